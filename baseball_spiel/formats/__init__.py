@@ -1,0 +1,1 @@
+"""Files that users keep: kernels and run-expectancy tables."""

@@ -1,0 +1,47 @@
+"""Run-expectancy tables: CSV with the columns bases, outs and runs."""
+
+import math
+from pathlib import Path
+
+from baseball_spiel.errors import InputError
+from baseball_spiel.formats.atomic import PathLike, write_atomically
+from baseball_spiel.formats.delimited import as_number, read_small_file, typed_rows
+from baseball_spiel.model.records import RECORDS, Record, RunExpectancy, checked_record
+
+FORMAT_VERSION = 1
+
+
+def read_run_expectancy(path: Path) -> RunExpectancy:
+    table: dict[Record, float] = {}
+    columns = ("bases", "outs", "runs")
+    for where, row in typed_rows(read_small_file(path), str(path), columns, ["format_version"]):
+        if as_number(row.get("format_version", "")) > FORMAT_VERSION:
+            raise InputError(f"{path} was written by a newer release. Upgrade baseball_spiel.")
+        bases, outs, runs = (as_number(row[column]) for column in columns)
+        if not (bases.is_integer() and outs.is_integer()):
+            raise InputError(
+                f"{where}: bases and outs must be whole numbers (13 is first and third), "
+                f"not {row['bases']!r} and {row['outs']!r}."
+            )
+        try:
+            record = checked_record(int(bases), int(outs))
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        if math.isnan(runs) or runs < 0:
+            raise InputError(f"{where}: runs is {row['runs']!r}. Give a number of 0 or more.")
+        if table.setdefault(record, runs) != runs:
+            raise InputError(f"{where} gives {record} a second value. Keep one.")
+    if missing := [record for record in RECORDS if record not in table]:
+        raise InputError(
+            f"{path} has no row for bases={missing[0].bases}, outs={missing[0].outs} "
+            f"({len(missing)} missing in all). Give all 24 records."
+        )
+    return table
+
+
+def write_run_expectancy(table: RunExpectancy, path: PathLike) -> None:
+    rows = (
+        f"{record.bases},{record.outs},{table[record]:.10g},{FORMAT_VERSION}\n"
+        for record in RECORDS
+    )
+    write_atomically(path, "bases,outs,runs,format_version\n" + "".join(rows))

@@ -1,0 +1,1 @@
+"""The OpenSpiel face of a plate appearance."""

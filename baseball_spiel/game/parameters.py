@@ -1,0 +1,111 @@
+"""Game parameters: defaults, checks, and spelling them so that game strings survive."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, unquote
+
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.formats import catalog
+from baseball_spiel.formats.kernel_rows import MAX_COUNT
+from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.records import checked_record
+from baseball_spiel.model.rules import make_rules
+
+Parameters = dict[str, Any]
+
+PAPER_PITCHES = "fastball_bottom+offspeed_bottom+offspeed_chase"
+_FULL: Parameters = {
+    "balls": 4,
+    "strikes": 3,
+    "pitches": "all",
+    "kernel": "mlb_2024",
+    "run_expectancy": "tango_2010_2015",
+    "bases": 0,
+    "outs": 0,
+    "max_fouls": 0,
+    "reveal_pitches": True,
+    # Whole percentages, because OpenSpiel refuses `1` for a float parameter.
+    "control_error": 100,
+    "perception_error": 100,
+}
+DEFAULTS: dict[str, Parameters] = {
+    "python_baseball": _FULL,
+    "python_tiny_baseball": _FULL
+    | {
+        "balls": 3,
+        "strikes": 2,
+        "pitches": PAPER_PITCHES,
+        "kernel": "paper",
+        "run_expectancy": "tango_mean",
+    },
+    "python_realistic_baseball": _FULL
+    | {"kernel": "mlb_2024_realistic", "run_expectancy": "mlb_2024", "max_fouls": 20},
+}
+_RANGES = {
+    "balls": (1, MAX_COUNT),
+    "strikes": (1, MAX_COUNT),
+    "max_fouls": (0, 100),
+    "control_error": (0, 300),
+    "perception_error": (0, 300),
+}
+_KINDS = {int: "a whole number", bool: "true or false", str: "a name"}
+
+
+def check_types(name: str, given: Mapping[str, Any]) -> None:
+    defaults = DEFAULTS[name]
+    for key, value in given.items():
+        if key not in defaults:
+            raise unknown("game parameter", key, defaults)
+        if type(value) is not (kind := type(defaults[key])):
+            raise InputError(f"The parameter {key} must be {_KINDS[kind]}, not {value!r}.")
+
+
+def escaped(text: str) -> str:
+    """Percent-encodes what OpenSpiel's game strings would split on, or read as another type."""
+    if re.fullmatch(r"[-+0-9.]+|[Tt]rue|[Ff]alse", text):
+        return "".join(f"%{byte:02X}" for byte in text.encode())
+    return quote(text, safe="/:\\")
+
+
+def _file(kind: str, given: str) -> tuple[Path, str]:
+    """The file that a parameter names, and its spelling that works from any folder."""
+    name = given if os.path.isfile(os.path.expanduser(given)) else unquote(given)
+    path = catalog.locate(kind, name)
+    return path, name if name in catalog.bundled(kind) else escaped(str(path.absolute()))
+
+
+def _pitch_names(kernel: Kernel, given: str) -> list[str]:
+    names = [name.strip() for name in given.split("+")]
+    return [name if name in kernel.pitches else unquote(name) for name in names]
+
+
+def build_model(name: str, given: Mapping[str, Any]) -> tuple[PlateAppearance, Parameters]:
+    """The model, and all of its parameters as a game string can carry them."""
+    check_types(name, given)
+    parameters = DEFAULTS[name] | dict(given)
+    for key, (least, most) in _RANGES.items():
+        if not least <= parameters[key] <= most:
+            raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
+    record = checked_record(parameters["bases"], parameters["outs"])
+    kernel_path, parameters["kernel"] = _file("kernel", parameters["kernel"])
+    table_path, parameters["run_expectancy"] = _file("run_expectancy", parameters["run_expectancy"])
+    kernel = catalog.load_kernel(kernel_path)
+    errors = parameters["control_error"] / 100, parameters["perception_error"] / 100
+    if errors != (1, 1):
+        if kernel.surface is None:
+            raise InputError(
+                "control_error and perception_error need a kernel with aims and cues. "
+                "Use python_realistic_baseball, or a kernel from `fit --model=realistic`."
+            )
+        kernel = kernel.with_surface(kernel.surface.with_errors_scaled(*errors))
+    if parameters["pitches"] != "all":
+        kernel = kernel.select(_pitch_names(kernel, parameters["pitches"]))
+        parameters["pitches"] = "+".join(escaped(pitch) for pitch in kernel.pitches)
+    rules = make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"])
+    run_expectancy = catalog.load_run_expectancy(table_path)
+    model = PlateAppearance(rules, kernel, record, run_expectancy, parameters["reveal_pitches"])
+    return model, parameters

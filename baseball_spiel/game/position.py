@@ -1,0 +1,96 @@
+"""Where play stands, as one immutable value, and the moves that lead from one to the next."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
+
+PHASES = ("pitch", "cue", "decision", "outcome", "over")
+PITCH, CUE, DECISION, OUTCOME, OVER = range(len(PHASES))
+FIRST_CUE_MOVE = len(OUTCOMES)  # chance's moves are the outcomes, then the cues
+
+
+class Cycle(NamedTuple):
+    """One finished pitch."""
+
+    count_before: int
+    pitch: int
+    cue: int
+    action: int
+    outcome: int
+
+
+class Position(NamedTuple):
+    phase: int = PITCH
+    count_index: int = 0
+    previous: int = 0
+    pitch: int = NONE
+    cue: int = NONE
+    action: int = NONE
+    cycles: tuple[Cycle, ...] = ()
+    result: int = NONE
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Position":
+        # OpenSpiel deep-copies a state's attributes on every clone.
+        return self
+
+
+class Referee:
+    """A model's tables as plain lists, which are faster than arrays for single moves."""
+
+    def __init__(self, model: PlateAppearance) -> None:
+        self.model = model
+        self.has_cues = len(model.kernel.cues) > 1
+        self.legal_moves = [list(range(len(names))) for names in (model.kernel.pitches, ACTIONS)]
+        self.utilities: list[float] = model.utilities.tolist()
+        self._board = model.rules.board.tolist()
+        self._next_count = model.rules.next_count.tolist()
+        self._result = model.rules.result.tolist()
+        self._context_after = model.kernel.context_after.tolist()
+        self._branches: dict[tuple[int, ...], list[tuple[int, float]]] = {}
+
+    def chance_moves(self, position: Position) -> list[tuple[int, float]]:
+        key = position[:6]
+        if key not in self._branches:
+            thrown = self._board[position.count_index], position.previous, position.pitch
+            if position.phase == CUE:
+                first, weights = FIRST_CUE_MOVE, self.model.cue_probabilities[thrown]
+            else:
+                first, weights = 0, self.model.table[thrown][position.cue, position.action]
+            shares = enumerate((weights / weights.sum()).tolist(), start=first)
+            self._branches[key] = [(move, share) for move, share in shares if share > 0]
+        return self._branches[key]
+
+    def after(self, position: Position, move: int) -> Position:
+        phase, count, previous, pitch, cue, action, cycles, _ = position
+        if phase == PITCH and 0 <= move < len(self._context_after):
+            if self.has_cues:
+                return Position(CUE, count, previous, move, NONE, NONE, cycles)
+            return Position(DECISION, count, previous, move, 0, NONE, cycles)
+        if phase == DECISION and 0 <= move < len(ACTIONS):
+            return Position(OUTCOME, count, previous, pitch, cue, move, cycles)
+        if phase not in (CUE, OUTCOME) or move not in dict(self.chance_moves(position)):
+            raise ValueError(f"Move {move} is not legal here. Choose from legal_actions().")
+        if phase == CUE:
+            return Position(DECISION, count, previous, pitch, move - FIRST_CUE_MOVE, NONE, cycles)
+        cycles += (Cycle(count, pitch, cue, action, move),)
+        reached = self._next_count[count][move]
+        if reached == NONE:
+            result = self._result[count][move]
+            return Position(OVER, count, previous, NONE, NONE, NONE, cycles, result)
+        return Position(PITCH, reached, self._context_after[pitch], NONE, NONE, NONE, cycles)
+
+    def replay(self, moves: Iterable[int]) -> Position:
+        position = Position()
+        for move in moves:
+            position = self.after(position, move)
+        return position
+
+    def position_of(self, state: Any) -> Position:
+        """Also for the states of OpenSpiel's wrappers, such as a cached tree."""
+        return getattr(state, "position", None) or self.replay(state.history())
+
+    def delivery_moves(self, pitch: int, cue: int) -> list[int]:
+        """The moves that lead from the start of a pitch to the batter's decision."""
+        return [pitch, FIRST_CUE_MOVE + cue] if self.has_cues else [pitch]

@@ -1,0 +1,1 @@
+"""Baseball in plain NumPy: rules, records, kernels and the plate appearance."""

@@ -1,0 +1,103 @@
+"""The kernel: P(cue, outcome | count, previous pitch, pitch, batter action), as one array."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.model import zone
+from baseball_spiel.model.league import League, Pooling
+from baseball_spiel.model.rules import Array
+from baseball_spiel.model.surface import CUES, FAMILIES, Surface, tilted
+
+NO_CUE = "none"
+FIRST_PITCH = "none"
+ZONE_FAMILIES = ("fastball", "offspeed")
+ZONE_PITCHES = tuple(f"{family}_{place}" for family in ZONE_FAMILIES for place in zone.LOCATIONS)
+AIMED_PITCHES = tuple(f"{family}_{aim}" for family in FAMILIES for aim in zone.AIMS)
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """`probabilities` is [balls, strikes, previous, pitch, cue, action, outcome].
+
+    Each of the first three axes has length 1 when the kernel does not depend on it.
+    `previous` names the contexts: FIRST_PITCH, then pitches or whole families.
+    """
+
+    pitches: tuple[str, ...]
+    probabilities: Array
+    cues: tuple[str, ...] = (NO_CUE,)
+    previous: tuple[str, ...] = (FIRST_PITCH,)
+    surface: Surface | None = None
+    league: League | None = None
+    pooling: Pooling | None = None
+    provenance: dict[str, Any] = field(default_factory=dict)
+    tallies: Array | None = None  # [balls, strikes, pitch, action, outcome], by zone pitch
+
+    @classmethod
+    def from_surface(cls, surface: Surface) -> "Kernel":
+        previous = (FIRST_PITCH, *FAMILIES)[: len(surface.effects)]
+        return cls(AIMED_PITCHES, surface.kernel_array(), CUES, previous, surface)
+
+    @property
+    def has_sequencing(self) -> bool:
+        return len(self.previous) > 1
+
+    @property
+    def families(self) -> tuple[str, ...]:
+        """The pitch families of a fitted kernel."""
+        return FAMILIES if self.surface else ZONE_FAMILIES
+
+    @property
+    def context_after(self) -> Array:
+        """[pitch] -> the `previous` context that the next pitch is thrown in."""
+        if not self.has_sequencing:
+            return np.zeros(len(self.pitches), dtype=int)
+        names = [family_of(pitch) if self.surface else pitch for pitch in self.pitches]
+        return np.array([self.previous.index(name) for name in names])
+
+    def select(self, pitches: Sequence[str]) -> "Kernel":
+        """The kernel of a pitcher who has only these pitches, in this order."""
+        for pitch in pitches:
+            if pitch not in self.pitches:
+                raise unknown("pitch", pitch, self.pitches, "; join names with +, or say all")
+            if pitches.count(pitch) > 1:
+                raise InputError(f"The pitch {pitch} is listed twice. Name each pitch once.")
+        kept = [self.pitches.index(pitch) for pitch in pitches]
+        contexts = sorted({0, *self.context_after[kept]})
+        league = self.league
+        if league:
+            play = replace(league.play, pitch_mix=league.play.pitch_mix[..., kept])
+            league = replace(league, play=play)
+        return replace(
+            self,
+            pitches=tuple(pitches),
+            probabilities=self.probabilities[:, :, contexts][:, :, :, kept],
+            previous=tuple(self.previous[context] for context in contexts),
+            league=league,
+        )
+
+    def with_surface(self, surface: Surface) -> "Kernel":
+        rebuilt = Kernel.from_surface(surface).select(self.pitches)
+        return replace(
+            self, surface=surface, probabilities=rebuilt.probabilities, previous=rebuilt.previous
+        )
+
+    def with_effects(self, effects: Array) -> "Kernel":
+        """Adds log odds [family, action, outcome] to a fitted kernel."""
+        if self.surface:
+            return self.with_surface(replace(self.surface, effects=self.surface.effects + effects))
+        by_pitch = effects[[self.families.index(family_of(pitch)) for pitch in self.pitches]]
+        return replace(self, probabilities=tilted(self.probabilities, by_pitch[:, None]))
+
+
+def family_of(pitch: str) -> str:
+    return pitch.partition("_")[0]
+
+
+def target_of(pitch: str) -> tuple[float, float] | None:
+    """Where a pitch is aimed, if its name says so."""
+    return (zone.AIMS | zone.LOCATIONS).get(pitch.partition("_")[2])

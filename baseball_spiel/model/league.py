@@ -1,0 +1,32 @@
+"""What the real players behind a fitted kernel did, and how much they differ."""
+
+from dataclasses import dataclass
+
+from baseball_spiel.model.rules import Array
+
+HANDS = ("R", "L")
+
+
+@dataclass(frozen=True, eq=False)
+class Play:
+    """Observed play by count, and its estimate in the terms of one kernel."""
+
+    pitches_seen: Array  # [balls, strikes]
+    swing: Array  # [balls, strikes]
+    pitch_mix: Array  # [balls, strikes, pitch]
+    swing_by_cue: Array  # [balls, strikes, cue]
+
+
+@dataclass(frozen=True, eq=False)
+class Pooling:
+    """The prior for one player's kernel. All figures are on the log-odds scale."""
+
+    platoon: Array  # [pitcher's hand, batter's side, family, action, outcome]: effects
+    player_variance: Array  # [player, action, outcome]: between players
+    family_variance: Array  # [player, action, outcome]: between one player's pitch families
+
+
+@dataclass(frozen=True, eq=False)
+class League:
+    rates: dict[str, float]  # strikeout, walk, pitches_per_plate_appearance, ...
+    play: Play

@@ -1,0 +1,100 @@
+"""A plate appearance: rules, a kernel and the worth of each result."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from baseball_spiel.errors import InputError
+from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.records import Record, RunExpectancy, result_utilities
+from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Array, Rules
+
+
+class TreeSize(NamedTuple):
+    histories: int  # starts of a pitch: the pitcher's information sets
+    cells: int  # (history, pitch, cue, action): what a solver stores, and what limits count
+    nodes: int  # OpenSpiel states
+    longest: int  # pitches in the longest plate appearance
+    results: frozenset[int]  # those that can happen
+
+
+@dataclass(frozen=True, eq=False)
+class PlateAppearance:
+    rules: Rules
+    kernel: Kernel
+    record: Record
+    run_expectancy: RunExpectancy
+    reveal_pitches: bool = True
+
+    def __post_init__(self) -> None:
+        covered = self.kernel.probabilities.shape
+        for axis, name in enumerate(("balls", "strikes")):
+            if 1 < covered[axis] < getattr(self.rules, name):
+                raise InputError(
+                    f"The kernel depends on the count and has no rows for {covered[axis]} {name}. "
+                    f"Set {name} to at most {covered[axis]}, or add those rows."
+                )
+
+    @cached_property
+    def utilities(self) -> Array:
+        """[result], in runs for the batter."""
+        return result_utilities(self.record, self.run_expectancy)
+
+    @cached_property
+    def table(self) -> Array:
+        """[place on the scoreboard, previous, pitch, cue, action, outcome], as the tree has it."""
+        rules = self.rules
+        table = self.as_played(self.kernel.probabilities[: rules.balls, : rules.strikes])
+        rest = table.shape[2:]
+        return np.broadcast_to(table, (rules.balls, rules.strikes, *rest)).reshape(-1, *rest)
+
+    @cached_property
+    def cue_probabilities(self) -> Array:
+        """[place on the scoreboard, previous, pitch, cue]."""
+        return self.table[..., 0, :].sum(axis=-1)
+
+    def as_played(self, probabilities: Array) -> Array:
+        """With no fouls replayed, a foul is just a strike and gets no branch of its own."""
+        if self.rules.max_fouls:
+            return probabilities
+        merged = probabilities.copy()
+        merged[..., STRIKE] += merged[..., FOUL]
+        merged[..., FOUL] = 0
+        return merged
+
+    @property
+    def splits_into_subgames(self) -> bool:
+        return self.reveal_pitches or not self.kernel.has_sequencing
+
+    @cached_property
+    def size(self) -> TreeSize:
+        """Counted from the rules, without building the tree."""
+        rules, board = self.rules, self.rules.board
+        contexts, pitches, cues = self.table.shape[1:4]
+        leads_to = np.eye(contexts, dtype=int)[self.kernel.context_after]
+        branches = np.einsum("bvpo,pw->bvwo", (self.table > 0).sum(axis=(3, 4)), leads_to)
+        decisions = (self.cue_probabilities > 0).sum(axis=(2, 3))
+        # Python integers, as the counts outgrow 64 bits.
+        arriving = np.zeros((len(rules.counts), contexts), dtype=object)
+        arriving[0, 0] = 1
+        depth = np.zeros(arriving.shape, dtype=int)
+        nodes, results = 0, set()
+        for count, context in np.ndindex(arriving.shape):
+            histories, place = arriving[count, context], (board[count], context)
+            if not histories:
+                continue
+            nodes += histories * (1 + pitches * (cues > 1) + 3 * int(decisions[place]))
+            for after, outcome in np.argwhere(branches[place]):
+                children = histories * int(branches[place][after, outcome])
+                reached = rules.next_count[count, outcome]
+                if reached == NONE:
+                    nodes += children
+                    results.add(int(rules.result[count, outcome]))
+                else:
+                    arriving[reached, after] += children
+                    depth[reached, after] = max(depth[reached, after], depth[count, context] + 1)
+        total = arriving.sum()
+        longest = int(depth.max()) + 1
+        return TreeSize(total, total * pitches * cues * 2, nodes, longest, frozenset(results))

@@ -1,0 +1,70 @@
+"""Records (bases and outs), and what each result of a plate appearance is worth in runs."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from baseball_spiel.errors import unknown
+from baseball_spiel.model.rules import RESULTS, Array
+
+BASES = (0, 1, 2, 3, 12, 13, 23, 123)
+OUTS = (0, 1, 2)
+_BASE_NAMES = {1: "first", 2: "second", 3: "third"}
+
+
+class Record(NamedTuple):
+    bases: int  # the occupied bases as digits: 13 is first and third
+    outs: int
+
+    @property
+    def runners(self) -> frozenset[int]:
+        return frozenset(int(digit) for digit in str(self.bases)) - {0}
+
+    @property
+    def bases_in_words(self) -> str:
+        names = [_BASE_NAMES[base] for base in sorted(self.runners)]
+        if len(names) in (0, 3):
+            return "bases loaded" if names else "bases empty"
+        return f"runner{'s' * (len(names) > 1)} on {' and '.join(names)}"
+
+    def __str__(self) -> str:
+        return f"{self.bases_in_words}, {('no outs', 'one out', 'two outs')[self.outs]}"
+
+
+RECORDS = tuple(Record(bases, outs) for bases in BASES for outs in OUTS)
+RunExpectancy = Mapping[Record, float]
+
+
+def checked_record(bases: int, outs: int) -> Record:
+    if bases not in BASES:
+        raise unknown("bases", bases, BASES, " (the occupied bases: 13 is first and third)")
+    if outs not in OUTS:
+        raise unknown("outs", outs, OUTS)
+    return Record(bases, outs)
+
+
+def advance(record: Record, result: str) -> tuple[Record, int]:
+    """The record after a result, and the runs that score on it."""
+    runners = record.runners
+    if result in ("out", "strikeout"):
+        return Record(record.bases, record.outs + 1), 0
+    if result in ("walk", "hit_by_pitch"):
+        first_open_base = sorted({1, 2, 3} - runners)[:1]
+        after = {*runners, *first_open_base}
+    elif result in ("single", "double"):
+        after = {1 if result == "single" else 2} | ({3} if 1 in runners else set())
+    else:
+        after = {3} if result == "triple" else set()
+    bases = int("".join(str(base) for base in sorted(after)) or 0)
+    return Record(bases, record.outs), len(runners) + 1 - len(after)
+
+
+def result_utilities(record: Record, run_expectancy: RunExpectancy) -> Array:
+    """[result]: the change in run expectancy plus the runs scored."""
+    utilities = []
+    for result in RESULTS:
+        after, runs = advance(record, result)
+        remaining = run_expectancy[after] if after.outs < 3 else 0.0
+        utilities.append(remaining - run_expectancy[record] + runs)
+    return np.array(utilities)

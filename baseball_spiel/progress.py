@@ -1,0 +1,21 @@
+"""Progress of long work. The library only announces it; the command line draws it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+
+Advance = Callable[[float], None]
+Display = Callable[[str, float | None], AbstractContextManager[Advance]]
+
+
+@contextmanager
+def _silent(description: str, total: float | None) -> Iterator[Advance]:
+    yield lambda amount: None
+
+
+display: ContextVar[Display] = ContextVar("display", default=_silent)
+
+
+def track(description: str, total: float | None = None) -> AbstractContextManager[Advance]:
+    """A context whose value is called with each amount of work done."""
+    return display.get()(description, total)

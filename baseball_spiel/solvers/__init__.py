@@ -1,0 +1,1 @@
+"""Exact and iterative solvers, one module per algorithm."""

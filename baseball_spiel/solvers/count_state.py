@@ -1,0 +1,146 @@
+"""The count-state recursion: one small game per (count, previous pitch), last count first.
+
+W(outcome) is the utility if the outcome ends the plate appearance, else the next state's value.
+M[pitch, cue, action] = sum of P(cue, outcome) W(outcome), and V is the value of the game M.
+Its saddle points, played at every history with that state, are an equilibrium of the whole tree.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.policies import NodePolicy
+from baseball_spiel.game.position import Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import BATTER, NONE, PITCHER, Array, Rules, both_actions
+from baseball_spiel.solvers import figures
+from baseball_spiel.solvers.local_games import solve_local_games
+from baseball_spiel.solvers.solution import Solution
+
+
+class Profile(NamedTuple):
+    """Strategies that depend on the state alone."""
+
+    mix: Array  # [count, previous, pitch]
+    swing: Array  # [count, previous, cue]
+
+
+class Evaluation(NamedTuple):
+    profile: Profile
+    values: Array  # [count, previous]
+    matrices: Array  # [count, previous, pitch, cue, action]
+
+
+def backward_induction(
+    rules: Rules, tables: Array, context_after: Array, utilities: Array
+) -> tuple[Array, Array, Array]:
+    """Solves every kernel at every record at once.
+
+    `tables` stacks `PlateAppearance.table` by kernel, and `utilities` is [record, result].
+    Returns values [count, kernel, previous, record], and mixes and swing rates with one more axis.
+    """
+    kernels, _, contexts, pitches, cues, actions, outcomes = tables.shape
+    payoffs, board = rules.payoffs(utilities), rules.board
+    # The extra last count stays 0, and is what NONE points at.
+    values = np.zeros((len(rules.counts) + 1, kernels, contexts, len(utilities)))
+    mixes, swings = (np.empty((*values[1:].shape, width)) for width in (pitches, cues))
+    for count in reversed(range(len(rules.counts))):
+        worth = values[rules.next_count[count]].transpose(1, 2, 0, 3) + payoffs[:, count].T
+        table = tables[:, board[count]].reshape(kernels, contexts, pitches, -1, outcomes)
+        matrices = np.moveaxis(table @ worth[:, None, context_after if contexts > 1 else [0]], -1, 2)
+        values[count], mixes[count], swings[count] = solve_local_games(
+            matrices.reshape(*matrices.shape[:-1], cues, actions)
+        )
+    return values[:-1], mixes, swings
+
+
+def require_subgames(model: PlateAppearance, method: str) -> None:
+    if not model.splits_into_subgames:
+        raise InputError(
+            f"{method} cannot solve this game: the kernel depends on past pitches that the batter "
+            "never sees, so it does not split into subgames. Use the method lp or cfr."
+        )
+
+
+def equilibrium(model: PlateAppearance) -> Profile:
+    require_subgames(model, "count_state")
+    _, mixes, swings = backward_induction(
+        model.rules, model.table[None], model.kernel.context_after, model.utilities[None]
+    )
+    return Profile(mixes[:, 0, :, 0], swings[:, 0, :, 0])
+
+
+def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = None) -> Evaluation:
+    """The values of a profile, after `responder`'s strategy is replaced by his best response."""
+    rules, board, context_after = model.rules, model.rules.board, model.kernel.context_after
+    payoffs = rules.payoffs(model.utilities)
+    mix, swing = profile.mix.copy(), profile.swing.copy()
+    values = np.zeros((len(rules.counts) + 1, mix.shape[1]))
+    matrices = np.empty((len(rules.counts), *model.table.shape[1:-1]))
+    for count in reversed(range(len(rules.counts))):
+        worth = payoffs[count] + values[rules.next_count[count]].T[context_after]
+        matrices[count] = np.einsum("vpcao,po->vpca", model.table[board[count]], worth)
+        if responder == BATTER:
+            swinging, taking = np.einsum("vp,vpca->avc", mix[count], matrices[count])
+            swing[count] = swinging > taking
+        by_pitch = np.einsum("vpca,vca->vp", matrices[count], both_actions(swing[count]))
+        if responder == PITCHER:
+            mix[count] = np.eye(by_pitch.shape[1])[by_pitch.argmin(axis=1)]
+        values[count] = (mix[count] * by_pitch).sum(axis=1)
+    return Evaluation(Profile(mix, swing), values[:-1], matrices)
+
+
+def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:
+    """The probability of each state [count, previous], and of each [count, outcome]."""
+    rules, board = model.rules, model.rules.board
+    reach, flow = np.zeros(profile.mix.shape[:2]), np.zeros(rules.next_count.shape)
+    reach[0, 0] = 1
+    leads_to = np.eye(reach.shape[1])[model.kernel.context_after]
+    for count, following in enumerate(rules.next_count):
+        actions = both_actions(profile.swing[count])
+        outcomes = np.einsum("vpcao,vca->vpo", model.table[board[count]], actions)
+        leaving = np.einsum("v,vp,vpo->op", reach[count], profile.mix[count], outcomes)
+        flow[count] = leaving.sum(axis=1)
+        np.add.at(reach, following[following != NONE], leaving[following != NONE] @ leads_to)
+    return reach, flow
+
+
+def _state_of(contexts: int, position: Position) -> int:
+    return position.count_index * contexts + position.previous
+
+
+def solution_of(game: BaseballGame, model: PlateAppearance, profile: Profile) -> Solution:
+    """Everything that follows from playing `profile`, its exploitability included."""
+    values = evaluate(model, profile).values
+    pitcher, batter = (evaluate(model, profile, player) for player in (PITCHER, BATTER))
+    reach, flow = visits(model, profile)
+    board, contexts = model.rules.board, reach.shape[1]
+    by_state = (
+        values,
+        profile.mix,
+        profile.swing,
+        np.einsum("kvp,kvpc->kvc", profile.mix, model.cue_probabilities[board]),
+        np.einsum("kvpca,kvca->kvp", pitcher.matrices, both_actions(profile.swing)),
+        pitcher.values,
+        np.einsum("kvpca,kvp->kvca", batter.matrices, profile.mix),
+        batter.values,
+    )
+    nodes = figures.NodeFigures(*(part.reshape(-1, *part.shape[2:]) for part in by_state))
+    places = np.repeat(board, contexts)
+    weights = figures.count_weights(places, reach.ravel())
+    return Solution(
+        game,
+        "count_state",
+        float(values[0, 0]),
+        max(float(batter.values[0, 0] - pitcher.values[0, 0]) / 2, 0.0),
+        figures.results_of(model, flow),
+        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing),
+        figures.count_rows(model, places, weights, nodes, flow),
+    )
+
+
+def solve_count_state(game: BaseballGame) -> Solution:
+    return solution_of(game, game.model, equilibrium(game.model))

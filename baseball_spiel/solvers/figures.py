@@ -1,0 +1,83 @@
+"""From figures per node (a count state or a history) to figures per count, weighted by reach."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE, Array, ratio
+
+
+class NodeFigures(NamedTuple):
+    """Each array has one row per node. Values are in runs for the batter."""
+
+    value: Array
+    mix: Array  # [node, pitch]
+    swing: Array  # [node, cue]
+    cue_share: Array  # [node, cue]
+    pitch_values: Array  # [node, pitch], with the pitcher playing his best afterwards
+    pitcher_best: Array
+    action_values: Array  # [node, cue, action], times the cue's share; likewise for the batter
+    batter_best: Array
+
+
+def count_weights(places: Array, reach: Array) -> Array:
+    """Each node's share of its count: by reach, or equal where play never gets to the count."""
+    return ratio(reach, np.bincount(places, reach)[places], 1 / np.bincount(places)[places])
+
+
+def results_of(model: PlateAppearance, flow: Array) -> dict[str, float]:
+    """`flow[count, outcome]` is the probability that the outcome happens at the count."""
+    ends = model.rules.result != NONE
+    shares = np.bincount(model.rules.result[ends], flow[ends], minlength=len(RESULTS))
+    return dict(zip(RESULTS, shares.tolist(), strict=True))
+
+
+def count_rows(
+    model: PlateAppearance, places: Array, weights: Array, nodes: NodeFigures, flow: Array
+) -> list[dict[str, Any]]:
+    """One row per count that the tree has. `places` is each node's place on the scoreboard."""
+    rules, kernel, board = model.rules, model.kernel, model.rules.board
+    arrives = (rules.next_count != NONE) & (board[rules.next_count] != board[:, None])
+    reach = np.bincount(board[rules.next_count[arrives]], flow[arrives], board[-1] + 1).astype(float)
+    reach[0] = 1
+    thrown = np.bincount(board, flow.sum(axis=1))
+    swung = nodes._replace(swing=nodes.swing * nodes.cue_share)
+
+    def named(names: tuple[str, ...], numbers: Array) -> dict[str, float]:
+        return dict(zip(names, numbers.tolist(), strict=True))
+
+    rows = []
+    for place in np.unique(places).tolist():
+        here = np.flatnonzero(places == place)
+        mean = NodeFigures(*(np.tensordot(weights[here], part[here], 1) for part in swung))
+        action_values = mean.action_values.sum(axis=0)
+        gaps = {
+            "pitcher": np.maximum(mean.pitch_values - mean.pitcher_best, 0),
+            "batter": np.maximum(mean.batter_best - action_values, 0),
+        }
+        row = {
+            "balls": place // rules.strikes,
+            "strikes": place % rules.strikes,
+            "value": float(mean.value),
+            "reach": float(reach[place]),
+            "pitches_thrown": float(thrown[place]),
+            "swing": float(mean.swing.sum()),
+            "pitch_mix": named(kernel.pitches, mean.mix),
+            "pitcher_action_values": named(kernel.pitches, mean.pitch_values),
+            "batter_action_values": named(ACTIONS, action_values),
+            "pitcher_gaps": named(kernel.pitches, gaps["pitcher"]),
+            "batter_gaps": named(ACTIONS, gaps["batter"]),
+        }
+        for player, gap in gaps.items():
+            row[f"{player}_leverage"] = float(gap.max())
+            row[f"{player}_weighted_leverage"] = float(gap.max() * reach[place])
+        if len(kernel.cues) > 1:
+            gain = mean.action_values[:, SWING] - mean.action_values[:, TAKE]
+            unseen = weights[here] @ nodes.swing[here]
+            swing = np.minimum(ratio(mean.swing, mean.cue_share, unseen), 1)
+            row["cue_share"] = named(kernel.cues, mean.cue_share)
+            row["swing_by_cue"] = named(kernel.cues, swing)
+            row["swing_gain_by_cue"] = named(kernel.cues, ratio(gain, mean.cue_share))
+        rows.append(row)
+    return rows

@@ -1,0 +1,1 @@
+"""From Statcast pitches to kernels."""
