@@ -126,7 +126,8 @@ def _from_document(source: str, document: dict[str, Any]) -> Kernel:
     kernel = kernel.select(document["pitches"])
     tallies = None
     if "tallies" in document:
-        shape = (*_COUNTS, len(ZONE_PITCHES), *POSSIBLE.shape)
+        counts = (1, 1) if len(document["tallies"]) == 1 else _COUNTS
+        shape = (*counts, len(ZONE_PITCHES), *POSSIBLE.shape)
         tallies = _array(document, "tallies", *shape, least=0).astype(int)
     return replace(
         kernel,

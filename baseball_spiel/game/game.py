@@ -79,7 +79,10 @@ class BaseballGame(pyspiel.Game):
 
 def register() -> None:
     for name in DEFAULTS:
-        pyspiel.register_game(_game_type(name), partial(BaseballGame, name))
+        factory: Any = partial(BaseballGame, name)
+        # OpenSpiel drops its reference after Python has shut down, when freeing would abort.
+        factory.kept_alive = factory
+        pyspiel.register_game(_game_type(name), factory)
 
 
 def parse_game(text: str) -> tuple[str, dict[str, Any]]:

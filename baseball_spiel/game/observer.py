@@ -120,7 +120,9 @@ class BaseballObserver:
             marks["previous_pitch"] = position.cycles[-1].pitch
         if view.public:
             pieces["bases"][[base - 1 for base in model.record.runners]] = 1
-            marks |= {name: getattr(position, name) for name in ("phase", "cue", "action", "result")}
+            marks |= {
+                name: getattr(position, name) for name in ("phase", "cue", "action", "result")
+            }
             marks["outs"] = model.record.outs
             if position.phase != OVER:
                 marks |= model.rules.counts[position.count_index]._asdict()

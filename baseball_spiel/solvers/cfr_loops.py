@@ -26,7 +26,12 @@ class Side(NamedTuple):
 
 @numba.njit(cache=True, nogil=True, error_model="numpy")
 def update_sets(
-    first: int, last: int, side: tuple[Array, ...], opponent_plan: Array, variant: int, iteration: int
+    first: int,
+    last: int,
+    side: tuple[Array, ...],
+    opponent_plan: Array,
+    variant: int,
+    iteration: int,
 ) -> None:
     """Updates the regrets and strategies of the sets `first` to `last - 1`, deepest first."""
     start, parent, row_start, column, payoff, table = side

@@ -50,7 +50,9 @@ def backward_induction(
     for count in reversed(range(len(rules.counts))):
         worth = values[rules.next_count[count]].transpose(1, 2, 0, 3) + payoffs[:, count].T
         table = tables[:, board[count]].reshape(kernels, contexts, pitches, -1, outcomes)
-        matrices = np.moveaxis(table @ worth[:, None, context_after if contexts > 1 else [0]], -1, 2)
+        matrices = np.moveaxis(
+            table @ worth[:, None, context_after if contexts > 1 else [0]], -1, 2
+        )
         values[count], mixes[count], swings[count] = solve_local_games(
             matrices.reshape(*matrices.shape[:-1], cues, actions)
         )

@@ -39,7 +39,9 @@ def count_rows(
     """One row per count that the tree has. `places` is each node's place on the scoreboard."""
     rules, kernel, board = model.rules, model.kernel, model.rules.board
     arrives = (rules.next_count != NONE) & (board[rules.next_count] != board[:, None])
-    reach = np.bincount(board[rules.next_count[arrives]], flow[arrives], board[-1] + 1).astype(float)
+    reach = np.bincount(board[rules.next_count[arrives]], flow[arrives], board[-1] + 1).astype(
+        float
+    )
     reach[0] = 1
     thrown = np.bincount(board, flow.sum(axis=1))
     swung = nodes._replace(swing=nodes.swing * nodes.cue_share)

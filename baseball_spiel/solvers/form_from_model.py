@@ -133,7 +133,9 @@ class TreeSource:
         return np.append(1.0, profile.mix), np.append(1.0, np.column_stack([swing, 1 - swing]))
 
 
-def form_from_model(game: BaseballGame, history_kernel: HistoryKernel | None = None) -> SequenceForm:
+def form_from_model(
+    game: BaseballGame, history_kernel: HistoryKernel | None = None
+) -> SequenceForm:
     tree = HistoryTree(game.model, history_kernel)
     source = TreeSource(game, tree)
     depths = np.repeat(np.arange(len(tree.levels)), np.diff(tree.level_starts))

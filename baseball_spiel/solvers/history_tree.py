@@ -28,7 +28,9 @@ def induct(tree: HistoryTree) -> tuple[TreeProfile, Array]:
     mix, swing = np.empty((len(tree), pitches)), np.empty((len(tree), cues))
     with progress.track("Solving each history", len(tree)) as advance:
         for depth, level in reversed(list(enumerate(tree.levels))):
-            values[level], mix[level], swing[level] = solve_local_games(tree.matrices(depth, values))
+            values[level], mix[level], swing[level] = solve_local_games(
+                tree.matrices(depth, values)
+            )
             advance(level.stop - level.start)
     return TreeProfile(mix, swing), values
 

@@ -114,7 +114,9 @@ class HistoryTree:
         for step in reversed(range(depth)):
             line[:, step], batch = batch, self.nodes.parent[batch]
         balls, strikes = np.divmod(places, self.model.rules.strikes)
-        pitches, cues, actions = (part.reshape(line.shape) for part in self.moves_into(line.ravel()))
+        pitches, cues, actions = (
+            part.reshape(line.shape) for part in self.moves_into(line.ravel())
+        )
         return Histories(balls, strikes, pitches, cues, actions, self.nodes.outcome[line], base)
 
     @cached_property

@@ -19,7 +19,9 @@ INDEX = np.uint32
 
 
 @numba.njit(cache=True, nogil=True)
-def fill_plan(first: int, last: int, start: Array, parent: Array, strategy: Array, plan: Array) -> None:
+def fill_plan(
+    first: int, last: int, start: Array, parent: Array, strategy: Array, plan: Array
+) -> None:
     for infoset in range(np.uint64(first), np.uint64(last)):
         weight = plan[parent[infoset]]
         for sequence in range(start[infoset], start[infoset + np.uint64(1)]):

@@ -1,0 +1,96 @@
+"""Fitting the realistic model: control, perception, and outcomes smooth in location."""
+
+import numpy as np
+from scipy import optimize, special
+
+from baseball_spiel import progress
+from baseball_spiel.errors import notify
+from baseball_spiel.formats.catalog import load_kernel
+from baseball_spiel.model import zone
+from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, Array, both_actions
+from baseball_spiel.model.surface import FAMILIES, Surface, features
+from baseball_spiel.statcast import perception
+from baseball_spiel.statcast.classify import BY_COUNT, tally
+from baseball_spiel.statcast.play import cue_given_cell
+from baseball_spiel.statcast.read import Rows
+
+# A sample smaller than this is filled up to it with league pitches.
+ENOUGH = 50_000
+ENOUGH_FOR_CONTROL = 200
+# The prior standard deviation of each coefficient. It matters only where pitches are scarce.
+_PRIOR_SPREAD = 5.0
+
+
+def _fit_outcomes(design: Array, counts: Array) -> Array:
+    """Penalised multinomial logit: [row, feature] and [row, outcome] -> [feature, outcome]."""
+    shape, totals = (design.shape[1], counts.shape[1]), counts.sum(axis=1, keepdims=True)
+
+    def loss(flat: Array) -> tuple[float, Array]:
+        logs = special.log_softmax(design @ flat.reshape(shape), axis=1)
+        gradient = design.T @ (totals * np.exp(logs) - counts)
+        prior = flat / _PRIOR_SPREAD**2
+        return flat @ prior / 2 - (counts * logs).sum(), gradient.ravel() + prior
+
+    def curvature(flat: Array) -> Array:
+        shares = special.softmax(design @ flat.reshape(shape), axis=1)
+        hessian = np.empty((*shape, *shape))
+        for one, other in zip(*np.triu_indices(shape[1]), strict=True):
+            weights = totals[:, 0] * shares[:, one] * ((one == other) - shares[:, other])
+            hessian[:, one, :, other] = hessian[:, other, :, one] = (design.T * weights) @ design
+        return hessian.reshape(flat.size, -1) + np.eye(flat.size) / _PRIOR_SPREAD**2
+
+    start = np.zeros(shape)
+    start[0] = np.log((counts.sum(axis=0) + 1) / (totals.sum() + 1))
+    options = {"gtol": 1e-3, "initial_trust_radius": 10.0}
+    best = optimize.minimize(
+        loss, start.ravel(), jac=True, hess=curvature, method="trust-exact", options=options
+    )
+    return best.x.reshape(shape)
+
+
+def _league_pitches(pitches: float) -> Array:
+    """The expected tallies of this many pitches by the bundled league."""
+    kernel = load_kernel("mlb_2024_realistic")
+    assert kernel.surface and kernel.league
+    surface, play = kernel.surface, kernel.league.play
+    thrown = pitches * play.pitch_mix * (play.pitches_seen / play.pitches_seen.sum())[..., None]
+    arriving = thrown.reshape(*thrown.shape[:2], len(FAMILIES), -1) @ surface.landing()
+    actions = both_actions(np.einsum("fcq,bsq->bsfc", cue_given_cell(surface), play.swing_by_cue))
+    return np.einsum("bsfc,bsfca,fabsco->bsfcao", arriving, actions, surface.outcomes()[0])
+
+
+def _fit_control(rows: Rows) -> Array:
+    misses = perception.misses(rows)
+    squares, freedom = (misses**2).sum(axis=0), max(len(misses) - 1, 0)
+    if freedom < ENOUGH_FOR_CONTROL:
+        league = load_kernel("mlb_2024_realistic").surface
+        assert league
+        notify(f"Only {len(misses)} four-seamers at 3-0: control is shrunk toward the league's.")
+        squares, freedom = (
+            squares + (ENOUGH_FOR_CONTROL - freedom) * league.control**2,
+            ENOUGH_FOR_CONTROL,
+        )
+    return np.sqrt(squares / freedom)
+
+
+def fit_surface(rows: Rows) -> Surface:
+    sizes = {"family": len(FAMILIES), "cell": zone.CELLS, "action": len(ACTIONS)}
+    tallies = tally(rows, **BY_COUNT, **sizes, outcome=len(OUTCOMES)).astype(float)
+    if len(rows) < ENOUGH:
+        notify(
+            f"Small sample: {len(rows):,} pitches, so the fit is shrunk toward the 2024 league "
+            f"by filling it up to {ENOUGH:,}."
+        )
+        tallies += _league_pitches(ENOUGH - len(rows))
+    design = features()
+    coefficients = np.zeros((len(FAMILIES), len(ACTIONS), design.shape[-1], len(OUTCOMES)))
+    with progress.track("Fitting outcomes by location", len(FAMILIES) * len(ACTIONS)) as advance:
+        for family, action in np.ndindex(coefficients.shape[:2]):
+            counts = tallies[:, :, family, :, action][..., POSSIBLE[action]]
+            seen = counts.sum(axis=-1) > 1e-4
+            fitted = _fit_outcomes(design[seen], counts[seen])
+            coefficients[family, action][:, POSSIBLE[action]] = fitted
+            advance(1)
+    noise, accuracy = perception.fit_perception(tallies.sum(axis=(0, -1)))
+    effects = np.zeros((1, len(FAMILIES), *POSSIBLE.shape))
+    return Surface(_fit_control(rows), noise, accuracy, coefficients, effects)
