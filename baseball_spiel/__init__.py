@@ -24,6 +24,7 @@ _LAZY = {
     "strategy_along": "analysis.path",
     "verify": "analysis.verify",
     "benchmark": "analysis.benchmark.suite",
+    "load_benchmark": "analysis.benchmark.results",
     "matchup": "analysis.matchup",
     "fit": "statcast.fit",
     "fit_run_expectancy": "statcast.run_expectancy",

@@ -1,5 +1,6 @@
 """The OpenSpiel game. The three registered games are this one class with different defaults."""
 
+import importlib
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -88,7 +89,9 @@ def register() -> None:
 def parse_game(text: str) -> tuple[str, dict[str, Any]]:
     """The name and parameters in an OpenSpiel game string."""
     name, bracket, inside = text.strip().partition("(")
-    if name not in DEFAULTS and name not in pyspiel.registered_names():
+    if name not in pyspiel.registered_names():
+        importlib.import_module("open_spiel.python.games")  # registers OpenSpiel's Python games
+    if name not in pyspiel.registered_names():
         raise unknown("game", name, DEFAULTS, "; verify and benchmark take other OpenSpiel games")
     if name not in DEFAULTS:
         return text, {}

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -83,17 +83,12 @@ def _pitch_names(kernel: Kernel, given: str) -> list[str]:
     return [name if name in kernel.pitches else unquote(name) for name in names]
 
 
-def build_model(name: str, given: Mapping[str, Any]) -> tuple[PlateAppearance, Parameters]:
-    """The model, and all of its parameters as a game string can carry them."""
-    check_types(name, given)
-    parameters = DEFAULTS[name] | dict(given)
-    for key, (least, most) in _RANGES.items():
-        if not least <= parameters[key] <= most:
-            raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
-    record = checked_record(parameters["bases"], parameters["outs"])
-    kernel_path, parameters["kernel"] = _file("kernel", parameters["kernel"])
-    table_path, parameters["run_expectancy"] = _file("run_expectancy", parameters["run_expectancy"])
-    kernel = catalog.load_kernel(kernel_path)
+def pitches_parameter(pitches: Iterable[str]) -> str:
+    return "+".join(escaped(pitch) for pitch in pitches)
+
+
+def adjusted(kernel: Kernel, parameters: Parameters) -> Kernel:
+    """The kernel with the game's control, perception and pitches."""
     errors = parameters["control_error"] / 100, parameters["perception_error"] / 100
     if errors != (1, 1):
         if kernel.surface is None:
@@ -104,7 +99,27 @@ def build_model(name: str, given: Mapping[str, Any]) -> tuple[PlateAppearance, P
         kernel = kernel.with_surface(kernel.surface.with_errors_scaled(*errors))
     if parameters["pitches"] != "all":
         kernel = kernel.select(_pitch_names(kernel, parameters["pitches"]))
-        parameters["pitches"] = "+".join(escaped(pitch) for pitch in kernel.pitches)
+    return kernel
+
+
+def stored_kernel(parameters: Parameters) -> Kernel:
+    """The kernel that a game names, before it is adjusted."""
+    return catalog.load_kernel(_file("kernel", parameters["kernel"])[0])
+
+
+def build_model(name: str, given: Mapping[str, Any]) -> tuple[PlateAppearance, Parameters]:
+    """The model, and all of its parameters as a game string can carry them."""
+    check_types(name, given)
+    parameters = DEFAULTS[name] | dict(given)
+    for key, (least, most) in _RANGES.items():
+        if not least <= parameters[key] <= most:
+            raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
+    record = checked_record(parameters["bases"], parameters["outs"])
+    kernel_path, parameters["kernel"] = _file("kernel", parameters["kernel"])
+    table_path, parameters["run_expectancy"] = _file("run_expectancy", parameters["run_expectancy"])
+    kernel = adjusted(catalog.load_kernel(kernel_path), parameters)
+    if parameters["pitches"] != "all":
+        parameters["pitches"] = pitches_parameter(kernel.pitches)
     rules = make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"])
     run_expectancy = catalog.load_run_expectancy(table_path)
     model = PlateAppearance(rules, kernel, record, run_expectancy, parameters["reveal_pitches"])

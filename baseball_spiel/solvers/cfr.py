@@ -161,3 +161,11 @@ class CFRSolver:
         own = Side(*side)
         for runs in self._shares[player]:
             share(fill_plan, runs, own.start, own.parent, own.table[STRATEGY], own.table[PLAN])
+
+
+def compile_loops(form: SequenceForm) -> None:
+    """Runs each compiled loop once on a small form, so that no later timing includes compiling."""
+    solver = CFRSolver(form)
+    solver.run(iterations=1)
+    with ThreadPoolExecutor(1) as pool:
+        solver._update_in_parallel(pool, 0)

@@ -14,8 +14,8 @@ import pyspiel
 from open_spiel.python import policy
 from scipy import sparse
 
-from baseball_spiel.errors import InputError
 from baseball_spiel.model.rules import Array
+from baseball_spiel.solvers.policy_reading import read_strategy, state_after
 from baseball_spiel.solvers.treeplex import Treeplex
 
 Pair = Sequence[Array]  # indexed by player
@@ -38,28 +38,6 @@ class Source(Protocol):
         """The information set of a state."""
 
     def chance_weights(self) -> ChanceWeights: ...
-
-
-def state_after(game: pyspiel.Game, moves: Sequence[int]) -> pyspiel.State:
-    state = game.new_initial_state()
-    for move in moves:
-        state.apply_action(move)
-    return state
-
-
-def read_strategy(played: Any, states: Any) -> Array:
-    """A policy's action probabilities at one state per information set, as a strategy."""
-    strategy = [1.0]
-    for state in states:
-        probabilities = played.action_probabilities(state)
-        row = [probabilities.get(action, 0.0) for action in state.legal_actions()]
-        if not (min(row) >= -1e-9 and abs(sum(row) - 1) < 1e-6):
-            raise InputError(
-                f"The policy gives {row} at {state.information_state_string()!r}. "
-                "Give probabilities that sum to 1 over the legal actions."
-            )
-        strategy += row
-    return np.array(strategy)
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,6 +42,14 @@ class Effects(NamedTuple):
     variances: Array  # [shared or by family, action, outcome]
 
 
+class Draw(NamedTuple):
+    """One bootstrap sample. The prior's centre is redrawn too: with it fixed, a player with few
+    pitches would be shrunk to the same point every time, and look precisely known."""
+
+    weights: Array  # [row]
+    random: np.random.Generator
+
+
 def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
     """For a fitted kernel with all of its pitches. An unknown previous pitch counts as none."""
     if kernel.surface:
@@ -62,7 +70,12 @@ def family_in(kernel: Kernel, rows: Rows) -> Array:
 
 
 def _fit_action(
-    chances: Array, counts: Array, cell: Array, shape: tuple[int, int], variances: Array | None
+    chances: Array,
+    counts: Array,
+    cell: Array,
+    shape: tuple[int, int],
+    variances: Array | None,
+    draw: Draw | None,
 ) -> tuple[Array, Array]:
     """Newton's method on [row, outcome] arrays, each row belonging to a (group, family) cell."""
     (groups, families), outcomes = shape, counts.shape[1]
@@ -75,6 +88,7 @@ def _fit_action(
     kind = [0, *[1] * families]
     parts = np.zeros((groups, 1 + families, outcomes))
     spread = np.full((2, outcomes), _FIRST_VARIANCE) if variances is None else variances.copy()
+    centre = draw.random.normal(0, np.sqrt(spread[kind]), parts.shape) if draw else 0.0
     for _ in range(_MOST_STEPS):
         shares = tilted(chances, (loading @ parts).reshape(-1, outcomes)[cell])
         expected = totals * shares
@@ -87,7 +101,7 @@ def _fit_action(
             hessian.reshape(groups, prior.size, -1) + np.diag(1 / prior.ravel())
         )
         surplus = (observed - summed @ expected).reshape(*shape, outcomes)
-        gradient = (loading.T @ surplus - parts / prior).reshape(groups, -1, 1)
+        gradient = (loading.T @ surplus - (parts - centre) / prior).reshape(groups, -1, 1)
         step = (covariance @ gradient).reshape(parts.shape)
         parts += step / np.maximum(np.abs(step).max(axis=(1, 2), keepdims=True), 1)
         if variances is None:
@@ -107,7 +121,7 @@ def fit_effects(
     family: Array,
     shape: tuple[int, int],
     variances: Array | None = None,
-    weights: Array | None = None,
+    draw: Draw | None = None,
 ) -> Effects:
     """`shape` is (groups, families). A negative group leaves the row out.
 
@@ -123,12 +137,12 @@ def fit_effects(
         cell, state = np.divmod(keys, len(baseline.table))
         counts = np.bincount(
             row * len(OUTCOMES) + rows["outcome"][chosen],
-            None if weights is None else weights[chosen],
+            draw.weights[chosen] if draw else None,
             len(keys) * len(OUTCOMES),
         ).reshape(-1, len(OUTCOMES))
         given = None if variances is None else variances[:, action][:, possible]
         log_odds, spread = _fit_action(
-            baseline.table[state, action][:, possible], counts[:, possible], cell, shape, given
+            baseline.table[state, action][:, possible], counts[:, possible], cell, shape, given, draw
         )
         fitted.log_odds[:, :, action, possible] = log_odds
         fitted.variances[:, action, possible] = spread

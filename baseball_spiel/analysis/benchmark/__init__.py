@@ -1,0 +1,1 @@
+"""Racing solvers against the exact answer."""

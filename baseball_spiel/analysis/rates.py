@@ -1,0 +1,54 @@
+"""A solution in the terms of a box score, for setting beside a league's."""
+
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import AIMED_PITCHES, ZONE_PITCHES, Kernel, family_of
+from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.rules import Array
+from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.solution import Solution
+
+# What is compared, and its name in a table.
+COMPARED = {
+    "strikeout": "Strikeouts",
+    "walk": "Walks",
+    "pitches_per_plate_appearance": "Pitches per plate appearance",
+    "zone_rate": "Pitches in the zone",
+    "fastball_share": "Fastballs",
+}
+
+
+def _in_zone(kernel: Kernel) -> Array | None:
+    """[pitch]: the chance that it arrives in the zone, where the kernel says."""
+    if kernel.surface:
+        by_aim = kernel.surface.landing() @ (zone.CELL_DISTANCE <= 0)
+        return by_aim[[AIMED_PITCHES.index(pitch) % len(by_aim) for pitch in kernel.pitches]]
+    if set(kernel.pitches) <= set(ZONE_PITCHES):
+        return np.array([not pitch.endswith("chase") for pitch in kernel.pitches], float)
+    return None
+
+
+def rates_of(solution: Solution) -> dict[str, float]:
+    """The figures in COMPARED, but for those that a typed kernel's names do not reveal."""
+    kernel, report = solution.game.model.kernel, solution.to_dict()
+    pitches = report["pitches_per_plate_appearance"]
+    thrown = [row["pitches_thrown"] for row in report["counts"]]
+    mix = np.dot(thrown, [list(row["pitch_mix"].values()) for row in report["counts"]]) / pitches
+    rates = {name: solution.outcomes[name] for name in ("strikeout", "walk")}
+    rates["pitches_per_plate_appearance"] = pitches
+    if (in_zone := _in_zone(kernel)) is not None:
+        rates["zone_rate"] = float(mix @ in_zone)
+        rates["fastball_share"] = float(mix @ [family_of(p) == "fastball" for p in kernel.pitches])
+    return rates
+
+
+def spelled_rate(name: str, rate: float) -> str:
+    return f"{rate:.2f}" if name == "pitches_per_plate_appearance" else f"{rate:.1%}"
+
+
+def at_every_record(game: BaseballGame, **options: Any) -> list[Solution]:
+    return [solve(game.changed(**record._asdict()), **options) for record in RECORDS]
