@@ -35,7 +35,9 @@ def conservation_error(response: BestResponse) -> float:
     return float(np.abs(own.spread(weights, 1.0) - ending - continuing).max())
 
 
-def openspiel_counterfactuals(form: SequenceForm, player: int, opponent: Any, labels: list[str]) -> Array:
+def openspiel_counterfactuals(
+    form: SequenceForm, player: int, opponent: Any, labels: list[str]
+) -> Array:
     """[set]: reach weight x conditional value, by OpenSpiel's best response alone."""
     response = BestResponsePolicy(form.game, player, opponent)
     return np.array(

@@ -101,7 +101,9 @@ def _bootstrap(game: BaseballGame, kernels: MatchupKernels, samples: int, seed: 
     random, drawn = np.random.default_rng(seed), []
     with progress.track("Bootstrapping", samples) as advance:
         for _ in range(samples):
-            model = replace(game.model, kernel=adjusted(kernels.kernel(random), game.get_parameters()))
+            model = replace(
+                game.model, kernel=adjusted(kernels.kernel(random), game.get_parameters())
+            )
             solution = count_state.solution_of(game, model, count_state.equilibrium(model))
             drawn.append(solution.to_dict()["counts"])
             advance(1)
@@ -137,7 +139,9 @@ def _assumptions(league: Kernel, kernels: MatchupKernels, rows: Rows | None) -> 
 
 def _default_path(kernel: Kernel, given: Sequence[Any]) -> Path:
     """Named after its content too, so that it never replaces a different kernel."""
-    names = (re.sub(r"\W+", "_", str(player or "league")).strip("_").lower()[:40] for player in given)
+    names = (
+        re.sub(r"\W+", "_", str(player or "league")).strip("_").lower()[:40] for player in given
+    )
     digest = hashlib.sha256(kernel.probabilities.tobytes()).hexdigest()[:6]
     return Path(f"matchup_{'_vs_'.join(names)}_{digest}.json")
 
@@ -178,7 +182,9 @@ def matchup(
     for name, side in zip(PLAYERS, sides, strict=True):
         seen = details[f"{name}_pitches"] = None if side.rows is None else int(side.rows.sum())
         if seen is not None and seen < FEW_PITCHES:
-            notify(f"Small sample: {seen} pitches for {side.label}, so he is shrunk toward the league.")
+            notify(
+                f"Small sample: {seen} pitches for {side.label}, so he is shrunk toward the league."
+            )
     kernels = MatchupKernels(league, sides, rows)
     allowed = [pitch for pitch in game.model.kernel.pitches if family_of(pitch) in kernels.arsenal]
     if not allowed:

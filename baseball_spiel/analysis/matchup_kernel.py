@@ -82,7 +82,9 @@ class MatchupKernels:
             own = rows.where(marked)
             self.players.append(_Player(league, pooling, role, own))
             if role == PITCHER:
-                thrown = normalized(np.bincount(family_in(league, own), minlength=len(self.arsenal)))
+                thrown = normalized(
+                    np.bincount(family_in(league, own), minlength=len(self.arsenal))
+                )
                 self.arsenal = tuple(np.array(self.arsenal)[thrown >= ARSENAL_SHARE].tolist())
         self._platoon = np.zeros(pooling.platoon.shape[2:])
         if self.players or any(side.hand is not None for side in sides):
@@ -91,4 +93,6 @@ class MatchupKernels:
     def kernel(self, random: np.random.Generator | None = None) -> Kernel:
         effects = sum((player.effects(random) for player in self.players), self._platoon)
         pitches = [pitch for pitch in self._league.pitches if family_of(pitch) in self.arsenal]
-        return replace(self._league.with_effects(effects).select(pitches), tallies=None, pooling=None)
+        return replace(
+            self._league.with_effects(effects).select(pitches), tallies=None, pooling=None
+        )

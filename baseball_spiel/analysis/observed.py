@@ -41,7 +41,9 @@ def compare(model: PlateAppearance, play: Play, value: float) -> dict[str, Any]:
     for name, sign in zip(PLAYERS, (-1, 1), strict=True):
         gain = float(costs[name].sum())
         summary[f"{name}_gain_per_100"] = gain
-        summary[f"{name}_gain_over_equilibrium_per_100"] = gain + sign * PER * (observed_value - value)
+        summary[f"{name}_gain_over_equilibrium_per_100"] = gain + sign * PER * (
+            observed_value - value
+        )
     summary["counts"] = []
     for place, count in enumerate(np.ndindex(model.rules.balls, model.rules.strikes)):
         seen = int(play.pitches_seen[count])
@@ -55,5 +57,7 @@ def compare(model: PlateAppearance, play: Play, value: float) -> dict[str, Any]:
         if len(kernel.cues) > 1:
             rates = play.swing_by_cue[count].tolist()
             row["swing_by_cue"] = dict(zip(kernel.cues, rates, strict=True))
-        summary["counts"].append(row | {f"{n}_cost_per_100": float(costs[n][place]) for n in PLAYERS})
+        summary["counts"].append(
+            row | {f"{n}_cost_per_100": float(costs[n][place]) for n in PLAYERS}
+        )
     return summary

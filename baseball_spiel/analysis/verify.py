@@ -113,10 +113,14 @@ class _Verifier:
             try:
                 value, played, own_figure = self._solved(method)
             except (InputError, SolverError) as cause:
-                yield from (_not_run(name, cause) for name in (agreement, f"exploitability: {method}"))
+                yield from (
+                    _not_run(name, cause) for name in (agreement, f"exploitability: {method}")
+                )
                 continue
             if reference:
-                yield _judged(agreement, abs(value - reference[1]), tolerance, f"value {value:.12f}")
+                yield _judged(
+                    agreement, abs(value - reference[1]), tolerance, f"value {value:.12f}"
+                )
             reference = reference or (method, value)
             if self.nodes <= MAX_OPENSPIEL_NODES:
                 error, judge = exploitability.exploitability(self.game, played), "OpenSpiel"
@@ -158,7 +162,9 @@ class _Verifier:
         errors = {}
         for case, response, opponent in self._responses():
             player = response.player
-            expected = dual_checks.openspiel_counterfactuals(self.form, player, opponent, labels[player])
+            expected = dual_checks.openspiel_counterfactuals(
+                self.form, player, opponent, labels[player]
+            )
             errors[case] = dual_checks.dual_errors(response, expected)
         return [
             _worst(name, {case: found[index] for case, found in errors.items()})
@@ -168,7 +174,9 @@ class _Verifier:
     def conditional_values(self) -> list[Check]:
         strategies, values = self._count_state_strategies()
         errors = {
-            name: dual_checks.conditional_error(BestResponse(self.form, player, strategies[1 - player]), values)
+            name: dual_checks.conditional_error(
+                BestResponse(self.form, player, strategies[1 - player]), values
+            )
             for player, name in enumerate(PLAYERS)
         }
         return [_worst("conditional value = V(count)", errors)]
@@ -181,7 +189,10 @@ def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
     game = load(game)
     require_supported(game)
     verifier = _Verifier(game, seed)
-    groups = [(("conservation of reach weights",), verifier.conservation), (_DUAL_CHECKS, verifier.duals)]
+    groups = [
+        (("conservation of reach weights",), verifier.conservation),
+        (_DUAL_CHECKS, verifier.duals),
+    ]
     if verifier.model:
         groups.append((("conditional value = V(count)",), verifier.conditional_values))
     else:

@@ -142,7 +142,12 @@ def fit_effects(
         ).reshape(-1, len(OUTCOMES))
         given = None if variances is None else variances[:, action][:, possible]
         log_odds, spread = _fit_action(
-            baseline.table[state, action][:, possible], counts[:, possible], cell, shape, given, draw
+            baseline.table[state, action][:, possible],
+            counts[:, possible],
+            cell,
+            shape,
+            given,
+            draw,
         )
         fitted.log_odds[:, :, action, possible] = log_odds
         fitted.variances[:, action, possible] = spread

@@ -118,7 +118,9 @@ def find_side(rows: Rows | None, role: int, given: str | int | None) -> Side:
         return Side(f"{('right', 'left')[hand]}-handed {PLAYERS[role]}s", hand)
     if rows is None:
         raise InputError(f"Give a Statcast file that holds the pitches of {given}.")
-    marked, label = _by_id(rows, role, int(given)) if is_id(given) else _by_name(rows, role, str(given))
+    marked, label = (
+        _by_id(rows, role, int(given)) if is_id(given) else _by_name(rows, role, str(given))
+    )
     hands = rows[HAND_COLUMNS[role]][marked]
     seen = np.bincount(hands[hands >= 0], minlength=len(HANDS))
     switches = role != PITCHER and seen.min() > 0.05 * seen.sum()

@@ -94,6 +94,7 @@ class OnTree(NamedTuple):
 def _compiled(name: str, game: pyspiel.Game, seed: int) -> Stages:
     yield
     tree = pyspiel.convert_to_cached_tree(game)
+    pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
     yield
     sampled = "MCCFR" in name
     solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}))

@@ -75,7 +75,9 @@ class _Worker:
             if message is None:
                 self._log.seek(max(self._log.seek(0, os.SEEK_END) - 300, 0))
                 last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
-                raise _Ended("crashed", f"It exited with code {self._process.wait()}. {last}".strip())
+                raise _Ended(
+                    "crashed", f"It exited with code {self._process.wait()}. {last}".strip()
+                )
             return message
         raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.")
 

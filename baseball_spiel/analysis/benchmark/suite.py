@@ -80,7 +80,12 @@ def benchmark(
                 for name in names:
                     reason = _reason_to_skip(instance, name)
                     status = "skipped" if reason else "interrupted"
-                    run = described | {"solver": name, "status": status, "detail": reason, "trace": []}
+                    run = described | {
+                        "solver": name,
+                        "status": status,
+                        "detail": reason,
+                        "trace": [],
+                    }
                     found.runs.append(run)
                     if not reason:
                         supervise(instance, limits, run)

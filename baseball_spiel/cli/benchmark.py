@@ -1,0 +1,90 @@
+"""Race solvers against the exact answer."""
+
+import io
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import baseball_spiel
+from baseball_spiel.cli import flags as shared
+from baseball_spiel.cli.terminal import emit, tell
+from baseball_spiel.errors import InputError
+from baseball_spiel.formats.atomic import check_writable, write_atomically
+
+_LIMITS = {
+    "time_limit": "seconds of solving for each entrant (default 2)",
+    "setup_limit": "seconds for each step that is off the clock (default 300)",
+    "memory_limit_mb": "for each entrant (default: half of the machine's)",
+    "target_exploitability": "an entrant stops when it gets there (default 1e-12)",
+}
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    shared.add_game(parser, None, "rungs of the ladder or game strings, with commas (default tiny)")
+    shared.add_format(parser)
+    parser.add_argument("--solvers", help="names or my_module:MySolver, with commas; or all")
+    for name, explanation in _LIMITS.items():
+        parser.add_argument(f"--{name}", type=float, metavar="N", help=explanation)
+    parser.add_argument("--seed", type=int)
+    parser.add_argument("--out", help="keep the results in this .json or .csv file")
+    parser.add_argument("--plot", help="draw convergence in this .png, .svg or .pdf file")
+    parser.add_argument("--list", action="store_true", help="show the ladder and the solvers")
+    parser.add_argument("--load", help="show stored results instead of running")
+
+
+def _split(text: str) -> list[str]:
+    """At commas outside brackets."""
+    return [part.strip() for part in re.split(r",(?![^()]*\))", text) if part.strip()]
+
+
+def _list_ladder(chosen: str) -> None:
+    from baseball_spiel.analysis.benchmark import entrants, ladder
+    from baseball_spiel.report.tables import table
+
+    rungs = [ladder.Instance.of(name).describe() for name in ladder.LADDER]
+    sizes = ("information_sets_0", "information_sets_1", "nonzeros")
+
+    def tables() -> Iterator[Any]:
+        yield table(
+            ["<Instance", "Pitcher's sets", "Batter's sets", "Non-zeros of A", "Exact value"],
+            (
+                [r["instance"], *(f"{r[s]:,}" for s in sizes), f"{r['exact_value']:.12f}"]
+                for r in rungs
+            ),
+        )
+        yield f"Solvers: {', '.join([*entrants.OURS, *entrants.OTHERS])}"
+
+    emit(chosen, rungs, rungs, tables)
+
+
+def _race(flags: Namespace) -> Any:
+    from baseball_spiel.analysis.benchmark.ladder import Instance
+
+    games = [Instance.of(name, **shared.overrides(flags)) for name in _split(flags.game or "tiny")]
+    solvers = {"solvers": _split(flags.solvers)} if flags.solvers else {}
+    return baseball_spiel.benchmark(
+        games, **solvers, **shared.given(flags, *_LIMITS, "seed", "out")
+    )
+
+
+def run(flags: Namespace) -> int:
+    from baseball_spiel.report.convergence import benchmark_tables, plot_convergence
+
+    if flags.list:
+        _list_ladder(flags.format)
+        return 0
+    if flags.plot and check_writable(flags.plot).suffix.lower() not in _PICTURES:
+        raise InputError(f"Cannot draw {flags.plot}. End its name in {', '.join(_PICTURES)}.")
+    results = baseball_spiel.load_benchmark(flags.load) if flags.load else _race(flags)
+    if flags.load and flags.out:
+        results.save(flags.out)
+    emit(flags.format, results.to_dict(), results.rows(), lambda: benchmark_tables(results))
+    if flags.plot:
+        picture = io.BytesIO()
+        plot_convergence(results).savefig(picture, format=flags.plot.rpartition(".")[2], dpi=110)
+        write_atomically(flags.plot, picture.getvalue())
+    elif flags.format == "table":
+        tell("Add --plot=convergence.png for the plot, and --out=results.json to keep the figures.")
+    return 130 if not flags.load and results.runs[-1]["status"] == "interrupted" else 0

@@ -1,0 +1,62 @@
+"""Fit a kernel, or a run-expectancy table, to Statcast pitches."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import Any
+
+import baseball_spiel
+from baseball_spiel.cli import flags as shared
+from baseball_spiel.cli.terminal import emit
+from baseball_spiel.errors import InputError
+from baseball_spiel.formats.atomic import check_writable
+
+_KERNEL_OPTIONS = ("specification", "sequencing", "pooling")
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    shared.add_rows(parser, "+")
+    shared.add_format(parser)
+    parser.add_argument(
+        "--out", help="where to save it: KERNEL.json, or TABLE.csv for run_expectancy"
+    )
+    parser.add_argument(
+        "--model", choices=("zones", "realistic", "run_expectancy"), default="zones"
+    )
+    parser.add_argument(
+        "--specification", help="for zones: interaction (default), additive or by_count"
+    )
+    parser.add_argument("--sequencing", action="store_true", help="depend on the previous pitch")
+    parser.add_argument("--pooling", action="store_true", help="also measure how players differ")
+
+
+def _tables(report: dict[str, Any], parameter: str, out: str | None) -> Iterator[Any]:
+    from baseball_spiel.report.tables import table
+
+    counted = {"Rows read": report["rows_read"], "Rows used": report["rows_used"]}
+    counted |= {"Swings": report["swings"]} if "swings" in report else {}
+    counted |= {f"Dropped: {reason}": rows for reason, rows in report["dropped"].items()}
+    yield table(["<", "Rows"], ([name, f"{rows:,}"] for name, rows in counted.items()))
+    if records := report.get("records"):
+        specs = {"bases": "", "outs": "", "runs": ".3f", "plate_appearances": ","}
+        cells = ([format(row[name], spec) for name, spec in specs.items()] for row in records)
+        yield table(["Bases", "Outs", "Runs", "Plate appearances"], cells)
+    yield f"Saved. Use it with --{parameter}={out}" if out else "Not saved: add --out to keep it."
+
+
+def run(flags: Namespace) -> None:
+    if flags.out:
+        check_writable(flags.out)
+        shared.refuse_overwriting_input(flags)
+    options, filters = shared.given(flags, *_KERNEL_OPTIONS), shared.row_filters(flags)
+    parameter = "run_expectancy" if flags.model == "run_expectancy" else "kernel"
+    if parameter == "kernel":
+        fitted = baseball_spiel.fit(flags.files, model=flags.model, **options, **filters)
+    elif used := [name for name, value in options.items() if value]:
+        raise InputError(f"--{used[0]} is for kernels, not for run_expectancy. Leave it out.")
+    else:
+        fitted = baseball_spiel.fit_run_expectancy(flags.files, **filters)
+    if flags.out:
+        fitted.save(flags.out)
+    report = fitted.to_dict()
+    rows = report.get("records", [report])
+    emit(flags.format, report, rows, lambda: _tables(report, parameter, flags.out))

@@ -1,0 +1,77 @@
+"""Flags that several commands share."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import parameter_value
+from baseball_spiel.game.parameters import DEFAULTS
+
+_PARAMETER_HELP = {
+    "balls": "balls for a walk",
+    "strikes": "strikes for a strikeout",
+    "pitches": "all, or names joined by +",
+    "kernel": "a bundled name or a path",
+    "run_expectancy": "a bundled name or a path",
+    "bases": "the occupied bases: 0, 1, 2, 3, 12, 13, 23 or 123",
+    "outs": "0, 1 or 2",
+    "max_fouls": "two-strike fouls that are replayed",
+    "reveal_pitches": "true or false: whether the batter learns past pitches",
+    "control_error": "the pitcher's miss, in percent of the fitted one",
+    "perception_error": "the batter's noise, in percent of the fitted one",
+}
+
+
+def add_format(parser: ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+
+def add_game(
+    parser: ArgumentParser, default: str | None = "python_baseball", note: str = ""
+) -> None:
+    group = parser.add_argument_group("the game; each parameter overrides --game")
+    group.add_argument("--game", default=default, help=note or f"a game string (default {default})")
+    for name in DEFAULTS["python_baseball"]:
+        alone: dict[str, Any] = {"nargs": "?", "const": "true"} if name == "reveal_pitches" else {}
+        group.add_argument(f"--{name}", metavar="VALUE", help=_PARAMETER_HELP[name], **alone)
+
+
+def overrides(flags: Namespace) -> dict[str, Any]:
+    return {
+        name: parameter_value(name, text) for name, text in given(flags, *_PARAMETER_HELP).items()
+    }
+
+
+def given(flags: Namespace, *names: str) -> dict[str, Any]:
+    """The flags that were set, so that the library's defaults hold for the rest."""
+    return {name: getattr(flags, name) for name in names if getattr(flags, name) is not None}
+
+
+def add_rows(parser: ArgumentParser, how_many: str) -> None:
+    parser.add_argument("files", nargs=how_many, metavar="FILE", help="Statcast files or folders")
+    parser.add_argument("--start", help="the first day to use, as YYYY-MM-DD")
+    parser.add_argument("--end", help="the last day to use")
+    parser.add_argument("--spring", action="store_true", help="keep spring and exhibition games")
+
+
+def row_filters(flags: Namespace) -> dict[str, Any]:
+    return given(flags, "start", "end", "spring")
+
+
+def add_players(parser: ArgumentParser) -> None:
+    add_rows(parser, "*")
+    for role in ("pitcher", "batter"):
+        parser.add_argument(f"--{role}", help="an MLB id, a name, or L or R")
+    parser.add_argument("--samples", type=int, help="bootstrap samples (default 100; 0 for none)")
+    parser.add_argument("--seed", type=int)
+
+
+def player_options(flags: Namespace) -> dict[str, Any]:
+    return given(flags, "pitcher", "batter", "samples", "seed") | row_filters(flags)
+
+
+def refuse_overwriting_input(flags: Namespace) -> None:
+    inputs = [*flags.files, getattr(flags, "kernel", None)]
+    if flags.out and Path(flags.out).resolve() in [Path(name).resolve() for name in inputs if name]:
+        raise InputError(f"--out would replace the input {flags.out}. Give another name.")

@@ -1,0 +1,78 @@
+"""`baseball-spiel COMMAND`. Exits 0 on success, 1 when a check fails and 2 on bad input."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from absl import flags as absl_flags
+from absl.flags import argparse_flags
+
+import baseball_spiel
+from baseball_spiel.cli import benchmark, fetch, fit, matchup, report, solve, terminal, verify
+from baseball_spiel.errors import InputError, SolverError
+
+COMMANDS = (solve, fit, verify, benchmark, matchup, report, fetch)
+INTERRUPTED = 130
+
+
+class _Parser(argparse_flags.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    # An empty set of absl flags still expands --flagfile.
+    parser = _Parser(
+        prog="baseball-spiel",
+        description="The plate appearance as a game, solved exactly.",
+        epilog="Every command also takes --flagfile=FILE, with one flag on each line.",
+        inherited_absl_flags=absl_flags.FlagValues(),
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=baseball_spiel.__version__)
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2],
+            help=module.__doc__,
+            description=module.__doc__,
+            inherited_absl_flags=None,
+            allow_abbrev=False,
+        )
+        module.add_flags(command)
+        command.set_defaults(run=module.run, command=command)
+    return parser
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    try:
+        flags, unknown = _parser().parse_known_args(list(arguments))
+    except (absl_flags.Error, UnicodeDecodeError) as error:
+        cause = str(error).removeprefix("ERROR:: ")
+        raise InputError(f"{cause}. Give --flagfile a text file of flags.") from error
+    if unknown:
+        flags.command.error(f"unknown argument {unknown[0]}")
+    return flags
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        flags = _parse(sys.argv[1:] if arguments is None else arguments)
+        with terminal.attached():
+            status = flags.run(flags)
+        sys.stdout.flush()
+    except (InputError, SolverError) as error:
+        terminal.tell(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        terminal.tell("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status or 0

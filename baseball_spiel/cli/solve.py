@@ -1,0 +1,56 @@
+"""Find an equilibrium: what to throw and when to swing."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import Any
+
+from baseball_spiel.analysis.path import path_rows
+from baseball_spiel.analysis.rates import at_every_record
+from baseball_spiel.cli import flags as shared
+from baseball_spiel.cli.terminal import emit
+from baseball_spiel.game.game import load_baseball
+from baseball_spiel.solvers.methods import CFR_VARIANTS, METHODS, solve
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    shared.add_game(parser)
+    shared.add_format(parser)
+    parser.add_argument("--method", help=f"{', '.join(METHODS)} (default {METHODS[0]})")
+    parser.add_argument("--all_records", action="store_true", help="solve all 24 bases and outs")
+    parser.add_argument("--path", help="also show the strategies along PITCH:ACTION:OUTCOME,...")
+    cfr = parser.add_argument_group("for --method=cfr")
+    cfr.add_argument("--variant", help=", ".join(CFR_VARIANTS))
+    cfr.add_argument("--target_exploitability", type=float, metavar="RUNS")
+    cfr.add_argument("--time_limit", type=float, metavar="SECONDS")
+    cfr.add_argument("--iterations", type=int)
+
+
+def run(flags: Namespace) -> None:
+    game = load_baseball(flags.game, **shared.overrides(flags))
+    options = shared.given(
+        flags, "method", "variant", "target_exploitability", "time_limit", "iterations"
+    )
+    solutions = at_every_record(game, **options) if flags.all_records else [solve(game, **options)]
+    reports = [
+        solution.to_dict() | ({"path": path_rows(solution, flags.path)} if flags.path else {})
+        for solution in solutions
+    ]
+
+    def tables() -> Iterator[Any]:
+        from baseball_spiel.report import tables
+
+        yield from (
+            tables.record_tables(solutions)
+            if flags.all_records
+            else tables.solution_tables(solutions[0])
+        )
+        for solution, report in zip(solutions, reports, strict=True):
+            if flags.path:
+                yield from tables.path_tables(report["path"], str(solution.game.model.record))
+
+    rows = (
+        {"bases": report["bases"], "outs": report["outs"]} | row
+        for report in reports
+        for row in report["path" if flags.path else "counts"]
+    )
+    emit(flags.format, reports if flags.all_records else reports[0], rows, tables)

@@ -1,0 +1,108 @@
+"""Results go to standard output; progress and notices go to standard error."""
+
+import json
+import re
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from baseball_spiel import progress
+from baseball_spiel.errors import Notice
+from baseball_spiel.formats.spreadsheet import to_csv
+
+_UNWRAPPED_WIDTH = 130
+# A name from a file must not be able to steer the terminal.
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def tell(message: str) -> None:
+    print(_CONTROL.sub(" ", message), file=sys.stderr)
+
+
+def emit(
+    chosen: str,
+    document: Any,
+    rows: Iterable[Mapping[str, Any]],
+    tables: Callable[[], Iterable[Any]],
+) -> None:
+    """Prints a result in the format `chosen`."""
+    if chosen == "json":
+        print(json.dumps(document, indent=1, allow_nan=False))
+    elif chosen == "csv":
+        print(to_csv(rows), end="")
+    else:
+        from rich.console import Console
+
+        width = None if sys.stdout.isatty() else _UNWRAPPED_WIDTH
+        console = Console(markup=False, emoji=False, highlight=False, width=width)
+        for part in tables():
+            words = isinstance(part, str)
+            console.print(
+                _CONTROL.sub(" ", part) if words else part, soft_wrap=words and bool(width)
+            )
+
+
+class _Bars:
+    """Bars on a terminal. They are started on first use, as most commands need none."""
+
+    def __init__(self) -> None:
+        self._bars: Any = None
+
+    @contextmanager
+    def __call__(self, description: str, total: float | None) -> Iterator[progress.Advance]:
+        from rich import progress as rich
+        from rich.console import Console
+
+        if self._bars is None:
+            columns = (*rich.Progress.get_default_columns()[:3], rich.TimeElapsedColumn())
+            self._bars = rich.Progress(
+                *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+            )
+        if not self._bars.tasks:
+            self._bars.start()
+        task = self._bars.add_task(description, total=total)
+        try:
+            yield lambda amount: self._bars.advance(task, amount)
+        finally:
+            self._bars.remove_task(task)
+            if not self._bars.tasks:
+                self._bars.stop()
+
+
+@contextmanager
+def _lines(description: str, total: float | None) -> Iterator[progress.Advance]:
+    """For a log: a line when work has taken a second, then one every ten."""
+    done, finished = [0.0], threading.Event()
+
+    def report() -> None:
+        wait = 1.0
+        while not finished.wait(wait):
+            tell(
+                f"{description}... {min(done[0] / total, 1):.0%}" if total else f"{description}..."
+            )
+            wait = 10.0
+
+    def advance(amount: float) -> None:
+        done[0] += amount
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        yield advance
+    finally:
+        finished.set()
+
+
+@contextmanager
+def attached() -> Iterator[None]:
+    """Shows the library's progress and notices while it is open."""
+    token = progress.display.set(_Bars() if sys.stderr.isatty() else _lines)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = lambda message, *_, **__: tell(f"Notice: {message}")
+        try:
+            yield
+        finally:
+            progress.display.reset(token)

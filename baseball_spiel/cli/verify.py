@@ -1,0 +1,36 @@
+"""Check the solvers against each other, against OpenSpiel and against the dual identity."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import baseball_spiel
+from baseball_spiel.cli import flags as shared
+from baseball_spiel.cli.terminal import emit
+from baseball_spiel.game.game import load
+
+
+def add_flags(parser: ArgumentParser) -> None:
+    shared.add_game(parser)
+    shared.add_format(parser)
+    parser.add_argument("--seed", type=int, default=0, help="for the random opponents")
+
+
+def _tables(checks: list[dict[str, Any]]) -> Iterator[Any]:
+    from baseball_spiel.report.tables import table
+
+    def cells(check: dict[str, Any]) -> list[str]:
+        numbers = ("-" if check[k] is None else f"{check[k]:.1e}" for k in ("error", "tolerance"))
+        return [check["name"], check["status"], *numbers, check["detail"]]
+
+    yield table(["<Check", "Result", "Largest\nerror", "Limit", "<Detail"], map(cells, checks))
+    statuses = Counter(check["status"] for check in checks)
+    yield ", ".join(f"{statuses[status]} {status}" for status in ("passed", "failed", "skipped"))
+
+
+def run(flags: Namespace) -> int:
+    found = baseball_spiel.verify(load(flags.game, **shared.overrides(flags)), seed=flags.seed)
+    report = found.to_dict()
+    emit(flags.format, report, report["checks"], lambda: _tables(report["checks"]))
+    return 0 if found.passed else 1

@@ -1,0 +1,83 @@
+"""A matchup as rows of text, for the terminal and the page alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from baseball_spiel.report import wording
+from baseball_spiel.report.tables import Shown, cue_table, mix_lines, table
+from baseball_spiel.report.wording import count_of, span
+
+Report = Mapping[str, Any]
+Cells = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
+_ALTERNATIVES = 2
+
+
+def plan_cells(report: Report) -> Cells:
+    """Each count's pitches and the cheapest unused ones, then the batter's two actions."""
+    intervals, rows = report["intervals"], []
+    for index, row in enumerate(report["counts"]):
+        used = dict(wording.thrown(row["pitch_mix"]))
+        unused = sorted((p for p in row["pitch_mix"] if p not in used), key=row["pitcher_gaps"].get)
+        choices = [
+            ("pitcher_gaps", pitch, row["pitch_mix"][pitch])
+            for pitch in [*used, *unused[:_ALTERNATIVES]]
+        ]
+        choices += [
+            ("batter_gaps", "swing", row["swing"]),
+            ("batter_gaps", "take", 1 - row["swing"]),
+        ]
+        cells = [
+            count_of(row),
+            f"{row['value']:+.3f}",
+            "\n".join(f"{share:4.0%} {name}" for _, name, share in choices),
+            "\n".join(f"{row[gaps][name]:.3f}" for gaps, name, _ in choices),
+        ]
+        if intervals:
+            drawn = intervals["counts"][index]
+            cells[1] += "\n" + span(drawn["value"]).replace(" to ", " to\n")
+            cells.append("\n".join(span(drawn[gaps][name], ".3f") for gaps, name, _ in choices))
+        rows.append(cells)
+    extra = [f"{intervals['level']:.0%} interval"] if intervals else []
+    return ["Count", "<Value", "<Plan", "Gap", *extra], rows
+
+
+PLAN_NOTE = (
+    "A gap is what always making that choice would cost, in runs. Where gaps are small, a very "
+    "different mix is nearly as good. The two cheapest unused pitches are listed too."
+)
+
+
+def observed_cells(counts: list[Report], observed: Report) -> Cells:
+    seen = {count_of(row): row for row in observed["counts"]}
+    rows = []
+    for row in counts:
+        real = seen[count_of(row)]
+        rows.append(
+            [
+                count_of(row),
+                f"{real['pitches_seen']:,}",
+                *(mix_lines(wording.by_family(side["pitch_mix"])) for side in (real, row)),
+                "-" if real["swing"] is None else f"{real['swing']:.0%}",
+                f"{row['swing']:.0%}",
+                *(f"{real[f'{player}_cost_per_100']:.2f}" for player in ("pitcher", "batter")),
+            ]
+        )
+    mixes, swings = ["<Observed\nmix", "<Equilibrium\nmix"], ["Observed\nswing", "Equil.\nswing"]
+    return ["Count", "Pitches", *mixes, *swings, "Pitcher\ncost", "Batter\ncost"], rows
+
+
+def matchup_tables(report: Report, record: str) -> Shown:
+    intervals = report["intervals"]
+    spread = f" ({intervals['level']:.0%} interval {span(intervals['value'])})" if intervals else ""
+    yield f"Pitcher: {report['pitcher']}. Batter: {report['batter']}. {record.capitalize()}."
+    yield f"Value {report['value']:+.3f} runs for the batter{spread}."
+    yield "Equilibrium strikeouts {strikeout:.1%}, walks {walk:.1%}.".format(**report["outcomes"])
+    yield table(*plan_cells(report))
+    yield PLAN_NOTE + "\n"
+    yield from cue_table(report["counts"])
+    yield "Observed play beside the equilibrium. Costs are in runs per 100 plate appearances."
+    yield table(*observed_cells(report["counts"], report["observed"]))
+    yield from wording.gain_sentences(report["observed"])
+    yield "\nAssumed:"
+    yield from (f"- {assumption}" for assumption in report["assumptions"])
+    yield f"\nKernel saved to {report['kernel']}"

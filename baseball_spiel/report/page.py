@@ -1,0 +1,130 @@
+"""`write_report`: one self-contained HTML page for a game or a matchup."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import jinja2
+import numpy as np
+import pyspiel
+
+from baseball_spiel import progress
+from baseball_spiel.analysis.matchup import Matchup
+from baseball_spiel.analysis.path import Path
+from baseball_spiel.analysis.rates import at_every_record
+from baseball_spiel.errors import InputError
+from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
+from baseball_spiel.formats.catalog import league_of
+from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import family_of, target_of
+from baseball_spiel.model.records import RECORDS, Record
+from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.model.surface import BANDS, FAMILIES
+from baseball_spiel.report import matchup_tables, palette, plots, wording
+from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.solution import Solution
+
+PAPER_RECORDS = (Record(3, 0), Record(123, 1), Record(0, 1))
+
+
+def _embedded(figure: Any) -> str:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=130)
+    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+
+
+def _paper_figures(solutions: Sequence[Solution], path: Path | None) -> list[tuple[str, str]]:
+    shown = [solutions[RECORDS.index(record)] for record in PAPER_RECORDS]
+    reduced = [solve(solution.game.changed(balls=3, strikes=2)) for solution in shown]
+    pitch = shown[0].game.model.kernel.pitches[-1]
+    path = path or [(pitch, "take", "ball"), (pitch, "swing", "strike"), (pitch, "take", "ball")]
+    figures = {
+        "Leverage maps": plots.plot_leverage(shown),
+        "The reduced game's strategies along one path": plots.plot_path(reduced, path),
+        "Swing rates by count beside the league's": plots.plot_swing_rates(shown),
+    }
+    return [(caption, _embedded(figure)) for caption, figure in figures.items()]
+
+
+def _record_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any]:
+    counts = solution.to_dict()["counts"]
+    view = {
+        "record": solution.game.model.record,
+        "solution": solution,
+        "counts": counts,
+        "at": {(row["balls"], row["strikes"]): row for row in counts},
+        "rates": wording.beside_league(solution),
+    }
+    if matchup:
+        observed = matchup.observed_at(solution)
+        view["observed"] = matchup_tables.observed_cells(counts, observed)
+        view["gains"] = wording.gain_sentences(observed)
+    return view
+
+
+def _render(game: BaseballGame, matchup: Matchup | None, method: str, path: Path | None) -> str:
+    model, parameters = game.model, game.get_parameters()
+    from_paper = parameters["kernel"] == "paper"
+    solutions = at_every_record(game, method=method)
+    report = matchup.to_dict() if matchup else None
+    figures = _paper_figures(solutions, path) if from_paper else []
+    if path and not from_paper:
+        along = plots.plot_path(solutions[RECORDS.index(model.record)], path)
+        figures.append(("Strategies along the path", _embedded(along)))
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("baseball_spiel.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["percent"] = lambda share: f"{share:.0%}"
+    # The page is for passing around, so it names files without their folders.
+    shown = {key: str(value).rpartition("/")[2] for key, value in sorted(parameters.items())}
+    return environment.get_template("page.html").render(
+        name=game.get_type().short_name,
+        parameters={key: value for key, value in shown.items() if key not in Record._fields},
+        chosen=model.record,
+        rules=model.rules,
+        views=[_record_view(solution, matchup) for solution in solutions],
+        colours=palette.family_colours(model.kernel.pitches),
+        has_aims=any(map(target_of, model.kernel.pitches)),
+        league_name=wording.league_name(solutions[0]),
+        league_swing=dict(np.ndenumerate(league_of(model.kernel).play.swing)),
+        matchup=report,
+        plan=report and matchup_tables.plan_cells(report),
+        figures=figures,
+        from_paper=from_paper,
+        cue_names=(FAMILIES, BANDS) if len(model.kernel.cues) > 1 else None,
+        players=PLAYERS,
+        plan_note=matchup_tables.PLAN_NOTE,
+        family_of=family_of,
+        marks_of=palette.marks_of,
+        wording=wording,
+        zone=zone,
+    )
+
+
+def check_destination(out: PathLike) -> None:
+    if check_writable(out).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"Cannot write a page to {out}. End its name in .html.")
+
+
+def write_report(
+    subject: "str | pyspiel.Game | Matchup",
+    out: PathLike,
+    *,
+    method: str = "count_state",
+    path: Path | None = None,
+) -> None:
+    """Solves all 24 records and writes a page that needs no network.
+
+    With the kernel `paper` the page also redraws the paper's figures, along `path` if given.
+    """
+    check_destination(out)
+    matchup = subject if isinstance(subject, Matchup) else None
+    game = matchup.solution.game if matchup else load_baseball(subject)
+    with progress.track("Writing the report"):
+        write_atomically(out, _render(game, matchup, method, path))

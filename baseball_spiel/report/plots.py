@@ -1,0 +1,193 @@
+"""Solutions as matplotlib figures. None of these touches pyplot's global state."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Patch, Rectangle
+from matplotlib.ticker import PercentFormatter
+
+from baseball_spiel.analysis.path import Path, path_rows
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.formats.catalog import league_of, load_kernel
+from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import family_of, target_of
+from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.report import palette
+from baseball_spiel.report.wording import count_of, league_name, thrown
+from baseball_spiel.solvers.solution import Solution
+
+Solutions = Solution | Sequence[Solution]
+
+
+def plain(text: str) -> str:
+    """A user's text, kept out of matplotlib's formula mode."""
+    return text.replace("$", r"\$")
+
+
+def _listed(solutions: Solutions) -> list[Solution]:
+    listed = [solutions] if isinstance(solutions, Solution) else list(solutions)
+    if not listed:
+        raise InputError("There is nothing to plot. Give at least one solution.")
+    return listed
+
+
+def _record(solution: Solution) -> str:
+    return str(solution.game.model.record).capitalize()
+
+
+def _count_grid(figure: Figure, solution: Solution) -> Iterator[tuple[Any, dict[str, Any]]]:
+    rules = solution.game.model.rules
+    axes = figure.subplots(rules.strikes, rules.balls, squeeze=False)
+    for panel in axes.flat:
+        panel.set_axis_off()
+    for row in solution.to_dict()["counts"]:
+        yield axes[row["strikes"], row["balls"]], row
+
+
+def _grid_figure(solution: Solution, width: float, height: float) -> Figure:
+    rules = solution.game.model.rules
+    size = max(width * rules.balls, 6), height * rules.strikes + 0.8
+    return Figure(size, layout="constrained")
+
+
+def plot_strategy(solution: Solution) -> Figure:
+    """The pitch mix and the swing rate at each count."""
+    figure = _grid_figure(solution, 3, 2)
+    colours = palette.family_colours(solution.game.model.kernel.pitches)
+    most = max(len(thrown(row["pitch_mix"])[:8]) for row in solution.to_dict()["counts"])
+    for panel, row in _count_grid(figure, solution):
+        bars = [(p, share, colours[family_of(p)]) for p, share in thrown(row["pitch_mix"])[:8]]
+        for place, (name, share, colour) in enumerate(
+            [("batter swings", row["swing"], palette.SWING_COLOUR), *bars]
+        ):
+            panel.barh(place, share, color=colour, alpha=0.35)
+            panel.text(0.01, place, plain(f"{share:.0%} {name}"), va="center", fontsize=9)
+        panel.set(xlim=(0, 1), ylim=(most + 0.6, -0.6))
+        panel.set_title(count_of(row), loc="left", fontweight="bold")
+    figure.suptitle(f"Pitch mix and swing rate by count. {_record(solution)}")
+    return figure
+
+
+def plot_aims(solution: Solution) -> Figure:
+    """Where the pitcher aims at each count. A disc's area is the pitch's share."""
+    pitches = solution.game.model.kernel.pitches
+    if not any(map(target_of, pitches)):
+        raise InputError("These pitches' names do not say where they go. Use plot_strategy.")
+    figure = _grid_figure(solution, 2.1, 2.1)
+    for panel, row in _count_grid(figure, solution):
+        corner = -zone.HALF_WIDTH, -zone.HALF_HEIGHT
+        panel.add_patch(Rectangle(corner, -2 * corner[0], -2 * corner[1], fill=False, color="0.4"))
+        for mark in palette.marks_of(row["pitch_mix"]):
+            panel.add_patch(
+                Circle((mark.x, mark.z), mark.radius, fc=mark.colour, ec="w", alpha=0.8)
+            )
+        for x, side in ((-1.3, "in"), (1.35, "away")):
+            panel.text(x, 0.9, side, ha="center", color="0.45", fontsize=8)
+        panel.set(xlim=(-1.8, 1.8), ylim=(-1.9, 1.8), aspect="equal")
+        panel.set_title(f"{count_of(row)}   swing {row['swing']:.0%}", fontsize=10, pad=0)
+    colours = palette.family_colours(pitches)
+    handles = [Patch(color=colour, label=plain(family)) for family, colour in colours.items()]
+    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+    figure.suptitle(f"Where to aim at each count. {_record(solution)}")
+    return figure
+
+
+def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
+    rules = solution.game.model.rules
+    grid = np.full((rules.strikes, rules.balls), np.nan)
+    for row in solution.to_dict()["counts"]:
+        grid[row["strikes"], row["balls"]] = scale * row[key]
+    top = max(np.nanmax(grid), 1e-12)
+    panel.imshow(grid, cmap="Oranges", vmin=0, vmax=top)
+    for strikes, balls in np.argwhere(~np.isnan(grid)):
+        number = grid[strikes, balls]
+        text = f"{number:.2f}" if scale > 1 else f"{number:.3f}"
+        panel.text(
+            balls, strikes, text, ha="center", va="center", c="w" if number > 0.6 * top else "k"
+        )
+    panel.set(
+        xticks=range(rules.balls), yticks=range(rules.strikes), xlabel="Balls", ylabel="Strikes"
+    )
+
+
+def plot_leverage(
+    solutions: Solutions, *, player: str | None = None, weighted: bool = True
+) -> Figure:
+    """Heat maps by count: a column for each solution, and a row for each player unless one is named."""
+    if player not in (None, *PLAYERS):
+        raise unknown("player", player, PLAYERS)
+    listed, players = _listed(solutions), [player] if player else PLAYERS
+    figure = Figure((max(3.8 * len(listed), 5), 3 * len(players) + 0.4), layout="constrained")
+    for panels, who in zip(
+        figure.subplots(len(players), len(listed), squeeze=False), players, strict=True
+    ):
+        for panel, solution in zip(panels, listed, strict=True):
+            key = f"{who}_weighted_leverage" if weighted else f"{who}_leverage"
+            _heat_map(panel, solution, key, 1000 if weighted else 1)
+            panel.set_title(f"{who.title()}: {solution.game.model.record}", fontsize=10)
+    figure.suptitle("Reach-weighted leverage, in milli-runs" if weighted else "Leverage, in runs")
+    return figure
+
+
+def plot_swing_rates(solutions: Solutions) -> Figure:
+    """The equilibrium's swing rate at each count, beside the league's."""
+    listed = _listed(solutions)
+    first = listed[0]
+    league, name = league_of(first.game.model.kernel), league_name(first)
+    if first.game.get_parameters()["kernel"] == "paper":
+        league, name = league_of(load_kernel("mlb_2024_april")), "League (April 2024)"
+    real = {f"{b}-{s}": rate for (b, s), rate in np.ndenumerate(league.play.swing)}
+    series = [
+        (_record(s), {count_of(r): r["swing"] for r in s.to_dict()["counts"]}) for s in listed
+    ]
+    counts = list(series[0][1])
+    figure = Figure((10, 4), layout="constrained")
+    panel, width = figure.subplots(), 0.8 / (len(series) + 1)
+    for index, (label, rates) in enumerate([*series, (name, real)]):
+        heights = [rates.get(count, np.nan) for count in counts]
+        colour = "0.6" if rates is real else f"C{index}"
+        places = np.arange(len(counts)) + (index - len(series) / 2) * width
+        panel.bar(places, heights, width, label=label, color=colour)
+    panel.set_xticks(range(len(counts)), counts)
+    panel.set(xlabel="Count", ylim=(0, 1), title="Swing rate by count: equilibrium and league")
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[str]) -> None:
+    places, below = np.arange(len(rows)), np.zeros(len(rows))
+    for index, pitch in enumerate(pitches):
+        shares = np.array([row["pitch_mix"].get(pitch, 0.0) for row in rows])
+        bars = panel.bar(places - 0.15, shares, 0.5, below, color=f"C{index}", label=plain(pitch))
+        labels = [f"{share:.0%}" if share > 0.06 else "" for share in shares]
+        panel.bar_label(bars, labels, label_type="center", color="w", fontsize=8)
+        below = below + shares
+    swings = [row["swing"] for row in rows]
+    bars = panel.bar(places + 0.27, swings, 0.26, color=palette.SWING_COLOUR, label="batter swings")
+    panel.bar_label(bars, [f"{swing:.0%}" for swing in swings], fontsize=7)
+    panel.set_xticks(places, [count_of(row) for row in rows])
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def plot_path(solutions: Solutions, path: Path) -> Figure:
+    """Both strategies at each pitch of one path, which is written as for `strategy_along`."""
+    listed = _listed(solutions)
+    along = [path_rows(solution, path) for solution in listed]
+    used = dict.fromkeys(
+        pitch for rows in along for row in rows for pitch, _ in thrown(row["pitch_mix"])
+    )
+    figure = Figure((max(3.8 * len(listed), 7), 4.2), layout="constrained")
+    panels = figure.subplots(1, len(listed), squeeze=False, sharey=True)[0]
+    for panel, solution, rows in zip(panels, listed, along, strict=True):
+        _stacked(panel, rows, list(used))
+        panel.set(ylim=(0, 1.06), xlabel="Count")
+        panel.set_title(_record(solution), fontsize=10)
+    figure.legend(
+        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
+    )
+    steps = "; ".join(row["then"] for row in along[0] if row["then"])
+    figure.suptitle(plain(f"Strategies along: {steps}"), fontsize=10, wrap=True)
+    return figure

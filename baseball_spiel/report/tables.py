@@ -1,0 +1,116 @@
+"""Solutions as tables for the terminal."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import RenderableType
+from rich.table import Table
+
+from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.model.surface import BANDS, FAMILIES
+from baseball_spiel.report import wording
+from baseball_spiel.report.wording import count_of
+from baseball_spiel.solvers.solution import Solution
+
+Rows = Sequence[Mapping[str, Any]]
+Shown = Iterator[RenderableType]
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """A header that starts with < marks a column of words; the others hold numbers."""
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=True)
+    for header in headers:
+        words = header.startswith("<")
+        made.add_column(
+            header.lstrip("<"),
+            justify="left" if words else "right",
+            overflow="fold",
+            no_wrap=not words,
+        )
+    for row in rows:
+        made.add_row(*row)
+    return made
+
+
+def mix_lines(mix: Mapping[str, float]) -> str:
+    return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in wording.thrown(mix))
+
+
+def cue_table(rows: Rows) -> Shown:
+    if "swing_by_cue" not in rows[0]:
+        return
+
+    def rates(row: Mapping[str, Any], family: str) -> str:
+        by_cue = (row["swing_by_cue"].get(f"{family}_{band}") for band in BANDS)
+        return " ".join("  -" if rate is None else f"{100 * rate:3.0f}" for rate in by_cue)
+
+    yield f"Swing % by what the batter sees. In each group: {', '.join(BANDS)}."
+    yield table(
+        ["Count", *(f"Looks {family}" for family in FAMILIES)],
+        ([count_of(row), *(f" {rates(row, family)}" for family in FAMILIES)] for row in rows),
+    )
+
+
+def solution_tables(solution: Solution) -> Shown:
+    rows, game = solution.to_dict()["counts"], solution.game
+    yield f"{game.get_type().short_name}: {game.model.record}"
+    yield (
+        f"Value {solution.value:+.6f} runs for the batter "
+        f"({solution.method}, exploitability {solution.exploitability:.1e})"
+    )
+    leverages = [
+        f"{player.title()}\n{kind}" for player in PLAYERS for kind in ("leverage", "weighted")
+    ]
+    yield table(
+        ["Count", "<Pitch mix", "Swing", "Value", "Reach", *leverages],
+        (
+            [
+                count_of(row),
+                mix_lines(row["pitch_mix"]),
+                f"{row['swing']:.0%}",
+                f"{row['value']:+.3f}",
+                f"{row['reach']:.1%}",
+                *(
+                    text
+                    for player in PLAYERS
+                    for text in (
+                        f"{row[f'{player}_leverage']:.3f}",
+                        f"{1000 * row[f'{player}_weighted_leverage']:.2f}",
+                    )
+                ),
+            ]
+            for row in rows
+        ),
+    )
+    yield wording.LEVERAGE_NOTE + "\n"
+    yield from cue_table(rows)
+    yield table(
+        ["<", "Equilibrium", f" {wording.league_name(solution)}"], wording.beside_league(solution)
+    )
+
+
+def record_tables(solutions: Sequence[Solution]) -> Shown:
+    def cells(solution: Solution) -> list[str]:
+        record, first = solution.game.model.record, solution.to_dict()["counts"][0]
+        return [
+            *(str(record.bases), str(record.outs), f"{solution.value:+.4f}"),
+            *(f"{solution.outcomes[result]:.1%}" for result in ("strikeout", "walk")),
+            *(mix_lines(first["pitch_mix"]), f"{first['swing']:.0%}"),
+        ]
+
+    yield f"{solutions[0].game.get_type().short_name} at all 24 records, in runs for the batter"
+    headers = ["Bases", "Outs", "Value", "Strikeouts", "Walks", "<First pitch", "Swing"]
+    yield table(headers, map(cells, solutions))
+    (_, _, strikeouts), (_, _, walks), *_ = wording.beside_league(solutions[0])
+    yield f"{wording.league_name(solutions[0])}: {strikeouts} strikeouts, {walks} walks."
+    yield "Bases lists the occupied ones: 13 is first and third."
+
+
+def path_tables(rows: Rows, record: str) -> Shown:
+    yield f"Along the path: {record}"
+    yield table(
+        ["Count", "<Pitch mix", "Swing", "<Then"],
+        ([count_of(r), mix_lines(r["pitch_mix"]), f"{r['swing']:.0%}", r["then"]] for r in rows),
+    )
+    yield from cue_table(rows)

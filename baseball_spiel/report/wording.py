@@ -1,0 +1,64 @@
+"""Phrases and figures that the terminal, the plots and the page spell alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from baseball_spiel.analysis.rates import COMPARED, rates_of, spelled_rate
+from baseball_spiel.formats.catalog import league_of
+from baseball_spiel.model.kernel import family_of
+from baseball_spiel.solvers.solution import Solution
+
+# A pitch thrown less often than this would print as 0%.
+SHOWN_FROM = 0.005
+LEVERAGE_NOTE = (
+    "Leverage is what the player's worst choice costs, in runs. Weighted leverage is that times "
+    "the chance of reaching the count, in thousandths of a run."
+)
+
+
+def count_of(row: Mapping[str, Any]) -> str:
+    return f"{row['balls']}-{row['strikes']}"
+
+
+def thrown(mix: Mapping[str, float], least: float = SHOWN_FROM) -> list[tuple[str, float]]:
+    """The pitches that are thrown, commonest first."""
+    return sorted((pair for pair in mix.items() if pair[1] >= least), key=lambda pair: -pair[1])
+
+
+def by_family(mix: Mapping[str, float]) -> dict[str, float]:
+    shares: dict[str, float] = {}
+    for pitch, share in mix.items():
+        family = family_of(pitch)
+        shares[family] = shares.get(family, 0.0) + share
+    return shares
+
+
+def league_name(solution: Solution) -> str:
+    return "League" if solution.game.model.kernel.league else "League (2024)"
+
+
+def beside_league(solution: Solution) -> list[tuple[str, str, str]]:
+    """(what, the equilibrium's rate, the league's) for each rate that is compared."""
+    league = league_of(solution.game.model.kernel).rates
+    return [
+        (COMPARED[name], spelled_rate(name, rate), spelled_rate(name, league[name]))
+        for name, rate in rates_of(solution).items()
+    ]
+
+
+def gain_sentences(observed: Mapping[str, Any]) -> list[str]:
+    sentences = []
+    for player, other in (("pitcher", "batter"), ("batter", "pitcher")):
+        cost = f"{player}_cost_per_100"
+        costliest = sorted(observed["counts"], key=lambda row: -row[cost])[:3]
+        where = ", ".join(f"{count_of(row)} ({row[cost]:.2f})" for row in costliest)
+        sentences.append(
+            f"A best response to the observed {other} would gain the {player} "
+            f"{observed[f'{player}_gain_per_100']:.2f} runs per 100 plate appearances. "
+            f"The counts that cost him most: {where}."
+        )
+    return sentences
+
+
+def span(interval: Mapping[str, float], spec: str = "+.3f") -> str:
+    return f"{interval['low']:{spec}} to {interval['high']:{spec}}"
