@@ -132,9 +132,13 @@ def _assumptions(league: Kernel, kernels: MatchupKernels, rows: Rows | None) -> 
     intervals = (
         "Intervals cover the uncertainty about the named players, not that about the model."
         if kernels.players
-        else "There are no intervals, as no player is named and the league's kernel is taken as known."
+        else "With no player named there are no intervals: the league's kernel is taken as known."
     )
-    return [unseen, pooled, intervals]
+    predictable = (
+        "The batter only swings or takes, and cannot sit on a pitch. So being predictable costs "
+        "the pitcher less than it would in life: read the gaps rather than the mix."
+    )
+    return [unseen, predictable, pooled, intervals]
 
 
 def _default_path(kernel: Kernel, given: Sequence[Any]) -> Path:

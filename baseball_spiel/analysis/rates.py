@@ -25,8 +25,8 @@ COMPARED = {
 def _in_zone(kernel: Kernel) -> Array | None:
     """[pitch]: the chance that it arrives in the zone, where the kernel says."""
     if kernel.surface:
-        by_aim = kernel.surface.landing() @ (zone.CELL_DISTANCE <= 0)
-        return by_aim[[AIMED_PITCHES.index(pitch) % len(by_aim) for pitch in kernel.pitches]]
+        by_pitch = (kernel.surface.landing() @ (zone.CELL_DISTANCE <= 0)).ravel()
+        return by_pitch[[AIMED_PITCHES.index(pitch) for pitch in kernel.pitches]]
     if set(kernel.pitches) <= set(ZONE_PITCHES):
         return np.array([not pitch.endswith("chase") for pitch in kernel.pitches], float)
     return None

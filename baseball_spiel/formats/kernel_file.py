@@ -75,7 +75,7 @@ def _surface(part: dict[str, Any]) -> Surface:
     actions, outcomes = POSSIBLE.shape
     contexts = 1 if len(part["effects"]) == 1 else 1 + len(FAMILIES)
     return Surface(
-        _array(part, "control", 2, least=0),
+        _array(part, "control", len(FAMILIES), 2, least=0),
         float(_array(part, "location_noise", least=0)),
         float(_array(part, "family_accuracy", least=0)),
         _array(part, "coefficients", len(FAMILIES), actions, features().shape[-1], outcomes),

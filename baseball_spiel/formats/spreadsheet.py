@@ -20,7 +20,7 @@ def from_text(cell: str) -> str:
 
 def flattened(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested keys joined by dots."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in row.items():
         name = f"{prefix}{key}"
         flat |= flattened(value, f"{name}.") if isinstance(value, Mapping) else {name: value}
@@ -32,6 +32,6 @@ def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     columns = list(dict.fromkeys(column for row in flat for column in row))
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    for cells in (columns, *([row.get(column) for column in columns] for row in flat)):
-        writer.writerow(map(_as_text, cells))
+    writer.writerow(map(_as_text, columns))
+    writer.writerows([_as_text(row.get(column)) for column in columns] for row in flat)
     return stream.getvalue()

@@ -2,7 +2,7 @@
 
     P(cue, outcome | aim, family, action) =
         P(family seen | family) * sum over cells of
-        P(cell | aim) * P(band seen | cell) * P(outcome | cell, family, count, action)
+        P(cell | family, aim) * P(band seen | cell) * P(outcome | cell, family, count, action)
 
 The landing cell is summed out, which leaves an ordinary kernel.
 """
@@ -63,7 +63,7 @@ def confusion(accuracy: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    control: Array  # standard deviation of the miss, sideways and in height, in feet
+    control: Array  # [family, sideways or in height]: standard deviation of the miss, in feet
     location_noise: float  # standard deviation of the distance that the batter sees, in feet
     family_accuracy: float  # probability that the batter reads the family correctly
     coefficients: Array  # [family, action, feature, outcome]: log odds
@@ -79,9 +79,9 @@ class Surface:
         )
 
     def landing(self) -> Array:
-        """[aim, cell]: where a pitch arrives."""
+        """[family, aim, cell]: where a pitch arrives."""
         x, z = np.array(list(zone.AIMS.values())).T[:, :, None]
-        sideways, vertical = np.maximum(self.control, zone.CELL_SIZE / 10)
+        sideways, vertical = np.maximum(self.control, zone.CELL_SIZE / 10).T[:, :, None, None]
         misses = ((zone.CELL_X - x) / sideways) ** 2 + ((zone.CELL_Z - z) / vertical) ** 2
         return normalized(np.exp(-misses / 2))
 
@@ -109,9 +109,10 @@ class Surface:
 
     def kernel_array(self) -> Array:
         """[balls, strikes, previous, pitch, cue, action, outcome], pitch being (family, aim)."""
-        seen = self.landing().T[:, :, None] * self.bands()[:, None, :]
+        seen = np.einsum("fic,cd->fcid", self.landing(), self.bands())
         outcomes = self._outcomes()
-        summed = outcomes.reshape(-1, zone.CELLS) @ seen.reshape(zone.CELLS, -1)
-        summed = summed.reshape(*outcomes.shape[:-1], *seen.shape[1:])
+        by_family = outcomes.reshape(*outcomes.shape[:2], -1, zone.CELLS)
+        summed = by_family @ seen.reshape(len(FAMILIES), zone.CELLS, -1)
+        summed = summed.reshape(*outcomes.shape[:-1], *seen.shape[2:])
         joint = np.einsum("vfaobsid,fg->bsvfigdao", summed, confusion(self.family_accuracy))
         return joint.reshape(*joint.shape[:3], -1, len(CUES), *POSSIBLE.shape)

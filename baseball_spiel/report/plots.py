@@ -100,7 +100,7 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
     for row in solution.to_dict()["counts"]:
         grid[row["strikes"], row["balls"]] = scale * row[key]
     top = max(np.nanmax(grid), 1e-12)
-    panel.imshow(grid, cmap="Oranges", vmin=0, vmax=top)
+    panel.imshow(grid, cmap="Oranges", vmin=0, vmax=top, aspect="auto")
     for strikes, balls in np.argwhere(~np.isnan(grid)):
         number = grid[strikes, balls]
         text = f"{number:.2f}" if scale > 1 else f"{number:.3f}"
@@ -115,7 +115,7 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
 def plot_leverage(
     solutions: Solutions, *, player: str | None = None, weighted: bool = True
 ) -> Figure:
-    """Heat maps by count: a column for each solution, and a row for each player unless one is named."""
+    """Heat maps by count: a column for each solution, and a row for `player` or for both."""
     if player not in (None, *PLAYERS):
         raise unknown("player", player, PLAYERS)
     listed, players = _listed(solutions), [player] if player else PLAYERS

@@ -90,7 +90,7 @@ class BestResponse:
         plan, multipliers = Highs(presolve="off").minimize(
             -self._payoffs, self._constraints, (self._root, self._root), bounds
         )
-        self._certify(plan @ self._payoffs)
+        self._certify(float(plan @ self._payoffs))
         return plan, -multipliers
 
     @property

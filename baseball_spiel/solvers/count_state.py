@@ -100,7 +100,7 @@ def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:
     rules, board = model.rules, model.rules.board
     reach, flow = np.zeros(profile.mix.shape[:2]), np.zeros(rules.next_count.shape)
     reach[0, 0] = 1
-    leads_to = np.eye(reach.shape[1])[model.kernel.context_after]
+    leads_to = np.eye(len(model.kernel.previous))[model.kernel.context_after]
     for count, following in enumerate(rules.next_count):
         actions = both_actions(profile.swing[count])
         outcomes = np.einsum("vpcao,vca->vpo", model.table[board[count]], actions)

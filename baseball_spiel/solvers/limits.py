@@ -19,9 +19,9 @@ MAX_WALKED_NODES = 5_000_000
 def fits(model: PlateAppearance, method: str) -> bool:
     if method in ("count_state", "history_tree") and not model.splits_into_subgames:
         return False
-    if method == "history_tree" and len(model.kernel.cues) > 1:
-        if model.size.histories > MAX_HISTORIES_WITH_CUES:
-            return False
+    solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
+    if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
+        return False
     return method == "count_state" or model.size.cells <= MAX_CELLS[method]
 
 

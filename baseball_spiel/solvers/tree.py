@@ -56,10 +56,9 @@ class HistoryTree:
         self.cell_shape: tuple[int, ...] = model.table.shape[2:5]
         self.cells_per_node = int(np.prod(self.cell_shape))
         self._board = model.rules.board
-        self.nodes = _Nodes(
-            *(np.zeros(1, kind) for kind in (np.int32, np.int32, np.int8)),
-            *(np.ones(1), np.zeros(1, np.int16), np.zeros(1, np.int16)),
-        )
+        kinds = np.int32, np.int32, np.int8, np.float64, np.int16, np.int16
+        self.nodes = _Nodes(*(np.zeros(1, kind) for kind in kinds))
+        self.nodes.chance[0] = 1
         self.level_starts = [0]
         payoffs, possible_cues = [], []
         with progress.track("Building the tree", model.size.histories) as advance:

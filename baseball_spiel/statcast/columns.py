@@ -109,7 +109,7 @@ def days_of(texts: list[str]) -> Array | None:
     """Each date as days since 1970; None if they read both as day first and as month first."""
     pairs = [re.match(r"\s*(\d\d?)[-/. ](\d\d?)[-/. ]\d", text) for text in texts]
     numbers = np.array([pair.groups() for pair in pairs if pair], int).reshape(-1, 2)
-    day_first, month_first = (numbers > 12).any(axis=0)
+    day_first, month_first = numbers.max(axis=0, initial=0) > 12
     if day_first == month_first and (numbers[:, 0] != numbers[:, 1]).any():
         return None
     return np.array([_day(text, day_first) for text in texts], np.float32)

@@ -52,6 +52,7 @@ class Draw(NamedTuple):
 
 def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
     """For a fitted kernel with all of its pitches. An unknown previous pitch counts as none."""
+    where: tuple[Array, ...]
     if kernel.surface:
         table = kernel.surface.outcomes().transpose(3, 4, 0, 1, 5, 2, 6)
         where, previous = (rows["family"], rows["cell"]), rows["after_family"]

@@ -1,4 +1,4 @@
-"""How well pitchers hit their spots and batters see them, estimated from real pitches."""
+"""How well batters see a pitch, estimated from real swing decisions."""
 
 import numpy as np
 from scipy import optimize, special
@@ -6,19 +6,9 @@ from scipy import optimize, special
 from baseball_spiel.model import zone
 from baseball_spiel.model.rules import REAL_STRIKES, SWING, TAKE, Array
 from baseball_spiel.model.surface import FAMILIES, confusion
-from baseball_spiel.statcast.columns import code_of
-from baseball_spiel.statcast.read import Rows
 
 # Keeps a freak swing or take from dominating the likelihood.
 _LAPSE = 1e-3
-
-
-def misses(rows: Rows) -> Array:
-    """[pitch, axis]: four-seamers at 3-0, where every pitcher aims at about the same spot."""
-    must_strike = (rows["balls"] == 3) & (rows["strikes"] == 0)
-    chosen = must_strike & (rows["pitch_type"] == code_of("pitch_type", "ff"))
-    spots = np.column_stack([rows["x"][chosen], rows["z"][chosen]]).astype(float)
-    return spots - spots.mean(axis=0) if len(spots) else spots
 
 
 def fit_perception(decisions: Array) -> tuple[float, float]:

@@ -39,11 +39,12 @@ def cue_given_cell(surface: Surface) -> Array:
 
 
 def _aims(arrivals: Array, landing: Array, prior: Array) -> Array:
-    """[..., family, cell] tallies -> [..., family, aim] tallies, the prior's included."""
+    """[count, family, cell] tallies -> [count, family, aim] tallies, the prior's included."""
+    arrivals, prior = arrivals.swapaxes(0, 1), prior.swapaxes(0, 1)
     aims = np.ones(prior.shape)
     for _ in range(_STEPS):
-        aims = aims * (ratio(arrivals, aims @ landing) @ landing.T) + prior
-    return aims
+        aims = aims * (ratio(arrivals, aims @ landing) @ landing.swapaxes(1, 2)) + prior
+    return aims.swapaxes(0, 1)
 
 
 def _swing_by_cue(decisions: Array, cues: Array, prior: Array) -> Array:
@@ -71,7 +72,7 @@ def observed_play(kernel: Kernel, rows: Rows, league: Play | None = None) -> Pla
         table = tally(rows, **BY_COUNT, **sizes).reshape(counts, *sizes.values())
         seen = table.any(axis=(0, 1, 2))
         table, cues = table[..., seen], cue_given_cell(kernel.surface)[:, seen]
-        landing = kernel.surface.landing()[:, seen]
+        landing = kernel.surface.landing()[..., seen]
         mix = _aims(table.sum(axis=1), landing, mix.reshape(counts, len(FAMILIES), -1))
         decisions = table.reshape(counts, len(ACTIONS), -1)
         by_cue = _swing_by_cue(decisions, cues.reshape(-1, len(kernel.cues)), swings)

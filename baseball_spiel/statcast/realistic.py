@@ -11,12 +11,12 @@ from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, Array, both_
 from baseball_spiel.model.surface import FAMILIES, Surface, features
 from baseball_spiel.statcast import perception
 from baseball_spiel.statcast.classify import BY_COUNT, tally
+from baseball_spiel.statcast.control import fit_control
 from baseball_spiel.statcast.play import cue_given_cell
 from baseball_spiel.statcast.read import Rows
 
 # A sample smaller than this is filled up to it with league pitches.
 ENOUGH = 50_000
-ENOUGH_FOR_CONTROL = 200
 # The prior standard deviation of each coefficient. It matters only where pitches are scarce.
 _PRIOR_SPREAD = 5.0
 
@@ -54,23 +54,10 @@ def _league_pitches(pitches: float) -> Array:
     assert kernel.surface and kernel.league
     surface, play = kernel.surface, kernel.league.play
     thrown = pitches * play.pitch_mix * (play.pitches_seen / play.pitches_seen.sum())[..., None]
-    arriving = thrown.reshape(*thrown.shape[:2], len(FAMILIES), -1) @ surface.landing()
+    aimed = thrown.reshape(*thrown.shape[:2], len(FAMILIES), -1)
+    arriving = np.einsum("bsfi,fic->bsfc", aimed, surface.landing())
     actions = both_actions(np.einsum("fcq,bsq->bsfc", cue_given_cell(surface), play.swing_by_cue))
     return np.einsum("bsfc,bsfca,fabsco->bsfcao", arriving, actions, surface.outcomes()[0])
-
-
-def _fit_control(rows: Rows) -> Array:
-    misses = perception.misses(rows)
-    squares, freedom = (misses**2).sum(axis=0), max(len(misses) - 1, 0)
-    if freedom < ENOUGH_FOR_CONTROL:
-        league = load_kernel("mlb_2024_realistic").surface
-        assert league
-        notify(f"Only {len(misses)} four-seamers at 3-0: control is shrunk toward the league's.")
-        squares, freedom = (
-            squares + (ENOUGH_FOR_CONTROL - freedom) * league.control**2,
-            ENOUGH_FOR_CONTROL,
-        )
-    return np.sqrt(squares / freedom)
 
 
 def fit_surface(rows: Rows) -> Surface:
@@ -93,4 +80,4 @@ def fit_surface(rows: Rows) -> Surface:
             advance(1)
     noise, accuracy = perception.fit_perception(tallies.sum(axis=(0, -1)))
     effects = np.zeros((1, len(FAMILIES), *POSSIBLE.shape))
-    return Surface(_fit_control(rows), noise, accuracy, coefficients, effects)
+    return Surface(fit_control(rows), noise, accuracy, coefficients, effects)

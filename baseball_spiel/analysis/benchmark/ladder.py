@@ -42,9 +42,9 @@ class Instance:
     def of(cls, given: "str | pyspiel.Game", **overrides: Any) -> "Instance":
         """From a rung's name, a game string or a game."""
         name = str(given)
-        if name.isidentifier() and not name.startswith("python_"):
-            if name not in (*LADDER, *pyspiel.registered_names()):
-                raise unknown("instance", name, LADDER, "; or give an OpenSpiel game string")
+        bare = name.isidentifier() and not name.startswith("python_")
+        if bare and name not in (*LADDER, *pyspiel.registered_names()):
+            raise unknown("instance", name, LADDER, "; or give an OpenSpiel game string")
         game = load(LADDER.get(name, given), **overrides)
         require_supported(game)
         if isinstance(game, BaseballGame):

@@ -95,7 +95,7 @@ class _Worker:
             self._process.stdin.close()
 
 
-def score(instance: Instance, strategies: Any) -> dict[str, float | None]:
+def score(instance: Instance, strategies: Any) -> dict[str, Any]:
     """The one scorer for every entrant."""
     for own, strategy in zip(instance.form.players, strategies, strict=True):
         fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9

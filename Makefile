@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+# The 2024 regular season's pitches: a file, or the folder that `baseball-spiel fetch` fills.
+SEASON ?= data/raw
+DATA = baseball_spiel/data
+
+.PHONY: run test lint bench validation data
+
+run: $(VENV)/.runtime
+	$(BIN)/baseball-spiel solve
+
+test: $(VENV)/.dev
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks --season="$(SEASON)" $(ONLY)
+
+validation: $(VENV)/.runtime
+	$(BIN)/python -m benchmarks.validation "$(SEASON)"
+
+data: $(VENV)/.runtime
+	$(BIN)/python data/rebuild_tango.py
+	cp data/published/paper_kernel.csv $(DATA)/kernel/paper.csv
+	$(BIN)/baseball-spiel fit "$(SEASON)" --pooling --out=$(DATA)/kernel/mlb_2024.json
+	$(BIN)/baseball-spiel fit "$(SEASON)" --start=2024-04-01 --end=2024-04-30 --out=$(DATA)/kernel/mlb_2024_april.json
+	$(BIN)/baseball-spiel fit "$(SEASON)" --specification=by_count --sequencing --out=$(DATA)/kernel/mlb_2024_sequencing.json
+	$(BIN)/baseball-spiel fit "$(SEASON)" --model=realistic --pooling --out=$(DATA)/kernel/mlb_2024_realistic.json
+	$(BIN)/baseball-spiel fit "$(SEASON)" --model=run_expectancy --out=$(DATA)/run_expectancy/mlb_2024.csv
+
+$(VENV)/.runtime: setup.cfg
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.runtime
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@

@@ -1,0 +1,1 @@
+"""Speed, memory and validation measurements. They are not part of the package."""

@@ -1,0 +1,120 @@
+"""The game, the count-state recursion, the LP and the whole tree."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import open_spiel.python.games.kuhn_poker  # noqa: F401 - registers python_kuhn_poker
+import pyspiel
+from open_spiel.python.algorithms import sequence_form_lp
+from scipy import optimize, sparse
+
+import baseball_spiel
+from baseball_spiel.analysis.benchmark.ladder import LADDER
+from baseball_spiel.model.records import RECORDS, result_utilities
+from baseball_spiel.solvers.count_state import backward_induction
+from benchmarks.measure import (
+    Finding,
+    at_least,
+    at_most,
+    below,
+    command,
+    fastest,
+    python,
+    timed,
+    under,
+)
+
+EXPECTED = json.loads((Path(__file__).parents[1] / "data/published/expected.json").read_text())
+
+
+def _published_value(information_sets: int) -> float:
+    cases = EXPECTED["recomputed_with_one_linprog_per_count"]
+    return next(c["value"] for c in cases if c["information_sets_per_player"] == information_sets)
+
+
+def _walk(state: pyspiel.State) -> int:
+    return 1 + sum(_walk(state.child(move)) for move in state.legal_actions())
+
+
+def count_state() -> Iterator[Finding]:
+    model, random = pyspiel.load_game("python_baseball").model, np.random.default_rng(0)
+    tables = model.table * random.lognormal(0, 0.1, (1_000, *model.table.shape))
+    tables /= tables.sum(axis=-1, keepdims=True)
+    utilities = np.array([result_utilities(record, model.run_expectancy) for record in RECORDS])
+    matrix = random.normal(size=(8, 2))
+    batch, single = fastest(
+        lambda: backward_induction(model.rules, tables, model.kernel.context_after, utilities),
+        lambda: optimize.linprog(
+            [0, -1], np.column_stack([matrix[:, 1] - matrix[:, 0], np.ones(8)]), matrix[:, 1],
+            bounds=[(0, 1), (None, None)],
+        ),
+        repeats=10,
+    )  # fmt: skip
+    local_games = len(tables) * len(RECORDS) * len(model.rules.counts)
+    what = "A local game in a batch of 1,000 kernels x 24 records, faster than `linprog`"
+    yield at_least(what, single, batch / local_games, 300)
+
+    games = [pyspiel.load_game(name) for name in ("python_tiny_baseball", "python_kuhn_poker")]
+    nodes = [_walk(game.new_initial_state()) for game in games]
+    ours, kuhn = fastest(
+        lambda: _walk(games[0].new_initial_state()),
+        lambda: [_walk(games[1].new_initial_state()) for _ in range(100)],
+    )
+    what = "Walking a node of the tiny tree, against `python_kuhn_poker`"
+    yield at_most(what, ours / nodes[0], kuhn / nodes[1] / 100, 1)
+
+    runs = [
+        partial(python, "-c", "import pyspiel, pandas"),
+        partial(command, "solve"),
+        partial(command, "solve", "--game=python_realistic_baseball"),
+    ]
+    imports, plain, realistic = np.min([[run().seconds for run in runs] for _ in range(7)], axis=0)
+    yield at_most("A `solve` process, against `import pyspiel, pandas`", plain, imports, 2)
+    yield at_most("A realistic `solve` process, against the default one", realistic, plain, 3)
+
+
+def _plain_highs(form: baseball_spiel.SequenceForm) -> None:
+    """The pitcher's LP as it is written, with SciPy's defaults."""
+    (sets, _), (flows, sequences) = form.E.shape, form.F.shape
+    found = optimize.linprog(
+        np.eye(1, sequences + sets, sequences)[0],
+        sparse.hstack([form.A, -form.E.T]),
+        np.zeros(form.A.shape[0]),
+        sparse.hstack([form.F, sparse.csr_array((flows, sets))]),
+        np.eye(1, flows)[0],
+        [(0, None)] * sequences + [(None, None)] * sets,
+    )
+    assert found.success, found.message
+
+
+def trees() -> Iterator[Finding]:
+    tiny = pyspiel.load_game("python_tiny_baseball")
+    theirs, ours = fastest(
+        lambda: sequence_form_lp.solve_zero_sum_game(tiny), lambda: baseball_spiel.solve(tiny, "lp")
+    )
+    yield at_least(
+        "Our LP on the tiny game, building included, faster than OpenSpiel's", theirs, ours, 15
+    )
+
+    form = baseball_spiel.sequence_form(LADDER["three_pitches"])
+    plain = timed(lambda: _plain_highs(form))
+    tuned = timed(lambda: baseball_spiel.solve_lp(form))
+    yield at_least("Our LP on 12,916 sets, faster than plain HiGHS", plain, tuned, 1)
+    run = command("solve", f"--game={LADDER['three_pitches']}", "--method=lp", "--format=json")
+    yield under("A `solve --method=lp` process on 12,916 sets", run, 2)
+    yield below(
+        "Its error in value", abs(json.loads(run.output)["value"] - _published_value(12_916)), 1e-8
+    )
+
+    full = ("solve", "--flagfile=configs/full_tree.cfg", "--format=json")
+    run = min(command(*full), command(*full))
+    found = json.loads(run.output)
+    yield under("A `solve --method=history_tree` process on 1,452,121 sets", run, 4)
+    yield at_most(
+        "Its time, certificate included, against plain HiGHS on 12,916 sets", run.seconds, plain, 1
+    )
+    yield below("Its error in value", abs(found["value"] - _published_value(1_452_121)), 1e-9)
+    yield below("Its exploitability", found["exploitability"], 1e-9)

@@ -1,0 +1,55 @@
+"""Reading and fitting a season, and ten of them."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from baseball_spiel.statcast.classify import MOVES, read_pitches
+from benchmarks.measure import Finding, at_least, at_most, command, fastest, under
+
+SAVANT_COLUMNS = 119
+
+
+def _season_frame(season: Path) -> pd.DataFrame:
+    if season.suffix == ".parquet":
+        return pd.read_parquet(season)
+    files = sorted(season.glob("*.csv")) if season.is_dir() else [season]
+    return pd.concat([pd.read_csv(file, low_memory=False) for file in files], ignore_index=True)
+
+
+def _full_width(frame: pd.DataFrame) -> pd.DataFrame:
+    """Pads a trimmed season to a download's width, with copies of its own columns."""
+    sources = np.resize(frame.columns, max(SAVANT_COLUMNS - frame.shape[1], 0))
+    return pd.concat(
+        [frame, frame[sources].set_axis([f"extra_{n}" for n in range(len(sources))], axis=1)],
+        axis=1,
+    )
+
+
+def fitting(season: Path) -> Iterator[Finding]:
+    yield under("A `fit` process on the season", command("fit", str(season)), 1)
+    realistic = command("fit", str(season), "--model=realistic")
+    yield under("A `fit --model=realistic` process on the season", realistic, 2)
+    frame = _season_frame(season)
+    with tempfile.TemporaryDirectory() as folder:
+        wide, files = Path(folder, "wide.csv"), [str(Path(folder, f"{n}.csv")) for n in range(10)]
+        for number, file in enumerate(files):
+            shifted = frame.assign(game_pk=frame["game_pk"] + 1_000_000 * number)
+            csv.write_csv(pa.Table.from_pandas(shifted, preserve_index=False), file)
+        one, ten = command("fit", files[0]), command("fit", *files)
+        yield under(f"A `fit` process on ten seasons of CSV ({10 * len(frame):,} rows)", ten, 3)
+        yield at_most("Its time, against one season's", ten.seconds, one.seconds, 10)
+        yield under(
+            "The same with `--model=realistic`", command("fit", *files, "--model=realistic"), 3
+        )
+        csv.write_csv(pa.Table.from_pandas(_full_width(frame), preserve_index=False), wide)
+        plain, ours = fastest(
+            lambda: pd.read_csv(wide), lambda: read_pitches(wide, MOVES), repeats=2
+        )
+        what = f"Reading and classifying a season of {SAVANT_COLUMNS} columns, faster than `pandas.read_csv`"
+        yield at_least(what, plain, ours, 1)

@@ -1,0 +1,83 @@
+"""Clocks, and the record of one measurement."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Finding(NamedTuple):
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def at_least(what: str, slow: float, fast: float, factor: float) -> Finding:
+    measured = f"{slow / fast:,.1f}x ({duration(fast)} against {duration(slow)})"
+    return Finding(what, measured, f"at least {factor:g}x", slow / fast >= factor)
+
+
+def at_most(what: str, ours: float, theirs: float, factor: float) -> Finding:
+    measured = f"{ours / theirs:.2f}x ({duration(ours)} against {duration(theirs)})"
+    return Finding(what, measured, f"at most {factor:g}x", ours / theirs <= factor)
+
+
+def under(what: str, process: "Process", gigabytes: float) -> Finding:
+    measured = f"{process.peak_gb:.2f} GB in {duration(process.seconds)}"
+    return Finding(what, measured, f"under {gigabytes:g} GB", process.peak_gb < gigabytes)
+
+
+def below(what: str, error: float, limit: float) -> Finding:
+    return Finding(what, f"{error:.1e}", f"below {limit:.0e}", error < limit)
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"
+
+
+def timed(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started
+
+
+def fastest(*works: Callable[[], object], repeats: int = 5) -> list[float]:
+    """Each one's best time. They take turns, so that a busy spell hits all alike."""
+    rounds = [[timed(work) for work in works] for _ in range(repeats)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+class Process(NamedTuple):
+    seconds: float
+    peak_gb: float
+    output: str
+
+
+# A child inherits its parent's peak memory, so a small launcher stands in between.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e9)
+"""
+
+
+def python(*arguments: str) -> Process:
+    done = subprocess.run(
+        [sys.executable, "-c", _LAUNCHER, *arguments], capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    output, _, figures = done.stdout.rstrip().rpartition("\n")
+    seconds, peak = map(float, figures.split())
+    return Process(seconds, peak, output)
+
+
+def command(*arguments: str) -> Process:
+    return python("-m", "baseball_spiel", *arguments)
