@@ -51,5 +51,5 @@ def fitting(season: Path) -> Iterator[Finding]:
         plain, ours = fastest(
             lambda: pd.read_csv(wide), lambda: read_pitches(wide, MOVES), repeats=2
         )
-        what = f"Reading and classifying a season of {SAVANT_COLUMNS} columns, faster than `pandas.read_csv`"
+        what = f"Reading and classifying {SAVANT_COLUMNS} columns, faster than `pandas.read_csv`"
         yield at_least(what, plain, ours, 1)
