@@ -68,8 +68,10 @@ def conditional_error(response: BestResponse, state_values: Array) -> float:
     weights, values = response.reach_weights, response.counterfactual_values
     if response.player == BATTER:
         # A cue splits the batter's set, and V(c) is the mean over the parts.
-        parent = response.form.players[BATTER].parent.astype(int)
-        pitch_starts = parent * len(OUTCOMES) + nodes.outcome[source.batter_node]
+        pitch_starts = source.batter_node
+        if not source.tree.model.reveal_pitches:
+            parent = response.form.players[BATTER].parent.astype(int)
+            pitch_starts = parent * len(OUTCOMES) + nodes.outcome[source.batter_node]
         _, first, group = np.unique(pitch_starts, return_index=True, return_inverse=True)
         weights, values = np.bincount(group, weights), np.bincount(group, values)
         expected = expected[source.batter_node[first]]

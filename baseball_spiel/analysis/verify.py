@@ -133,13 +133,7 @@ class _Verifier:
         assert self.model and isinstance(self.form.source, TreeSource)
         profile, nodes = count_state.equilibrium(self.model), self.form.source.tree.nodes
         by_node = TreeProfile(*(part[nodes.count, nodes.previous] for part in profile))
-        values = count_state.backward_induction(
-            self.model.rules,
-            self.model.table[None],
-            self.model.kernel.context_after,
-            self.model.utilities[None],
-        )[0]
-        return self.form.source.strategies_of(by_node), values[:, 0, :, 0]
+        return self.form.source.strategies_of(by_node), count_state.state_values(self.model)
 
     def _responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
         equilibrium = self.equilibria.get("lp")

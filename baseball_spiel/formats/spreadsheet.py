@@ -13,6 +13,13 @@ def _as_text(cell: Any) -> Any:
     return f"'{cell}" if risky else cell
 
 
+def _line(cells: Iterable[Any]) -> str:
+    # The writer quotes a carriage return only when its line end has one.
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\r\n").writerow(map(_as_text, cells))
+    return stream.getvalue().removesuffix("\r\n") + "\n"
+
+
 def from_text(cell: str) -> str:
     """Undoes the apostrophe that `to_csv` puts before what looks like a formula."""
     return cell.removeprefix("'")
@@ -30,8 +37,4 @@ def flattened(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def to_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     flat = [flattened(row) for row in rows]
     columns = list(dict.fromkeys(column for row in flat for column in row))
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_as_text, columns))
-    writer.writerows([_as_text(row.get(column)) for column in columns] for row in flat)
-    return stream.getvalue()
+    return "".join(map(_line, [columns, *(map(row.get, columns) for row in flat)]))

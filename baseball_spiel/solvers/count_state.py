@@ -67,12 +67,21 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
         )
 
 
-def equilibrium(model: PlateAppearance) -> Profile:
+def _solved(model: PlateAppearance) -> list[Array]:
     require_subgames(model, "count_state")
-    _, mixes, swings = backward_induction(
+    batch = backward_induction(
         model.rules, model.table[None], model.kernel.context_after, model.utilities[None]
     )
-    return Profile(mixes[:, 0, :, 0], swings[:, 0, :, 0])
+    return [part[:, 0, :, 0] for part in batch]
+
+
+def state_values(model: PlateAppearance) -> Array:
+    """V: [count, previous]."""
+    return _solved(model)[0]
+
+
+def equilibrium(model: PlateAppearance) -> Profile:
+    return Profile(*_solved(model)[1:])
 
 
 def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = None) -> Evaluation:

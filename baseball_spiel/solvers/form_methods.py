@@ -7,15 +7,26 @@ from typing import Any
 from baseball_spiel.errors import SolverError, notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.solvers import limits, lp, normal_form, openspiel_lp
+from baseball_spiel.model.rules import Array
+from baseball_spiel.solvers import count_state, limits, lp, normal_form, openspiel_lp
 from baseball_spiel.solvers.cfr import CFRSolver
 from baseball_spiel.solvers.form_from_model import TreeSource, form_from_model
+from baseball_spiel.solvers.history_tree import induct
 from baseball_spiel.solvers.sequence_form import Pair, SequenceForm
 from baseball_spiel.solvers.solution import Solution
-from baseball_spiel.solvers.tree import HistoryKernel
+from baseball_spiel.solvers.tree import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree_profile import tree_solution
 
 DEFAULT_STOPS = {"target_exploitability": 1e-4, "time_limit": 600.0}
+
+
+def _subgame_values(tree: HistoryTree) -> Array | None:
+    model = tree.model
+    if tree.history_kernel:
+        return induct(tree)[1] if model.reveal_pitches else None
+    if not model.splits_into_subgames:
+        return None
+    return count_state.state_values(model)[tree.nodes.count, tree.nodes.previous]
 
 
 def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution:
@@ -27,7 +38,7 @@ def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution
         opponent_plan = form.players[1 - player].plan(strategies[1 - player] + 1e-15)
         responses.append(own.back_up(form.leaf_payoffs(player, opponent_plan))[2])
     profiles = source.profile_of(strategies), source.profile_of(responses)
-    return tree_solution(source.game, method, source.tree, *profiles)
+    return tree_solution(source.game, method, source.tree, *profiles, _subgame_values(source.tree))
 
 
 def _require_toy(model: PlateAppearance) -> None:

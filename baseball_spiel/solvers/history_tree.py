@@ -82,9 +82,10 @@ def solve_history_tree(game: BaseballGame, history_kernel: HistoryKernel | None 
         )
     require_fit(model, "history_tree", history_kernel is not None)
     tree = HistoryTree(model, history_kernel)
-    profile, _ = induct(tree)
+    profile, values = induct(tree)
     with progress.track("Certifying by best response"):
-        solution = tree_solution(game, "history_tree", tree, profile, best_responses(tree, profile))
+        responses = best_responses(tree, profile)
+        solution = tree_solution(game, "history_tree", tree, profile, responses, values)
     if not solution.exploitability < CERTIFIED_BELOW:
         raise SolverError(f"The answer is exploitable by {solution.exploitability:.3g} runs.")
     return solution

@@ -17,15 +17,18 @@ class TreeProfile(NamedTuple):
     swing: Array  # [node, cue]
 
 
-def _evaluate(tree: HistoryTree, profile: TreeProfile, shown: Array) -> tuple[Array, Array]:
-    """The values and the matrices at the `shown` nodes."""
-    values, kept = np.zeros(len(tree)), []
+def _values(tree: HistoryTree, profile: TreeProfile) -> Array:
+    values = np.zeros(len(tree))
     for depth, level in reversed(list(enumerate(tree.levels))):
         matrices = tree.matrices(depth, values)
         by_pitch = np.einsum("npca,nca->np", matrices, both_actions(profile.swing[level]))
         values[level] = np.einsum("np,np->n", by_pitch, profile.mix[level])
-        kept.append(matrices[shown[level]])
-    return values[shown], np.concatenate(kept[::-1])
+    return values
+
+
+def _matrices(tree: HistoryTree, values: Array, shown: Array) -> Array:
+    by_level = enumerate(tree.levels)
+    return np.concatenate([tree.matrices(depth, values)[shown[level]] for depth, level in by_level])
 
 
 def reach_of(tree: HistoryTree, profile: TreeProfile) -> Array:
@@ -37,16 +40,27 @@ def reach_of(tree: HistoryTree, profile: TreeProfile) -> Array:
 
 
 def tree_solution(
-    game: BaseballGame, method: str, tree: HistoryTree, profile: TreeProfile, responses: TreeProfile
+    game: BaseballGame,
+    method: str,
+    tree: HistoryTree,
+    profile: TreeProfile,
+    responses: TreeProfile,
+    subgame_values: Array | None,
 ) -> Solution:
-    """`responses` holds each player's best response to the other's strategy in `profile`."""
+    """`responses` holds each player's best response to the other's strategy in `profile`.
+
+    An equilibrium may play badly after a mistake, which would hide the mistake's cost. So gaps
+    assume `subgame_values` from the next pitch on, or best responses if there are no subgames.
+    """
     model, reach = tree.model, reach_of(tree, profile)
     weights = figures.count_weights(tree.places, reach)
     shown = weights > 0
     mix, swing = profile.mix[shown], profile.swing[shown]
-    values, _ = _evaluate(tree, profile, shown)
-    pitcher_best, pitcher_matrices = _evaluate(tree, profile._replace(mix=responses.mix), shown)
-    batter_best, batter_matrices = _evaluate(tree, profile._replace(swing=responses.swing), shown)
+    values = _values(tree, profile)
+    pitcher_best = _values(tree, profile._replace(mix=responses.mix))
+    batter_best = _values(tree, profile._replace(swing=responses.swing))
+    afterwards = (pitcher_best, batter_best) if subgame_values is None else (subgame_values,) * 2
+    pitcher_matrices, batter_matrices = (_matrices(tree, later, shown) for later in afterwards)
     flow, cue_shares = np.zeros(model.rules.next_count.shape), []
     for batch, probabilities in tree.batches(np.flatnonzero(shown)):
         arriving = np.einsum("np,npcao->ncao", profile.mix[batch], probabilities)
@@ -54,14 +68,14 @@ def tree_solution(
         np.add.at(flow, tree.nodes.count[batch], reach[batch, None] * outcomes)
         cue_shares.append(arriving[:, :, SWING].sum(axis=-1))
     nodes = figures.NodeFigures(
-        values,
+        values[shown],
         mix,
         swing,
         np.concatenate(cue_shares),
         np.einsum("npca,nca->np", pitcher_matrices, both_actions(swing)),
-        pitcher_best,
+        afterwards[0][shown],
         np.einsum("npca,np->nca", batter_matrices, mix),
-        batter_best,
+        afterwards[1][shown],
     )
     return Solution(
         game,

@@ -77,7 +77,7 @@ def classify(rows: Rows, needs: Needs) -> Rows:
         arrays[name] = np.where(counted, rows[name], NONE).astype(np.int8)
     keys = rows["key"]
     follows = np.append(False, (keys[1:] == keys[:-1] + 1) & (keys[:-1] != NO_KEY))
-    follows &= np.roll((family != NONE) & (locations != NONE), 1)
+    follows = follows & np.roll((family != NONE) & (locations != NONE), 1)
     arrays |= {
         "family": family,
         "pitch": (family > 0) * np.int8(len(zone.LOCATIONS)) + locations,

@@ -7,6 +7,7 @@ from baseball_spiel import progress
 from baseball_spiel.errors import notify
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, Array, both_actions
 from baseball_spiel.model.surface import FAMILIES, Surface, features
 from baseball_spiel.statcast import perception
@@ -21,7 +22,7 @@ ENOUGH = 50_000
 _PRIOR_SPREAD = 5.0
 
 
-def _fit_outcomes(design: Array, counts: Array) -> Array:
+def _fit_outcomes(design: Array, counts: Array, start: Array | None) -> Array:
     """Penalised multinomial logit: [row, feature] and [row, outcome] -> [feature, outcome]."""
     shape, totals = (design.shape[1], counts.shape[1]), counts.sum(axis=1, keepdims=True)
 
@@ -39,8 +40,9 @@ def _fit_outcomes(design: Array, counts: Array) -> Array:
             hessian[:, one, :, other] = hessian[:, other, :, one] = (design.T * weights) @ design
         return hessian.reshape(flat.size, -1) + np.eye(flat.size) / _PRIOR_SPREAD**2
 
-    start = np.zeros(shape)
-    start[0] = np.log((counts.sum(axis=0) + 1) / (totals.sum() + 1))
+    if start is None:
+        start = np.zeros(shape)
+        start[0] = np.log((counts.sum(axis=0) + 1) / (totals.sum() + 1))
     options = {"gtol": 1e-3, "initial_trust_radius": 10.0}
     best = optimize.minimize(
         loss, start.ravel(), jac=True, hess=curvature, method="trust-exact", options=options
@@ -48,9 +50,8 @@ def _fit_outcomes(design: Array, counts: Array) -> Array:
     return best.x.reshape(shape)
 
 
-def _league_pitches(pitches: float) -> Array:
-    """The expected tallies of this many pitches by the bundled league."""
-    kernel = load_kernel("mlb_2024_realistic")
+def _league_pitches(kernel: Kernel, pitches: float) -> Array:
+    """The expected tallies of this many pitches by a fitted league."""
     assert kernel.surface and kernel.league
     surface, play = kernel.surface, kernel.league.play
     thrown = pitches * play.pitch_mix * (play.pitches_seen / play.pitches_seen.sum())[..., None]
@@ -63,21 +64,28 @@ def _league_pitches(pitches: float) -> Array:
 def fit_surface(rows: Rows) -> Surface:
     sizes = {"family": len(FAMILIES), "cell": zone.CELLS, "action": len(ACTIONS)}
     tallies = tally(rows, **BY_COUNT, **sizes, outcome=len(OUTCOMES)).astype(float)
+    seeing, prior = np.array(perception.fit_perception(tallies.sum(axis=(0, -1)))), None
     if len(rows) < ENOUGH:
         notify(
             f"Small sample: {len(rows):,} pitches, so the fit is shrunk toward the 2024 league "
             f"by filling it up to {ENOUGH:,}."
         )
-        tallies += _league_pitches(ENOUGH - len(rows))
+        league, share = load_kernel("mlb_2024_realistic"), len(rows) / ENOUGH
+        prior = league.surface
+        assert prior
+        tallies += _league_pitches(league, ENOUGH - len(rows))
+        usual = np.array([prior.location_noise, prior.family_accuracy])
+        seeing = share * seeing + (1 - share) * usual
     design = features()
     coefficients = np.zeros((len(FAMILIES), len(ACTIONS), design.shape[-1], len(OUTCOMES)))
     with progress.track("Fitting outcomes by location", len(FAMILIES) * len(ACTIONS)) as advance:
         for family, action in np.ndindex(coefficients.shape[:2]):
             counts = tallies[:, :, family, :, action][..., POSSIBLE[action]]
             seen = counts.sum(axis=-1) > 1e-4
-            fitted = _fit_outcomes(design[seen], counts[seen])
+            start = prior.coefficients[family, action][:, POSSIBLE[action]] if prior else None
+            fitted = _fit_outcomes(design[seen], counts[seen], start)
             coefficients[family, action][:, POSSIBLE[action]] = fitted
             advance(1)
-    noise, accuracy = perception.fit_perception(tallies.sum(axis=(0, -1)))
+    noise, accuracy = seeing.tolist()
     effects = np.zeros((1, len(FAMILIES), *POSSIBLE.shape))
     return Surface(fit_control(rows), noise, accuracy, coefficients, effects)

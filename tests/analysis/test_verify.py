@@ -1,0 +1,84 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from baseball_spiel import InputError, solve_lp, verify
+from baseball_spiel.solvers import count_state, openspiel_lp
+from baseball_spiel.solvers.best_response import BestResponse
+from tests.support import CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TOY
+
+
+def _with_status(found, status):
+    return {check.name for check in found.checks if check.status == status}
+
+
+@pytest.mark.parametrize("game", [TOY, FOULS, CUES_AND_FOULS, SEQUENCING, "kuhn_poker"])
+def test_every_check_passes(game):
+    found = verify(game)
+    assert found.passed
+    assert len(_with_status(found, "passed")) == (7 if game == "kuhn_poker" else 12)
+
+
+def test_hidden_history_skips_the_backward_methods_with_the_reason():
+    found = verify(HIDDEN)
+    skipped = [check for check in found.checks if check.status == "skipped"]
+    assert found.passed and "least dual = reach x value everywhere" in _with_status(found, "passed")
+    assert len(skipped) == 5 and all("subgames" in check.detail for check in skipped)
+
+
+def test_a_huge_game_runs_what_it_can():
+    found = verify("python_realistic_baseball")
+    assert _with_status(found, "passed") == {"exploitability: count_state"}
+    assert all("at most" in check.detail for check in found.checks if check.status == "skipped")
+
+
+def test_a_game_without_a_sequence_form_is_refused():
+    with pytest.raises(InputError, match="3 players"):
+        verify("kuhn_poker(players=3)")
+
+
+@pytest.mark.parametrize(
+    ("attribute", "shift", "failing"),
+    [
+        ("least_dual", 1e-6, {"least dual = reach x value everywhere"}),
+        ("dual", 1e-6, {"solver's dual = reach x value on the path"}),
+        (
+            "multipliers",
+            -1e-6,
+            {"solver's dual >= reach x value", "solver's dual = reach x value on the path"},
+        ),
+        ("reach_weights", 1e-6, {"conservation of reach weights", "conditional value = V(count)"}),
+    ],
+)
+def test_a_corrupted_array_fails_its_checks_and_no_other(monkeypatch, attribute, shift, failing):
+    honest = vars(BestResponse)[attribute]
+    read = getattr(honest, "func", None) or honest.fget
+    monkeypatch.setattr(BestResponse, attribute, property(lambda self: read(self) + shift))
+    assert _with_status(verify(TOY), "failed") == failing
+
+
+def test_a_corrupted_count_state_policy_fails(monkeypatch, run):
+    honest = count_state.equilibrium
+    monkeypatch.setattr(
+        count_state, "equilibrium", lambda m: honest(m)._replace(swing=0.9 * honest(m).swing)
+    )
+    failed = _with_status(verify(TOY), "failed")
+    assert {"exploitability: count_state", "conditional value = V(count)"} <= failed
+    assert run("verify", f"--game={TOY}").status == 1
+
+
+def test_a_corrupted_lp_answer_fails(monkeypatch):
+    def corrupted(form):
+        found = solve_lp(form)
+        played = form.policy_of(found.x + 0.01, found.y)
+        return replace(found, value=found.value + 1e-6, policy=played)
+
+    monkeypatch.setattr("baseball_spiel.analysis.verify.solve_lp", corrupted)
+    assert _with_status(verify(TOY), "failed") == {"value: lp = count_state", "exploitability: lp"}
+
+
+def test_a_value_that_is_not_a_number_fails(monkeypatch):
+    honest = openspiel_lp.solve_openspiel_lp
+    monkeypatch.setattr(openspiel_lp, "solve_openspiel_lp", lambda g: (np.nan, honest(g)[1]))
+    assert _with_status(verify("kuhn_poker"), "failed") == {"value: openspiel_lp = lp"}

@@ -1,0 +1,37 @@
+import csv
+import io
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from baseball_spiel import InputError
+from baseball_spiel.formats.atomic import write_atomically
+from baseball_spiel.formats.spreadsheet import from_text, to_csv
+
+
+def test_a_failed_write_keeps_the_old_file_and_leaves_nothing(monkeypatch):
+    def full_disk(descriptor):
+        raise OSError(28, "No space left on device")
+
+    write_atomically("kept.txt", "old")
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically("kept.txt", "new")
+    assert os.listdir() == ["kept.txt"]
+    assert Path("kept.txt").read_text() == "old"
+
+
+@pytest.mark.parametrize(("path", "message"), [(".", "not a plain"), ("no/x", "create the folder")])
+def test_bad_destinations(path, message):
+    with pytest.raises(InputError, match=message):
+        write_atomically(path, "")
+
+
+@given(st.text("=+-@'\t\r\n\", a1"))
+def test_text_never_becomes_a_formula_and_comes_back_whole(text):
+    _, (cell, number) = csv.reader(io.StringIO(to_csv([{"a": text, "b": -1.5}]), newline=""))
+    assert not cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
+    assert (from_text(cell), number) == (text, "-1.5")

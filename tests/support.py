@@ -1,0 +1,74 @@
+"""Games and checks that several test modules use."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pyspiel
+from open_spiel.python.algorithms.exploitability import exploitability
+
+import baseball_spiel
+from baseball_spiel.model.rules import OUT, STRIKE, SWING
+
+ROOT = Path(__file__).parents[1]
+EXPECTED = json.loads((ROOT / "data/published/expected.json").read_text())
+
+TINY = "python_tiny_baseball"
+TOY = f"{TINY}(balls=2,strikes=2,pitches=fastball_bottom+offspeed_chase)"
+_TWO = "balls=2,strikes=2,pitches=fastball_top+offspeed_chase"
+_AIMS = "pitches=fastball_up+breaking_below_the_zone"
+FOULS = f"python_baseball({_TWO},max_fouls=1)"
+CUES = f"python_realistic_baseball(balls=2,strikes=1,max_fouls=0,{_AIMS})"
+CUES_AND_FOULS = f"python_realistic_baseball(balls=1,strikes=1,max_fouls=1,{_AIMS})"
+SEQUENCING = f"python_baseball({_TWO},kernel=mlb_2024_sequencing)"
+HIDDEN = f"python_baseball({_TWO},kernel=mlb_2024_sequencing,reveal_pitches=false)"
+HIDDEN_CUES = CUES.replace("balls=2", "reveal_pitches=false,balls=2")
+REVEALED_GAMES = {
+    "tiny": TINY,
+    "fouls": FOULS,
+    "cues": CUES,
+    "cues_and_fouls": CUES_AND_FOULS,
+    "sequencing": SEQUENCING,
+}
+SMALL_GAMES = REVEALED_GAMES | {"hidden": HIDDEN, "hidden_cues": HIDDEN_CUES}
+
+KERNEL_HEADER = "pitch,batter_action,single,double,triple,home_run,out,strike,ball"
+TYPED_KERNEL = f"""{KERNEL_HEADER}
+heater,swing,0.1,0.03,0,0.02,0.35,0.5,0
+heater,take,0,0,0,0,0,0.8,0.2
+hook,swing,0.04,0.01,0,0,0.2,0.75,0
+hook,take,0,0,0,0,0,0.1,0.9
+"""
+
+
+def all_states(game):
+    stack = [game.new_initial_state()]
+    while stack:
+        state = stack.pop()
+        yield state
+        stack += [state.child(move) for move in state.legal_actions()]
+
+
+def play(game, *words):
+    """The state after moves given by name."""
+    state = (pyspiel.load_game(game) if isinstance(game, str) else game).new_initial_state()
+    for word in words:
+        state.apply_action(state.string_to_action(word))
+    return state
+
+
+def openspiel_exploitability(solution: baseball_spiel.Solution):
+    return abs(exploitability(solution.game, solution.policy))
+
+
+def fatigue(histories):
+    """Each earlier throw of a pitch turns some of its whiffs into singles, and so the count
+    alone does not say what a history is worth."""
+    pitches = np.arange(histories.base.shape[1])
+    repeats = (histories.pitches[:, :, None] == pitches).sum(axis=1)
+    kernel = histories.base.copy()
+    lost = kernel[..., SWING, STRIKE] * (1 - 0.6**repeats)[:, :, None]
+    kernel[..., SWING, STRIKE] -= lost
+    kernel[..., SWING, 0] += 0.7 * lost
+    kernel[..., SWING, OUT] += 0.3 * lost
+    return kernel
