@@ -32,7 +32,7 @@ def rivals() -> Iterator[Finding]:
 def variants() -> Iterator[Finding]:
     entrants, target = ["lp", *CFR_VARIANTS], 1e-6
     runs = baseball_spiel.benchmark(
-        "three_pitches", entrants, time_limit=120, target_exploitability=target
+        "three_pitches", entrants, time_limit=600, target_exploitability=target
     ).runs
     for run in runs:
         measured = f"{duration(run['seconds'])}, {run['iterations']:,} iteration(s)"
@@ -69,9 +69,19 @@ def _step(solver: baseball_spiel.CFRSolver, iterations: int) -> None:
         solver.evaluate_and_update_policy()
 
 
+def _two_cores() -> float:
+    """The most that a second thread can give here. Virtual cores may share a real one."""
+    solvers = [baseball_spiel.CFRSolver(LADDER["five_pitches"], threads=1) for _ in range(2)]
+    step = partial(_step, iterations=20)
+    with ThreadPoolExecutor(2) as pool:
+        one, two = fastest(lambda: step(solvers[0]), lambda: list(pool.map(step, solvers)))
+    return 2 * one / two
+
+
 def ladder() -> Iterator[Finding]:
     bandwidth = _bandwidth()
     yield Finding("Memory bandwidth, all cores", f"{bandwidth / 1e9:.1f} GB/s")
+    yield Finding("Work done by two independent solvers at once", f"{_two_cores():.2f}x one's")
     for name, game in LADDER.items():
         form = baseball_spiel.sequence_form(game)
         iterations = max(20_000_000 // form.A.nnz, 3)

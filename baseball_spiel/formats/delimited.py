@@ -60,6 +60,8 @@ def is_missing(text: str) -> bool:
 def as_number(text: str) -> float:
     """A number with either decimal mark; NaN if it is missing or not a number."""
     cleaned = text.strip().lstrip("'").replace("\u2212", "-").replace(",", ".")
+    if cleaned.endswith((")", "-")):  # an accountant's minus: (0.5) or 0.5-
+        cleaned = "-" + cleaned[:-1].removeprefix("(")
     try:
         number = float(cleaned[:-1]) / 100 if cleaned.endswith("%") else float(cleaned)
     except ValueError:

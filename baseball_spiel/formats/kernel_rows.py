@@ -1,6 +1,7 @@
 """A kernel as rows of probabilities: the shape of a typed CSV, and of the rows in a JSON kernel."""
 
 import math
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -63,8 +64,8 @@ def _probabilities(where: str, cells: Mapping[str, str]) -> Array:
 
 def _parse(where: str, cells: Mapping[str, str]) -> _Row:
     pitch, action = cells["pitch"], as_word(cells["batter_action"])
-    if not pitch or not pitch.isprintable():
-        raise InputError(f"{where}: the pitch has no name, or one with a line break. Name it.")
+    if not pitch or any(unicodedata.category(character) == "Cc" for character in pitch):
+        raise InputError(f"{where}: the pitch is {pitch!r}. Name it, in plain text on one line.")
     if action not in ACTIONS:
         raise InputError(f"{where}: {unknown('batter_action', action, ACTIONS)}")
     where = f"{where} ({pitch}, {action})"

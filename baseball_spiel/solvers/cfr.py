@@ -26,8 +26,8 @@ from baseball_spiel.solvers.methods import CFR_VARIANTS, DEFAULT_VARIANT
 from baseball_spiel.solvers.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.solvers.treeplex import INDEX, Treeplex, fill_plan
 
-# Handing work to a thread costs about as much as updating this many sequences.
-SEQUENCES_PER_THREAD = 50_000
+# With fewer sequences than this, a thread costs more than it saves.
+SEQUENCES_PER_THREAD = 150_000
 
 
 def _available_cores() -> int:

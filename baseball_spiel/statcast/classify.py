@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model import zone
 from baseball_spiel.model.rules import NONE, OUT, OUTCOMES, REAL_BALLS, REAL_STRIKES, Array
 from baseball_spiel.statcast import columns
@@ -14,6 +14,8 @@ from baseball_spiel.statcast.read import NO_KEY, Date, Needs, Rows, read_rows
 MOVES = Needs(("pitch_type", "description", "events", "zone"), (*COUNT, "stand", "p_throws"))
 LOCATED = MOVES.plus((*COUNT, *COORDINATES, "stand"), ZONE_EDGES)
 BY_COUNT = {"balls": REAL_BALLS, "strikes": REAL_STRIKES}
+# Real downloads lose about 1% of their rows at most.
+_SUSPECT_LOSS = 0.05
 
 BOTTOM, MIDDLE, TOP, CHASE = range(len(zone.LOCATIONS))
 _LOCATION_OF_ZONE = np.array([NONE, *np.repeat([TOP, MIDDLE, BOTTOM], 3), NONE, *[CHASE] * 4])
@@ -101,6 +103,9 @@ def classify(rows: Rows, needs: Needs) -> Rows:
         why = ", ".join(f"{count:,} for {reason}" for reason, count in rows.dropped.most_common())
         remedy = "Add spring to keep them" if "spring" in why else "Check those columns and dates"
         raise InputError(f"No usable pitch is left. Rows dropped: {why}. {remedy}.")
+    for reason in reasons:
+        if (lost := rows.dropped[reason]) > _SUSPECT_LOSS * (len(rows) + lost):
+            notify(f"{lost:,} rows were dropped for their {reason}, which may bias the result.")
     return rows
 
 

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from baseball_spiel import Notice
 from baseball_spiel.model.kernel import ZONE_PITCHES
 from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
 from baseball_spiel.statcast.classify import LOCATED, MOVES, read_pitches
@@ -61,8 +62,13 @@ def test_a_row_becomes_a_move(change, move):
     ],
 )
 def test_a_dropped_row_is_counted_once_under_its_reason(change, reason):
-    rows = _rows({}, change)
-    assert (rows.rows_read, len(rows), rows.dropped) == (2, 1, {reason: 1})
+    rows = _rows(*[{}, IN_PLAY | {"events": "single"}, {"description": "foul"}] * 7, change)
+    assert (rows.rows_read, len(rows), rows.dropped) == (22, 21, {reason: 1})
+
+
+def test_a_large_loss_draws_a_notice():
+    with pytest.warns(Notice, match="dropped for their zone"):
+        _rows({}, {"zone": None})
 
 
 def test_spring_games_can_be_kept():

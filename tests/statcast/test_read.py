@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,7 @@ SPELLINGS = {
     "null": lambda f: _csv(f, na_rep="null"),
     "#N/A": lambda f: _csv(f, na_rep="#N/A"),
     "float ids": lambda f: _csv(f.astype(dict.fromkeys(["game_pk", "balls", "zone"], float))),
+    "bracketed negatives": lambda f: re.sub(r",-([\d.]+)", r",(\1)", _csv(f)),
     "title": lambda f: "Statcast, April\n\n" + _csv(f),
     "blank rows": lambda f: _csv(f).replace("\n", "\n\n" + "," * (f.shape[1] - 1) + "\n", 9),
     "shuffled": lambda f: _csv(f.sample(frac=1, random_state=0)),

@@ -16,7 +16,7 @@ import psutil
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats import spreadsheet
 from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
-from baseball_spiel.formats.delimited import decode, read_small_file
+from baseball_spiel.formats.delimited import decode
 
 FORMAT = "baseball_spiel.benchmark"
 FORMAT_VERSION = 1
@@ -115,8 +115,8 @@ def _document_of_csv(text: str) -> dict[str, Any]:
 
 def load_benchmark(path: PathLike) -> BenchmarkResults:
     """Opens the JSON or CSV that a benchmark stored."""
-    text = decode(read_small_file(Path(path).expanduser()))
     try:
+        text = decode(Path(path).expanduser().read_bytes())
         document = json.loads(text) if text.lstrip().startswith("{") else _document_of_csv(text)
         if (version := document["format_version"]) != FORMAT_VERSION:
             raise InputError(f"{path} has format version {version}. Upgrade baseball_spiel.")
@@ -128,6 +128,8 @@ def load_benchmark(path: PathLike) -> BenchmarkResults:
         return BenchmarkResults(dict(document["environment"]), runs)
     except InputError:
         raise
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     except (ValueError, LookupError, TypeError, AttributeError, csv.Error) as error:
         raise InputError(
             f"{path} does not hold benchmark results as they were stored ({error!r}). "

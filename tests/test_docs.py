@@ -1,0 +1,71 @@
+"""Runs each page's examples in order, in a folder that holds made-up pitches."""
+
+import doctest
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import baseball_spiel
+from baseball_spiel.analysis.benchmark.ladder import LADDER, Instance
+from baseball_spiel.cli import main
+from tests.support import ROOT
+from tests.synthetic import ACE
+
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+# A fence may name the file to save it as. Downloads and long runs are marked as only parsed.
+BLOCK = re.compile(r"(<!-- parsed, not run -->\n)?```(\w+) ?(\S*)\n(.*?)```", re.DOTALL)
+TEXTS = {str(page.relative_to(ROOT)): page.read_text(encoding="utf-8") for page in PAGES}
+
+
+@pytest.mark.filterwarnings("ignore:Small sample")
+@pytest.mark.parametrize("page", [page for page, text in TEXTS.items() if "```" in text])
+def test_examples(page, league, run):
+    shutil.copytree(ROOT / "configs", "configs")
+    named = {"pitcher": {ACE: 669373}, "player_name": {"Núñez, Ace": "Skubal, Tarik"}}
+    league[:15_000].replace(named).to_csv("pitches.csv")
+    names = {}
+    for only_parsed, language, file, code in BLOCK.findall(TEXTS[page]):
+        if file:
+            Path(file).write_text(code)
+        elif language == "python":
+            exec(code, names)
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(code, names, page, page, 0)
+            assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+            names = example.globs
+        for line in code.splitlines() if language == "sh" else ():
+            program, *arguments = shlex.split(line, comments=True)
+            if program == "make":
+                assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
+            elif only_parsed:
+                assert main._parse(arguments).run
+            else:
+                done = run(*arguments)
+                assert done.status == 0 and "crashed" not in done.out, (line, done)
+
+
+@pytest.mark.parametrize("page", TEXTS)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', TEXTS[page]):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_every_public_name_exists_and_is_in_the_manual():
+    manual = "".join(TEXTS.values())
+    for name in baseball_spiel.__all__:
+        assert getattr(baseball_spiel, name) and re.search(rf"[`.]{name}\b", manual), name
+
+
+@pytest.mark.parametrize("name", LADDER)
+def test_the_ladder_is_as_documented(name):
+    rung = Instance.of(name).describe()
+    sizes = (f"{rung[key]:,}" for key in ("information_sets_0", "information_sets_1", "nonzeros"))
+    row = f"| `{name}` | {' | '.join(sizes)} | {rung['exact_value']:.12f} |"
+    assert row in TEXTS["docs/benchmarking.md"]
