@@ -11,6 +11,11 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import check_writable
 
 _KERNEL_OPTIONS = ("specification", "sequencing", "pooling")
+_USAGE = {
+    "zones": "--kernel",
+    "realistic": "--game=python_realistic_baseball --kernel",
+    "run_expectancy": "--run_expectancy",
+}
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -19,9 +24,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--out", help="where to save it: KERNEL.json, or TABLE.csv for run_expectancy"
     )
-    parser.add_argument(
-        "--model", choices=("zones", "realistic", "run_expectancy"), default="zones"
-    )
+    parser.add_argument("--model", choices=tuple(_USAGE), default="zones")
     parser.add_argument(
         "--specification", help="for zones: interaction (default), additive or by_count"
     )
@@ -29,7 +32,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--pooling", action="store_true", help="also measure how players differ")
 
 
-def _tables(report: dict[str, Any], parameter: str, out: str | None) -> Iterator[Any]:
+def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any]:
     from baseball_spiel.report.tables import table
 
     counted = {"Rows read": report["rows_read"], "Rows used": report["rows_used"]}
@@ -40,7 +43,7 @@ def _tables(report: dict[str, Any], parameter: str, out: str | None) -> Iterator
         specs = {"bases": "", "outs": "", "runs": ".3f", "plate_appearances": ","}
         cells = ([format(row[name], spec) for name, spec in specs.items()] for row in records)
         yield table(["Bases", "Outs", "Runs", "Plate appearances"], cells)
-    yield f"Saved. Use it with --{parameter}={out}" if out else "Not saved: add --out to keep it."
+    yield f"Saved. Use it with {usage}={out}" if out else "Not saved: add --out to keep it."
 
 
 def run(flags: Namespace) -> None:
@@ -48,8 +51,7 @@ def run(flags: Namespace) -> None:
         check_writable(flags.out)
         shared.refuse_overwriting_input(flags)
     options, filters = shared.given(flags, *_KERNEL_OPTIONS), shared.row_filters(flags)
-    parameter = "run_expectancy" if flags.model == "run_expectancy" else "kernel"
-    if parameter == "kernel":
+    if flags.model != "run_expectancy":
         fitted = baseball_spiel.fit(flags.files, model=flags.model, **options, **filters)
     elif used := [name for name, value in options.items() if value]:
         raise InputError(f"--{used[0]} is for kernels, not for run_expectancy. Leave it out.")
@@ -59,4 +61,4 @@ def run(flags: Namespace) -> None:
         fitted.save(flags.out)
     report = fitted.to_dict()
     rows = report.get("records", [report])
-    emit(flags.format, report, rows, lambda: _tables(report, parameter, flags.out))
+    emit(flags.format, report, rows, lambda: _tables(report, _USAGE[flags.model], flags.out))

@@ -69,7 +69,7 @@ def observed_cells(counts: list[Report], observed: Report) -> Cells:
 def matchup_tables(report: Report, record: str) -> Shown:
     intervals = report["intervals"]
     spread = f" ({intervals['level']:.0%} interval {span(intervals['value'])})" if intervals else ""
-    yield f"Pitcher: {report['pitcher']}. Batter: {report['batter']}. {record.capitalize()}."
+    yield f"Matchup: {report['pitcher']} against {report['batter']}; {record}."
     yield f"Value {report['value']:+.3f} runs for the batter{spread}."
     yield "Equilibrium strikeouts {strikeout:.1%}, walks {walk:.1%}.".format(**report["outcomes"])
     yield table(*plan_cells(report))
@@ -81,3 +81,4 @@ def matchup_tables(report: Report, record: str) -> Shown:
     yield "\nAssumed:"
     yield from (f"- {assumption}" for assumption in report["assumptions"])
     yield f"\nKernel saved to {report['kernel']}"
+    yield f"Use it with --game={report['game'].partition('(')[0]} --kernel=FILE"
