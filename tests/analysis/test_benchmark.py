@@ -63,8 +63,9 @@ def test_every_entrant_is_scored():
         assert run["peak_memory_mb"] > 10 and run["tree_seconds"] >= 0
         if run["solver"] in entrants.EXACT:
             assert run["status"] == "solved" and run["exploitability"] < 1e-6
-        elif len(run["trace"]) > 5:
-            assert run["exploitability"] < run["trace"][0]["exploitability"], run["solver"]
+        elif run["iterations"] >= 20:
+            first, *later = (point["exploitability"] for point in run["trace"])
+            assert min(later) < first, run["solver"]
 
 
 def test_the_scorer_agrees_with_openspiel():

@@ -17,9 +17,9 @@ def test_kuhn_poker():
 
 
 def test_leduc_poker_against_openspiels_lp():
-    game = pyspiel.load_game("leduc_poker(suit_isomorphism=True)")
+    game = pyspiel.load_game("leduc_poker")
     theirs = sequence_form_lp.solve_zero_sum_game(game)[1]
-    found = solve_lp("leduc_poker")
+    found = solve_lp(game)
     assert found.value == pytest.approx(theirs, abs=1e-6)
     assert exploitability.exploitability(found.form.game, found.policy) < 1e-9
 
