@@ -60,7 +60,7 @@ def _cells(run: Mapping[str, Any]) -> list[str]:
         run["solver"],
         run["status"].replace("_", " "),
         _cell(run["iterations"], ","),
-        _cell(run["seconds"], ".3g"),
+        _cell(run["seconds"], ".3g" if (run["seconds"] or 0) < 100 else ",.0f"),
         *(_cell(run[name], ".1e") for name in ("exploitability", "value_error")),
         *(_cell(run[f"{stage}_seconds"], ".2f") for stage in ("compile", "tree", "setup")),
         _cell(run["peak_memory_mb"], ",.0f"),

@@ -1,5 +1,6 @@
 import csv
 import io
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -81,6 +82,13 @@ def test_benchmark_stores_plots_and_reloads(run):
     assert done.status == 0 and "exact value 0.0555" in done.out
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
     assert run("benchmark", "--load=r.csv").out == done.out
+
+
+def test_a_long_run_shows_whole_seconds(run):
+    stored = json.loads((ROOT / "tests/stored/benchmark_v1.json").read_text())
+    stored["runs"][0]["seconds"] = 1500.2
+    Path("long.json").write_text(json.dumps(stored))
+    assert " 1,500 " in run("benchmark", "--load=long.json").out
 
 
 def test_matchup_in_each_format(run, league):
