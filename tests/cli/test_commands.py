@@ -86,7 +86,7 @@ def test_benchmark_stores_plots_and_reloads(run):
 
 def test_a_long_run_shows_whole_seconds(run):
     stored = json.loads((ROOT / "tests/stored/benchmark_v1.json").read_text())
-    stored["runs"][0]["seconds"] = 1500.2
+    stored["runs"][0]["trace"][-1]["seconds"] = 1500.2
     Path("long.json").write_text(json.dumps(stored))
     assert " 1,500 " in run("benchmark", "--load=long.json").out
 
