@@ -10,8 +10,9 @@ DATA = baseball_spiel/data
 run: $(VENV)/.runtime
 	$(BIN)/baseball-spiel solve
 
+# The workers already fill the cores, so BLAS gets one thread in each.
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pyspiel
-from open_spiel.python.algorithms.exploitability import exploitability
+from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 import baseball_spiel
 from baseball_spiel.model.rules import OUT, STRIKE, SWING
@@ -58,7 +58,10 @@ def play(game, *words):
 
 
 def openspiel_exploitability(solution: baseball_spiel.Solution):
-    return abs(exploitability(solution.game, solution.policy))
+    """From OpenSpiel's Python best responses, which take half the time of its `exploitability`."""
+    game = solution.game
+    responses = (BestResponsePolicy(game, player, solution.policy) for player in range(2))
+    return abs(sum(response.value(game.new_initial_state()) for response in responses)) / 2
 
 
 def fatigue(histories):

@@ -6,6 +6,11 @@ from tests import support
 from tests.support import HIDDEN, REVEALED_GAMES, SEQUENCING, TINY, TOY, openspiel_exploitability
 
 
+@pytest.mark.parametrize("name", REVEALED_GAMES)
+def test_openspiel_cannot_exploit_the_count_state_policy(name):
+    assert openspiel_exploitability(solve(REVEALED_GAMES[name])) < 1e-9
+
+
 @pytest.mark.parametrize("method", ["history_tree", "lp", "cfr"])
 @pytest.mark.parametrize("name", REVEALED_GAMES)
 def test_every_method_finds_the_count_state_value(name, method):
@@ -14,7 +19,7 @@ def test_every_method_finds_the_count_state_value(name, method):
     assert found.method == method
     assert found.value == pytest.approx(exact.value, abs=error)
     assert found.exploitability == pytest.approx(openspiel_exploitability(found), abs=1e-12)
-    assert max(found.exploitability, openspiel_exploitability(exact)) < error
+    assert found.exploitability < error
     assert list(found.counts) == list(exact.counts)
 
 
