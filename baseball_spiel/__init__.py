@@ -6,6 +6,7 @@ The names in `__all__` are the public interface; the submodules may change betwe
 import importlib
 from typing import Any
 
+from baseball_spiel import moved
 from baseball_spiel.errors import InputError, Notice, SolverError, TooLargeError
 from baseball_spiel.game.game import register
 from baseball_spiel.model.rules import OUTCOMES
@@ -16,19 +17,19 @@ __version__ = "0.1.0"
 
 # Imported on first use, because Numba, SciPy, pandas and matplotlib are slow to load.
 _LAZY = {
-    "SequenceForm": "solvers.sequence_form",
-    "sequence_form": "solvers.forms",
-    "solve_lp": "solvers.lp",
-    "best_response": "solvers.best_response",
-    "CFRSolver": "solvers.cfr",
+    "SequenceForm": "efg.sequence_form",
+    "sequence_form": "solvers.any_game",
+    "solve_lp": "efg.lp",
+    "best_response": "efg.best_response",
+    "CFRSolver": "efg.cfr",
     "strategy_along": "analysis.path",
     "verify": "analysis.verify",
-    "benchmark": "analysis.benchmark.suite",
-    "load_benchmark": "analysis.benchmark.results",
+    "benchmark": "benchmarking.suite",
+    "load_benchmark": "benchmarking.results",
     "matchup": "analysis.matchup",
-    "fit": "statcast.fit",
-    "fit_run_expectancy": "statcast.run_expectancy",
-    "fetch": "statcast.fetch",
+    "fit": "estimate.fit",
+    "fit_run_expectancy": "estimate.run_expectancy",
+    "fetch": "pitches.fetch",
     "write_report": "report.page",
     "plot_strategy": "report.plots",
     "plot_aims": "report.plots",
@@ -52,3 +53,4 @@ def __dir__() -> list[str]:
 
 
 register()
+moved.install()

@@ -5,7 +5,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from baseball_spiel.analysis.benchmark.results import describe_environment
+from baseball_spiel.benchmarking.results import describe_environment
 from benchmarks import cfr, exact, fitting
 
 

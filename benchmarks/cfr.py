@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.analysis.benchmark.ladder import LADDER
+from baseball_spiel.benchmarking.ladder import LADDER
 from baseball_spiel.solvers.methods import CFR_VARIANTS, DEFAULT_VARIANT
 from benchmarks.measure import Finding, at_least, below, command, duration, fastest, under
 

@@ -12,7 +12,7 @@ from open_spiel.python.algorithms import sequence_form_lp
 from scipy import optimize, sparse
 
 import baseball_spiel
-from baseball_spiel.analysis.benchmark.ladder import LADDER
+from baseball_spiel.benchmarking.ladder import LADDER
 from baseball_spiel.model.records import RECORDS, result_utilities
 from baseball_spiel.solvers.count_state import backward_induction
 from benchmarks.measure import (

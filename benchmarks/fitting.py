@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from baseball_spiel.statcast.classify import MOVES, read_pitches
+from baseball_spiel.pitches.classify import MOVES, read_pitches
 from benchmarks.measure import Finding, at_least, at_most, command, fastest, under
 
 SAVANT_COLUMNS = 119

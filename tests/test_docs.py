@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import baseball_spiel
-from baseball_spiel.analysis.benchmark.ladder import LADDER, Instance
+from baseball_spiel.benchmarking.ladder import LADDER, Instance
 from baseball_spiel.cli import main
 from tests.support import ROOT
 from tests.synthetic import ACE

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
-from baseball_spiel.model.rules import BATTER, OUTCOMES, Array
-from baseball_spiel.solvers.best_response import BestResponse
-from baseball_spiel.solvers.form_from_model import TreeSource
-from baseball_spiel.solvers.sequence_form import Pair, SequenceForm
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.best_response import BestResponse
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.model.rules import BATTER, OUTCOMES
+from baseball_spiel.solvers.tree.form import TreeSource
 
 
 def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:

@@ -14,23 +14,24 @@ import pyspiel
 from baseball_spiel import progress
 from baseball_spiel.analysis import observed
 from baseball_spiel.analysis.matchup_kernel import MatchupKernels, pooling_of
+from baseball_spiel.arrays import normalized
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.estimate.fit import CREDIT, account_of
+from baseball_spiel.estimate.play import PRIOR_PITCHES, observed_play
 from baseball_spiel.formats.atomic import PathLike, check_writable
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame, load_baseball
 from baseball_spiel.game.parameters import adjusted, pitches_parameter, stored_kernel
 from baseball_spiel.model.kernel import Kernel, family_of
 from baseball_spiel.model.league import Play
-from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES, normalized
+from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.pitches import roster
+from baseball_spiel.pitches.classify import LOCATED, MOVES, read_pitches
+from baseball_spiel.pitches.columns import COUNT
+from baseball_spiel.pitches.read import Date, Rows
+from baseball_spiel.pitches.roster import HAND_COLUMNS, Side
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.solution import Solution
-from baseball_spiel.statcast import roster
-from baseball_spiel.statcast.classify import LOCATED, MOVES, read_pitches
-from baseball_spiel.statcast.columns import COUNT
-from baseball_spiel.statcast.fit import CREDIT, account_of
-from baseball_spiel.statcast.play import PRIOR_PITCHES, observed_play
-from baseball_spiel.statcast.read import Date, Rows
-from baseball_spiel.statcast.roster import HAND_COLUMNS, Side
 
 INTERVAL = 0.9
 MAX_SAMPLES = 10_000

@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError
+from baseball_spiel.estimate.effects import Draw, family_in, fit_effects
+from baseball_spiel.estimate.players import hands_of, with_platoon
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.model.kernel import Kernel, family_of
 from baseball_spiel.model.league import HANDS, Pooling
-from baseball_spiel.model.rules import BATTER, PITCHER, Array, normalized
-from baseball_spiel.statcast.effects import Draw, family_in, fit_effects
-from baseball_spiel.statcast.players import hands_of, with_platoon
-from baseball_spiel.statcast.read import NO_KEY, PITCHES_PER_KEY, Rows
-from baseball_spiel.statcast.roster import Side
+from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.pitches.read import NO_KEY, PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.roster import Side
 
 # A family below this share of a pitcher's pitches is a stray label, not part of his arsenal.
 ARSENAL_SHARE = 0.03

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import BATTER, PLAYERS, Array, both_actions
+from baseball_spiel.model.rules import BATTER, PLAYERS, both_actions
 from baseball_spiel.solvers.count_state import Profile, evaluate, visits
 
 PER = 100  # plate appearances

@@ -11,10 +11,10 @@ from baseball_spiel.solvers.solution import Solution
 if TYPE_CHECKING:
     import pandas as pd
 
-Path = str | Sequence[Sequence[str]]
+LineOfPlay = str | Sequence[Sequence[str]]
 
 
-def _steps(path: Path) -> list[list[str]]:
+def _steps(path: LineOfPlay) -> list[list[str]]:
     if isinstance(path, str):
         path = [step.split(":") for step in path.split(",") if step.strip()]
     return [[word.strip() for word in step] for step in path]
@@ -58,7 +58,7 @@ def _play(solution: Solution, state: Any, step: list[str]) -> None:
         state.apply_action(legal[word])
 
 
-def path_rows(solution: Solution, path: Path) -> list[dict[str, Any]]:
+def path_rows(solution: Solution, path: LineOfPlay) -> list[dict[str, Any]]:
     state, rows = solution.game.new_initial_state(), []
     for step in _steps(path):
         if state.is_terminal():
@@ -70,7 +70,7 @@ def path_rows(solution: Solution, path: Path) -> list[dict[str, Any]]:
     return rows
 
 
-def strategy_along(solution: Solution, path: Path) -> "pd.DataFrame":
+def strategy_along(solution: Solution, path: LineOfPlay) -> "pd.DataFrame":
     """One row for each pitch of a path such as 'fastball_top:take:ball,offspeed_chase:swing:out'.
 
     A step is pitch:action:outcome, or pitch:cue:action:outcome in a game with cues.

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import AIMED_PITCHES, ZONE_PITCHES, Kernel, family_of
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.model.rules import Array
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
 

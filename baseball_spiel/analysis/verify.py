@@ -11,18 +11,19 @@ from open_spiel.python.algorithms import exploitability
 
 from baseball_spiel import progress
 from baseball_spiel.analysis import dual_checks
+from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.efg.best_response import BestResponse
+from baseball_spiel.efg.lp import solve_lp
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
+from baseball_spiel.efg.walk import estimate_nodes, require_supported
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
 from baseball_spiel.game.game import BaseballGame, load
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.solvers import count_state, limits, openspiel_lp
-from baseball_spiel.solvers.best_response import BestResponse
-from baseball_spiel.solvers.form_from_game import estimate_nodes, require_supported
-from baseball_spiel.solvers.form_from_model import TreeSource
-from baseball_spiel.solvers.forms import sequence_form
-from baseball_spiel.solvers.lp import solve_lp
+from baseball_spiel.solvers import count_state, limits
+from baseball_spiel.solvers.any_game import sequence_form
 from baseball_spiel.solvers.methods import solve
-from baseball_spiel.solvers.sequence_form import Pair, SequenceForm, SequencePolicy
-from baseball_spiel.solvers.tree_profile import TreeProfile
+from baseball_spiel.solvers.tree.form import TreeSource
+from baseball_spiel.solvers.tree.profile import TreeProfile
 
 TOLERANCE = 1e-8
 # OpenSpiel's best response keeps every state as a Python object.
@@ -190,7 +191,7 @@ def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
     if verifier.model:
         groups.append((("conditional value = V(count)",), verifier.conditional_values))
     else:
-        verifier.form  # noqa: B018 - a game without perfect recall is refused, not skipped
+        verifier.form
     with progress.track("Verifying", 1 + len(groups)) as advance:
         checks = list(verifier.methods_agree())
         for names, run in groups:

@@ -40,7 +40,7 @@ def _split(text: str) -> list[str]:
 
 
 def _list_ladder(chosen: str) -> None:
-    from baseball_spiel.analysis.benchmark import entrants, ladder
+    from baseball_spiel.benchmarking import entrants, ladder
     from baseball_spiel.report.tables import table
 
     rungs = [ladder.Instance.of(name).describe() for name in ladder.LADDER]
@@ -60,7 +60,7 @@ def _list_ladder(chosen: str) -> None:
 
 
 def _race(flags: Namespace) -> Any:
-    from baseball_spiel.analysis.benchmark.ladder import Instance
+    from baseball_spiel.benchmarking.ladder import Instance
 
     games = [Instance.of(name, **shared.overrides(flags)) for name in _split(flags.game or "tiny")]
     solvers = {"solvers": _split(flags.solvers)} if flags.solvers else {}

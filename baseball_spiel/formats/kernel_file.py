@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats import kernel_rows
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import decode, read_small_file, typed_rows
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import League, Play, Pooling
-from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES, Array
+from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import FAMILIES, Surface, features
 
 FORMAT = "baseball_spiel.kernel"

@@ -5,9 +5,10 @@ from typing import Any
 
 from open_spiel.python import policy
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import DECISION, PITCH, Position
-from baseball_spiel.model.rules import BATTER, PITCHER, SWING, TAKE, Array
+from baseball_spiel.model.rules import BATTER, PITCHER, SWING, TAKE
 
 
 class NodePolicy(policy.Policy):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.model import zone
 from baseball_spiel.model.league import League, Pooling
-from baseball_spiel.model.rules import Array
 from baseball_spiel.model.surface import CUES, FAMILIES, Surface, tilted
 
 NO_CUE = "none"

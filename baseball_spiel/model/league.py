@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from baseball_spiel.model.rules import Array
+from baseball_spiel.arrays import Array
 
 HANDS = ("R", "L")
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import Record, RunExpectancy, result_utilities
-from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Array, Rules
+from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
 
 
 class TreeSize(NamedTuple):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import unknown
-from baseball_spiel.model.rules import RESULTS, Array
+from baseball_spiel.model.rules import RESULTS
 
 BASES = (0, 1, 2, 3, 12, 13, 23, 123)
 OUTS = (0, 1, 2)

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from baseball_spiel.arrays import Array
 
 PITCHER, BATTER = 0, 1
 PLAYERS = ("pitcher", "batter")
@@ -90,17 +89,6 @@ def make_rules(balls: int, strikes: int, max_fouls: int) -> Rules:
         else:
             next_count[index, outcome] = position[reached]
     return Rules(balls, strikes, max_fouls, counts, next_count, result)
-
-
-def ratio(numerator: Array, denominator: Array, otherwise: Array | float = 0.0) -> Array:
-    """Elementwise quotient, with `otherwise` where the denominator is not positive."""
-    positive = denominator > 0
-    return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
-
-
-def normalized(weights: Array) -> Array:
-    """Probabilities along the last axis; uniform where all weights are 0."""
-    return ratio(weights, weights.sum(axis=-1, keepdims=True), 1 / weights.shape[-1])
 
 
 def both_actions(swing: Array) -> Array:

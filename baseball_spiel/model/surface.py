@@ -13,8 +13,9 @@ from functools import cache
 
 import numpy as np
 
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.model import zone
-from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES, Array, normalized
+from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 
 FAMILIES = ("fastball", "breaking", "offspeed")
 BANDS = ("heart", "in_zone", "on_the_edge", "just_off", "off", "way_off")

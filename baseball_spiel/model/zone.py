@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from baseball_spiel.model.rules import Array
+from baseball_spiel.arrays import Array
 
 AVERAGE_TOP, AVERAGE_BOTTOM = 3.41, 1.60
 BALL_RADIUS = 0.12

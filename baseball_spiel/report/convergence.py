@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from baseball_spiel.analysis.benchmark.results import BenchmarkResults
+from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.report.tables import Shown, table
 
 if TYPE_CHECKING:

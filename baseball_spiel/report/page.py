@@ -11,7 +11,7 @@ import pyspiel
 
 from baseball_spiel import progress
 from baseball_spiel.analysis.matchup import Matchup
-from baseball_spiel.analysis.path import Path
+from baseball_spiel.analysis.path import LineOfPlay
 from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
@@ -35,7 +35,7 @@ def _embedded(figure: Any) -> str:
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
 
 
-def _paper_figures(solutions: Sequence[Solution], path: Path | None) -> list[tuple[str, str]]:
+def _paper_figures(solutions: Sequence[Solution], path: LineOfPlay | None) -> list[tuple[str, str]]:
     shown = [solutions[RECORDS.index(record)] for record in PAPER_RECORDS]
     reduced = [solve(solution.game.changed(balls=3, strikes=2)) for solution in shown]
     pitch = shown[0].game.model.kernel.pitches[-1]
@@ -64,7 +64,9 @@ def _record_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any]:
     return view
 
 
-def _render(game: BaseballGame, matchup: Matchup | None, method: str, path: Path | None) -> str:
+def _render(
+    game: BaseballGame, matchup: Matchup | None, method: str, path: LineOfPlay | None
+) -> str:
     model, parameters = game.model, game.get_parameters()
     from_paper = parameters["kernel"] == "paper"
     solutions = at_every_record(game, method=method)
@@ -117,7 +119,7 @@ def write_report(
     out: PathLike,
     *,
     method: str = "count_state",
-    path: Path | None = None,
+    path: LineOfPlay | None = None,
 ) -> None:
     """Solves all 24 records and writes a page that needs no network.
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from baseball_spiel.analysis.path import Path, path_rows
+from baseball_spiel.analysis.path import LineOfPlay, path_rows
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats.catalog import league_of, load_kernel
 from baseball_spiel.model import zone
@@ -172,7 +172,7 @@ def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[st
     panel.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def plot_path(solutions: Solutions, path: Path) -> Figure:
+def plot_path(solutions: Solutions, path: LineOfPlay) -> Figure:
     """Both strategies at each pitch of one path, which is written as for `strategy_along`."""
     listed = _listed(solutions)
     along = [path_rows(solution, path) for solution in listed]

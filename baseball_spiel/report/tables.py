@@ -13,7 +13,7 @@ from baseball_spiel.report import wording
 from baseball_spiel.report.wording import count_of
 from baseball_spiel.solvers.solution import Solution
 
-Rows = Sequence[Mapping[str, Any]]
+CountDicts = Sequence[Mapping[str, Any]]
 Shown = Iterator[RenderableType]
 
 
@@ -37,7 +37,7 @@ def mix_lines(mix: Mapping[str, float]) -> str:
     return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in wording.thrown(mix))
 
 
-def cue_table(rows: Rows) -> Shown:
+def cue_table(rows: CountDicts) -> Shown:
     if "swing_by_cue" not in rows[0]:
         return
 
@@ -107,7 +107,7 @@ def record_tables(solutions: Sequence[Solution]) -> Shown:
     yield "Bases lists the occupied ones: 13 is first and third."
 
 
-def path_tables(rows: Rows, record: str) -> Shown:
+def path_tables(rows: CountDicts, record: str) -> Shown:
     yield f"Along the path: {record}"
     yield table(
         ["Count", "<Pitch mix", "Swing", "<Then"],

@@ -1,1 +1,1 @@
-"""Exact and iterative solvers, one module per algorithm."""
+"""Baseball's own solvers, and the choice of method."""

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.policies import NodePolicy
 from baseball_spiel.game.position import Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import BATTER, NONE, PITCHER, Array, Rules, both_actions
+from baseball_spiel.model.rules import BATTER, NONE, PITCHER, Rules, both_actions
 from baseball_spiel.solvers import figures
 from baseball_spiel.solvers.local_games import solve_local_games
 from baseball_spiel.solvers.solution import Solution

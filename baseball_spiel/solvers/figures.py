@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE, Array, ratio
+from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE
 
 
 class NodeFigures(NamedTuple):

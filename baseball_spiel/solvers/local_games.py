@@ -15,7 +15,8 @@ from functools import cache
 
 import numpy as np
 
-from baseball_spiel.model.rules import SWING, TAKE, Array, normalized
+from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.model.rules import SWING, TAKE
 
 # Below this many games, loading Numba takes longer than running the loop in Python.
 COMPILE_FROM = 2_000
@@ -65,7 +66,7 @@ def _compiled() -> Callable[..., None]:
 
 def _solve_programs(payoffs: Array, values: Array, mixes: Array, swings: Array) -> None:
     """max v subject to v <= each pitch's payoff; the multipliers are the pitcher's mix."""
-    from baseball_spiel.solvers.highs import Highs
+    from baseball_spiel.efg.highs import Highs
 
     _, pitches, cues, _ = payoffs.shape
     highs = Highs(presolve="off")

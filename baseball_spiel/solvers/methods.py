@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import pyspiel
 
     from baseball_spiel.solvers.solution import Solution
-    from baseball_spiel.solvers.tree import HistoryKernel
+    from baseball_spiel.solvers.tree.histories import HistoryKernel
 
 METHODS = ("count_state", "history_tree", "lp", "cfr", "openspiel_lp", "normal_form")
 CFR_VARIANTS = ("cfr", "cfr+", "dcfr", "pcfr+")
@@ -52,9 +52,9 @@ def solve(
     if method == "count_state":
         return solve_count_state(game)
     if method == "history_tree":
-        from baseball_spiel.solvers.history_tree import solve_history_tree
+        from baseball_spiel.solvers.tree.induction import solve_history_tree
 
         return solve_history_tree(game, history_kernel)
-    from baseball_spiel.solvers.form_methods import solve_on_form
+    from baseball_spiel.solvers.tree.form_methods import solve_on_form
 
     return solve_on_form(game, method, history_kernel, variant or DEFAULT_VARIANT, stops)

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from open_spiel.python.policy import Policy
 
+    from baseball_spiel.efg.lp import LPSolution
     from baseball_spiel.game.game import BaseballGame
-    from baseball_spiel.solvers.lp import LPSolution
 
 
 @dataclass(frozen=True, eq=False)

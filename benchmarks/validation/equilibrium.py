@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from baseball_spiel.analysis.rates import COMPARED, at_every_record, rates_of, spelled_rate
+from baseball_spiel.arrays import normalized
 from baseball_spiel.game.game import BaseballGame, load_baseball
 from baseball_spiel.model.records import RECORDS, result_utilities
-from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING, normalized
+from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
 from benchmarks.validation.study import Study, Table, verdict
 
 _COUNTS = [f"{balls}-{strikes}" for balls, strikes in np.ndindex(REAL_BALLS, REAL_STRIKES)]

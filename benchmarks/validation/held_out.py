@@ -5,23 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from baseball_spiel.analysis.observed import profile_of
+from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.estimate.effects import baseline_of, family_in, fit_effects
+from baseball_spiel.estimate.fit import fit_kernel
+from baseball_spiel.estimate.play import observed_play
+from baseball_spiel.estimate.players import numbered_players, with_platoon
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import (
-    OUTCOMES,
-    PLAYERS,
-    REAL_BALLS,
-    REAL_STRIKES,
-    Array,
-    normalized,
-)
+from baseball_spiel.model.rules import OUTCOMES, PLAYERS, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.pitches.read import PITCHES_PER_KEY
 from baseball_spiel.solvers.count_state import Profile, visits
 from baseball_spiel.solvers.figures import results_of
-from baseball_spiel.statcast.effects import baseline_of, family_in, fit_effects
-from baseball_spiel.statcast.fit import fit_kernel
-from baseball_spiel.statcast.play import observed_play
-from baseball_spiel.statcast.players import numbered_players, with_platoon
-from baseball_spiel.statcast.read import PITCHES_PER_KEY
 from benchmarks.validation.study import Study, Table, verdict
 
 

@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 
 import baseball_spiel
+from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.estimate.fit import fit_kernel
+from baseball_spiel.estimate.play import league_rates
+from baseball_spiel.estimate.run_expectancy import records_of
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame, load_baseball
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.model.rules import NONE, REAL_BALLS, REAL_STRIKES, Array, make_rules, normalized
-from baseball_spiel.statcast.classify import BY_COUNT, LOCATED, read_pitches, tally
-from baseball_spiel.statcast.columns import KEY, PLAYER_IDS, RUNNERS
-from baseball_spiel.statcast.fit import fit_kernel
-from baseball_spiel.statcast.play import league_rates
-from baseball_spiel.statcast.run_expectancy import records_of
+from baseball_spiel.model.rules import NONE, REAL_BALLS, REAL_STRIKES, make_rules
+from baseball_spiel.pitches.classify import BY_COUNT, LOCATED, read_pitches, tally
+from baseball_spiel.pitches.columns import KEY, PLAYER_IDS, RUNNERS
 
 LAST_FITTED, FIRST_JUDGED = "2024-07-31", "2024-08-01"
 _NEEDS = LOCATED.plus((*KEY, *PLAYER_IDS, "p_throws", *RUNNERS, "outs_when_up"))

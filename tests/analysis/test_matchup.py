@@ -6,11 +6,11 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 import baseball_spiel
 from baseball_spiel import InputError, Notice, matchup
 from baseball_spiel.analysis import observed
+from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.model.rules import HOME_RUN, STRIKE, SWING
+from baseball_spiel.pitches.classify import MOVES, read_pitches
 from baseball_spiel.solvers import count_state
-from baseball_spiel.statcast.classify import MOVES, read_pitches
-from baseball_spiel.statcast.effects import baseline_of
 from tests import synthetic
 from tests.support import CUES, FOULS
 from tests.synthetic import ACE, SLUGGER

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from baseball_spiel import InputError, solve_lp, verify
-from baseball_spiel.solvers import count_state, openspiel_lp
-from baseball_spiel.solvers.best_response import BestResponse
+from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.efg.best_response import BestResponse
+from baseball_spiel.solvers import count_state
 from tests.support import CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TOY
 
 

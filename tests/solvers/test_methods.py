@@ -110,7 +110,7 @@ def test_hidden_history_is_solved_by_lp_and_cfr_alone():
     ],
 )
 def test_too_large_a_tree_is_refused_before_it_is_built(game, method, message, monkeypatch):
-    monkeypatch.delattr("baseball_spiel.solvers.tree.HistoryTree.__init__")
+    monkeypatch.delattr("baseball_spiel.solvers.tree.histories.HistoryTree.__init__")
     with pytest.raises(TooLargeError, match=message):
         solve(game, method)
 

@@ -1,1 +1,0 @@
-"""Racing solvers against the exact answer."""

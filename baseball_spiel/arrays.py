@@ -1,0 +1,19 @@
+"""The array type, and two quotients that are safe at zero."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def ratio(numerator: Array, denominator: Array, otherwise: Array | float = 0.0) -> Array:
+    """Elementwise quotient, with `otherwise` where the denominator is not positive."""
+    positive = denominator > 0
+    return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
+
+
+def normalized(weights: Array) -> Array:
+    """Probabilities along the last axis; uniform where all weights are 0."""
+    return ratio(weights, weights.sum(axis=-1, keepdims=True), 1 / weights.shape[-1])

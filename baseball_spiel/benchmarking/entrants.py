@@ -1,0 +1,170 @@
+"""The solvers that can be raced, behind OpenSpiel's two solver methods.
+
+An entrant is a generator that pauses after each stage, so that the stages are timed apart:
+imports and compiling, then building the tree, then making the solver, which it yields.
+"""
+
+import importlib
+import importlib.util
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import pyspiel
+
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.solvers.methods import CFR_VARIANTS
+
+Stages = Iterator[Any]
+_WARM_UP = "python_tiny_baseball(balls=1,strikes=1)"
+
+
+class Solver(NamedTuple):
+    evaluate_and_update_policy: Callable[[], Any]
+    average_policy: Callable[[], Any]
+
+
+def _in_one_step(solve: Callable[[], Any]) -> Solver:
+    found: list[Any] = []
+    return Solver(lambda: found.append(solve()), lambda: found[-1])
+
+
+def _our_lp(game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.efg.lp import solve_lp
+    from baseball_spiel.solvers.any_game import as_form
+
+    solve_lp(_WARM_UP)
+    yield
+    form = as_form(game, "lp")
+    yield
+    yield _in_one_step(lambda: solve_lp(form).policy)
+
+
+def _our_cfr(variant: str, game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.efg.cfr import CFRSolver, compile_loops
+    from baseball_spiel.solvers.any_game import sequence_form
+
+    compile_loops(sequence_form(_WARM_UP))
+    yield
+    form = sequence_form(game)
+    yield
+    yield CFRSolver(form, variant)
+
+
+def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.solvers.methods import solve
+
+    solve(_WARM_UP, method)
+    yield from (None, None)
+    yield _in_one_step(lambda: solve(game, method).policy)
+
+
+def _openspiel_lp(game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.efg.openspiel_lp import solve_openspiel_lp
+
+    importlib.import_module("open_spiel.python.algorithms.sequence_form_lp")
+    yield from (None, None)
+    yield _in_one_step(lambda: solve_openspiel_lp(game)[1])
+
+
+def _imported(path: str, game: pyspiel.Game, seed: int) -> Stages:
+    module, _, name = path.partition(":")
+    kind = getattr(importlib.import_module(module), name)
+    yield from (None, None)
+    yield kind(game)
+
+
+def _fictitious_play(game: pyspiel.Game, seed: int) -> Stages:
+    from open_spiel.python.algorithms.fictitious_play import XFPSolver
+
+    yield from (None, None)
+    solver = XFPSolver(game)
+    yield Solver(solver.iteration, solver.average_policy)
+
+
+class OnTree(NamedTuple):
+    """A C++ policy, which must be asked about the states of the tree that it was made on."""
+
+    game: pyspiel.Game
+    action_probabilities: Callable[[Any], dict[int, float]]
+
+
+def _compiled(name: str, game: pyspiel.Game, seed: int) -> Stages:
+    yield
+    tree = pyspiel.convert_to_cached_tree(game)
+    pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
+    yield
+    sampled = "MCCFR" in name
+    solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}))
+    step = solver.run_iteration if sampled else solver.evaluate_and_update_policy
+    yield Solver(step, lambda: OnTree(tree, solver.average_policy().action_probabilities))
+
+
+def _liteefg(game: pyspiel.Game, seed: int) -> Stages:
+    import LiteEFG
+    from LiteEFG.baselines import CFRplus
+
+    yield
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["HOME"] = home  # LiteEFG caches games there, by name alone
+        environment = LiteEFG.OpenSpielEnv(game, traverse_type="Enumerate", regenerate=True)
+    yield
+    graph = CFRplus.graph()
+    environment.set_graph(graph)
+    strategy = graph.current_strategy()
+
+    def step() -> None:
+        graph.update_graph(environment)
+        environment.update_strategy(strategy)
+
+    yield Solver(step, lambda: environment.get_strategy(strategy, "linear-avg-iterate")[0])
+
+
+_PYTHON = "open_spiel.python.algorithms"
+OURS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
+    "lp": _our_lp,
+    **{variant: partial(_our_cfr, variant) for variant in CFR_VARIANTS},
+    **{method: partial(_our_backward, method) for method in ("count_state", "history_tree")},
+}
+OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
+    "openspiel_lp": _openspiel_lp,
+    "openspiel_cfr": partial(_imported, f"{_PYTHON}.cfr:CFRSolver"),
+    "openspiel_cfr+": partial(_imported, f"{_PYTHON}.cfr:CFRPlusSolver"),
+    "openspiel_dcfr": partial(_imported, f"{_PYTHON}.discounted_cfr:DCFRSolver"),
+    "openspiel_cpp_cfr": partial(_compiled, "CFRSolver"),
+    "openspiel_cpp_cfr+": partial(_compiled, "CFRPlusSolver"),
+    "openspiel_external_mccfr": partial(_compiled, "ExternalSamplingMCCFRSolver"),
+    "openspiel_outcome_mccfr": partial(_compiled, "OutcomeSamplingMCCFRSolver"),
+    "openspiel_fictitious_play": _fictitious_play,
+    "liteefg_cfr+": _liteefg,
+}
+EXACT = ("lp", "count_state", "history_tree", "openspiel_lp")
+
+
+def stages_of(name: str, game: pyspiel.Game, seed: int) -> Stages:
+    return (OURS | OTHERS).get(name, partial(_imported, name))(game, seed)
+
+
+def is_installed(name: str) -> bool:
+    return name != "liteefg_cfr+" or importlib.util.find_spec("LiteEFG") is not None
+
+
+def checked_name(entrant: str | type) -> str:
+    """A built-in entrant's name, or module:Class. The module is only run in the worker."""
+    name = entrant if isinstance(entrant, str) else f"{entrant.__module__}:{entrant.__qualname__}"
+    module, colon, kind = name.partition(":")
+    if not colon:
+        if name not in OURS | OTHERS:
+            raise unknown("solver", name, [*OURS, *OTHERS, "all"], "; or give my_module:MySolver")
+        return name
+    if module == "__main__" or not (kind.isidentifier() and module.replace(".", "").isidentifier()):
+        raise InputError(
+            f"Another process cannot import {name}. Put the class at the top level of a module "
+            "of its own, and give it as my_module:MySolver."
+        )
+    top = module.partition(".")[0]
+    if not (os.path.exists(f"{top}.py") or os.path.isdir(top) or importlib.util.find_spec(top)):
+        raise InputError(f"There is no module {top}. Run from its folder, or set PYTHONPATH.")
+    return name

@@ -1,0 +1,154 @@
+"""Running one entrant in a process of its own, under limits, and scoring what it reports."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+import psutil
+
+from baseball_spiel.benchmarking.entrants import EXACT
+from baseball_spiel.benchmarking.ladder import Instance
+
+_POLL_SECONDS = 0.02
+_MEGABYTE = 2**20
+
+
+class Limits(NamedTuple):
+    time_limit: float  # seconds on the solver's clock
+    setup_limit: float  # seconds for each step that is off the clock
+    memory_limit_mb: float
+    target_exploitability: float
+    seed: int
+
+
+class _Ended(Exception):
+    """Carries the run's status and its explanation."""
+
+
+class _Worker:
+    def __init__(self, log: IO[bytes], memory_limit_mb: float) -> None:
+        command = [sys.executable, "-m", "baseball_spiel.benchmarking.worker"]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONHASHSEED": "0"}
+        self._process = psutil.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment
+        )
+        self._log, self._memory_limit_mb, self.peak_mb = log, memory_limit_mb, 0.0
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._next_look = 0.0
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self) -> None:
+        with self._process.stdout as stream, contextlib.suppress(EOFError, pickle.PickleError):
+            while True:
+                self._messages.put(pickle.load(stream))
+        self._messages.put(None)
+
+    def _family(self) -> list[psutil.Process]:
+        return [self._process, *self._process.children(recursive=True)]
+
+    def _watch_memory(self) -> None:
+        if time.monotonic() < self._next_look:
+            return
+        self._next_look = time.monotonic() + _POLL_SECONDS
+        with contextlib.suppress(psutil.Error):
+            used = sum(process.memory_info().rss for process in self._family())
+            self.peak_mb = max(self.peak_mb, used / _MEGABYTE)
+        if self.peak_mb > self._memory_limit_mb:
+            raise _Ended("out_of_memory", f"It passed {self._memory_limit_mb:,.0f} MB.")
+
+    def receive(self, patience: float, doing: str) -> tuple[Any, ...]:
+        deadline = time.monotonic() + patience
+        while time.monotonic() < deadline:
+            self._watch_memory()
+            try:
+                message = self._messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if message is None:
+                self._log.seek(max(self._log.seek(0, os.SEEK_END) - 300, 0))
+                last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise _Ended(
+                    "crashed", f"It exited with code {self._process.wait()}. {last}".strip()
+                )
+            return message
+        raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.")
+
+    def send(self, reply: Any) -> None:
+        with contextlib.suppress(BrokenPipeError):  # `receive` reports the death
+            pickle.dump(reply, self._process.stdin)
+            self._process.stdin.flush()
+
+    def stop(self) -> None:
+        with contextlib.suppress(psutil.Error):
+            for process in self._family():
+                process.kill()
+        self._process.wait()
+        with contextlib.suppress(BrokenPipeError):
+            self._process.stdin.close()
+
+
+def score(instance: Instance, strategies: Any) -> dict[str, Any]:
+    """The one scorer for every entrant."""
+    for own, strategy in zip(instance.form.players, strategies, strict=True):
+        fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9
+        if not (fits and np.allclose(own.totals(strategy), 1, atol=1e-6, rtol=0)):
+            raise _Ended("crashed", "Its policy is not a set of probabilities for this game.")
+    value, exploitability = instance.form.score(strategies)
+    exact = instance.exact_value
+    error = None if exact is None else abs(value - exact)
+    return {"exploitability": exploitability, "value_error": error}
+
+
+def _follow(worker: _Worker, instance: Instance, limits: Limits, run: dict[str, Any]) -> None:
+    patience, doing, form = limits.setup_limit, "setting up", instance.form
+    while True:
+        kind, *content = worker.receive(patience, doing)
+        reply: Any = True
+        if kind == "failed":
+            raise _Ended(*content)
+        if kind == "job":
+            job = run["solver"], str(instance.game), limits.seed, limits.time_limit
+            reply = [*sys.path, os.getcwd()], *job
+        elif kind == "stage":
+            run[content[0]] = content[1]
+        elif kind == "solving":
+            # An iteration that is under way at the limit gets as long again to finish.
+            patience, doing = 2 * limits.time_limit - content[0] + 1, "in one iteration"
+        elif kind == "reading":
+            patience, doing = limits.setup_limit, "giving its policy"
+        elif kind == "histories":
+            sets = (range(own.infosets) for own in form.players)
+            reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
+        else:
+            iterations, seconds, strategies = content
+            point = {"iterations": iterations, "seconds": seconds} | score(instance, strategies)
+            run["trace"].append(point)
+            run.update(point)
+            if run["solver"] in EXACT:
+                raise _Ended("solved", "")
+            if point["exploitability"] <= limits.target_exploitability:
+                raise _Ended("reached_target", "")
+            if seconds >= limits.time_limit:
+                raise _Ended("used_its_time", "")
+        worker.send(reply)
+
+
+def supervise(instance: Instance, limits: Limits, run: dict[str, Any]) -> None:
+    """Fills in `run` as it goes, so that whatever stops the entrant loses nothing."""
+    with tempfile.TemporaryFile() as log:
+        worker = _Worker(log, limits.memory_limit_mb)
+        try:
+            _follow(worker, instance, limits, run)
+        except _Ended as ending:
+            run["status"], run["detail"] = ending.args
+        finally:
+            worker.stop()
+            run["peak_memory_mb"] = worker.peak_mb

@@ -1,0 +1,92 @@
+"""One entrant's process. It reports on standard output, and waits while it is being scored."""
+
+import os
+import pickle
+import random
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import psutil
+
+from baseball_spiel.benchmarking import entrants
+from baseball_spiel.efg.policy_reading import read_strategy, state_after
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import load
+
+STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
+# Each checkpoint comes this much later than the last.
+_SPACING = 0.15
+
+Ask = Callable[..., Any]
+
+
+def _race(ask: Ask, name: str, game_string: str, seed: int, time_limit: float) -> None:
+    random.seed(seed)
+    np.random.seed(seed)
+    game = load(game_string)
+    stages, solver = entrants.stages_of(name, game, seed), None
+    for stage in STAGES:
+        started = time.perf_counter()
+        solver = next(stages)
+        ask("stage", stage, time.perf_counter() - started)
+    assert solver is not None
+    step, clock = solver.evaluate_and_update_policy, time.perf_counter
+    iterations, seconds, histories, going = 0, 0.0, None, True
+    while going:
+        ask("solving", seconds)
+        checkpoint = iterations + max(int(iterations * _SPACING), 1)
+        started = now = clock()
+        deadline = started + time_limit - seconds
+        while iterations < checkpoint and now < deadline:
+            step()
+            iterations, now = iterations + 1, clock()
+        seconds += now - started
+        ask("reading")
+        played = solver.average_policy()
+        if type(played).__name__ == "SequencePolicy":  # importing the class would load Numba
+            strategies = played.strategies
+        else:
+            histories = histories or ask("histories")
+            tree = played.game if isinstance(played, entrants.OnTree) else game
+            states = ((state_after(tree, moves) for moves in own) for own in histories)
+            strategies = [read_strategy(played, own) for own in states]
+        going = ask("checkpoint", iterations, seconds, strategies)
+        del played, strategies
+
+
+def _leave_with_parent() -> None:
+    psutil.Process(os.getppid()).wait()
+    os._exit(1)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what an interrupt means
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    # Whatever an entrant prints goes to standard error, and cannot garble the reports.
+    reports = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def ask(*message: Any) -> Any:
+        pickle.dump(message, reports)
+        reports.flush()
+        return pickle.load(sys.stdin.buffer)
+
+    sys.path[:], *job = ask("job")
+    try:
+        _race(ask, *job)
+    except MemoryError:
+        ask("failed", "out_of_memory", "An allocation failed.")
+    except InputError as error:
+        ours = job[0] in entrants.OURS
+        ask("failed", "skipped" if ours else "crashed", str(error))
+    except Exception as error:
+        ask("failed", "crashed", f"{type(error).__name__}: {error}"[:500])
+
+
+if __name__ == "__main__":
+    main()

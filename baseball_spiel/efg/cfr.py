@@ -1,0 +1,171 @@
+"""Counterfactual regret minimisation on a sequence form, with alternating updates.
+
+variant  regrets                                               weight of iteration t
+cfr      summed                                                1
+cfr+     summed, floored at 0                                  t
+dcfr     positive ones x t^1.5 / (t^1.5 + 1), negative x 1/2   t^2
+pcfr+    as cfr+, matched with the last regret counted twice   t^2
+"""
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyspiel
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg import cfr_loops
+from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, STRATEGY, Learner
+from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
+from baseball_spiel.efg.treeplex import INDEX, Treeplex, fill_plan
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.solvers.any_game import as_form
+from baseball_spiel.solvers.methods import CFR_VARIANTS, DEFAULT_VARIANT
+
+# With fewer sequences than this, a thread costs more than it saves.
+SEQUENCES_PER_THREAD = 150_000
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
+    """Each level as runs of sets that share no parent, so that threads never write one cell."""
+    levels = []
+    for first, last in pairwise(own.level_starts):
+        sequences = int(own.start[last] - own.start[first])
+        runs = max(min(threads, sequences // SEQUENCES_PER_THREAD), 1)
+        parent = own.parent[first:last]
+        lowest_after = np.minimum.accumulate(parent[::-1])[::-1]
+        safe = first + 1 + np.flatnonzero(np.maximum.accumulate(parent)[:-1] < lowest_after[1:])
+        wanted = np.linspace(first, last, runs + 1)[1:-1]
+        cuts = np.append(safe, last)[np.searchsorted(safe, wanted)]
+        levels.append(list(pairwise(sorted({first, last, *cuts.tolist()}))))
+    return levels
+
+
+def _side(form: SequenceForm, player: int) -> tuple[Array, ...]:
+    own, matrix = form.players[player], form.A
+    if player == 0:
+        matrix = matrix.T.tocsr()
+        matrix.data *= -1
+    table = np.zeros((5, own.sequences))
+    table[STRATEGY] = own.uniform()
+    table[PLAN] = own.plan(table[STRATEGY])
+    row_start, column = (
+        part.astype(np.int32, copy=False).view(INDEX) for part in (matrix.indptr, matrix.indices)
+    )
+    # Numba dispatches on a plain tuple much faster than on a named one.
+    return tuple(Learner(own.start, own.parent, row_start, column, matrix.data, table))
+
+
+class CFRSolver:
+    """CFR for any game that has a sequence form, with the methods of OpenSpiel's solvers."""
+
+    def __init__(
+        self,
+        game: "str | pyspiel.Game | SequenceForm",
+        variant: str = DEFAULT_VARIANT,
+        *,
+        threads: int | None = None,
+    ) -> None:
+        if variant not in CFR_VARIANTS:
+            raise unknown("CFR variant", variant, CFR_VARIANTS)
+        if threads is not None and threads < 1:
+            raise InputError(f"threads is {threads}. Give 1 or more.")
+        self.form = as_form(game, "cfr")
+        self.variant = variant
+        self.iterations = 0
+        self._variant = CFR_VARIANTS.index(variant)
+        self._sides = _side(self.form, 0), _side(self.form, 1)
+        self._shares = [_shares(own, threads or _available_cores()) for own in self.form.players]
+        self._threads = max((len(runs) for own in self._shares for runs in own), default=1)
+
+    def evaluate_and_update_policy(self) -> None:
+        """Runs one iteration."""
+        self._iterate(1)
+
+    def current_policy(self) -> SequencePolicy:
+        return SequencePolicy(self.form, [row.copy() for row in self._rows(STRATEGY)])
+
+    def average_policy(self) -> SequencePolicy:
+        y, x = self._rows(PLAN_SUM)
+        return self.form.policy_of(x, y)
+
+    def exploitability(self) -> float:
+        """Of the average policy."""
+        return self.form.exploitability(self.average_policy())
+
+    def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
+        """In the player's own payoff, ordered as `form.infoset_labels(player)`."""
+        form, played = self.form, self.average_policy() if average else self.current_policy()
+        leaves = form.leaf_payoffs(player, form.plan_of(played, 1 - player))
+        return form.players[player].back_up(leaves, played.strategies[player])[0]
+
+    def run(
+        self,
+        *,
+        target_exploitability: float | None = None,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+    ) -> float:
+        """Iterates until the first of the given limits, and returns the exploitability."""
+        limits = [at for at in (target_exploitability, time_limit, iterations) if at is not None]
+        if not limits or not all(limit > 0 for limit in limits):
+            raise InputError("Give a positive target_exploitability, time_limit or iterations.")
+        deadline = time.perf_counter() + (time_limit or np.inf)
+        remaining, step = iterations or np.inf, 1
+        with progress.track(f"Running {self.variant}", iterations) as advance:
+            while remaining and (started := time.perf_counter()) < deadline:
+                step = int(min(step, remaining))
+                self._iterate(step)
+                remaining -= step
+                advance(step)
+                pace = (time.perf_counter() - started) / step
+                if target_exploitability and self.exploitability() <= target_exploitability:
+                    break
+                # A check costs a few iterations, so checks thin out as the run grows.
+                affordable = min(deadline - time.perf_counter(), 5.0) / max(pace, 1e-9)
+                step = max(int(min(10 + self.iterations // 20, affordable)), 1)
+        return self.exploitability()
+
+    def _rows(self, row: int) -> list[Array]:
+        return [Learner(*side).table[row] for side in self._sides]
+
+    def _iterate(self, iterations: int) -> None:
+        if self._threads == 1:
+            cfr_loops.iterate(*self._sides, self._variant, self.iterations, iterations)
+            self.iterations += iterations
+            return
+        with ThreadPoolExecutor(self._threads - 1) as pool:
+            for _ in range(iterations):
+                self.iterations += 1
+                for player in range(2):
+                    self._update_in_parallel(pool, player)
+
+    def _update_in_parallel(self, pool: ThreadPoolExecutor, player: int) -> None:
+        def share(loop: Any, runs: list[tuple[int, int]], *arguments: Any) -> None:
+            others = [pool.submit(loop, *run, *arguments) for run in runs[1:]]
+            loop(*runs[0], *arguments)
+            for other in others:
+                other.result()
+
+        side, opponent_plan = self._sides[player], self._rows(PLAN)[1 - player]
+        for runs in reversed(self._shares[player]):
+            share(cfr_loops.update_sets, runs, side, opponent_plan, self._variant, self.iterations)
+        own = Learner(*side)
+        for runs in self._shares[player]:
+            share(fill_plan, runs, own.start, own.parent, own.table[STRATEGY], own.table[PLAN])
+
+
+def compile_loops(form: SequenceForm) -> None:
+    """Runs each compiled loop once on a small form, so that no later timing includes compiling."""
+    solver = CFRSolver(form)
+    solver.run(iterations=1)
+    with ThreadPoolExecutor(1) as pool:
+        solver._update_in_parallel(pool, 0)

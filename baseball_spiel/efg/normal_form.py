@@ -1,0 +1,58 @@
+"""The normal form: one row and one column per complete pure strategy. For toy trees only."""
+
+import itertools
+import math
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.highs import Highs
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.efg.treeplex import Treeplex
+from baseball_spiel.errors import TooLargeError
+
+MAX_ENTRIES = 1_000_000
+
+
+def strategy_digits(own: Treeplex) -> float:
+    """The base-10 logarithm of the number of pure strategies."""
+    return float(np.log10(own.widths).sum())
+
+
+def require_toy(digits: list[float], remedy: str) -> None:
+    """`digits` holds each player's `strategy_digits`."""
+    if sum(digits) > math.log10(MAX_ENTRIES):
+        first, second = (
+            f"{round(10**size):,}" if size < 9 else f"about 10^{size:,.0f}" for size in digits
+        )
+        raise TooLargeError(
+            f"The normal form has {first} pure strategies for player 0 and {second} for player 1, "
+            f"and takes at most {MAX_ENTRIES:,} pairs. {remedy}"
+        )
+
+
+def _pure_plans(own: Treeplex) -> Array:
+    """[pure strategy, sequence]."""
+    plans = []
+    for chosen in itertools.product(*itertools.starmap(range, itertools.pairwise(own.start))):
+        strategy = np.zeros(own.sequences)
+        strategy[list(chosen)] = 1
+        plans.append(own.plan(strategy))
+    return np.array(plans)
+
+
+def solve_normal_form(form: SequenceForm) -> Pair:
+    """Behavioural strategies equivalent to the matrix game's saddle point."""
+    require_toy([strategy_digits(own) for own in form.players], "Use the method lp.")
+    columns, rows = (_pure_plans(own) for own in form.players)
+    matrix = rows @ (form.A @ columns.T)
+    # Minimise v subject to v >= each row's payoff; the multipliers are the row player's mix.
+    program = np.block([[-matrix, np.ones((len(rows), 1))], [np.ones(len(columns)), 0]])
+    mix, multipliers = Highs().minimize(
+        np.append(np.zeros(len(columns)), 1),
+        program,
+        (np.append(np.zeros(len(rows)), 1), np.append(np.full(len(rows), np.inf), 1)),
+        (np.append(np.zeros(len(columns)), -np.inf), np.full(len(columns) + 1, np.inf)),
+    )
+    plans = mix[:-1] @ columns, multipliers[:-1] @ rows
+    return [own.strategy(plan) for own, plan in zip(form.players, plans, strict=True)]

@@ -1,0 +1,122 @@
+"""The sequence form of a two-player zero-sum game with perfect recall.
+
+x is player 1's plan (the batter's) and y player 0's (the pitcher's): E x = e, F y = f.
+Player 1 gets x'A y, and player 0 the negative.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import pyspiel
+from open_spiel.python import policy
+from scipy import sparse
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.policy_reading import read_strategy, state_after
+from baseball_spiel.efg.treeplex import Treeplex
+
+Pair = Sequence[Array]  # indexed by player
+
+
+class ChanceWeights(NamedTuple):
+    """Chance's probabilities alone, summed over nodes."""
+
+    leaves: sparse.csr_array  # shaped like A
+    infosets: Sequence[sparse.csr_array]  # by player: [own set, opponent's sequence]
+
+
+class Source(Protocol):
+    """What ties the arrays back to the game. It is asked only when needed."""
+
+    def history(self, player: int, infoset: int) -> list[int]:
+        """The moves to one state in the information set."""
+
+    def find(self, state: Any, player: int) -> int:
+        """The information set of a state."""
+
+    def chance_weights(self) -> ChanceWeights: ...
+
+
+@dataclass(frozen=True, eq=False)
+class SequenceForm:
+    """Made by `sequence_form(game)`."""
+
+    game: pyspiel.Game
+    players: tuple[Treeplex, Treeplex]
+    A: sparse.csr_array
+    source: Source
+
+    @cached_property
+    def E(self) -> sparse.csr_array:
+        return self.players[1].constraints()
+
+    @cached_property
+    def F(self) -> sparse.csr_array:
+        return self.players[0].constraints()
+
+    @cached_property
+    def chance(self) -> ChanceWeights:
+        return self.source.chance_weights()
+
+    def leaf_payoffs(self, player: int, opponent_plan: Array) -> Array:
+        """[own sequence]: A y for player 1, and -A'x for player 0."""
+        return self.A @ opponent_plan if player == 1 else -(opponent_plan @ self.A)
+
+    def _states(self, player: int) -> Any:
+        for infoset in range(self.players[player].infosets):
+            yield state_after(self.game, self.source.history(player, infoset))
+
+    def infoset_labels(self, player: int) -> list[str]:
+        """OpenSpiel's information-state strings, in order."""
+        return [state.information_state_string() for state in self._states(player)]
+
+    def sequence_labels(self, player: int) -> list[str]:
+        """Each sequence as 'information state -> last action'; the empty one is ''."""
+        return [""] + [
+            f"{state.information_state_string()} -> {state.action_to_string(player, action)}"
+            for state in self._states(player)
+            for action in state.legal_actions()
+        ]
+
+    def strategy_of(self, played: Any, player: int) -> Array:
+        """[sequence]: the probability that a policy gives the sequence's last action."""
+        if isinstance(played, SequencePolicy) and played.form is self:
+            return played.strategies[player]
+        return read_strategy(played, self._states(player))
+
+    def plan_of(self, played: Any, player: int) -> Array:
+        """The realization plan of a player under an OpenSpiel policy."""
+        return self.players[player].plan(self.strategy_of(played, player))
+
+    def policy_of(self, x: Array, y: Array) -> "SequencePolicy":
+        """The OpenSpiel policy of player 1's plan x and player 0's plan y."""
+        return SequencePolicy(self, [self.players[0].strategy(y), self.players[1].strategy(x)])
+
+    def score(self, strategies: Pair) -> tuple[float, float]:
+        """Player 1's expected payoff, and the exploitability: half of NashConv."""
+        plans = [own.plan(strategy) for own, strategy in zip(self.players, strategies, strict=True)]
+        leaves = [self.leaf_payoffs(player, plans[1 - player]) for player in range(2)]
+        best = (self.players[player].back_up(leaves[player])[1][0] for player in range(2))
+        return float(np.einsum("s,s", plans[1], leaves[1])), max(float(sum(best)) / 2, 0.0)
+
+    def exploitability(self, played: Any) -> float:
+        return self.score([self.strategy_of(played, player) for player in range(2)])[1]
+
+
+class SequencePolicy(policy.Policy):
+    """An OpenSpiel policy that reads a pair of strategies."""
+
+    def __init__(self, form: SequenceForm, strategies: Pair) -> None:
+        super().__init__(form.game, [0, 1])
+        self.form, self.strategies = form, strategies
+
+    def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
+        player = state.current_player()
+        if player < 0 or player_id not in (None, player):
+            return {}
+        infoset, start = self.form.source.find(state, player), self.form.players[player].start
+        probabilities = self.strategies[player][start[infoset] : start[infoset + 1]]
+        return dict(zip(state.legal_actions(), probabilities.tolist(), strict=True))

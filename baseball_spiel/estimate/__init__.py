@@ -1,0 +1,1 @@
+"""From the table of pitches to kernels, players, habits and base running."""

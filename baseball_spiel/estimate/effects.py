@@ -1,0 +1,156 @@
+"""Partial pooling: how a group's outcomes differ from a kernel's, on the log-odds scale.
+
+A group is a player, a pair of hands or a previous pitch. Its effect on each outcome has a part
+shared by all pitch families and a part for each, both Gaussian around no effect. The variances,
+which set the strength of the pooling, maximise the approximate marginal likelihood (MacKay's
+updates). Swings and takes are fitted apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.surface import tilted
+from baseball_spiel.pitches.read import Rows
+
+_MOST_STEPS = 40
+_FIRST_VARIANCE, _LEAST_VARIANCE = 0.02, 1e-8
+
+
+class Baseline(NamedTuple):
+    """A kernel's prediction for each pitch: `table[state[row], action[row]]` is by outcome."""
+
+    table: Array
+    state: Array
+
+    def tilted(self, rows: Rows, effects: Array) -> "Baseline":
+        """With a further [row, outcome] of log odds. It costs a table row for each pitch."""
+        chances = tilted(self.table[self.state, rows["action"]], effects)
+        table = np.broadcast_to(chances[:, None], (len(rows), len(ACTIONS), len(OUTCOMES)))
+        return Baseline(table, np.arange(len(rows)))
+
+    def log_losses(self, rows: Rows) -> Array:
+        return -np.log(self.table[self.state, rows["action"], rows["outcome"]])
+
+
+class Effects(NamedTuple):
+    log_odds: Array  # [group, family, action, outcome]
+    variances: Array  # [shared or by family, action, outcome]
+
+
+class Draw(NamedTuple):
+    """One bootstrap sample. The prior's centre is redrawn too: with it fixed, a player with few
+    pitches would be shrunk to the same point every time, and look precisely known."""
+
+    weights: Array  # [row]
+    random: np.random.Generator
+
+
+def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
+    """For a fitted kernel with all of its pitches. An unknown previous pitch counts as none."""
+    where: tuple[Array, ...]
+    if kernel.surface:
+        table = kernel.surface.outcomes().transpose(3, 4, 0, 1, 5, 2, 6)
+        where, previous = (rows["family"], rows["cell"]), rows["after_family"]
+    else:
+        table = kernel.probabilities[:, :, :, :, 0]
+        where, previous = (rows["pitch"],), rows["after_pitch"]
+    table = np.broadcast_to(table, (REAL_BALLS, REAL_STRIKES, *table.shape[2:]))
+    place = (rows["balls"], rows["strikes"], previous, *where)
+    state = np.ravel_multi_index(place, table.shape[:-2], mode="clip")
+    return Baseline(table.reshape(-1, *POSSIBLE.shape), state)
+
+
+def family_in(kernel: Kernel, rows: Rows) -> Array:
+    """Each row's index into `kernel.families`."""
+    return rows["family"] if kernel.surface else rows["pitch"] // len(zone.LOCATIONS)
+
+
+def _fit_action(
+    chances: Array,
+    counts: Array,
+    cell: Array,
+    shape: tuple[int, int],
+    variances: Array | None,
+    draw: Draw | None,
+) -> tuple[Array, Array]:
+    """Newton's method on [row, outcome] arrays, each row belonging to a (group, family) cell."""
+    (groups, families), outcomes = shape, counts.shape[1]
+    summed = sparse.csr_array(
+        (np.ones(len(cell)), (cell, np.arange(len(cell)))), (groups * families, len(cell))
+    )
+    totals, observed = counts.sum(axis=1, keepdims=True), summed @ counts
+    # A group's parameters are the shared part, then each family's; `loading` adds them up.
+    loading = np.hstack([np.ones((families, 1)), np.eye(families)])
+    kind = [0, *[1] * families]
+    parts = np.zeros((groups, 1 + families, outcomes))
+    spread = np.full((2, outcomes), _FIRST_VARIANCE) if variances is None else variances.copy()
+    centre = draw.random.normal(0, np.sqrt(spread[kind]), parts.shape) if draw else 0.0
+    for _ in range(_MOST_STEPS):
+        shares = tilted(chances, (loading @ parts).reshape(-1, outcomes)[cell])
+        expected = totals * shares
+        information = -np.stack([summed @ (expected * shares[:, [o]]) for o in range(outcomes)], 1)
+        information += (summed @ expected)[:, :, None] * np.eye(outcomes)
+        information = information.reshape(*shape, outcomes, outcomes)
+        hessian = np.einsum("fi,gfab,fj->giajb", loading, information, loading, optimize=True)
+        prior = np.maximum(spread[kind], _LEAST_VARIANCE)
+        covariance = np.linalg.inv(
+            hessian.reshape(groups, prior.size, -1) + np.diag(1 / prior.ravel())
+        )
+        surplus = (observed - summed @ expected).reshape(*shape, outcomes)
+        gradient = (loading.T @ surplus - (parts - centre) / prior).reshape(groups, -1, 1)
+        step = (covariance @ gradient).reshape(parts.shape)
+        parts += step / np.maximum(np.abs(step).max(axis=(1, 2), keepdims=True), 1)
+        if variances is None:
+            learnt = 1 - np.diagonal(covariance, axis1=1, axis2=2).reshape(parts.shape) / prior
+            for index, these in enumerate((slice(1), slice(1, None))):
+                freedom = np.maximum(learnt[:, these].sum(axis=(0, 1)), 1e-9)
+                spread[index] = (parts[:, these] ** 2).sum(axis=(0, 1)) / freedom
+        elif np.abs(step).max() < 1e-4:
+            break
+    return loading @ parts, spread
+
+
+def fit_effects(
+    rows: Rows,
+    baseline: Baseline,
+    group: Array,
+    family: Array,
+    shape: tuple[int, int],
+    variances: Array | None = None,
+    draw: Draw | None = None,
+) -> Effects:
+    """`shape` is (groups, families). A negative group leaves the row out.
+
+    Without `variances`, they are estimated too.
+    """
+    fitted = Effects(np.zeros((*shape, *POSSIBLE.shape)), np.zeros((2, *POSSIBLE.shape)))
+    for action, possible in enumerate(POSSIBLE):
+        chosen = (rows["action"] == action) & (group >= 0)
+        cells = group[chosen].astype(np.int64) * shape[1] + family[chosen]
+        keys, row = np.unique(
+            cells * len(baseline.table) + baseline.state[chosen], return_inverse=True
+        )
+        cell, state = np.divmod(keys, len(baseline.table))
+        counts = np.bincount(
+            row * len(OUTCOMES) + rows["outcome"][chosen],
+            draw.weights[chosen] if draw else None,
+            len(keys) * len(OUTCOMES),
+        ).reshape(-1, len(OUTCOMES))
+        given = None if variances is None else variances[:, action][:, possible]
+        log_odds, spread = _fit_action(
+            baseline.table[state, action][:, possible],
+            counts[:, possible],
+            cell,
+            shape,
+            given,
+            draw,
+        )
+        fitted.log_odds[:, :, action, possible] = log_odds
+        fitted.variances[:, action, possible] = spread
+    return fitted

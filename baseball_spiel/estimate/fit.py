@@ -1,0 +1,154 @@
+"""`fit`: from Statcast rows to a kernel."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, notify, unknown
+from baseball_spiel.estimate import logit, play, players
+from baseball_spiel.estimate.effects import baseline_of, fit_effects
+from baseball_spiel.formats.atomic import PathLike
+from baseball_spiel.formats.catalog import load_kernel
+from baseball_spiel.formats.kernel_file import write_kernel
+from baseball_spiel.model.kernel import FIRST_PITCH, ZONE_PITCHES, Kernel
+from baseball_spiel.model.league import League
+from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
+from baseball_spiel.model.surface import FAMILIES, tilted
+from baseball_spiel.pitches.classify import BY_COUNT, LOCATED, MOVES, read_pitches, tally
+from baseball_spiel.pitches.columns import COUNT, KEY, PLAYER_IDS
+from baseball_spiel.pitches.read import Date, Rows
+
+MODELS = ("zones", "realistic")
+CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
+_MOVE = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fitted kernel and the account of its rows."""
+
+    rows_read: int
+    rows_used: int
+    swings: int
+    dropped: dict[str, int]  # by reason
+    _kernel: Kernel = field(repr=False)
+
+    def save(self, path: PathLike) -> None:
+        """Writes the file that the game's `kernel` parameter takes."""
+        write_kernel(self._kernel, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `fit --format=json` prints."""
+        return dict(self._kernel.provenance)
+
+
+def _tallies(rows: Rows) -> Array:
+    """[balls, strikes, pitch, action, outcome]; one count stands for all if a row has none."""
+    if (rows["balls"] < 0).any():
+        return tally(rows, **_MOVE)[None, None]
+    return tally(rows, **BY_COUNT, **_MOVE)
+
+
+def _fit_zones(tallies: Array, specification: str) -> Kernel:
+    def as_needed(table: Array) -> Array:
+        return table if specification == "by_count" else table.sum(axis=(0, 1), keepdims=True)
+
+    table = as_needed(tallies)
+    if logit.shortfall(table).any():
+        notify(
+            f"Small sample: some pitches or counts have fewer than {logit.ENOUGH} swings or takes, "
+            "so they are shrunk toward the 2024 league."
+        )
+        league = load_kernel("mlb_2024").tallies
+        assert league is not None
+        table = logit.topped_up(table, as_needed(league))
+    return Kernel(ZONE_PITCHES, logit.fit_logit(table, specification)[:, :, None, :, None])
+
+
+def _with_sequencing(kernel: Kernel, by_count: Kernel, rows: Rows) -> Kernel:
+    """Effects are measured against `by_count`, or the count's would pass for the last pitch's."""
+    names, column = (FAMILIES, "family") if kernel.surface else (ZONE_PITCHES, "pitch")
+    previous = rows[f"after_{column}"] - 1
+    if not (previous >= 0).any():
+        raise InputError(f"No pitch follows another by {', '.join(KEY)}. Leave sequencing out.")
+    with progress.track("Fitting sequencing"):
+        shape = (len(names), len(names))
+        after = fit_effects(
+            rows, baseline_of(by_count, rows), previous, rows[column], shape
+        ).log_odds
+    effects = np.concatenate([np.zeros_like(after[:1]), after])
+    if kernel.surface:
+        return Kernel.from_surface(replace(kernel.surface, effects=effects))
+    probabilities = tilted(kernel.probabilities, effects[:, :, None])
+    return Kernel(kernel.pitches, probabilities, previous=(FIRST_PITCH, *names))
+
+
+def fit_kernel(
+    rows: Rows, model: str, specification: str, sequencing: bool = False, pooling: bool = False
+) -> Kernel:
+    tallies = _tallies(rows)
+    if model == "realistic":
+        from baseball_spiel.estimate.realistic import fit_surface
+
+        kernel = Kernel.from_surface(fit_surface(rows))
+    else:
+        kernel = _fit_zones(tallies, specification)
+    if sequencing:
+        knows_count = kernel.probabilities.shape[0] > 1
+        kernel = _with_sequencing(
+            kernel, kernel if knows_count else _fit_zones(tallies, "by_count"), rows
+        )
+    league = None
+    if tallies.shape[0] > 1:
+        league = League(play.league_rates(tallies), play.observed_play(kernel, rows))
+    prior = players.fit_pooling(kernel, rows) if pooling else None
+    return replace(kernel, tallies=tallies, league=league, pooling=prior)
+
+
+def account_of(rows: Rows) -> dict[str, Any]:
+    return {"rows_read": rows.rows_read, "rows_used": len(rows), "dropped": dict(rows.dropped)}
+
+
+def fit(
+    pitches: Any,
+    *,
+    model: str = "zones",
+    specification: str | None = None,
+    sequencing: bool = False,
+    pooling: bool = False,
+    start: Date = None,
+    end: Date = None,
+    spring: bool = False,
+) -> Fit:
+    """Fits a kernel to Statcast rows: a file, a folder or a DataFrame, or a list of them.
+
+    `specification` is for the model `zones`: interaction (the default), additive or by_count.
+    `pooling` also measures how players differ, so that the kernel can be `matchup`'s prior.
+    """
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
+    if specification not in (None, *logit.SPECIFICATIONS):
+        raise unknown("specification", specification, logit.SPECIFICATIONS)
+    if specification and model != "zones":
+        raise InputError("specification is an option of the model zones. Leave it out.")
+    specification = specification or logit.SPECIFICATIONS[0]
+    needs = LOCATED if model == "realistic" else MOVES
+    needs = needs.plus(COUNT * (sequencing or pooling or specification == "by_count"))
+    needs = needs.plus(KEY * sequencing + (*PLAYER_IDS, "stand", "p_throws") * pooling)
+    rows = read_pitches(pitches, needs, start, end, spring)
+    kernel = fit_kernel(rows, model, specification, sequencing, pooling)
+    swings = int(np.count_nonzero(rows["action"] == SWING))
+    provenance = account_of(rows) | {
+        "swings": swings,
+        "model": model,
+        "specification": specification if model == "zones" else None,
+        "sequencing": sequencing,
+        "start": start and str(start),
+        "end": end and str(end),
+        "credit": CREDIT,
+    }
+    kernel = replace(kernel, provenance=provenance)
+    return Fit(rows.rows_read, len(rows), swings, dict(rows.dropped), kernel)

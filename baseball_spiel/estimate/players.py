@@ -1,0 +1,57 @@
+"""How hands and single players shift a league kernel."""
+
+import numpy as np
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError
+from baseball_spiel.estimate.effects import Baseline, baseline_of, family_in, fit_effects
+from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.league import HANDS, Pooling
+from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
+from baseball_spiel.pitches.read import Rows
+
+FEWEST_PLAYERS = 50
+
+
+def hands_of(rows: Rows) -> Array:
+    """Each row's (pitcher's hand, batter's side), flattened; NONE if either is missing."""
+    known = (rows["p_throws"] >= 0) & (rows["stand"] >= 0)
+    return np.where(known, rows["p_throws"] * len(HANDS) + rows["stand"], NONE)
+
+
+def with_platoon(kernel: Kernel, platoon: Array, rows: Rows) -> Baseline:
+    """The league's prediction for each row, given the two hands."""
+    by_hands = platoon.reshape(-1, *platoon.shape[2:])
+    by_hands = np.concatenate([by_hands, np.zeros_like(by_hands[:1])])  # where NONE points
+    effects = by_hands[hands_of(rows), family_in(kernel, rows), rows["action"]]
+    return baseline_of(kernel, rows).tilted(rows, effects)
+
+
+def numbered_players(rows: Rows, role: str) -> tuple[Array, Array]:
+    """The ids of the pitchers or the batters, and each row's index into them."""
+    ids, index = np.unique(rows[role], return_inverse=True)
+    return ids[~np.isnan(ids)], np.where(np.isnan(rows[role]), NONE, index)
+
+
+def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
+    family, families = family_in(kernel, rows), len(kernel.families)
+    players = [numbered_players(rows, role) for role in PLAYERS]
+    if (fewest := min(len(ids) for ids, _ in players)) < FEWEST_PLAYERS:
+        raise InputError(
+            f"pooling needs at least {FEWEST_PLAYERS} pitchers and as many batters, and one side "
+            f"has {fewest}. Give a league's rows, or leave pooling out."
+        )
+    with progress.track("Measuring how players differ", 1 + len(PLAYERS)) as advance:
+        shape = (len(HANDS) ** 2, families)
+        platoon = fit_effects(
+            rows, baseline_of(kernel, rows), hands_of(rows), family, shape
+        ).log_odds
+        platoon = platoon.reshape(len(HANDS), len(HANDS), families, *POSSIBLE.shape)
+        baseline, variances = with_platoon(kernel, platoon, rows), []
+        advance(1)
+        for ids, group in players:
+            fitted = fit_effects(rows, baseline, group, family, (len(ids), families))
+            variances.append(fitted.variances)
+            advance(1)
+    return Pooling(platoon, *np.swapaxes(variances, 0, 1))

@@ -1,0 +1,108 @@
+"""Run expectancy from Statcast rows: the mean runs from a plate appearance to the inning's end."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, notify
+from baseball_spiel.estimate.fit import account_of
+from baseball_spiel.formats.atomic import PathLike
+from baseball_spiel.formats.catalog import load_run_expectancy
+from baseball_spiel.formats.run_expectancy import write_run_expectancy
+from baseball_spiel.model.records import BASES, OUTS, RECORDS, Record
+from baseball_spiel.model.rules import NONE
+from baseball_spiel.pitches.columns import KEY, RUNNERS, SITUATION
+from baseball_spiel.pitches.read import NO_KEY, PITCHES_PER_KEY, Date, Needs, Rows, read_rows
+
+NEEDS = Needs((*KEY, *SITUATION))
+# The ninth inning and later ones can end early, and start with a runner on second.
+LAST_INNING = 8
+# A record with fewer plate appearances is filled up to this from the league.
+ENOUGH = 100
+
+
+@dataclass(frozen=True, eq=False)
+class RunExpectancyFit:
+    runs: dict[Record, float]  # keyed by (bases, outs)
+    plate_appearances: dict[Record, int]
+    _account: dict[str, Any] = field(repr=False)
+
+    def save(self, path: PathLike) -> None:
+        """Writes the file that the game's `run_expectancy` parameter takes."""
+        write_run_expectancy(self.runs, path)
+
+    def to_dict(self) -> dict[str, Any]:
+        seen = self.plate_appearances
+        records = [
+            r._asdict() | {"runs": self.runs[r], "plate_appearances": seen[r]} for r in RECORDS
+        ]
+        return self._account | {"records": records}
+
+
+def records_of(rows: Rows) -> Array:
+    """Each row's index into RECORDS; NONE if its outs are missing."""
+    digits = np.zeros(len(rows), np.int16)
+    for base, column in enumerate(RUNNERS, start=1):
+        digits = np.where(rows[column] > 0, digits * 10 + base, digits)
+    index = np.searchsorted(BASES, digits) * len(OUTS) + rows["outs_when_up"]
+    return np.where(np.isin(rows["outs_when_up"], OUTS), index, NONE).astype(np.int8)
+
+
+def starts_of(values: Array) -> Array:
+    """Marks the first of each run of equal values."""
+    return np.append(True, values[1:] != values[:-1])[: len(values)]
+
+
+def _half_innings(rows: Rows) -> tuple[Array, Array]:
+    """For each row, whether its half-inning is whole, and the batting side's score at its end."""
+    appearance = rows["key"] // PITCHES_PER_KEY
+    half = (
+        appearance // PITCHES_PER_KEY * 1_000
+        + rows["inning"].astype(int) * 2
+        + rows["inning_topbot"]
+    )
+    first = np.flatnonzero(starts_of(half))
+    last = np.append(first[1:], len(rows)) - 1
+    # An intentional walk can leave no row, so plate appearances may skip a number or two.
+    next_follows = np.append(np.diff(half[first]) == 1, False)
+    jumps = np.append(np.diff(appearance), 0)
+    whole = next_follows & (records_of(rows)[first] == 0) & (np.maximum.reduceat(jumps, first) <= 3)
+    lengths = last - first + 1
+    return np.repeat(whole, lengths), np.repeat(rows["post_bat_score"][last], lengths)
+
+
+def tabulate(rows: Rows) -> RunExpectancyFit:
+    numbers = rows["inning"] + rows["bat_score"] + rows["post_bat_score"]
+    unreadable = (rows["key"] == NO_KEY) | np.isnan(numbers) | (rows["inning_topbot"] < 0)
+    rows.drop({"missing_situation": unreadable | (records_of(rows) == NONE)})
+    if len(rows):
+        whole, rows.arrays["final_score"] = _half_innings(rows)
+        rows.drop({"after_the_eighth": rows["inning"] > LAST_INNING, "partial_half_inning": ~whole})
+    if not len(rows):
+        raise InputError(
+            "Run expectancy needs complete half-innings, and these rows hold none. "
+            "Download whole games, not one player's or one team's pitches."
+        )
+    first = starts_of(rows["key"] // PITCHES_PER_KEY)
+    record, runs = records_of(rows)[first], (rows["final_score"] - rows["bat_score"])[first]
+    seen, total = (np.bincount(record, weights, len(RECORDS)) for weights in (None, runs))
+    if (short := np.maximum(ENOUGH - seen, 0)).any():
+        notify(
+            f"Small sample: {np.count_nonzero(short)} records have fewer than {ENOUGH} plate "
+            "appearances, so they are shrunk toward the 2024 league."
+        )
+        league = load_run_expectancy("mlb_2024")
+        total = total + short * [league[record] for record in RECORDS]
+    by_record = (
+        dict(zip(RECORDS, v.tolist(), strict=True)) for v in (total / (seen + short), seen)
+    )
+    return RunExpectancyFit(next(by_record), next(by_record), account_of(rows))
+
+
+def fit_run_expectancy(
+    pitches: Any, *, start: Date = None, end: Date = None, spring: bool = False
+) -> RunExpectancyFit:
+    """From the complete half-innings of innings 1 to 8. `pitches` is as for `fit`."""
+    return tabulate(read_rows(pitches, NEEDS, start, end, spring))

@@ -1,0 +1,57 @@
+"""Where the names in older pickles live today.
+
+A pickle names each class by its module. These modules are made only when a pickle asks for one.
+"""
+
+import importlib
+import importlib.util
+import sys
+from collections.abc import Callable
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_PACKAGE = "baseball_spiel."
+_MODULES = {
+    "analysis.benchmark": "benchmarking",
+    "analysis.benchmark.results": "benchmarking.results",
+    "solvers.best_response": "efg.best_response",
+    "solvers.cfr": "solvers.any_game",
+    "solvers.form_from_game": "efg.walk",
+    "solvers.form_from_model": "solvers.tree.form",
+    "solvers.forms": "solvers.any_game",
+    "solvers.lp": "solvers.any_game",
+    "solvers.sequence_form": "efg.sequence_form",
+    "solvers.treeplex": "efg.treeplex",
+    "statcast": "pitches",
+    "statcast.fetch": "pitches.fetch",
+    "statcast.fit": "estimate.fit",
+    "statcast.run_expectancy": "estimate.run_expectancy",
+}
+
+
+def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any]:
+    """A module's `__getattr__` that looks in another of the package's modules."""
+
+    def find(name: str) -> Any:
+        if name.startswith("__") or (only and name not in only):
+            raise AttributeError(name)
+        return getattr(importlib.import_module(_PACKAGE + module), name)
+
+    return find
+
+
+class _Finder(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        if name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in _MODULES:
+            return importlib.util.spec_from_loader(name, self, is_package=True)
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = forwarded_to(_MODULES[module.__name__.removeprefix(_PACKAGE)])
+
+
+def install() -> None:
+    # First, so that a folder which an upgrade left empty cannot pass for the package.
+    sys.meta_path.insert(0, _Finder())

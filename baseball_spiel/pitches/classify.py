@@ -1,0 +1,127 @@
+"""From a Statcast row to a move in the game."""
+
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, notify
+from baseball_spiel.model import zone
+from baseball_spiel.model.rules import NONE, OUT, OUTCOMES, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.pitches import columns
+from baseball_spiel.pitches.columns import COORDINATES, COUNT, ZONE_EDGES, code_of
+from baseball_spiel.pitches.read import NO_KEY, Date, Needs, Rows, read_rows
+
+MOVES = Needs(("pitch_type", "description", "events", "zone"), (*COUNT, "stand", "p_throws"))
+LOCATED = MOVES.plus((*COUNT, *COORDINATES, "stand"), ZONE_EDGES)
+BY_COUNT = {"balls": REAL_BALLS, "strikes": REAL_STRIKES}
+# Real downloads lose about 1% of their rows at most.
+_SUSPECT_LOSS = 0.05
+
+BOTTOM, MIDDLE, TOP, CHASE = range(len(zone.LOCATIONS))
+_LOCATION_OF_ZONE = np.array([NONE, *np.repeat([TOP, MIDDLE, BOTTOM], 3), NONE, *[CHASE] * 4])
+
+
+def _lookup(values: list[int], otherwise: int) -> Array:
+    """A table indexed by code; the two negative codes land on `otherwise`."""
+    return np.array([*values, otherwise, otherwise], np.int8)
+
+
+_FAMILY = _lookup([n for n, codes in enumerate(columns.PITCH_TYPES.values()) for _ in codes], NONE)
+_OUTCOME = _lookup([OUTCOMES.index(o) for o in (columns.TAKES | columns.SWINGS).values()], NONE)
+_IN_PLAY = _lookup([*(OUTCOMES.index(hit) for hit in columns.HITS.values()), OUT], OUT)
+
+
+def _height(rows: Rows) -> Array:
+    """Feet above the middle of the zone, as if the batter were of average size."""
+    top, bottom = (rows.arrays.get(name, np.full(len(rows), np.nan)) for name in ZONE_EDGES)
+    measured = top - bottom > 0.5
+    top = np.where(measured, top, np.float32(zone.AVERAGE_TOP))
+    bottom = np.where(measured, bottom, np.float32(zone.AVERAGE_BOTTOM))
+    stretch = (zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM) / (top - bottom)
+    return (rows["plate_z"] - (top + bottom) / 2) * stretch
+
+
+def _locations(rows: Rows, height: Array | None) -> Array:
+    numbers = rows.arrays.get("zone", np.full(len(rows), np.nan))
+    known = np.isin(numbers, np.arange(len(_LOCATION_OF_ZONE)))
+    locations = _LOCATION_OF_ZONE.astype(np.int8)[np.where(known, numbers, 0).astype(np.int8)]
+    if height is None:
+        return locations
+    sideways = np.abs(rows["plate_x"])
+    inside = (sideways <= zone.HALF_WIDTH) & (np.abs(height) <= zone.HALF_HEIGHT)
+    third = np.digitize(height, [-zone.HALF_HEIGHT / 3, zone.HALF_HEIGHT / 3]).astype(np.int8)
+    stands_in = rows["lacks_zone"] & ~np.isnan(sideways + height)
+    return np.where(stands_in, np.where(inside, third, CHASE), locations)
+
+
+def classify(rows: Rows, needs: Needs) -> Rows:
+    """Replaces Statcast's columns by the game's terms, and drops the rows that have none.
+
+    Adds `family` (of three), `pitch` (of the paper's eight), `action` and `outcome`; `after_family`
+    and `after_pitch` (0 on a first pitch, else 1 + the previous one); and `x`, `z` and `cell`
+    where coordinates are required. A count or a previous pitch that is not in the file is NONE.
+    """
+    arrays = rows.arrays
+    height = _height(rows) if all(name in arrays for name in COORDINATES) else None
+    family, locations = _FAMILY[rows["pitch_type"]], _locations(rows, height)
+    outcome = _OUTCOME[rows["description"]]
+    reasons = {
+        "pitch_type": family == NONE,
+        "description": outcome == NONE,
+        "catcher_interference": rows["events"] == code_of("events", "catcher_interf"),
+        "zone": locations == NONE,
+    }
+    counted = np.isin(rows["balls"], range(REAL_BALLS)) & np.isin(
+        rows["strikes"], range(REAL_STRIKES)
+    )
+    reasons["count"] = ~counted & ~rows["lacks_count"]
+    for name in COUNT:
+        arrays[name] = np.where(counted, rows[name], NONE).astype(np.int8)
+    keys = rows["key"]
+    follows = np.append(False, (keys[1:] == keys[:-1] + 1) & (keys[:-1] != NO_KEY))
+    follows = follows & np.roll((family != NONE) & (locations != NONE), 1)
+    arrays |= {
+        "family": family,
+        "pitch": (family > 0) * np.int8(len(zone.LOCATIONS)) + locations,
+        "action": (rows["description"] < len(columns.TAKES)).astype(np.int8),
+        "outcome": np.where(outcome == OUT, _IN_PLAY[rows["events"]], outcome),
+    }
+    first = (rows["balls"] == 0) & (rows["strikes"] == 0)
+    for name in ("family", "pitch"):
+        previous = np.where(follows, np.roll(arrays[name], 1) + 1, NONE)
+        arrays[f"after_{name}"] = np.where(first, 0, previous)
+    if height is not None and "plate_x" in needs.required:
+        away = np.where(rows["stand"] == code_of("stand", "l"), -rows["plate_x"], rows["plate_x"])
+        reasons |= {"coordinates": np.isnan(away + height), "stand": rows["stand"] < 0}
+        arrays |= {"x": away, "z": height}
+        arrays["cell"] = zone.cell_of(np.nan_to_num(away), np.nan_to_num(height)).astype(np.int16)
+    used = ("zone", "description", "events", "game_type", "lacks_zone", "lacks_count")
+    for name in (*used, *COORDINATES, *ZONE_EDGES):
+        arrays.pop(name, None)
+    rows.drop(reasons)
+    if not len(rows):
+        why = ", ".join(f"{count:,} for {reason}" for reason, count in rows.dropped.most_common())
+        remedy = "Add spring to keep them" if "spring" in why else "Check those columns and dates"
+        raise InputError(f"No usable pitch is left. Rows dropped: {why}. {remedy}.")
+    for reason in reasons:
+        if (lost := rows.dropped[reason]) > _SUSPECT_LOSS * (len(rows) + lost):
+            notify(f"{lost:,} rows were dropped for their {reason}, which may bias the result.")
+    return rows
+
+
+def read_pitches(
+    inputs: Any, needs: Needs, start: Date = None, end: Date = None, spring: bool = False
+) -> Rows:
+    return classify(read_rows(inputs, needs, start, end, spring), needs)
+
+
+def tally(rows: Rows, **sizes: int) -> Array:
+    """The number of rows at each combination of the named arrays. NONE leaves a row out."""
+    flat, known = np.zeros(len(rows), np.int64), np.ones(len(rows), bool)
+    for name, size in sizes.items():
+        flat *= size
+        flat += rows[name]
+        known &= rows[name] >= 0
+    shape = tuple(sizes.values())
+    return np.bincount(flat[known], minlength=int(np.prod(shape))).reshape(shape)

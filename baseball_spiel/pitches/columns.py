@@ -1,0 +1,151 @@
+"""The Statcast columns that the fits use, and how their cells are read.
+
+Every column becomes a NumPy array of numbers with NaN for a missing cell, or of small codes.
+Cells are parsed once per distinct value, so a season's text costs almost nothing.
+"""
+
+import datetime
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.formats.delimited import as_number, as_word, decode, is_missing
+
+ABSENT, UNKNOWN = -1, -2
+
+PITCH_TYPES = {
+    "fastball": ("ff", "fa", "ft", "si", "fc"),
+    "breaking": ("sl", "st", "sv", "cu", "kc", "cs", "gy"),
+    "offspeed": ("ch", "fs", "fo", "sc", "kn", "ep"),
+}
+TAKES = {
+    "ball": "ball",
+    "blocked_ball": "ball",
+    "called_strike": "strike",
+    "hit_by_pitch": "hit_by_pitch",
+}
+# Each of these can be strike three.
+_WHIFFS = (
+    *("swinging_strike", "swinging_strike_blocked", "foul_tip"),
+    *("foul_bunt", "missed_bunt", "bunt_foul_tip"),
+)
+SWINGS = (
+    {"foul": "foul"}
+    | dict.fromkeys(_WHIFFS, "strike")
+    | dict.fromkeys(("hit_into_play", "hit_into_play_score", "hit_into_play_no_out"), "out")
+)
+HITS = {"field_error": "single"} | {hit: hit for hit in ("single", "double", "triple", "home_run")}
+
+# A word's code is its place in its column's vocabulary.
+VOCABULARY: dict[str, tuple[str, ...]] = {
+    "pitch_type": tuple(code for codes in PITCH_TYPES.values() for code in codes),
+    "description": (*TAKES, *SWINGS),
+    "events": (*HITS, "catcher_interf"),
+    "game_type": ("s", "e"),
+    "stand": ("r", "l"),
+    "p_throws": ("r", "l"),
+    "inning_topbot": ("top", "bot"),
+}
+KEY = ("game_pk", "at_bat_number", "pitch_number")
+COUNT = ("balls", "strikes")
+COORDINATES = ("plate_x", "plate_z")
+ZONE_EDGES = ("sz_top", "sz_bot")
+RUNNERS = ("on_1b", "on_2b", "on_3b")
+SITUATION = (*RUNNERS, "outs_when_up", "inning", "inning_topbot", "bat_score", "post_bat_score")
+PLAYER_IDS = ("pitcher", "batter")
+KNOWN = frozenset(
+    {*VOCABULARY, *KEY, *COUNT, *COORDINATES, *ZONE_EDGES, *SITUATION, *PLAYER_IDS}
+    | {"zone", "game_date", "player_name", "player_id", "total_pitches", "pitch_percent"}
+)
+_IDS = frozenset({"game_pk", *PLAYER_IDS, *RUNNERS})
+_THOUSANDS = re.compile(r"\d{1,3}([,.'\s]\d{3})+")
+_EPOCH = datetime.date(1970, 1, 1)
+_SPREADSHEET_EPOCH = (datetime.date(1899, 12, 30) - _EPOCH).days
+
+
+def code_of(column: str, word: str) -> int:
+    return VOCABULARY[column].index(word)
+
+
+def _code(column: str, text: str) -> int:
+    if is_missing(text):
+        return ABSENT
+    word = as_word(text)
+    word = {"bottom": "bot", "right": "r", "left": "l"}.get(word, word)
+    return code_of(column, word) if word in VOCABULARY[column] else UNKNOWN
+
+
+def _id(text: str) -> float:
+    text = text.strip()
+    return float(re.sub(r"\D", "", text)) if _THOUSANDS.fullmatch(text) else as_number(text)
+
+
+def _day(text: str, day_first: bool) -> float:
+    """Days since 1970, for any usual spelling of a date."""
+    from dateutil import parser
+
+    if is_missing(text):
+        return math.nan
+    number = as_number(text)
+    if 20_000 < number < 80_000:
+        return math.floor(number) + _SPREADSHEET_EPOCH
+    text = str(int(number)) if number.is_integer() else text.strip().lstrip("'")
+    try:
+        year_first = re.match(r"\d{4}", text) is not None
+        date = parser.parse(text, dayfirst=day_first and not year_first, ignoretz=True).date()
+    except (ValueError, OverflowError):
+        return math.nan
+    return (date - _EPOCH).days
+
+
+def days_of(texts: list[str]) -> Array | None:
+    """Each date as days since 1970; None if they read both as day first and as month first."""
+    pairs = [re.match(r"\s*(\d\d?)[-/. ](\d\d?)[-/. ]\d", text) for text in texts]
+    numbers = np.array([pair.groups() for pair in pairs if pair], int).reshape(-1, 2)
+    day_first, month_first = numbers.max(axis=0, initial=0) > 12
+    if day_first == month_first and (numbers[:, 0] != numbers[:, 1]).any():
+        return None
+    return np.array([_day(text, day_first) for text in texts], np.float32)
+
+
+def _text(value: Any) -> str:
+    return decode(value) if isinstance(value, bytes) else "" if value is None else str(value)
+
+
+def _by_value(cells: pa.Array, parse: Callable[[str], Any], kind: type) -> Array:
+    encoded = cells if pa.types.is_dictionary(cells.type) else cells.dictionary_encode()
+    values = [*encoded.dictionary.to_pylist(), None]
+    parsed: Array = np.array([parse(_text(value)) for value in values], kind)
+    return parsed[encoded.indices.cast(pa.int32()).fill_null(len(values) - 1).to_numpy()]
+
+
+def _numbers(cells: pa.Array, column: str) -> Array:
+    kind = np.float64 if column in _IDS else np.float32
+    if pa.types.is_binary(cells.type) and column in (*COORDINATES, *ZONE_EDGES):
+        # Measurements can all differ, so plain ones skip the parse by distinct value.
+        try:
+            cells = pc.cast(cells, pa.float64())
+        except pa.ArrowInvalid:
+            return _by_value(cells, as_number, kind)
+    if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
+        numbers = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+        return np.where(np.isfinite(numbers), numbers, np.nan).astype(kind)
+    return _by_value(cells, _id if column in _IDS else as_number, kind)
+
+
+def read_cells(column: str, cells: pa.Array, labels: dict[str, int]) -> Array:
+    """One column as an array. Free text becomes codes into `labels`, which grows as needed."""
+    if pa.types.is_null(cells.type):
+        cells = cells.cast(pa.string())
+    if column in VOCABULARY:
+        return _by_value(cells, partial(_code, column), np.int8)
+    if column in ("player_name", "game_date"):
+        return _by_value(cells, lambda text: labels.setdefault(text.strip(), len(labels)), np.int32)
+    return _numbers(cells, column)

@@ -1,0 +1,154 @@
+"""Downloading pitches from Baseball Savant, one day to a file."""
+
+import csv
+import datetime
+import http.client
+import io
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from pathlib import Path
+from typing import NamedTuple
+
+from baseball_spiel import progress
+from baseball_spiel.errors import InputError, TooLargeError, notify
+from baseball_spiel.formats.atomic import PathLike, write_atomically
+from baseball_spiel.formats.delimited import decode
+from baseball_spiel.pitches.classify import MOVES
+from baseball_spiel.pitches.read import as_date
+from baseball_spiel.pitches.screening import CUT_OFF_SIZES
+
+SAVANT = "https://baseballsavant.mlb.com/statcast_search/csv"
+FIRST_DAY = datetime.date(2008, 1, 1)
+MAX_DAYS = 3_700
+_MAX_BYTES = 100_000_000
+_LONGEST_WAIT = 300.0
+_QUERY = {
+    "all": "true",
+    "type": "details",
+    "player_type": "pitcher",
+    "hfGT": "R|PO|",
+    "min_pitches": 0,
+    "min_results": 0,
+}
+
+
+class Download(NamedTuple):
+    folder: Path
+    days_fetched: int
+    days_skipped: int  # already in the folder
+    rows: int  # in the days fetched
+
+
+class _BadReply(Exception):
+    """Worth another try, after at least `wait` seconds."""
+
+    def __init__(self, cause: object, wait: float = 0.0, final: bool = False) -> None:
+        super().__init__(cause)
+        self.wait, self.final = wait, final
+
+
+def _count_rows(body: bytes) -> int:
+    """Refuses anything but a whole table of pitches."""
+    try:
+        table = [row for row in csv.reader(io.StringIO(decode(body)), strict=True) if row]
+    except csv.Error as error:
+        raise _BadReply("the reply is not a whole CSV") from error
+    if not table or not set(MOVES.required) <= set(table[0]):
+        raise _BadReply(f"the reply is not a table of pitches ({decode(body[:60])!r})")
+    if any(len(row) != len(table[0]) for row in table) or len(table) - 1 in CUT_OFF_SIZES:
+        raise _BadReply("the reply was cut off")
+    return len(table) - 1
+
+
+def _request(address: str, timeout: float) -> bytes:
+    request = urllib.request.Request(address, headers={"User-Agent": "baseball_spiel"})
+    deadline, body = time.monotonic() + timeout, bytearray()
+    try:
+        with urllib.request.urlopen(request, timeout=timeout) as reply:
+            while chunk := reply.read1(1 << 20):
+                body += chunk
+                if time.monotonic() > deadline or len(body) > _MAX_BYTES:
+                    raise _BadReply("the reply did not end in time")
+            if reply.length:
+                raise _BadReply("the reply was cut off")
+    except urllib.error.HTTPError as error:
+        asked = error.headers.get("Retry-After", "")
+        final = error.code < 500 and error.code not in (408, 429)
+        raise _BadReply(
+            f"HTTP {error.code}", float(asked) if asked.isdecimal() else 0, final
+        ) from error
+    except (OSError, http.client.HTTPException) as error:
+        raise _BadReply(getattr(error, "reason", error)) from error
+    return bytes(body)
+
+
+def _fetch_day(
+    url: str, day: datetime.date, pause: float, timeout: float, retries: int
+) -> tuple[bytes, int]:
+    query = urllib.parse.urlencode(_QUERY | {"game_date_gt": day, "game_date_lt": day})
+    attempt = 0
+    while True:
+        try:
+            body = _request(f"{url}?{query}", timeout)
+            # Savant can answer a day without games with a blank page; so can a failing server.
+            if not decode(body).strip() and attempt >= min(retries, 1):
+                return b"", 0
+            return body, _count_rows(body)
+        except _BadReply as fault:
+            if fault.final or attempt >= retries:
+                raise InputError(
+                    f"Could not download {day}: {fault}. Earlier days are kept: run the same "
+                    "command again to resume."
+                ) from fault
+            attempt += 1
+            time.sleep(min(max(pause * 2**attempt, fault.wait), _LONGEST_WAIT))
+
+
+def _days(start: str | datetime.date, end: str | datetime.date) -> list[datetime.date]:
+    first, last = as_date("start", start), as_date("end", end)
+    if first > last:
+        raise InputError(f"start ({first}) is after end ({last}). Swap them.")
+    if first < FIRST_DAY:
+        raise InputError(f"Statcast has no pitches before {FIRST_DAY}. Give a later start.")
+    # A day still being played would be stored incomplete, and never fetched again.
+    if last > (settled := datetime.date.today() - datetime.timedelta(2)):
+        if first > settled:
+            raise InputError(f"Games after {settled} are not final yet. Give an earlier start.")
+        notify(f"Stopping at {settled}: later games are not final yet.")
+        last = settled
+    if (days := (last - first).days + 1) > MAX_DAYS:
+        raise TooLargeError(f"That is {days:,} days, and the limit is {MAX_DAYS:,}. Split it up.")
+    return [first + datetime.timedelta(offset) for offset in range(days)]
+
+
+def fetch(
+    start: str | datetime.date,
+    end: str | datetime.date,
+    folder: PathLike = "data/raw",
+    *,
+    url: str = SAVANT,
+    pause: float = 2.0,
+    timeout: float = 120.0,
+    retries: int = 4,
+) -> Download:
+    """Stores each day from `start` to `end` as FOLDER/YYYY-MM-DD.csv, skipping those it has."""
+    if not (pause >= 0 and timeout > 0 and retries >= 0):
+        raise InputError("Give a timeout above 0, and a pause and retries of 0 or more.")
+    if not url.startswith(("http://", "https://")):
+        raise InputError(f"url is {url!r}. Give an http or https address.")
+    days, folder = _days(start, end), Path(folder).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot create {folder}: {error.strerror}. Choose another.") from error
+    missing, total = [day for day in days if not (folder / f"{day}.csv").exists()], 0
+    with progress.track("Downloading days", len(missing)) as advance:
+        for day in missing:
+            time.sleep(pause * (day != missing[0]))
+            body, rows = _fetch_day(url, day, pause, timeout, retries)
+            write_atomically(folder / f"{day}.csv", body or ",".join(MOVES.required) + "\n")
+            total += rows
+            advance(1)
+    return Download(folder, len(missing), len(days) - len(missing), total)

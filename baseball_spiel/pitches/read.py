@@ -1,0 +1,207 @@
+"""Statcast rows as arrays: the columns that a job needs, each pitch once, every drop counted."""
+
+import datetime
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, TooLargeError, notify
+from baseball_spiel.pitches import columns, screening
+from baseball_spiel.pitches.columns import ABSENT, KEY, VOCABULARY
+from baseball_spiel.pitches.sources import Source, explained, open_sources
+
+MAX_ROWS = 15_000_000
+NO_KEY = -1
+PITCHES_PER_KEY = 1_000  # a key is (game, plate appearance, pitch) in base 1,000
+
+Date = str | datetime.date | None
+
+
+class Needs(NamedTuple):
+    """A job's columns. With `zone` required, the coordinates may stand in for it."""
+
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+    def plus(self, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> "Needs":
+        return Needs((*self.required, *required), (*self.optional, *optional))
+
+
+@dataclass
+class Rows:
+    """Equally long arrays by name, and the account of the rows that are gone."""
+
+    arrays: dict[str, Array]
+    rows_read: int = 0
+    dropped: Counter[str] = field(default_factory=Counter)
+    names: list[str] = field(default_factory=list)  # what `player_name` holds codes for
+
+    def __getitem__(self, name: str) -> Array:
+        return self.arrays[name]
+
+    def __len__(self) -> int:
+        return len(self.arrays["key"])
+
+    def where(self, kept: Array) -> "Rows":
+        arrays = {name: array[kept] for name, array in self.arrays.items()}
+        return Rows(arrays, self.rows_read, self.dropped.copy(), self.names)
+
+    def drop(self, reasons: dict[str, Array]) -> None:
+        """Removes the marked rows, counting each under the first reason that applies."""
+        kept = np.ones(len(self), bool)
+        for reason, marked in reasons.items():
+            self.dropped += Counter({reason: int(np.count_nonzero(marked & kept))})
+            kept &= ~marked
+        self.keep(kept)
+
+    def keep(self, rows: Array) -> None:
+        for name, array in self.arrays.items():  # one at a time, to bound memory
+            self.arrays[name] = array[rows]
+
+
+def _columns_to_read(source: Source, needs: Needs) -> list[str]:
+    required, optional = list(needs.required), [*KEY, "game_type", *needs.optional]
+    has = set(source.columns)
+    by_coordinates = "zone" in required and "zone" not in has and set(columns.COORDINATES) <= has
+    screening.require_columns(source, [n for n in required if n != "zone" or not by_coordinates])
+    if by_coordinates:
+        optional += [*columns.COORDINATES, *columns.ZONE_EDGES]
+        notify(f"{source.name} has no zone column, so pitches are located by their coordinates.")
+    return [name for name in dict.fromkeys([*required, *optional]) if name in has]
+
+
+def _blank(name: str, length: int) -> Array:
+    if name in VOCABULARY or name == "player_name":
+        return np.full(length, ABSENT, np.int8)
+    return np.full(length, np.nan, np.float32)
+
+
+def _keys(batch: dict[str, Array], length: int) -> Array:
+    game, appearance, pitch = (batch.pop(name, _blank(name, length)) for name in KEY)
+    valid = (game >= 0) & (game < 1e9)
+    for part in (appearance, pitch):
+        valid &= (part >= 0) & (part < PITCHES_PER_KEY)
+    keys = (game.astype(float) * PITCHES_PER_KEY + appearance) * PITCHES_PER_KEY + pitch
+    return np.where(valid, keys, NO_KEY).astype(np.int64)
+
+
+def _joined(parts: list[dict[str, Array]]) -> dict[str, Array]:
+    lengths = [len(part["key"]) for part in parts]
+    return {
+        name: np.concatenate(
+            [
+                part.pop(name) if name in part else _blank(name, length)
+                for part, length in zip(parts, lengths, strict=True)
+            ]
+        )
+        for name in dict.fromkeys(name for part in parts for name in part)
+    }
+
+
+def _too_large(rows: str) -> TooLargeError:
+    return TooLargeError(
+        f"The input has {rows} rows, and the limit is {MAX_ROWS:,}. Give fewer seasons."
+    )
+
+
+def _read_source(
+    source: Source, wanted: list[str], names: dict[str, int], room: int, advance: progress.Advance
+) -> dict[str, Array]:
+    dates: dict[str, int] = {}
+    parts = [{"key": np.zeros(0, np.int64)}]
+    with explained(source.name):
+        for cells in source.read([source.columns.index(name) for name in wanted]):
+            batch = {
+                name: columns.read_cells(name, part, dates if name == "game_date" else names)
+                for name, part in zip(wanted, cells, strict=True)
+            }
+            batch["key"] = _keys(batch, len(cells[0]))
+            # A row of separators alone is not a row.
+            filled = (batch["key"] != NO_KEY) | np.any(
+                [batch[name] != ABSENT for name in wanted if name in VOCABULARY], axis=0
+            )
+            parts.append({name: array[filled] for name, array in batch.items()})
+            advance(len(filled))
+            if (room := room - len(filled)) < 0:
+                raise _too_large(f"over {MAX_ROWS:,}")
+    arrays = _joined(parts[1:] or parts)
+    # A missing column is not a missing cell: only the second drops a row.
+    arrays["lacks_zone"] = np.full(len(arrays["key"]), "zone" not in wanted)
+    arrays["lacks_count"] = np.full(len(arrays["key"]), not set(columns.COUNT) <= set(wanted))
+    if "game_date" in arrays:
+        days = columns.days_of(list(dates))
+        if days is None:
+            raise InputError(
+                f"The dates in {source.name}, such as {next(iter(dates))}, could be day first or "
+                "month first. Save them as YYYY-MM-DD, or leave out start and end."
+            )
+        arrays["game_date"] = days[arrays["game_date"]]
+    return arrays
+
+
+def as_date(name: str, given: str | datetime.date) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(given)[:10] if not isinstance(given, str) else given)
+    except ValueError:
+        raise InputError(f"{name} is {given!r}. Give a date as YYYY-MM-DD.") from None
+
+
+def _day_limits(start: Date, end: Date) -> tuple[float, float]:
+    first, last = (
+        (as_date(name, given) - datetime.date(1970, 1, 1)).days if given else otherwise
+        for name, given, otherwise in (("start", start, -np.inf), ("end", end, np.inf))
+    )
+    if first > last:
+        raise InputError(f"start ({start}) is after end ({end}). Swap them.")
+    return first, last
+
+
+def read_rows(
+    inputs: Any, needs: Needs, start: Date = None, end: Date = None, spring: bool = False
+) -> Rows:
+    """The rows in the order thrown, if they have keys; rows without keys come first."""
+    first_day, last_day = _day_limits(start, end)
+    needs = needs.plus(("game_date",) if start or end else ())
+    # A day without games leaves a header and no rows, and its columns do not matter.
+    sources = open_sources(inputs)
+    sources = [source for source in sources if not source.is_bare_header] or sources
+    wanted = [_columns_to_read(source, needs) for source in sources]
+    expected = sum(source.estimated_rows for source in sources)
+    if expected > 1.1 * MAX_ROWS:  # an estimate gets room for its error
+        raise _too_large(f"about {expected:,}")
+    names: dict[str, int] = {}
+    parts: list[dict[str, Array]] = []
+    with progress.track("Reading pitches", expected) as advance:
+        for source, chosen in zip(sources, wanted, strict=True):
+            room = MAX_ROWS - sum(len(part["key"]) for part in parts)
+            parts.append(_read_source(source, chosen, names, room, advance))
+            screening.screen_rows(source, parts[-1])
+    malformed = sum(source.malformed_rows for source in sources)
+    rows = Rows(_joined(parts), names=list(names))
+    rows.rows_read = len(rows) + malformed
+    rows.dropped += Counter({"malformed_row": malformed})
+    if not len(rows):
+        raise InputError(
+            f"{sources[0].name} has no pitches. Download days on which games were played."
+        )
+    for name in ("game_type", *needs.optional):
+        rows.arrays.setdefault(name, _blank(name, len(rows)))
+    rows.keep(np.argsort(rows["key"], kind="stable"))
+    keys = rows["key"]
+    if keys[0] == NO_KEY and len(sources) > 1:
+        notify(f"Some rows lack {', '.join(KEY)}, so a pitch in two files would count twice.")
+    reasons = {"duplicate": np.append(False, keys[1:] == keys[:-1]) & (keys != NO_KEY)}
+    if start or end:
+        days = rows.arrays.pop("game_date")
+        reasons |= {
+            "no_date": np.isnan(days),
+            "outside_dates": (days < first_day) | (days > last_day),
+        }
+    if not spring:
+        reasons["spring_or_exhibition"] = rows["game_type"] >= 0
+    rows.drop(reasons)
+    return rows

@@ -1,1 +1,0 @@
-"""From Statcast pitches to kernels."""

@@ -1,0 +1,158 @@
+import importlib.util
+import json
+from pathlib import Path
+
+import pyspiel
+import pytest
+from open_spiel.python.algorithms import cfr, exploitability
+
+from baseball_spiel import InputError, Notice, benchmark, load_benchmark
+from baseball_spiel.benchmarking import entrants, suite
+from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from tests.support import EXPECTED, TOY
+
+OWN_SOLVERS = """
+import os, random, time
+from open_spiel.python import policy
+
+class Uniform:
+    def __init__(self, game):
+        self.game = game
+    def evaluate_and_update_policy(self):
+        print("noise on standard output")
+    def average_policy(self):
+        return policy.UniformRandomPolicy(self.game)
+
+class SlowToRead(Uniform):
+    def average_policy(self):
+        time.sleep(0.3)
+        self.reads = getattr(self, "reads", 0) + 1
+        if self.reads == 3:
+            raise RuntimeError(f"=draw {random.random()}")
+        return super().average_policy()
+
+class Dies(Uniform):
+    def evaluate_and_update_policy(self):
+        os._exit(7)
+
+class Hangs(Uniform):
+    def evaluate_and_update_policy(self):
+        time.sleep(600)
+
+class Hoards(Uniform):
+    def __init__(self, game):
+        self.kept = b"x" * 600_000_000
+        time.sleep(600)
+"""
+
+
+@pytest.fixture
+def mine():
+    Path("mine.py").write_text(OWN_SOLVERS)
+
+
+def test_every_entrant_is_scored():
+    runs = benchmark(TOY, "all", time_limit=0.3).runs
+    assert [run["solver"] for run in runs] == [*entrants.OURS, *entrants.OTHERS]
+    for run in runs:
+        if run["solver"] == "liteefg_cfr+" and not importlib.util.find_spec("LiteEFG"):
+            assert run["status"] == "skipped" and "not installed" in run["detail"]
+            continue
+        assert run["trace"], run
+        assert run["value_error"] <= 2 * run["exploitability"] + 1e-12
+        assert run["peak_memory_mb"] > 10 and run["tree_seconds"] >= 0
+        if run["solver"] in entrants.EXACT:
+            assert run["status"] == "solved" and run["exploitability"] < 1e-6
+        elif run["iterations"] >= 20:
+            first, *later = (point["exploitability"] for point in run["trace"])
+            assert min(later) < first, run["solver"]
+
+
+def test_the_scorer_agrees_with_openspiel():
+    (run,) = benchmark(TOY, cfr.CFRPlusSolver, time_limit=60, target_exploitability=1e-3).runs
+    game = pyspiel.load_game(TOY)
+    solver, done = cfr.CFRPlusSolver(game), 0
+    assert run["status"] == "reached_target" and len(run["trace"]) > 3
+    for point in run["trace"]:
+        for _ in range(point["iterations"] - done):
+            solver.evaluate_and_update_policy()
+        done, theirs = point["iterations"], solver.average_policy()
+        expected = exploitability.exploitability(game, theirs)
+        assert point["exploitability"] == pytest.approx(expected, abs=1e-12)
+
+
+def test_each_failure_is_a_row_and_the_run_goes_on(mine):
+    expected = {
+        "mine:Dies": ("crashed", "exited with code 7"),
+        "mine:Hangs": ("timed_out", "in one iteration"),
+        "mine:Hoards": ("out_of_memory", "400 MB"),
+        "mine:Absent": ("crashed", "no attribute 'Absent'"),
+        "mine:Uniform": ("used_its_time", ""),
+    }
+    runs = benchmark("kuhn_poker", list(expected), time_limit=0.1, memory_limit_mb=400).runs
+    for run, (status, detail) in zip(runs, expected.values(), strict=True):
+        assert run["status"] == status and detail in run["detail"]
+    assert runs[-1]["exploitability"] == pytest.approx(11 / 24)
+
+
+@pytest.mark.parametrize("file", ["kept.json", "kept.csv"])
+def test_seeded_runs_are_kept_whole_and_scored_off_the_clock(mine, file):
+    # Were reading the policy on the clock, the run would end at its first checkpoint.
+    found = benchmark(["kuhn_poker"] * 2, "mine:SlowToRead", time_limit=0.25, seed=3, out=file)
+    first, second = found.runs
+    assert len(first["trace"]) == 2
+    assert first["detail"] == second["detail"] and "draw 0." in first["detail"]
+    assert load_benchmark(file) == found
+    assert {"processor", "open_spiel", "numba"} <= set(found.environment)
+
+
+def test_an_interrupt_keeps_what_is_finished(monkeypatch):
+    honest = suite.supervise
+
+    def supervise(instance, limits, run):
+        if run["solver"] == "cfr":
+            raise KeyboardInterrupt
+        honest(instance, limits, run)
+
+    monkeypatch.setattr(suite, "supervise", supervise)
+    with pytest.warns(Notice, match="Interrupted"):
+        benchmark("tiny", ["count_state", "cfr", "lp"], out="kept.json")
+    assert [run["status"] for run in load_benchmark("kept.json").runs] == ["solved", "interrupted"]
+
+
+def test_an_entrant_that_cannot_fit_is_skipped():
+    (run,) = benchmark("three_pitches", "openspiel_lp").runs
+    published = EXPECTED["recomputed_with_one_linprog_per_count"][3]["value"]
+    assert (run["status"], run["information_sets_0"]) == ("skipped", 12_916)
+    assert run["exact_value"] == pytest.approx(published, abs=1e-9)
+
+
+def test_the_ladder_has_cues_and_hidden_history():
+    models = {name: Instance.of(name).game.model for name in LADDER}
+    assert models["full"].size.histories == 1_452_121
+    assert len(models["cues"].kernel.cues) > 1 and not models["hidden"].splits_into_subgames
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"games": "tiniest"}, "Choose from: tiny"),
+        ({"games": "python_realistic_baseball"}, "at most"),
+        ({"solvers": "cfr++"}, "Did you mean cfr+"),
+        ({"solvers": "nowhere:Solver"}, "no module nowhere"),
+        ({"time_limit": 0}, "positive"),
+        ({"out": "results.txt"}, ".json or .csv"),
+    ],
+)
+def test_bad_requests(options, message):
+    with pytest.raises(InputError, match=message):
+        benchmark(**options)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [(json.dumps({"format_version": 2}), "Upgrade"), ("a,b\n1,2", "does not hold benchmark")],
+)
+def test_other_files_do_not_load(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        load_benchmark(saved(text))
