@@ -4,7 +4,7 @@ The names in `__all__` are the public interface; the submodules may change betwe
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from baseball_spiel import moved
 from baseball_spiel.errors import InputError, Notice, SolverError, TooLargeError
@@ -13,39 +13,89 @@ from baseball_spiel.model.rules import OUTCOMES
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Imported on first use, because Numba, SciPy, pandas and matplotlib are slow to load.
 _LAZY = {
-    "SequenceForm": "efg.sequence_form",
-    "sequence_form": "solvers.any_game",
-    "solve_lp": "efg.lp",
-    "best_response": "efg.best_response",
-    "CFRSolver": "efg.cfr",
-    "strategy_along": "analysis.path",
-    "verify": "analysis.verify",
-    "benchmark": "benchmarking.suite",
-    "load_benchmark": "benchmarking.results",
-    "matchup": "analysis.matchup",
-    "fit": "estimate.fit",
-    "fit_run_expectancy": "estimate.run_expectancy",
-    "fetch": "pitches.fetch",
-    "write_report": "report.page",
-    "plot_strategy": "report.plots",
-    "plot_aims": "report.plots",
-    "plot_leverage": "report.plots",
-    "plot_swing_rates": "report.plots",
-    "plot_path": "report.plots",
-    "plot_convergence": "report.convergence",
+    "analysis.matchup": ("matchup",),
+    "analysis.path": ("strategy_along",),
+    "analysis.verify": ("verify",),
+    "benchmarking.results": ("load_benchmark",),
+    "benchmarking.suite": ("benchmark",),
+    "efg.sequence_form": ("SequenceForm",),
+    "estimate.fit": ("fit",),
+    "estimate.run_expectancy": ("fit_run_expectancy",),
+    "pitches.fetch": ("fetch",),
+    "report.convergence": ("plot_convergence",),
+    "report.page": ("write_report",),
+    "report.plots": (
+        "plot_aims",
+        "plot_leverage",
+        "plot_path",
+        "plot_strategy",
+        "plot_swing_rates",
+    ),
+    "solvers.any_game": ("CFRSolver", "best_response", "sequence_form", "solve_lp"),
 }
-__all__ = ["OUTCOMES", "InputError", "Notice", "Solution", "SolverError", "TooLargeError", "solve"]
-__all__ += list(_LAZY)
 
+if TYPE_CHECKING:
+    from baseball_spiel.analysis.matchup import matchup
+    from baseball_spiel.analysis.path import strategy_along
+    from baseball_spiel.analysis.verify import verify
+    from baseball_spiel.benchmarking.results import load_benchmark
+    from baseball_spiel.benchmarking.suite import benchmark
+    from baseball_spiel.efg.sequence_form import SequenceForm
+    from baseball_spiel.estimate.fit import fit
+    from baseball_spiel.estimate.run_expectancy import fit_run_expectancy
+    from baseball_spiel.pitches.fetch import fetch
+    from baseball_spiel.report.convergence import plot_convergence
+    from baseball_spiel.report.page import write_report
+    from baseball_spiel.report.plots import (
+        plot_aims,
+        plot_leverage,
+        plot_path,
+        plot_strategy,
+        plot_swing_rates,
+    )
+    from baseball_spiel.solvers.any_game import CFRSolver, best_response, sequence_form, solve_lp
+else:
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
+    def __getattr__(name: str) -> Any:
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(importlib.import_module(f"{__name__}.{module}"), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+__all__ = [
+    "OUTCOMES",
+    "CFRSolver",
+    "InputError",
+    "Notice",
+    "SequenceForm",
+    "Solution",
+    "SolverError",
+    "TooLargeError",
+    "benchmark",
+    "best_response",
+    "fetch",
+    "fit",
+    "fit_run_expectancy",
+    "load_benchmark",
+    "matchup",
+    "plot_aims",
+    "plot_convergence",
+    "plot_leverage",
+    "plot_path",
+    "plot_strategy",
+    "plot_swing_rates",
+    "sequence_form",
+    "solve",
+    "solve_lp",
+    "strategy_along",
+    "verify",
+    "write_report",
+]
 
 
 def __dir__() -> list[str]:

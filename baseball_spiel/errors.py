@@ -31,3 +31,9 @@ def unknown(kind: str, given: object, choices: Iterable[object], hint: str = "")
     close = difflib.get_close_matches(str(given), names, n=1, cutoff=0.7)
     guess = f" Did you mean {close[0]}?" if close else ""
     return InputError(f"Unknown {kind} {given!r}.{guess} Choose from: {', '.join(names)}{hint}.")
+
+
+def spelled(number: int) -> str:
+    """A size for a message, readable even where it is too large for a float."""
+    digits = str(number)
+    return f"{number:,}" if len(digits) <= 12 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"

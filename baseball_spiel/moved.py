@@ -16,12 +16,13 @@ _PACKAGE = "baseball_spiel."
 _MODULES = {
     "analysis.benchmark": "benchmarking",
     "analysis.benchmark.results": "benchmarking.results",
+    "analysis.benchmark.suite": "benchmarking.suite",
     "solvers.best_response": "efg.best_response",
     "solvers.cfr": "solvers.any_game",
     "solvers.form_from_game": "efg.walk",
     "solvers.form_from_model": "solvers.tree.form",
     "solvers.forms": "solvers.any_game",
-    "solvers.lp": "solvers.any_game",
+    "solvers.lp": "efg.lp",
     "solvers.sequence_form": "efg.sequence_form",
     "solvers.treeplex": "efg.treeplex",
     "statcast": "pitches",
@@ -29,6 +30,8 @@ _MODULES = {
     "statcast.fit": "estimate.fit",
     "statcast.run_expectancy": "estimate.run_expectancy",
 }
+# Functions are pickled by name too, and these two left their modules' classes behind.
+_NAMES = {"solve_lp": "solvers.any_game", "best_response": "solvers.any_game"}
 
 
 def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any]:
@@ -37,7 +40,7 @@ def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any
     def find(name: str) -> Any:
         if name.startswith("__") or (only and name not in only):
             raise AttributeError(name)
-        return getattr(importlib.import_module(_PACKAGE + module), name)
+        return getattr(importlib.import_module(_PACKAGE + _NAMES.get(name, module)), name)
 
     return find
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import baseball_spiel
 from baseball_spiel.benchmarking.ladder import LADDER
-from baseball_spiel.solvers.methods import CFR_VARIANTS, DEFAULT_VARIANT
+from baseball_spiel.efg.variants import CFR_VARIANTS, DEFAULT_VARIANT
 from benchmarks.measure import Finding, at_least, below, command, duration, fastest, under
 
 RIVALS = ("liteefg_cfr+", "openspiel_cpp_cfr+")

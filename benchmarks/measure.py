@@ -14,6 +14,10 @@ class Finding(NamedTuple):
     met: bool | None = None
 
 
+def verdict(met: bool) -> str:
+    return "met" if met else "**missed**"
+
+
 def at_least(what: str, slow: float, fast: float, factor: float) -> Finding:
     measured = f"{slow / fast:,.1f}x ({duration(fast)} against {duration(slow)})"
     return Finding(what, measured, f"at least {factor:g}x", slow / fast >= factor)

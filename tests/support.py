@@ -75,3 +75,20 @@ def fatigue(histories):
     kernel[..., SWING, 0] += 0.7 * lost
     kernel[..., SWING, OUT] += 0.3 * lost
     return kernel
+
+
+def matrix_efg(first, second=None):
+    """Player 0 picks a row and player 1, not seeing it, a column."""
+    second = -first if second is None else second
+
+    def moves(name, how_many):
+        return " ".join(f'"{name}{number}"' for number in range(how_many))
+
+    lines = ['EFG 2 R "" { "a" "b" } ""', f'p "" 1 1 "" {{ {moves("r", len(first))} }} 0']
+    for row in zip(first.tolist(), second.tolist(), strict=True):
+        lines.append(f'p "" 2 1 "" {{ {moves("c", first.shape[1])} }} 0')
+        lines += [
+            f't "" {len(lines) + n} "" {{ {a!r} {b!r} }}'
+            for n, (a, b) in enumerate(zip(*row, strict=True))
+        ]
+    return pyspiel.load_efg_game("\n".join(lines))

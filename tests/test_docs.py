@@ -65,7 +65,7 @@ def test_every_public_name_exists_and_is_in_the_manual():
 
 @pytest.mark.parametrize("name", LADDER)
 def test_the_ladder_is_as_documented(name):
-    rung = Instance.of(name).describe()
+    rung = vars(Instance.of(name).describe())
     sizes = (f"{rung[key]:,}" for key in ("information_sets_0", "information_sets_1", "nonzeros"))
     row = f"| `{name}` | {' | '.join(sizes)} | {rung['exact_value']:.12f} |"
     assert row in TEXTS["docs/benchmarking.md"]

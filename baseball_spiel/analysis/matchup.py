@@ -18,10 +18,10 @@ from baseball_spiel.arrays import normalized
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate.fit import CREDIT, account_of
 from baseball_spiel.estimate.play import PRIOR_PITCHES, observed_play
-from baseball_spiel.formats.atomic import PathLike, check_writable
+from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting
 from baseball_spiel.formats.kernel_file import write_kernel
-from baseball_spiel.game.game import BaseballGame, load_baseball
-from baseball_spiel.game.parameters import adjusted, pitches_parameter, stored_kernel
+from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
+from baseball_spiel.game.parameters import adjusted, pitches_parameter
 from baseball_spiel.model.kernel import Kernel, family_of
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES
@@ -30,6 +30,7 @@ from baseball_spiel.pitches.classify import LOCATED, MOVES, read_pitches
 from baseball_spiel.pitches.columns import COUNT
 from baseball_spiel.pitches.read import Date, Rows
 from baseball_spiel.pitches.roster import HAND_COLUMNS, Side
+from baseball_spiel.pitches.sources import paths_in
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.solution import Solution
 
@@ -174,10 +175,12 @@ def matchup(
     if out is not None:
         check_writable(out)
     game, given = load_baseball(game), (pitcher, batter)
+    if out is not None:
+        refuse_overwriting(out, [*paths_in(pitches), *files_of(game)])
     if game.model.rules.balls > REAL_BALLS or game.model.rules.strikes > REAL_STRIKES:
         raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
     count_state.require_subgames(game.model, "matchup")
-    league = stored_kernel(game.get_parameters())
+    league = game.files["kernel"].parsed
     pooling_of(league)
     rows = None
     if pitches is not None:

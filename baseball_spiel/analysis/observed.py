@@ -28,6 +28,7 @@ def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
     """
     best = evaluate(model, observed, player)
     actions = both_actions(observed.swing)
+    # k: count, v: previous pitch, p: pitch, c: cue, a: action
     as_played = np.einsum("kvp,kvpca,kvca->kv", observed.mix, best.matrices, actions)
     losses = (best.values - as_played) * (1 if player == BATTER else -1)
     return np.bincount(model.rules.board, (visits(model, observed)[0] * losses).sum(axis=1))

@@ -1,21 +1,23 @@
 """`verify`: the solvers against each other, against OpenSpiel, and against the dual identity."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyspiel
-from open_spiel.python.algorithms import exploitability
+from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel import progress
 from baseball_spiel.analysis import dual_checks
+from baseball_spiel.arrays import Array
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
-from baseball_spiel.efg.lp import solve_lp
+from baseball_spiel.efg.lp import require_lp_size, solve_form
 from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
-from baseball_spiel.efg.walk import estimate_nodes, require_supported
+from baseball_spiel.efg.walk import estimate_nodes, in_turns
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
 from baseball_spiel.game.game import BaseballGame, load
 from baseball_spiel.model.rules import PLAYERS
@@ -25,7 +27,7 @@ from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.tree.form import TreeSource
 from baseball_spiel.solvers.tree.profile import TreeProfile
 
-TOLERANCE = 1e-8
+TOLERANCE = 1e-8  # of half the payoffs' range
 # OpenSpiel's best response keeps every state as a Python object.
 MAX_OPENSPIEL_NODES = 100_000
 _DUAL_CHECKS = (
@@ -51,14 +53,14 @@ class Verification:
 
     @property
     def passed(self) -> bool:
-        """Whether no check failed."""
-        return all(check.status != "failed" for check in self.checks)
+        """Whether something was checked, and nothing failed."""
+        return {check.status for check in self.checks} - {"skipped"} == {"passed"}
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self) | {"passed": self.passed}
 
 
-def _judged(name: str, error: float, tolerance: float = TOLERANCE, detail: str = "") -> Check:
+def _judged(name: str, error: float, tolerance: float, detail: str = "") -> Check:
     if not np.isfinite(error):
         return Check(name, "failed", detail="The error is not a number.")
     return Check(name, "passed" if error <= tolerance else "failed", error, tolerance, detail)
@@ -68,9 +70,10 @@ def _not_run(name: str, cause: Exception) -> Check:
     return Check(name, "failed" if isinstance(cause, SolverError) else "skipped", detail=str(cause))
 
 
-def _worst(name: str, errors: dict[str, float]) -> Check:
-    case = list(errors)[int(np.argmax(list(errors.values())))]
-    return _judged(name, errors[case], detail=f"{len(errors)} cases; largest: {case}")
+class _Answer(NamedTuple):
+    value: float
+    exploitability: float
+    judge: str  # whose best response gave the exploitability
 
 
 class _Verifier:
@@ -78,41 +81,64 @@ class _Verifier:
         self.game, self.seed = game, seed
         self.model = game.model if isinstance(game, BaseballGame) else None
         self.nodes = self.model.size.nodes if self.model else estimate_nodes(game)
+        self.openspiel_can_judge = self.nodes <= MAX_OPENSPIEL_NODES
+        # Any other game is walked now, so that one without a form is refused and not skipped.
+        self.payoffs = self.model.payoff_range if self.model else self.form.payoffs
         self.equilibria: dict[str, Pair] = {}
 
     @cached_property
     def form(self) -> SequenceForm:
         return sequence_form(self.game)
 
-    def _require_small(self) -> None:
-        if self.nodes > MAX_OPENSPIEL_NODES:
-            raise TooLargeError(
-                f"OpenSpiel's best response is run on at most {MAX_OPENSPIEL_NODES:,} nodes, "
-                f"and this tree has {'' if self.model else 'about '}{limits.spelled(self.nodes)}."
-            )
+    def _worst(self, name: str, errors: dict[str, float], tolerance: float = 0.0) -> Check:
+        case = list(errors)[int(np.argmax(list(errors.values())))]
+        tolerance = tolerance or self.payoffs.tolerance(TOLERANCE)
+        return _judged(name, errors[case], tolerance, f"{len(errors)} cases; largest: {case}")
 
-    def _solved(self, method: str) -> tuple[float, Any, float | None]:
-        """The value, the policy, and the method's own figure for its exploitability."""
+    def _judge(self, value: float, played: Any, certified: float | None = None) -> _Answer:
+        if self.openspiel_can_judge:
+            root = self.game.new_initial_state()
+            best = sum(BestResponsePolicy(self.game, p, played).value(root) for p in range(2))
+            return _Answer(value, abs(float(best) - self.payoffs.total) / 2, "OpenSpiel")
+        error = self.form.exploitability(played) if certified is None else certified
+        return _Answer(value, error, "our best response")
+
+    def _openspiels_answer(self) -> _Answer:
+        """Its own failure says nothing about this package, so it is a reason to skip."""
+        if (sequences := max(self.form.A.shape)) > openspiel_lp.MAX_SEQUENCES:
+            raise TooLargeError(f"{sequences:,} sequences are too many for OpenSpiel's dense LP.")
+        try:
+            answer = self._judge(*openspiel_lp.solve_openspiel_lp(self.game))
+        except SolverError as error:
+            raise InputError(str(error)) from error
+        if not answer.exploitability <= self.payoffs.tolerance(openspiel_lp.CERTIFIED_BELOW):
+            raise InputError(
+                f"OpenSpiel's own LP failed: its answer is exploitable by "
+                f"{answer.exploitability:.2g}, so it is no reference for this game."
+            )
+        return answer
+
+    def _answer(self, method: str) -> _Answer:
         if method in ("count_state", "history_tree"):
             solution = solve(self.game, method)
-            return solution.value, solution.policy, solution.exploitability
+            return self._judge(solution.value, solution.policy, solution.exploitability)
         if self.model:
             limits.require_fit(self.model, method)
-        if method == "lp":
-            programs = solve_lp(self.form)
-            self.equilibria["lp"] = programs.policy.strategies
-            return programs.value, programs.policy, programs.exploitability
-        if (sequences := max(self.form.A.shape)) > limits.MAX_CELLS[method]:
-            raise TooLargeError(f"{sequences:,} sequences are too many for OpenSpiel's dense LP.")
-        return *openspiel_lp.solve_openspiel_lp(self.game), None
+        if method == "openspiel_lp":
+            return self._openspiels_answer()
+        programs = solve_form(self.form)
+        self.equilibria["lp"] = programs.policy.strategies
+        return self._judge(programs.value, programs.policy)
 
     def methods_agree(self) -> Iterator[Check]:
         reference = None
-        for method in (*("count_state", "history_tree") * bool(self.model), "lp", "openspiel_lp"):
+        backward = ("count_state", "history_tree") if self.model else ()
+        for method in (*backward, "lp", "openspiel_lp"):
             agreement = f"value: {method} = {reference[0] if reference else 'the others'}"
-            tolerance = openspiel_lp.CERTIFIED_BELOW if method == "openspiel_lp" else TOLERANCE
+            relative = openspiel_lp.CERTIFIED_BELOW if method == "openspiel_lp" else TOLERANCE
+            tolerance = self.payoffs.tolerance(relative)
             try:
-                value, played, own_figure = self._solved(method)
+                value, error, judge = self._answer(method)
             except (InputError, SolverError) as cause:
                 yield from (
                     _not_run(name, cause) for name in (agreement, f"exploitability: {method}")
@@ -120,26 +146,22 @@ class _Verifier:
                 continue
             if reference:
                 yield _judged(
-                    agreement, abs(value - reference[1]), tolerance, f"value {value:.12f}"
+                    agreement, abs(value - reference[1]), tolerance, f"value {value:.12g}"
                 )
             reference = reference or (method, value)
-            if self.nodes <= MAX_OPENSPIEL_NODES:
-                error, judge = exploitability.exploitability(self.game, played), "OpenSpiel"
-            else:
-                error = self.form.exploitability(played) if own_figure is None else own_figure
-                judge = "our best response"
-            yield _judged(f"exploitability: {method}", abs(float(error)), tolerance, f"by {judge}")
+            yield _judged(f"exploitability: {method}", error, tolerance, f"by {judge}")
 
-    def _count_state_strategies(self) -> tuple[Pair, Any]:
+    @cached_property
+    def _count_state_strategies(self) -> tuple[Pair, Array]:
         assert self.model and isinstance(self.form.source, TreeSource)
-        profile, nodes = count_state.equilibrium(self.model), self.form.source.tree.nodes
+        (profile, values), nodes = count_state.induct(self.model), self.form.source.tree.nodes
         by_node = TreeProfile(*(part[nodes.count, nodes.previous] for part in profile))
-        return self.form.source.strategies_of(by_node), count_state.state_values(self.model)
+        return self.form.source.strategies_of(by_node), values
 
     def _responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
         equilibrium = self.equilibria.get("lp")
         if equilibrium is None and self.model and self.model.splits_into_subgames:
-            equilibrium = self._count_state_strategies()[0]
+            equilibrium = self._count_state_strategies[0]
         known = [] if equilibrium is None else [("equilibrium", equilibrium)]
         for kind, strategies in (*known, *dual_checks.sample_opponents(self.form, self.seed)):
             for player in range(2):
@@ -149,40 +171,49 @@ class _Verifier:
 
     def conservation(self) -> list[Check]:
         errors = {case: dual_checks.conservation_error(r) for case, r, _ in self._responses()}
-        return [_worst("conservation of reach weights", errors)]
+        return [self._worst("conservation of reach weights", errors, TOLERANCE)]
 
     def duals(self) -> list[Check]:
-        self._require_small()
-        labels = [self.form.infoset_labels(player) for player in range(2)]
+        if self.model:
+            limits.require_fit(self.model, "lp")
+        require_lp_size(self.form)
+        labels = functools.cache(self.form.infoset_labels)
         errors = {}
         for case, response, opponent in self._responses():
             player = response.player
-            expected = dual_checks.openspiel_counterfactuals(
-                self.form, player, opponent, labels[player]
-            )
+            if self.openspiel_can_judge:
+                expected = dual_checks.openspiel_counterfactuals(
+                    self.form, player, opponent, labels(player)
+                )
+            else:
+                expected = response.counterfactual_values
             errors[case] = dual_checks.dual_errors(response, expected)
         return [
-            _worst(name, {case: found[index] for case, found in errors.items()})
+            self._worst(name, {case: found[index] for case, found in errors.items()})
             for index, name in enumerate(_DUAL_CHECKS)
         ]
 
     def conditional_values(self) -> list[Check]:
-        strategies, values = self._count_state_strategies()
+        strategies, values = self._count_state_strategies
         errors = {
             name: dual_checks.conditional_error(
                 BestResponse(self.form, player, strategies[1 - player]), values
             )
             for player, name in enumerate(PLAYERS)
         }
-        return [_worst("conditional value = V(count)", errors)]
+        return [self._worst("conditional value = V(count)", errors)]
 
 
 def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
-    """Runs every check that the game's size allows, and lists the others as skipped."""
+    """Checks the solvers on a game against each other, OpenSpiel and the dual identity.
+
+    `game` is any game that `sequence_form` takes, and `seed` draws the random opponents. The result
+    has `checks`, each with a `name`, a `status` and its `error`, and `passed`, which needs at least
+    one check to have run. A check that the game's size rules out is listed as skipped.
+    """
     if seed < 0:
         raise InputError(f"seed is {seed}. Give 0 or more.")
-    game = load(game)
-    require_supported(game)
+    game = in_turns(load(game))
     verifier = _Verifier(game, seed)
     groups = [
         (("conservation of reach weights",), verifier.conservation),
@@ -190,8 +221,6 @@ def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
     ]
     if verifier.model:
         groups.append((("conditional value = V(count)",), verifier.conditional_values))
-    else:
-        verifier.form
     with progress.track("Verifying", 1 + len(groups)) as advance:
         checks = list(verifier.methods_agree())
         for names, run in groups:

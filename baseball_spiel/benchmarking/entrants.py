@@ -1,7 +1,8 @@
 """The solvers that can be raced, behind OpenSpiel's two solver methods.
 
 An entrant is a generator that pauses after each stage, so that the stages are timed apart:
-imports and compiling, then building the tree, then making the solver, which it yields.
+imports and compiling, then building the tree, then making the solver, which it yields. Each
+imports its own libraries, so that its time and memory are not charged to the others.
 """
 
 import importlib
@@ -14,8 +15,9 @@ from typing import Any, NamedTuple
 
 import pyspiel
 
+from baseball_spiel.efg.variants import CFR_VARIANTS, checked_variant
 from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.solvers.methods import CFR_VARIANTS
+from baseball_spiel.formats.delimited import as_number
 
 Stages = Iterator[Any]
 _WARM_UP = "python_tiny_baseball(balls=1,strikes=1)"
@@ -32,25 +34,32 @@ def _in_one_step(solve: Callable[[], Any]) -> Solver:
 
 
 def _our_lp(game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.efg.lp import solve_lp
-    from baseball_spiel.solvers.any_game import as_form
+    from baseball_spiel.solvers.any_game import as_form, solve_lp
 
-    solve_lp(_WARM_UP)
+    for backend in ("highs", "piqp"):
+        solve_lp(_WARM_UP, backend=backend)
     yield
     form = as_form(game, "lp")
     yield
     yield _in_one_step(lambda: solve_lp(form).policy)
 
 
-def _our_cfr(variant: str, game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.efg.cfr import CFRSolver, compile_loops
+def _variant_in(name: str) -> tuple[str, float | None]:
+    """`sapcfr+^8` is that variant with averaging_power=8."""
+    variant, caret, power = name.partition("^")
+    return variant, as_number(power) if caret else None
+
+
+def _our_cfr(name: str, game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.efg.cfr import CFR, compile_loops
     from baseball_spiel.solvers.any_game import sequence_form
 
     compile_loops(sequence_form(_WARM_UP))
     yield
     form = sequence_form(game)
     yield
-    yield CFRSolver(form, variant)
+    variant, power = _variant_in(name)
+    yield CFR(form, variant, averaging_power=power)
 
 
 def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:
@@ -125,7 +134,7 @@ def _liteefg(game: pyspiel.Game, seed: int) -> Stages:
 _PYTHON = "open_spiel.python.algorithms"
 OURS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
     "lp": _our_lp,
-    **{variant: partial(_our_cfr, variant) for variant in CFR_VARIANTS},
+    **{variant: partial(_our_cfr, variant) for variant in (*CFR_VARIANTS, "sapcfr+^8")},
     **{method: partial(_our_backward, method) for method in ("count_state", "history_tree")},
 }
 OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
@@ -143,7 +152,17 @@ OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
 EXACT = ("lp", "count_state", "history_tree", "openspiel_lp")
 
 
+def _is_our_cfr(name: str) -> bool:
+    return _variant_in(name)[0] in CFR_VARIANTS
+
+
+def is_ours(name: str) -> bool:
+    return name in OURS or _is_our_cfr(name)
+
+
 def stages_of(name: str, game: pyspiel.Game, seed: int) -> Stages:
+    if _is_our_cfr(name):
+        return _our_cfr(name, game, seed)
     return (OURS | OTHERS).get(name, partial(_imported, name))(game, seed)
 
 
@@ -156,7 +175,9 @@ def checked_name(entrant: str | type) -> str:
     name = entrant if isinstance(entrant, str) else f"{entrant.__module__}:{entrant.__qualname__}"
     module, colon, kind = name.partition(":")
     if not colon:
-        if name not in OURS | OTHERS:
+        if _is_our_cfr(name):
+            checked_variant(*_variant_in(name))
+        elif name not in OURS | OTHERS:
             raise unknown("solver", name, [*OURS, *OTHERS, "all"], "; or give my_module:MySolver")
         return name
     if module == "__main__" or not (kind.isidentifier() and module.replace(".", "").isidentifier()):

@@ -6,9 +6,10 @@ from typing import Any
 
 import pyspiel
 
-from baseball_spiel.efg.lp import solve_lp
+from baseball_spiel.benchmarking.portable import PortableGame
+from baseball_spiel.efg.lp import solve_form
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.walk import estimate_nodes, require_supported
+from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
 from baseball_spiel.errors import TooLargeError, unknown
 from baseball_spiel.game.game import BaseballGame, load
 from baseball_spiel.game.parameters import PAPER_PITCHES
@@ -30,13 +31,28 @@ LADDER = {
         "pitches=fastball_up+breaking_low_and_away)"
     ),
     "hidden": "python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,reveal_pitches=false)",
+    "hidden_large": (
+        "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,"
+        f"pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
+    ),
 }
+
+
+@dataclass(frozen=True)
+class Description:
+    instance: str
+    game: str
+    information_sets_0: int
+    information_sets_1: int
+    nonzeros: int
+    exact_value: float | None
 
 
 @dataclass(eq=False)
 class Instance:
     name: str
     game: pyspiel.Game
+    portable: PortableGame
 
     @classmethod
     def of(cls, given: "str | pyspiel.Game", **overrides: Any) -> "Instance":
@@ -46,21 +62,24 @@ class Instance:
         if bare and name not in (*LADDER, *pyspiel.registered_names()):
             raise unknown("instance", name, LADDER, "; or give an OpenSpiel game string")
         game = load(LADDER.get(name, given), **overrides)
-        require_supported(game)
         if isinstance(game, BaseballGame):
             require_fit(game.model, "cfr")  # the scorer needs the sequence form
+        else:
+            require_walkable(in_turns(game))
         changes = ",".join(f"{key}={value}" for key, value in overrides.items())
-        return cls(f"{name} with {changes}" if overrides else name, game)
+        portable = PortableGame.of(game)
+        return cls(f"{name} with {changes}" if overrides else name, game, portable)
 
     @cached_property
     def form(self) -> SequenceForm:
-        return sequence_form(self.game)
+        """Of the game as the entrants get it, so that their sets are numbered as the scorer's."""
+        return sequence_form(self.portable.load())
 
     @cached_property
     def nodes(self) -> int:
         if isinstance(self.game, BaseballGame):
             return self.game.model.size.nodes
-        return estimate_nodes(self.game)
+        return estimate_nodes(self.form.game)
 
     @cached_property
     def exact_value(self) -> float | None:
@@ -68,16 +87,12 @@ class Instance:
         if isinstance(self.game, BaseballGame) and self.game.model.splits_into_subgames:
             return solve(self.game).value
         try:
-            return solve_lp(self.form).value
+            return solve_form(self.form).value
         except TooLargeError:
             return None
 
-    def describe(self) -> dict[str, Any]:
-        return {
-            "instance": self.name,
-            "game": str(self.game),
-            "information_sets_0": self.form.players[0].infosets,
-            "information_sets_1": self.form.players[1].infosets,
-            "nonzeros": self.form.A.nnz,
-            "exact_value": self.exact_value,
-        }
+    def describe(self) -> Description:
+        first, second = (own.infosets for own in self.form.players)
+        return Description(
+            self.name, str(self.game), first, second, self.form.A.nnz, self.exact_value
+        )

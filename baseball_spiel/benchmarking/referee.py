@@ -4,7 +4,6 @@ import contextlib
 import os
 import pickle
 import queue
-import subprocess
 import sys
 import tempfile
 import threading
@@ -16,6 +15,8 @@ import psutil
 
 from baseball_spiel.benchmarking.entrants import EXACT
 from baseball_spiel.benchmarking.ladder import Instance
+from baseball_spiel.benchmarking.results import Point, Run
+from baseball_spiel.efg.isolation import python_running
 
 _POLL_SECONDS = 0.02
 _MEGABYTE = 2**20
@@ -35,11 +36,7 @@ class _Ended(Exception):
 
 class _Worker:
     def __init__(self, log: IO[bytes], memory_limit_mb: float) -> None:
-        command = [sys.executable, "-m", "baseball_spiel.benchmarking.worker"]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONHASHSEED": "0"}
-        self._process = psutil.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment
-        )
+        self._process = python_running("baseball_spiel.benchmarking.worker", stderr=log)
         self._log, self._memory_limit_mb, self.peak_mb = log, memory_limit_mb, 0.0
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._next_look = 0.0
@@ -95,7 +92,7 @@ class _Worker:
             self._process.stdin.close()
 
 
-def score(instance: Instance, strategies: Any) -> dict[str, Any]:
+def _checkpoint(instance: Instance, iterations: int, seconds: float, strategies: Any) -> Point:
     """The one scorer for every entrant."""
     for own, strategy in zip(instance.form.players, strategies, strict=True):
         fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9
@@ -104,10 +101,10 @@ def score(instance: Instance, strategies: Any) -> dict[str, Any]:
     value, exploitability = instance.form.score(strategies)
     exact = instance.exact_value
     error = None if exact is None else abs(value - exact)
-    return {"exploitability": exploitability, "value_error": error}
+    return Point(iterations, seconds, exploitability, error)
 
 
-def _follow(worker: _Worker, instance: Instance, limits: Limits, run: dict[str, Any]) -> None:
+def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> None:
     patience, doing, form = limits.setup_limit, "setting up", instance.form
     while True:
         kind, *content = worker.receive(patience, doing)
@@ -115,10 +112,10 @@ def _follow(worker: _Worker, instance: Instance, limits: Limits, run: dict[str, 
         if kind == "failed":
             raise _Ended(*content)
         if kind == "job":
-            job = run["solver"], str(instance.game), limits.seed, limits.time_limit
+            job = run.solver, instance.portable, limits.seed, limits.time_limit
             reply = [*sys.path, os.getcwd()], *job
         elif kind == "stage":
-            run[content[0]] = content[1]
+            setattr(run, *content)
         elif kind == "solving":
             # An iteration that is under way at the limit gets as long again to finish.
             patience, doing = 2 * limits.time_limit - content[0] + 1, "in one iteration"
@@ -128,27 +125,25 @@ def _follow(worker: _Worker, instance: Instance, limits: Limits, run: dict[str, 
             sets = (range(own.infosets) for own in form.players)
             reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
         else:
-            iterations, seconds, strategies = content
-            point = {"iterations": iterations, "seconds": seconds} | score(instance, strategies)
-            run["trace"].append(point)
-            run.update(point)
-            if run["solver"] in EXACT:
+            point = _checkpoint(instance, *content)
+            run.trace.append(point)
+            if run.solver in EXACT:
                 raise _Ended("solved", "")
-            if point["exploitability"] <= limits.target_exploitability:
+            if point.exploitability <= limits.target_exploitability:
                 raise _Ended("reached_target", "")
-            if seconds >= limits.time_limit:
+            if point.seconds >= limits.time_limit:
                 raise _Ended("used_its_time", "")
         worker.send(reply)
 
 
-def supervise(instance: Instance, limits: Limits, run: dict[str, Any]) -> None:
+def supervise(instance: Instance, limits: Limits, run: Run) -> None:
     """Fills in `run` as it goes, so that whatever stops the entrant loses nothing."""
     with tempfile.TemporaryFile() as log:
         worker = _Worker(log, limits.memory_limit_mb)
         try:
             _follow(worker, instance, limits, run)
         except _Ended as ending:
-            run["status"], run["detail"] = ending.args
+            run.status, run.detail = ending.args
         finally:
             worker.stop()
-            run["peak_memory_mb"] = worker.peak_mb
+            run.peak_memory_mb = worker.peak_mb

@@ -5,11 +5,11 @@ import io
 import json
 import os
 import platform
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import psutil
 
@@ -20,20 +20,61 @@ from baseball_spiel.formats.delimited import decode
 
 FORMAT = "baseball_spiel.benchmark"
 FORMAT_VERSION = 1
-POINT_FIELDS: dict[str, type] = {
-    "iterations": int,
-    "seconds": float,
-    "exploitability": float,
-    "value_error": float,
-}
-RUN_FIELDS: dict[str, type] = {
-    **dict.fromkeys(("instance", "game", "solver", "status", "detail"), str),
-    **dict.fromkeys(("information_sets_0", "information_sets_1", "nonzeros", "seed"), int),
-    **dict.fromkeys(("exact_value", "time_limit", "setup_limit", "memory_limit_mb"), float),
-    **dict.fromkeys(("target_exploitability", "compile_seconds", "tree_seconds"), float),
-    **dict.fromkeys(("setup_seconds", "peak_memory_mb"), float),
-}
-_LIBRARIES = ("baseball_spiel", "open_spiel", "numpy", "scipy", "numba", "highspy", "LiteEFG")
+_LIBRARIES = (
+    *("baseball_spiel", "open_spiel", "numpy", "scipy"),
+    *("numba", "highspy", "piqp", "LiteEFG"),
+)
+
+
+@dataclass(frozen=True)
+class Point:
+    """One checkpoint."""
+
+    iterations: int
+    seconds: float
+    exploitability: float
+    value_error: float | None
+
+
+@dataclass(kw_only=True)
+class Run:
+    """One entrant on one instance, filled in as the race goes."""
+
+    instance: str
+    game: str
+    solver: str
+    status: str
+    detail: str
+    information_sets_0: int
+    information_sets_1: int
+    nonzeros: int
+    seed: int
+    exact_value: float | None
+    time_limit: float
+    setup_limit: float
+    memory_limit_mb: float
+    target_exploitability: float
+    compile_seconds: float | None = None
+    tree_seconds: float | None = None
+    setup_seconds: float | None = None
+    peak_memory_mb: float | None = None
+    trace: list[Point] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        return _with_last_point(asdict(self))
+
+
+def _kinds(record: type) -> dict[str, Any]:
+    """Each stored field's type, less `None`."""
+    return {f.name: (get_args(f.type) or [f.type])[0] for f in fields(record) if f.name != "trace"}
+
+
+POINT_FIELDS, RUN_FIELDS = _kinds(Point), _kinds(Run)
+
+
+def _with_last_point(run: dict[str, Any]) -> dict[str, Any]:
+    trace = run.pop("trace")
+    return run | (trace[-1] if trace else dict.fromkeys(POINT_FIELDS)) | {"trace": trace}
 
 
 def _processor() -> str:
@@ -67,7 +108,7 @@ def check_destination(path: PathLike) -> None:
 
 @dataclass(frozen=True)
 class BenchmarkResults:
-    """Each run holds its last checkpoint's figures, and all checkpoints under `trace`."""
+    """`runs` are as stored: the keys of a `Run`, and those of its last checkpoint."""
 
     environment: dict[str, str]
     runs: list[dict[str, Any]]
@@ -114,7 +155,7 @@ def _document_of_csv(text: str) -> dict[str, Any]:
 
 
 def load_benchmark(path: PathLike) -> BenchmarkResults:
-    """Opens the JSON or CSV that a benchmark stored."""
+    """Opens the JSON or CSV file at `path` that a benchmark stored, as `benchmark` returned it."""
     try:
         text = decode(Path(path).expanduser().read_bytes())
         document = json.loads(text) if text.lstrip().startswith("{") else _document_of_csv(text)
@@ -123,8 +164,7 @@ def load_benchmark(path: PathLike) -> BenchmarkResults:
         runs = []
         for run in document["runs"]:
             trace = [_typed(point, POINT_FIELDS) for point in run["trace"]]
-            last = trace[-1] if trace else dict.fromkeys(POINT_FIELDS)
-            runs.append(_typed(run, RUN_FIELDS) | last | {"trace": trace})
+            runs.append(_with_last_point(_typed(run, RUN_FIELDS) | {"trace": trace}))
         return BenchmarkResults(dict(document["environment"]), runs)
     except InputError:
         raise

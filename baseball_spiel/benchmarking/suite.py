@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import psutil
@@ -11,12 +12,13 @@ from baseball_spiel import progress
 from baseball_spiel.benchmarking import entrants, results
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.referee import Limits, supervise
+from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.efg.walk import MAX_WALKED_NODES
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.formats.atomic import PathLike
-from baseball_spiel.solvers import limits as size_limits
-from baseball_spiel.solvers.methods import CFR_VARIANTS
+from baseball_spiel.formats.atomic import PathLike, refuse_overwriting
+from baseball_spiel.game.game import files_of
 
-DEFAULT_SOLVERS = ("lp", "openspiel_lp", *CFR_VARIANTS, "openspiel_cpp_cfr+")
+DEFAULT_SOLVERS = ("lp", "openspiel_lp", "cfr", "cfr+", "dcfr", "pcfr+", "openspiel_cpp_cfr+")
 # These answer state by state, which takes minutes a checkpoint on a larger tree.
 _ASKED_BY_STATE = (*entrants.OTHERS, "count_state", "history_tree")
 
@@ -24,11 +26,11 @@ _ASKED_BY_STATE = (*entrants.OTHERS, "count_state", "history_tree")
 def _reason_to_skip(instance: Instance, solver: str) -> str:
     if not entrants.is_installed(solver):
         return "LiteEFG is not installed. Install baseball_spiel[bench]."
-    if solver in _ASKED_BY_STATE and instance.nodes > size_limits.MAX_WALKED_NODES:
-        return f"It is scored state by state, on at most {size_limits.MAX_WALKED_NODES:,} nodes."
-    if solver == "openspiel_lp" and max(instance.form.A.shape) > size_limits.MAX_CELLS[solver]:
-        return f"Its dense LP takes at most {size_limits.MAX_CELLS[solver]:,} sequences."
-    return ""
+    if solver in _ASKED_BY_STATE and instance.nodes > MAX_WALKED_NODES:
+        return f"It is scored state by state, on at most {MAX_WALKED_NODES:,} nodes."
+    if solver == "openspiel_lp" and max(instance.form.A.shape) > openspiel_lp.MAX_SEQUENCES:
+        return f"Its dense LP takes at most {openspiel_lp.MAX_SEQUENCES:,} sequences."
+    return openspiel_lp.obstacle(instance.form.game) if solver == "openspiel_lp" else ""
 
 
 def _as_list(given: Any) -> list[Any]:
@@ -54,6 +56,11 @@ def benchmark(
 ) -> results.BenchmarkResults:
     """Races solvers on rungs of the ladder or on other games, each in a process of its own.
 
+    A game is a rung's name, a game string or a game. A solver is a name from `benchmark --list`,
+    `all`, or a class (or `module:Class`) with OpenSpiel's two solver methods. Each has `time_limit`
+    seconds of solving and `setup_limit` for each step off the clock, and stops early at
+    `target_exploitability`. The result has `runs`, `rows()` and `save(path)`.
+
     `out` is rewritten after every run. On an interrupt the runs so far are returned, the last
     with the status `interrupted`. The memory limit defaults to half of the machine's.
     """
@@ -71,32 +78,32 @@ def benchmark(
     instances = [g if isinstance(g, Instance) else Instance.of(g) for g in _as_list(games)]
     if not (names and instances):
         raise InputError("There is nothing to race. Give at least one game and one solver.")
-    found = results.BenchmarkResults(results.describe_environment(), [])
-    blank = dict.fromkeys(results.RUN_FIELDS | results.POINT_FIELDS) | limits._asdict()
+    if out is not None:
+        refuse_overwriting(out, [path for each in instances for path in files_of(each.game)])
+    environment = results.describe_environment()
+    runs: list[results.Run] = []
+
+    def so_far() -> results.BenchmarkResults:
+        found = results.BenchmarkResults(environment, [run.to_dict() for run in runs])
+        if out is not None:
+            found.save(out)
+        return found
+
     try:
         with progress.track("Benchmarking", len(instances) * len(names)) as advance:
             for instance in instances:
-                described = blank | instance.describe()
+                setting = asdict(instance.describe()) | limits._asdict()
                 for name in names:
                     reason = _reason_to_skip(instance, name)
                     status = "skipped" if reason else "interrupted"
-                    run = described | {
-                        "solver": name,
-                        "status": status,
-                        "detail": reason,
-                        "trace": [],
-                    }
-                    found.runs.append(run)
+                    runs.append(results.Run(solver=name, status=status, detail=reason, **setting))
                     if not reason:
-                        supervise(instance, limits, run)
-                    if out is not None:
-                        found.save(out)
+                        supervise(instance, limits, runs[-1])
+                    so_far()
                     advance(1)
                 del instance.form
     except KeyboardInterrupt:
-        if not found.runs:
+        if not runs:
             raise
         notify("Interrupted. The runs so far are kept.")
-        if out is not None:
-            found.save(out)
-    return found
+    return so_far()

@@ -1,22 +1,19 @@
 """One entrant's process. It reports on standard output, and waits while it is being scored."""
 
-import os
 import pickle
 import random
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import psutil
 
 from baseball_spiel.benchmarking import entrants
+from baseball_spiel.benchmarking.portable import PortableGame
+from baseball_spiel.efg.isolation import leave_with_parent, private_output
 from baseball_spiel.efg.policy_reading import read_strategy, state_after
 from baseball_spiel.errors import InputError
-from baseball_spiel.game.game import load
 
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
 # Each checkpoint comes this much later than the last.
@@ -25,10 +22,10 @@ _SPACING = 0.15
 Ask = Callable[..., Any]
 
 
-def _race(ask: Ask, name: str, game_string: str, seed: int, time_limit: float) -> None:
+def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: float) -> None:
     random.seed(seed)
     np.random.seed(seed)
-    game = load(game_string)
+    game = portable.load()
     stages, solver = entrants.stages_of(name, game, seed), None
     for stage in STAGES:
         started = time.perf_counter()
@@ -59,17 +56,9 @@ def _race(ask: Ask, name: str, game_string: str, seed: int, time_limit: float) -
         del played, strategies
 
 
-def _leave_with_parent() -> None:
-    psutil.Process(os.getppid()).wait()
-    os._exit(1)
-
-
 def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what an interrupt means
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
-    # Whatever an entrant prints goes to standard error, and cannot garble the reports.
-    reports = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    reports = private_output()
+    leave_with_parent()
 
     def ask(*message: Any) -> Any:
         pickle.dump(message, reports)
@@ -82,7 +71,7 @@ def main() -> None:
     except MemoryError:
         ask("failed", "out_of_memory", "An allocation failed.")
     except InputError as error:
-        ours = job[0] in entrants.OURS
+        ours = entrants.is_ours(job[0])
         ask("failed", "skipped" if ours else "crashed", str(error))
     except Exception as error:
         ask("failed", "crashed", f"{type(error).__name__}: {error}"[:500])

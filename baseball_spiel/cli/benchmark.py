@@ -4,6 +4,7 @@ import io
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
 import baseball_spiel
@@ -41,16 +42,16 @@ def _split(text: str) -> list[str]:
 
 def _list_ladder(chosen: str) -> None:
     from baseball_spiel.benchmarking import entrants, ladder
-    from baseball_spiel.report.tables import table
+    from baseball_spiel.report.tables import cell, table
 
-    rungs = [ladder.Instance.of(name).describe() for name in ladder.LADDER]
+    rungs = [asdict(ladder.Instance.of(name).describe()) for name in ladder.LADDER]
     sizes = ("information_sets_0", "information_sets_1", "nonzeros")
 
     def tables() -> Iterator[Any]:
         yield table(
             ["<Instance", "Pitcher's sets", "Batter's sets", "Non-zeros of A", "Exact value"],
             (
-                [r["instance"], *(f"{r[s]:,}" for s in sizes), f"{r['exact_value']:.12f}"]
+                [r["instance"], *(f"{r[s]:,}" for s in sizes), cell(r["exact_value"], ".12f")]
                 for r in rungs
             ),
         )
@@ -63,7 +64,7 @@ def _race(flags: Namespace) -> Any:
     from baseball_spiel.benchmarking.ladder import Instance
 
     games = [Instance.of(name, **shared.overrides(flags)) for name in _split(flags.game or "tiny")]
-    solvers = {"solvers": _split(flags.solvers)} if flags.solvers else {}
+    solvers: dict[str, Any] = {"solvers": _split(flags.solvers)} if flags.solvers else {}
     return baseball_spiel.benchmark(
         games, **solvers, **shared.given(flags, *_LIMITS, "seed", "out")
     )

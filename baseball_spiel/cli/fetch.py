@@ -21,9 +21,13 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(flags: Namespace) -> None:
     options = shared.given(flags, "folder", "url", "pause", "timeout", "retries")
     done = baseball_spiel.fetch(flags.start, flags.end, **options)
-    report = done._asdict() | {"folder": str(done.folder)}
+    doubtful = [str(day) for day in done.doubtful_days]
+    report = done._asdict() | {"folder": str(done.folder), "doubtful_days": doubtful}
     summary = (
         f"Fetched {done.days_fetched} day(s) with {done.rows:,} pitches into {done.folder}; "
         f"{done.days_skipped} were already there."
     )
-    emit(flags.format, report, [report], lambda: [summary])
+    if doubtful:
+        summary += f" Empty, and to be asked for again: {', '.join(doubtful)}."
+    row = report | {"doubtful_days": " ".join(doubtful)}
+    emit(flags.format, report, [row], lambda: [summary])

@@ -49,8 +49,8 @@ def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any
 def run(flags: Namespace) -> None:
     if flags.out:
         check_writable(flags.out)
-        shared.refuse_overwriting_input(flags)
     options, filters = shared.given(flags, *_KERNEL_OPTIONS), shared.row_filters(flags)
+    fitted: Any
     if flags.model != "run_expectancy":
         fitted = baseball_spiel.fit(flags.files, model=flags.model, **options, **filters)
     elif used := [name for name, value in options.items() if value]:

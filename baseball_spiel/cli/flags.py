@@ -1,12 +1,9 @@
 """Flags that several commands share."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import Any
 
-from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import parameter_value
-from baseball_spiel.game.parameters import DEFAULTS
 
 _PARAMETER_HELP = {
     "balls": "balls for a walk",
@@ -32,7 +29,7 @@ def add_game(
 ) -> None:
     group = parser.add_argument_group("the game; each parameter overrides --game")
     group.add_argument("--game", default=default, help=note or f"a game string (default {default})")
-    for name in DEFAULTS["python_baseball"]:
+    for name in _PARAMETER_HELP:
         alone: dict[str, Any] = {"nargs": "?", "const": "true"} if name == "reveal_pitches" else {}
         group.add_argument(f"--{name}", metavar="VALUE", help=_PARAMETER_HELP[name], **alone)
 
@@ -69,9 +66,3 @@ def add_players(parser: ArgumentParser) -> None:
 
 def player_options(flags: Namespace) -> dict[str, Any]:
     return given(flags, "pitcher", "batter", "samples", "seed") | row_filters(flags)
-
-
-def refuse_overwriting_input(flags: Namespace) -> None:
-    inputs = [*flags.files, getattr(flags, "kernel", None)]
-    if flags.out and Path(flags.out).resolve() in [Path(name).resolve() for name in inputs if name]:
-        raise InputError(f"--out would replace the input {flags.out}. Give another name.")

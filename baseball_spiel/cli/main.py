@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NoReturn
 
 from absl import flags as absl_flags
@@ -13,6 +14,7 @@ from absl.flags import argparse_flags
 import baseball_spiel
 from baseball_spiel.cli import benchmark, fetch, fit, matchup, report, solve, terminal, verify
 from baseball_spiel.errors import InputError, SolverError
+from baseball_spiel.formats.atomic import refuse_overwriting
 
 COMMANDS = (solve, fit, verify, benchmark, matchup, report, fetch)
 INTERRUPTED = 130
@@ -58,11 +60,25 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return flags
 
 
+def _protect_inputs(flags: argparse.Namespace, arguments: Sequence[str]) -> None:
+    """The commands themselves protect the files of their games."""
+    named = vars(flags)
+    inputs = [*named.get("files", ()), *filter(None, [named.get("load")])]
+    for argument, following in pairwise([*arguments, ""]):
+        flag, equals, value = argument.partition("=")
+        if flag.lstrip("-") == "flagfile":
+            inputs.append(value if equals else following)
+    for out in filter(None, map(named.get, ("out", "plot", "report"))):
+        refuse_overwriting(out, inputs)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        flags = _parse(sys.argv[1:] if arguments is None else arguments)
+        arguments = sys.argv[1:] if arguments is None else arguments
+        flags = _parse(arguments)
+        _protect_inputs(flags, arguments)
         with terminal.attached():
             status = flags.run(flags)
         sys.stdout.flush()

@@ -27,7 +27,6 @@ def matchup_from(flags: Namespace, out: Any) -> Any:
 def run(flags: Namespace) -> None:
     from baseball_spiel.report.matchup_tables import matchup_tables
 
-    shared.refuse_overwriting_input(flags)
     found = matchup_from(flags, flags.out)
     report, record = found.to_dict(), str(found.solution.game.model.record)
     observed = {(row["balls"], row["strikes"]): row for row in report["observed"]["counts"]}

@@ -2,14 +2,18 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import fields
 from typing import Any
 
 from baseball_spiel.analysis.path import path_rows
 from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
+from baseball_spiel.efg.sizes import BACKENDS
+from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.game import load_baseball
-from baseball_spiel.solvers.methods import CFR_VARIANTS, METHODS, solve
+from baseball_spiel.solvers.methods import METHODS, solve
+from baseball_spiel.solvers.options import Options
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -23,13 +27,14 @@ def add_flags(parser: ArgumentParser) -> None:
     cfr.add_argument("--target_exploitability", type=float, metavar="RUNS")
     cfr.add_argument("--time_limit", type=float, metavar="SECONDS")
     cfr.add_argument("--iterations", type=int)
+    cfr.add_argument("--averaging_power", type=float, metavar="P", help="iteration t counts t^P")
+    lp = parser.add_argument_group("for --method=lp")
+    lp.add_argument("--backend", help=", ".join(BACKENDS))
 
 
 def run(flags: Namespace) -> None:
     game = load_baseball(flags.game, **shared.overrides(flags))
-    options = shared.given(
-        flags, "method", "variant", "target_exploitability", "time_limit", "iterations"
-    )
+    options = shared.given(flags, "method", *(option.name for option in fields(Options)))
     solutions = at_every_record(game, **options) if flags.all_records else [solve(game, **options)]
     reports = [
         solution.to_dict() | ({"path": path_rows(solution, flags.path)} if flags.path else {})

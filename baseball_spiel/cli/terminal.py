@@ -1,5 +1,6 @@
 """Results go to standard output; progress and notices go to standard error."""
 
+import functools
 import json
 import re
 import sys
@@ -101,7 +102,8 @@ def attached() -> Iterator[None]:
     token = progress.display.set(_Bars() if sys.stderr.isatty() else _lines)
     with warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
-        warnings.showwarning = lambda message, *_, **__: tell(f"Notice: {message}")
+        tell_once = functools.cache(tell)
+        warnings.showwarning = lambda message, *_, **__: tell_once(f"Notice: {message}")
         try:
             yield
         finally:

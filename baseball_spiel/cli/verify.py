@@ -7,7 +7,7 @@ from typing import Any
 
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
-from baseball_spiel.cli.terminal import emit
+from baseball_spiel.cli.terminal import emit, tell
 from baseball_spiel.game.game import load
 
 
@@ -33,4 +33,6 @@ def run(flags: Namespace) -> int:
     found = baseball_spiel.verify(load(flags.game, **shared.overrides(flags)), seed=flags.seed)
     report = found.to_dict()
     emit(flags.format, report, report["checks"], lambda: _tables(report["checks"]))
+    if all(check.status == "skipped" for check in found.checks):
+        tell("Nothing could be checked, for the reasons listed. Give a smaller game.")
     return 0 if found.passed else 1

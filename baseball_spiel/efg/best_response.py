@@ -9,22 +9,30 @@ own path. The least feasible dual has equality everywhere.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pyspiel
 
 from baseball_spiel.arrays import Array, ratio
+from baseball_spiel.efg import isolation
 from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.lp import CERTIFIED_BELOW, require_lp_size
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
-from baseball_spiel.errors import InputError, SolverError
-from baseball_spiel.solvers.any_game import as_form
+from baseball_spiel.errors import SolverError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# In the responder's sequences.
+_PRESOLVED_FROM = 10_000
+_ISOLATED_FROM = 200_000
+
+
+def _minimized(presolve: str, *program: Any) -> tuple[Array, Array]:
+    return Highs(presolve=presolve).minimize(*program)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +92,30 @@ class BestResponse:
     def _root(self) -> Array:
         return np.eye(1, self._constraints.shape[0])[0]
 
+    @property
+    def _scale(self) -> float:
+        """Deep sequences pay tiny amounts, which would drown in HiGHS's absolute tolerance."""
+        largest = float(np.abs(self._payoffs).max()) or 1.0
+        return 2.0 ** (10 - round(math.log2(largest)))
+
+    def _minimize(self, presolve: bool, *program: Any) -> tuple[Array, Array]:
+        arguments = "on" if presolve else "off", *program
+        if len(self._payoffs) < _ISOLATED_FROM:
+            return _minimized(*arguments)
+        return isolation.call(_minimized, lambda: arguments)
+
     @cached_property
     def _primal(self) -> tuple[Array, Array]:
+        if len(self._payoffs) >= _ISOLATED_FROM:  # the dual program is many times faster
+            dual, plan = self._dual
+            self._certify(float(plan @ self._payoffs))
+            return plan, dual
         bounds = np.zeros(len(self._payoffs)), np.full(len(self._payoffs), np.inf)
-        plan, multipliers = Highs(presolve="off").minimize(
-            -self._payoffs, self._constraints, (self._root, self._root), bounds
+        plan, multipliers = self._minimize(
+            False, -self._scale * self._payoffs, self._constraints, (self._root, self._root), bounds
         )
         self._certify(float(plan @ self._payoffs))
-        return plan, -multipliers
+        return plan, -multipliers / self._scale
 
     @property
     def plan(self) -> Array:
@@ -100,32 +124,37 @@ class BestResponse:
 
     @property
     def multipliers(self) -> Array:
-        """The optimal dual that the simplex method ends with when it solves the primal."""
+        """The optimal dual that the simplex method ends with when it finds `plan`."""
         return self._primal[1]
 
     @cached_property
+    def _dual(self) -> tuple[Array, Array]:
+        return self._solve_dual(self._root)
+
+    @property
     def dual(self) -> Array:
         """The dual LP's solution."""
-        return self._solve_dual(self._root)
+        return self._dual[0]
 
     @cached_property
     def least_dual(self) -> Array:
-        return self._solve_dual(np.ones(len(self._root)))
+        return self._solve_dual(np.ones(len(self._root)))[0]
 
-    def _solve_dual(self, cost: Array) -> Array:
-        rows = self._payoffs, np.full(len(self._payoffs), np.inf)
+    def _solve_dual(self, cost: Array) -> tuple[Array, Array]:
+        rows = self._scale * self._payoffs, np.full(len(self._payoffs), np.inf)
         free = np.full(len(cost), -np.inf), np.full(len(cost), np.inf)
-        dual, _ = Highs(presolve="off").minimize(cost, self._constraints.T, rows, free)
-        self._certify(dual[0])
-        return dual
+        presolve = len(self._payoffs) >= _PRESOLVED_FROM
+        dual, plan = self._minimize(presolve, cost, self._constraints.T, rows, free)
+        self._certify(dual[0] / self._scale)
+        return dual / self._scale, plan
 
     def _certify(self, objective: float) -> None:
-        if not abs(objective - self.value) < CERTIFIED_BELOW:
+        if not abs(objective - self.value) <= self.form.payoffs.tolerance(CERTIFIED_BELOW):
             raise SolverError(f"The LP gives {objective}, but the best response {self.value}.")
 
     def table(self) -> pd.DataFrame:
         """One row per information set."""
-        import pandas as pd
+        import pandas as pd  # slow to load, and only this needs it
 
         return pd.DataFrame(
             {
@@ -138,13 +167,3 @@ class BestResponse:
                 "on_path": self.plan[self.form.players[self.player].parent] > 0.5,
             }
         )
-
-
-def best_response(
-    game: str | pyspiel.Game | SequenceForm, player: int, opponent: Any
-) -> BestResponse:
-    """`player`'s best response to the other player's part of the OpenSpiel policy `opponent`."""
-    if player not in (0, 1):
-        raise InputError(f"player is {player!r}. Give 0 (the pitcher) or 1 (the batter).")
-    form = as_form(game, "cfr")
-    return BestResponse(form, player, form.strategy_of(opponent, 1 - player))

@@ -1,11 +1,4 @@
-"""Counterfactual regret minimisation on a sequence form, with alternating updates.
-
-variant  regrets                                               weight of iteration t
-cfr      summed                                                1
-cfr+     summed, floored at 0                                  t
-dcfr     positive ones x t^1.5 / (t^1.5 + 1), negative x 1/2   t^2
-pcfr+    as cfr+, matched with the last regret counted twice   t^2
-"""
+"""Counterfactual regret minimisation on a sequence form, with alternating updates."""
 
 import os
 import time
@@ -14,20 +7,24 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pyspiel
 
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg import cfr_loops
 from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, STRATEGY, Learner
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
-from baseball_spiel.efg.treeplex import INDEX, Treeplex, fill_plan
-from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.solvers.any_game import as_form
-from baseball_spiel.solvers.methods import CFR_VARIANTS, DEFAULT_VARIANT
+from baseball_spiel.efg.treeplex import INDEX, Treeplex
+from baseball_spiel.efg.variants import (
+    DEFAULT_VARIANT,
+    VARIANTS,
+    checked_variant,
+)
+from baseball_spiel.errors import InputError
 
 # With fewer sequences than this, a thread costs more than it saves.
 SEQUENCES_PER_THREAD = 150_000
+# A compiled loop does not answer Ctrl-C, so it is given about this many seconds of work at a time.
+_LONGEST_CALL = 0.5
 
 
 def _available_cores() -> int:
@@ -49,8 +46,8 @@ def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
     return levels
 
 
-def _side(form: SequenceForm, player: int) -> tuple[Array, ...]:
-    own, matrix = form.players[player], form.A
+def _learner(form: SequenceForm, player: int) -> tuple[Array, ...]:
+    own, opponent, matrix = form.players[player], form.players[1 - player], form.stakes
     if player == 0:
         matrix = matrix.T.tocsr()
         matrix.data *= -1
@@ -60,40 +57,54 @@ def _side(form: SequenceForm, player: int) -> tuple[Array, ...]:
     row_start, column = (
         part.astype(np.int32, copy=False).view(INDEX) for part in (matrix.indptr, matrix.indices)
     )
+    shorter = opponent.spread(opponent.parent, 0).astype(np.int64)
+    guard = cfr_loops.guards(own.start, own.parent, row_start, column, shorter)
+    flags = np.zeros((2, own.infosets), bool)
     # Numba dispatches on a plain tuple much faster than on a named one.
-    return tuple(Learner(own.start, own.parent, row_start, column, matrix.data, table))
+    return tuple(
+        Learner(own.start, own.parent, row_start, column, matrix.data, table, guard, flags)
+    )
 
 
-class CFRSolver:
-    """CFR for any game that has a sequence form, with the methods of OpenSpiel's solvers."""
+class CFR:
+    """CFR on a sequence form, with the methods of OpenSpiel's solvers."""
 
     def __init__(
         self,
-        game: "str | pyspiel.Game | SequenceForm",
+        form: SequenceForm,
         variant: str = DEFAULT_VARIANT,
         *,
         threads: int | None = None,
+        averaging_power: float | None = None,
     ) -> None:
-        if variant not in CFR_VARIANTS:
-            raise unknown("CFR variant", variant, CFR_VARIANTS)
+        self._weights = tuple(checked_variant(variant, averaging_power))
         if threads is not None and threads < 1:
             raise InputError(f"threads is {threads}. Give 1 or more.")
-        self.form = as_form(game, "cfr")
+        self.form = form
         self.variant = variant
         self.iterations = 0
-        self._variant = CFR_VARIANTS.index(variant)
-        self._sides = _side(self.form, 0), _side(self.form, 1)
-        self._shares = [_shares(own, threads or _available_cores()) for own in self.form.players]
+        self._learners = _learner(form, 0), _learner(form, 1)
+        self._shares = [_shares(own, threads or _available_cores()) for own in form.players]
         self._threads = max((len(runs) for own in self._shares for runs in own), default=1)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_sides" in state:  # pickled by version 0.1, which kept no guards
+            state["_weights"] = tuple(VARIANTS[state["variant"]])
+            state["_learners"] = tuple(_learner(state["form"], player) for player in range(2))
+            for learner, (*_, table) in zip(state["_learners"], state.pop("_sides"), strict=True):
+                Learner(*learner).table[:] = table
+        vars(self).update(state)
 
     def evaluate_and_update_policy(self) -> None:
         """Runs one iteration."""
         self._iterate(1)
 
     def current_policy(self) -> SequencePolicy:
+        """The last iterate, as an OpenSpiel policy."""
         return SequencePolicy(self.form, [row.copy() for row in self._rows(STRATEGY)])
 
     def average_policy(self) -> SequencePolicy:
+        """The weighted average of the iterates, which converges to an equilibrium."""
         y, x = self._rows(PLAN_SUM)
         return self.form.policy_of(x, y)
 
@@ -119,7 +130,7 @@ class CFRSolver:
         if not limits or not all(limit > 0 for limit in limits):
             raise InputError("Give a positive target_exploitability, time_limit or iterations.")
         deadline = time.perf_counter() + (time_limit or np.inf)
-        remaining, step = iterations or np.inf, 1
+        remaining, step, next_check = iterations or np.inf, 1, 0
         with progress.track(f"Running {self.variant}", iterations) as advance:
             while remaining and (started := time.perf_counter()) < deadline:
                 step = int(min(step, remaining))
@@ -127,19 +138,22 @@ class CFRSolver:
                 remaining -= step
                 advance(step)
                 pace = (time.perf_counter() - started) / step
-                if target_exploitability and self.exploitability() <= target_exploitability:
-                    break
-                # A check costs a few iterations, so checks thin out as the run grows.
-                affordable = min(deadline - time.perf_counter(), 5.0) / max(pace, 1e-9)
-                step = max(int(min(10 + self.iterations // 20, affordable)), 1)
+                if target_exploitability and self.iterations >= next_check:
+                    if self.exploitability() <= target_exploitability:
+                        break
+                    # A check costs a few iterations, so checks thin out as the run grows.
+                    next_check = self.iterations + 10 + self.iterations // 20
+                affordable = min(deadline - time.perf_counter(), _LONGEST_CALL) / max(pace, 1e-9)
+                due = next_check - self.iterations if target_exploitability else 2 * step
+                step = max(int(min(due, affordable)), 1)
         return self.exploitability()
 
     def _rows(self, row: int) -> list[Array]:
-        return [Learner(*side).table[row] for side in self._sides]
+        return [Learner(*learner).table[row] for learner in self._learners]
 
     def _iterate(self, iterations: int) -> None:
         if self._threads == 1:
-            cfr_loops.iterate(*self._sides, self._variant, self.iterations, iterations)
+            cfr_loops.iterate(*self._learners, self._weights, self.iterations, iterations)
             self.iterations += iterations
             return
         with ThreadPoolExecutor(self._threads - 1) as pool:
@@ -155,17 +169,18 @@ class CFRSolver:
             for other in others:
                 other.result()
 
-        side, opponent_plan = self._sides[player], self._rows(PLAN)[1 - player]
+        learner, opponent_plan = self._learners[player], self._rows(PLAN)[1 - player]
         for runs in reversed(self._shares[player]):
-            share(cfr_loops.update_sets, runs, side, opponent_plan, self._variant, self.iterations)
-        own = Learner(*side)
+            share(
+                cfr_loops.update_sets, runs, learner, opponent_plan, self._weights, self.iterations
+            )
         for runs in self._shares[player]:
-            share(fill_plan, runs, own.start, own.parent, own.table[STRATEGY], own.table[PLAN])
+            share(cfr_loops.update_plan, runs, learner)
 
 
 def compile_loops(form: SequenceForm) -> None:
     """Runs each compiled loop once on a small form, so that no later timing includes compiling."""
-    solver = CFRSolver(form)
+    solver = CFR(form)
     solver.run(iterations=1)
     with ThreadPoolExecutor(1) as pool:
         solver._update_in_parallel(pool, 0)

@@ -1,20 +1,28 @@
-"""The compiled inner loops of CFR."""
+"""The compiled inner loops of CFR.
+
+A set's *guard* is the longest sequence of the opponent's that every leaf below it follows. While
+his plan gives that no weight, all that the set could regret is exactly 0, so its work is skipped.
+"""
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.treeplex import fill_plan
+from baseball_spiel.compiling import compiled
 
-CFR, CFR_PLUS, DCFR, PCFR_PLUS = range(4)
 # The rows of a player's table, each indexed by sequence.
 REGRET, STRATEGY, PLAN, PLAN_SUM, WORTH = range(5)
+# The rows of his flags, each indexed by set: whether the last update found it cut off by the
+# opponent, and whether his own plan there is all 0.
+CUT_OFF, UNPLAYED = range(2)
+_NO_LEAF = -1
+
+Weights = tuple[float, ...]  # a `Variant`
 
 
 class Learner(NamedTuple):
-    """One player: his treeplex, his payoff matrix in CSR form, and his table."""
+    """One player: his treeplex, his payoff matrix in CSR form, and what he has learnt."""
 
     start: Array
     parent: Array
@@ -22,46 +30,84 @@ class Learner(NamedTuple):
     column: Array
     payoff: Array
     table: Array
+    guard: Array
+    flags: Array
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy")
+@compiled
+def _common_prefix(first: int, second: int, shorter: Array) -> int:
+    if first == _NO_LEAF or second == _NO_LEAF:
+        return max(first, second)
+    while first != second:  # a sequence's number is above its prefixes'
+        if first > second:
+            first = shorter[first]
+        else:
+            second = shorter[second]
+    return first
+
+
+@compiled
+def guards(start: Array, parent: Array, row_start: Array, column: Array, shorter: Array) -> Array:
+    """[set]. `shorter[sequence]` is an opponent's sequence without its last action."""
+    below = np.full(start[-1], _NO_LEAF, np.int64)
+    found = np.zeros(len(parent), np.uint32)
+    for infoset in range(len(parent) - 1, -1, -1):
+        guard = _NO_LEAF
+        for sequence in range(start[infoset], start[infoset + 1]):
+            guard = _common_prefix(guard, below[sequence], shorter)
+            for entry in range(row_start[sequence], row_start[sequence + 1]):
+                guard = _common_prefix(guard, np.int64(column[entry]), shorter)
+        found[infoset] = max(guard, 0)
+        below[parent[infoset]] = _common_prefix(below[parent[infoset]], guard, shorter)
+    return found
+
+
+@compiled
 def update_sets(
     first: int,
     last: int,
-    side: tuple[Array, ...],
+    learner: tuple[Array, ...],
     opponent_plan: Array,
-    variant: int,
+    weights: Weights,
     iteration: int,
 ) -> None:
     """Updates the regrets and strategies of the sets `first` to `last - 1`, deepest first."""
-    start, parent, row_start, column, payoff, table = side
+    start, parent, row_start, column, payoff, table, guard, flags = learner
     regret, strategy, plan = table[REGRET], table[STRATEGY], table[PLAN]
     plan_sum, worth = table[PLAN_SUM], table[WORTH]
+    was_cut_off, unplayed = flags[CUT_OFF], flags[UNPLAYED]
+    alpha, keep_negative, prediction, averaging_power = weights
     t, one = float(iteration), np.uint64(1)
-    weight = 1.0 if variant == CFR else t if variant == CFR_PLUS else t * t
-    keep_positive = t**1.5 / (t**1.5 + 1) if variant == DCFR else 1.0
-    keep_negative = 1.0 if variant == CFR else 0.5 if variant == DCFR else 0.0
-    optimism = 1.0 if variant == PCFR_PLUS else 0.0
+    weight, discounts = t**averaging_power, alpha < np.inf
+    keep_positive = t**alpha / (t**alpha + 1) if discounts else 1.0
     for backwards in range(last - first):
         infoset = np.uint64(last - 1 - backwards)
         begin, end = start[infoset], start[infoset + one]
+        if not unplayed[infoset]:
+            for sequence in range(begin, end):
+                plan_sum[sequence] += weight * plan[sequence]
+        cut_off = opponent_plan[guard[infoset]] == 0
+        # The first update without regret still drops the prediction from the strategy.
+        if cut_off and was_cut_off[infoset] and not discounts:
+            continue
+        was_cut_off[infoset] = cut_off
         value = 0.0
-        for sequence in range(begin, end):
-            total = worth[sequence]
-            for entry in range(row_start[sequence], row_start[sequence + one]):
-                total += payoff[entry] * opponent_plan[column[entry]]
-            worth[sequence] = total
-            value += strategy[sequence] * total
-        worth[parent[infoset]] += value
+        if not cut_off:
+            for sequence in range(begin, end):
+                total = worth[sequence]
+                for entry in range(row_start[sequence], row_start[sequence + one]):
+                    total += payoff[entry] * opponent_plan[column[entry]]
+                worth[sequence] = total
+                value += strategy[sequence] * total
+            worth[parent[infoset]] += value
         positive = 0.0
         for sequence in range(begin, end):
             gain = worth[sequence] - value
             worth[sequence] = 0.0
-            plan_sum[sequence] += weight * plan[sequence]
             summed = regret[sequence] + gain
             kept = keep_positive * max(summed, 0.0) + keep_negative * min(summed, 0.0)
             regret[sequence] = kept
-            strategy[sequence] = max(kept + optimism * gain, 0.0)
+            strategy[sequence] = max(kept + prediction * gain, 0.0)
             positive += strategy[sequence]
         if positive > 0:
             for sequence in range(begin, end):
@@ -71,18 +117,34 @@ def update_sets(
                 strategy[sequence] = 1.0 / (end - begin)
 
 
-@numba.njit(cache=True, nogil=True)
-def _update_player(side: tuple[Array, ...], other: Array, variant: int, iteration: int) -> None:
-    start, parent, table = side[0], side[1], side[5]
-    update_sets(0, len(parent), side, other[PLAN], variant, iteration)
-    fill_plan(0, len(parent), start, parent, table[STRATEGY], table[PLAN])
+@compiled
+def update_plan(first: int, last: int, learner: tuple[Array, ...]) -> None:
+    """Brings the plan at the sets `first` to `last - 1` into line with the strategy."""
+    start, parent, _, _, _, table, _, flags = learner
+    strategy, plan, unplayed = table[STRATEGY], table[PLAN], flags[UNPLAYED]
+    for infoset in range(np.uint64(first), np.uint64(last)):
+        weight = plan[parent[infoset]]
+        if weight == 0 and unplayed[infoset]:
+            continue
+        unplayed[infoset] = weight == 0
+        for sequence in range(start[infoset], start[infoset + np.uint64(1)]):
+            plan[sequence] = weight * strategy[sequence]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
+def _update_player(
+    learner: tuple[Array, ...], other: Array, weights: Weights, iteration: int
+) -> None:
+    infosets = len(learner[1])
+    update_sets(0, infosets, learner, other[PLAN], weights, iteration)
+    update_plan(0, infosets, learner)
+
+
+@compiled
 def iterate(
-    first: tuple[Array, ...], second: tuple[Array, ...], variant: int, done: int, iterations: int
+    first: tuple[Array, ...], second: tuple[Array, ...], weights: Weights, done: int, more: int
 ) -> None:
     """Alternating updates, player 0 first, as in OpenSpiel."""
-    for iteration in range(done + 1, done + iterations + 1):
-        _update_player(first, second[5], variant, iteration)
-        _update_player(second, first[5], variant, iteration)
+    for iteration in range(done + 1, done + more + 1):
+        _update_player(first, second[5], weights, iteration)
+        _update_player(second, first[5], weights, iteration)

@@ -31,7 +31,6 @@ class Highs:
         matrix: Any,
         rows: Bounds,
         columns: Bounds,
-        guess: Array | None = None,
     ) -> tuple[Array, Array]:
         """Minimises cost'x with `matrix @ x` within `rows` and x within `columns`.
 
@@ -52,10 +51,6 @@ class Highs:
             *(starts.astype(np.int32), indices.astype(np.int32), values),
             np.zeros(width, np.int32),
         )
-        if guess is not None:
-            start = highspy.HighsSolution()
-            start.col_value = guess
-            highs.setSolution(start)
         if loaded != highspy.HighsStatus.kError:
             highs.run()
         if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:

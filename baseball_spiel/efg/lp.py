@@ -1,38 +1,44 @@
 """The sequence-form linear programs, which are each other's duals.
 
-    player 1 (the batter):  max f'q subject to F'q <= A'x, E x = e, x >= 0
-    player 0 (the pitcher): min e'p subject to E'p >= A y, F y = f, y >= 0
+    player 1:  max f'q subject to F'q <= A'x, E x = e, x >= 0
+    player 0:  min e'p subject to E'p >= A y, F y = f, y >= 0
 
-HiGHS solves the first, and its multipliers solve the second.
+A back end solves the first, and its multipliers solve the second.
 """
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
-import pyspiel
 from scipy import sparse
 
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score, require_certified
+from baseball_spiel.efg import interior, isolation
 from baseball_spiel.efg.highs import Highs
-from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
+from baseball_spiel.efg.program import Program, program_of
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
+from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import SolverError, TooLargeError
-from baseball_spiel.solvers.any_game import as_form
-from baseball_spiel.solvers.limits import MAX_CELLS
 
-CERTIFIED_BELOW = 1e-8
-# E and F hold only ones, so scaling and presolve hurt; Devex pricing halves a step's cost.
-_TUNED = {
-    "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
-    "simplex_price_strategy": 1,
-}
+CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
+# Sizes are in `SequenceForm.entries`.
+_HIGHS_UP_TO = 4_000
+_FALLBACK_UP_TO = 1_500_000  # past this the simplex method takes hours
+# A smaller program is solved within about a second, and is not worth a process of its own.
+_ISOLATED_FROM = {"highs": 20_000, "piqp": 200_000}
+# The last digits cost a small program an iteration or two. A large one cannot reach them.
+_PIQP_TOLERANCES = ((1_000_000, 1e-12), (math.inf, 1e-10))
+# An interior answer gives every action some weight. The largest cut that is cheap is made.
+_DUST = (1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
 
 
 @dataclass(frozen=True, eq=False)
 class LPSolution:
-    """`value` is player 1's, and equals both p[0] and q[0]."""
+    """`value` is player 1's, and equals both p[0] and q[0] to within the exploitability."""
 
     value: float
     exploitability: float
@@ -42,42 +48,91 @@ class LPSolution:
     q: Array = field(repr=False)
     policy: SequencePolicy = field(repr=False)
     form: SequenceForm = field(repr=False)
+    backend: str = "highs"  # the one whose answer this is
 
 
 def require_lp_size(form: SequenceForm) -> None:
-    size = max(form.A.nnz, *form.A.shape)
-    if size > MAX_CELLS["lp"] + 1:
-        raise TooLargeError(
-            f"This sequence form has {size:,} cells, and lp takes at most {MAX_CELLS['lp']:,}. "
-            "Use CFRSolver."
-        )
+    if shortage := lp_shortage(form.entries):
+        raise TooLargeError(f"This game's LP {shortage}. Use CFRSolver, which needs far less.")
 
 
-def _solve(form: SequenceForm, highs: Highs) -> LPSolution:
-    (batter, pitcher), (p_length, _), (q_length, _) = form.A.shape, form.E.shape, form.F.shape
-    matrix = sparse.block_array([[form.A.T, -form.F.T], [form.E, None]])
-    e, f = np.eye(1, p_length)[0], np.eye(1, q_length)[0]
-    primal, multipliers = highs.minimize(
-        np.append(np.zeros(batter), -f),
-        matrix,
-        (np.append(np.zeros(pitcher), e), np.append(np.full(pitcher, np.inf), e)),
-        (np.repeat([0, -np.inf], [batter, q_length]), np.full(batter + q_length, np.inf)),
+def _by_simplex(program: Program) -> tuple[Array, Array]:
+    matrices = program.take_matrices()
+    height, width = matrices[0].shape
+    rows = (np.append(np.full(height, bound), program.targets) for bound in (0, np.inf))
+    primal, multipliers = Highs().minimize(
+        program.cost,
+        sparse.vstack(matrices),
+        (next(rows), next(rows)),
+        (program.least, np.full(width, np.inf)),
     )
-    x, q, y, p = primal[:batter], primal[batter:], multipliers[:pitcher], -multipliers[pitcher:]
-    played = form.policy_of(x, y)
-    value, exploitability = form.score(played.strategies)
-    error = max(exploitability, abs(p[0] - value), abs(q[0] - value))
-    if not error < CERTIFIED_BELOW * max(form.game.max_utility(), 1):
-        raise SolverError(f"HiGHS's answer fails the best-response certificate by {error:.3g}.")
-    return LPSolution(value, exploitability, x, y, p, q, played, form)
+    return primal, multipliers[:height]
 
 
-def solve_lp(game: "str | pyspiel.Game | SequenceForm") -> LPSolution:
-    """An exact equilibrium of any game that has a sequence form, certified by best response."""
-    form = as_form(game, "lp")
+def _plans(form: SequenceForm, backend: str) -> Pair:
+    opponent, own = form.players
+    isolated = form.entries >= _ISOLATED_FROM[backend]
+    solver: Any = _by_simplex
+    options: tuple[Any, ...] = ()
+    tolerance = next(each for size, each in _PIQP_TOLERANCES if form.entries <= size)
+    rows, columns = interior.balancing_scales(form)
+    if backend == "piqp":
+        solver, options = interior.minimize, (tolerance, isolated)
+
+    def arguments() -> tuple[Any, ...]:
+        return program_of(form, rows, columns), *options
+
+    with progress.track(f"Solving the LP with {backend}", 1 if backend == "piqp" else None) as step:
+        if isolated:
+            reader = interior.progress_reader(tolerance, step)
+            primal, multipliers = isolation.call(solver, arguments, reader)
+        else:
+            primal, multipliers = solver(*arguments())
+    return multipliers * rows[: opponent.sequences], (primal * columns)[: own.sequences]
+
+
+def _cleaned(form: SequenceForm, plans: Pair) -> Iterator[Pair]:
+    """The plans' strategies, then the same with less and less cut away."""
+    raw = [own.strategy(plan) for own, plan in zip(form.players, plans, strict=True)]
+    yield raw
+    for dust in _DUST:
+        pairs = zip(form.players, raw, strict=True)
+        # Through the plan, so that play is uniform wherever it now never goes.
+        yield [own.strategy(own.plan(own.strategy(s * (s >= dust)))) for own, s in pairs]
+
+
+def _certified(form: SequenceForm, backend: str) -> tuple[Pair, Score]:
+    candidates = ((pair, form.certify(pair)) for pair in _cleaned(form, _plans(form, backend)))
+    raw, tolerance = next(candidates), CERTIFIED_BELOW * form.payoffs.unit
+    allowed = max(min(100 * raw[1].exploitability, tolerance), tolerance / 1e6)
+    strategies, score = next((c for c in candidates if c[1].exploitability <= allowed), raw)
+    require_certified(backend, score.exploitability, tolerance)
+    return strategies, score
+
+
+def _least_dual(form: SequenceForm, player: int, leaves: Array) -> Array:
+    by_set, by_sequence, _ = form.players[player].back_up(leaves)
+    return np.append(by_sequence[0], by_set)
+
+
+def _solution(form: SequenceForm, backend: str) -> LPSolution:
+    strategies, score = _certified(form, backend)
+    y, x = (own.plan(strategy) for own, strategy in zip(form.players, strategies, strict=True))
+    # The tightest p and q for these plans: feasible exactly, whatever the cleaning changed.
+    p, q = _least_dual(form, 1, form.A @ y), -_least_dual(form, 0, -(x @ form.A))
+    played = SequencePolicy(form, strategies)
+    return LPSolution(score.value, score.exploitability, x, y, p, q, played, form, backend)
+
+
+def solve_form(form: SequenceForm, backend: str = "auto") -> LPSolution:
+    """`auto` picks by size, and tries the other back end if the certificate fails."""
     require_lp_size(form)
-    with progress.track("Solving the LP"):
-        try:
-            return _solve(form, Highs(**_TUNED))
-        except SolverError:  # HiGHS's own settings are slower, but sturdier on badly scaled payoffs
-            return _solve(form, Highs())
+    if backend != "auto":
+        return _solution(form, backend)
+    first, second = ("highs", "piqp") if form.entries <= _HIGHS_UP_TO else ("piqp", "highs")
+    try:
+        return _solution(form, first)
+    except SolverError:
+        if form.entries > _FALLBACK_UP_TO:
+            raise
+        return _solution(form, second)

@@ -45,7 +45,7 @@ def solve_normal_form(form: SequenceForm) -> Pair:
     """Behavioural strategies equivalent to the matrix game's saddle point."""
     require_toy([strategy_digits(own) for own in form.players], "Use the method lp.")
     columns, rows = (_pure_plans(own) for own in form.players)
-    matrix = rows @ (form.A @ columns.T)
+    matrix = rows @ (form.stakes @ columns.T) / form.payoffs.unit
     # Minimise v subject to v >= each row's payoff; the multipliers are the row player's mix.
     program = np.block([[-matrix, np.ones((len(rows), 1))], [np.ones(len(columns)), 0]])
     mix, multipliers = Highs().minimize(

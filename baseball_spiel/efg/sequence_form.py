@@ -1,22 +1,23 @@
 """The sequence form of a two-player zero-sum game with perfect recall.
 
-x is player 1's plan (the batter's) and y player 0's (the pitcher's): E x = e, F y = f.
-Player 1 gets x'A y, and player 0 the negative.
+x is player 1's plan and y player 0's: E x = e, F y = f. Player 1 gets x'A y, and player 0 the
+negative, plus the constant if the game is constant-sum.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
-import numpy as np
 import pyspiel
 from open_spiel.python import policy
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score
 from baseball_spiel.efg.policy_reading import read_strategy, state_after
 from baseball_spiel.efg.treeplex import Treeplex
+from baseball_spiel.payoff_range import PayoffRange
 
 Pair = Sequence[Array]  # indexed by player
 
@@ -42,12 +43,32 @@ class Source(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class SequenceForm:
-    """Made by `sequence_form(game)`."""
+    """A game as sparse matrices. `sequence_form(game)` makes one.
+
+    `A[player 1's sequence, player 0's]` sums chance's probability times player 1's payoff over
+    the leaves. `E` and `F` are the constraints on player 1's plan x and on player 0's plan y.
+    `infoset_labels` and `sequence_labels` name the rows and columns, `plan_of` and `policy_of`
+    convert between plans and OpenSpiel policies, and `exploitability` scores a policy.
+    """
 
     game: pyspiel.Game
     players: tuple[Treeplex, Treeplex]
     A: sparse.csr_array
     source: Source
+    payoffs: PayoffRange = field(default=PayoffRange())
+    # A with `payoffs.offset` taken from each leaf, where that is not 0. Summing first would lose
+    # the small differences between large payoffs.
+    shifted: sparse.csr_array | None = None
+
+    @property
+    def stakes(self) -> sparse.csr_array:
+        """The matrix that solvers work on. It has the equilibria of A."""
+        return self.A if self.shifted is None else self.shifted
+
+    @property
+    def entries(self) -> int:
+        """The size of its linear program."""
+        return self.A.nnz + sum(own.sequences + own.infosets for own in self.players)
 
     @cached_property
     def E(self) -> sparse.csr_array:
@@ -62,22 +83,33 @@ class SequenceForm:
         return self.source.chance_weights()
 
     def leaf_payoffs(self, player: int, opponent_plan: Array) -> Array:
-        """[own sequence]: A y for player 1, and -A'x for player 0."""
-        return self.A @ opponent_plan if player == 1 else -(opponent_plan @ self.A)
+        """[own sequence], in the player's own payoff: A y for player 1, and -A'x for player 0."""
+        if player == 1:
+            return self.A @ opponent_plan
+        if self.payoffs.total:
+            return (
+                self.payoffs.total * (opponent_plan @ self.chance.leaves) - opponent_plan @ self.A
+            )
+        return -(opponent_plan @ self.A)
 
-    def _states(self, player: int) -> Any:
+    def leaf_stakes(self, player: int, opponent_plan: Array) -> Array:
+        """Like `leaf_payoffs`, but zero-sum and less the offset."""
+        return self.stakes @ opponent_plan if player == 1 else -(opponent_plan @ self.stakes)
+
+    def states(self, player: int) -> Iterator[pyspiel.State]:
+        """One state of each information set, in order."""
         for infoset in range(self.players[player].infosets):
             yield state_after(self.game, self.source.history(player, infoset))
 
     def infoset_labels(self, player: int) -> list[str]:
         """OpenSpiel's information-state strings, in order."""
-        return [state.information_state_string() for state in self._states(player)]
+        return [state.information_state_string() for state in self.states(player)]
 
     def sequence_labels(self, player: int) -> list[str]:
         """Each sequence as 'information state -> last action'; the empty one is ''."""
         return [""] + [
             f"{state.information_state_string()} -> {state.action_to_string(player, action)}"
-            for state in self._states(player)
+            for state in self.states(player)
             for action in state.legal_actions()
         ]
 
@@ -85,7 +117,7 @@ class SequenceForm:
         """[sequence]: the probability that a policy gives the sequence's last action."""
         if isinstance(played, SequencePolicy) and played.form is self:
             return played.strategies[player]
-        return read_strategy(played, self._states(player))
+        return read_strategy(played, self.states(player))
 
     def plan_of(self, played: Any, player: int) -> Array:
         """The realization plan of a player under an OpenSpiel policy."""
@@ -95,14 +127,25 @@ class SequenceForm:
         """The OpenSpiel policy of player 1's plan x and player 0's plan y."""
         return SequencePolicy(self, [self.players[0].strategy(y), self.players[1].strategy(x)])
 
+    def certify(self, strategies: Pair) -> Score:
+        """From the strategies alone, by each player's best response."""
+        plans = [own.plan(strategy) for own, strategy in zip(self.players, strategies, strict=True)]
+        leaves = [self.leaf_stakes(player, plans[1 - player]) for player in range(2)]
+        first, second = (float(self.players[p].back_up(leaves[p])[1][0]) for p in range(2))
+        offset, total = self.payoffs.offset, self.payoffs.total
+        return Score(
+            float((plans[1] * leaves[1]).sum()) + offset,
+            max((first + second) / 2, 0.0),
+            (first + (total - offset), second + offset),
+        )
+
     def score(self, strategies: Pair) -> tuple[float, float]:
         """Player 1's expected payoff, and the exploitability: half of NashConv."""
-        plans = [own.plan(strategy) for own, strategy in zip(self.players, strategies, strict=True)]
-        leaves = [self.leaf_payoffs(player, plans[1 - player]) for player in range(2)]
-        best = (self.players[player].back_up(leaves[player])[1][0] for player in range(2))
-        return float(np.einsum("s,s", plans[1], leaves[1])), max(float(sum(best)) / 2, 0.0)
+        found = self.certify(strategies)
+        return found.value, found.exploitability
 
     def exploitability(self, played: Any) -> float:
+        """Of an OpenSpiel policy."""
         return self.score([self.strategy_of(played, player) for player in range(2)])[1]
 
 

@@ -8,17 +8,17 @@ A *strategy* holds each sequence's last action probability, a *plan* its realiza
 from dataclasses import dataclass
 from functools import cached_property
 
-import numba
 import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array, ratio
+from baseball_spiel.compiling import compiled
 
 # Unsigned, so that compiled loops skip the test for negative indices.
 INDEX = np.uint32
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled
 def fill_plan(
     first: int, last: int, start: Array, parent: Array, strategy: Array, plan: Array
 ) -> None:
@@ -28,7 +28,7 @@ def fill_plan(
             plan[sequence] = weight * strategy[sequence]
 
 
-@numba.njit(cache=True)
+@compiled
 def _back_up(start: Array, parent: Array, worth: Array, strategy: Array, maximize: bool) -> Array:
     values = np.zeros(len(parent))
     for infoset in range(len(parent) - 1, -1, -1):
@@ -73,7 +73,7 @@ class Treeplex:
 
     def totals(self, by_sequence: Array) -> Array:
         """[sequence] -> [set]: the sum over each set's actions."""
-        return np.add.reduceat(by_sequence, self.start[:-1])
+        return np.add.reduceat(by_sequence, self.start[:-1].astype(int))
 
     def constraints(self) -> sparse.csr_array:
         """E or F: row 0 fixes the empty sequence, and row v + 1 splits set v's parent."""
@@ -81,7 +81,7 @@ class Treeplex:
         rows = np.concatenate([self.spread(sets, 0), sets])
         columns = np.concatenate([np.arange(self.sequences), self.parent])
         signs = np.repeat([1.0, -1.0], [self.sequences, self.infosets])
-        return sparse.csr_array((signs, (rows, columns)))
+        return sparse.csr_array((signs, (rows, columns)), (self.infosets + 1, self.sequences))
 
     def uniform(self) -> Array:
         return self.spread(1 / self.widths, 1.0)

@@ -1,7 +1,10 @@
 """Builds a sequence form by walking any OpenSpiel game, one state at a time."""
 
 import random
-from collections import defaultdict
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,11 +16,13 @@ from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
-from baseball_spiel.errors import InputError, TooLargeError
-from baseball_spiel.solvers.limits import MAX_WALKED_NODES, spelled
+from baseball_spiel.errors import InputError, TooLargeError, spelled
+from baseball_spiel.payoff_range import PayoffRange
 
 _Sums = dict[tuple[int, int], float]
 _PROBES = 200
+MAX_WALKED_NODES = 5_000_000
+_CONSTANT_SUM = (pyspiel.GameType.Utility.ZERO_SUM, pyspiel.GameType.Utility.CONSTANT_SUM)
 
 
 class _Infoset(NamedTuple):
@@ -45,49 +50,77 @@ class _WalkedSource:
         return self.weights
 
 
-def require_supported(game: pyspiel.Game) -> None:
+def in_turns(game: pyspiel.Game) -> pyspiel.Game:
+    """The game, with any simultaneous moves made in turn and unseen. Refuses one with no form."""
     kind = game.get_type()
     faults = {
         f"it has {game.num_players()} players": game.num_players() != 2,
-        "it is not zero-sum": kind.utility != pyspiel.GameType.Utility.ZERO_SUM,
-        "its players do not move in turn (pyspiel.convert_to_turn_based mends that)": (
-            kind.dynamics != pyspiel.GameType.Dynamics.SEQUENTIAL
-        ),
+        "it is not zero-sum or constant-sum": kind.utility not in _CONSTANT_SUM,
+        "it is a mean-field game": kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD,
         "it samples chance instead of listing it": (
             kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC
         ),
-        "it has no information-state strings": not kind.provides_information_state_string,
+        "it has no information states": not kind.provides_information_state_string,
     }
     for fault, found in faults.items():
         if found:
             raise _unsupported(game, fault)
+    simultaneous = kind.dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS
+    return pyspiel.convert_to_turn_based(game) if simultaneous else game
+
+
+@contextmanager
+def _blaming(game: pyspiel.Game) -> Iterator[None]:
+    try:
+        yield
+    except pyspiel.SpielError as error:
+        cause = " ".join(str(error).split())[:200]
+        raise _unsupported(game, f"OpenSpiel fails in playing it ({cause})") from error
+
+
+def _moves(game: pyspiel.Game, state: pyspiel.State) -> list[int]:
+    moves = state.legal_actions()
+    if not moves:
+        raise _unsupported(game, f"nobody can move after {state.history()}, and play is not over")
+    if len(set(moves)) < len(moves):
+        label = state.action_to_string(state.current_player(), Counter(moves).most_common(1)[0][0])
+        raise InputError(
+            f"{game} has the repeated label {label!r} at one node, and OpenSpiel plays all moves "
+            "with one label as the first of them. Give each move a label of its own."
+        )
+    return moves
 
 
 def _unsupported(game: pyspiel.Game, fault: str) -> InputError:
     return InputError(
         f"{game} has no sequence form here: {fault}. "
-        "Choose a turn-based two-player zero-sum game with perfect recall."
+        "Choose a two-player zero-sum game with perfect recall."
     )
 
 
-def estimate_nodes(game: pyspiel.Game) -> int:
+def _probe(game: pyspiel.Game) -> int:
     """Knuth's estimate: along a random path, the product of the branchings counts a level."""
     chooser, total = random.Random(0), 0
     for _ in range(_PROBES):
         state, width = game.new_initial_state(), 1
         total += 1
         while not state.is_terminal() and total <= _PROBES * 10**15:
-            moves = state.legal_actions()
+            moves = _moves(game, state)
             width *= len(moves)
             total += width
             state.apply_action(chooser.choice(moves))
     return total // _PROBES
 
 
+def estimate_nodes(game: pyspiel.Game) -> int:
+    with _blaming(game):
+        return _probe(game)
+
+
 def too_many_nodes(game: pyspiel.Game, nodes: str) -> TooLargeError:
     return TooLargeError(
-        f"{game} has {nodes} nodes, and walking a game takes at most {MAX_WALKED_NODES:,}. "
-        "Use a smaller game, or a sampling solver such as OpenSpiel's MCCFR."
+        f"{game} is too large: it has {nodes} nodes, and walking a game takes at most "
+        f"{MAX_WALKED_NODES:,}. Use a smaller game, or a sampling solver such as OpenSpiel's MCCFR."
     )
 
 
@@ -98,8 +131,8 @@ class _Walk:
         self.game, self.nodes = game, 0
         self.infosets: list[dict[str, _Infoset]] = [{}, {}]
         self.sequences = [1, 1]
-        self.payoffs: _Sums = defaultdict(float)
-        self.leaves: _Sums = defaultdict(float)
+        # Each leaf's sequences by player, its probability, and its payoffs by player.
+        self.leaves = array("d")
         self.arrivals: list[_Sums] = [defaultdict(float), defaultdict(float)]
 
     def run(self, advance: progress.Advance) -> None:
@@ -112,9 +145,9 @@ class _Walk:
                 if self.nodes > MAX_WALKED_NODES:
                     raise too_many_nodes(self.game, f"over {MAX_WALKED_NODES:,}")
             if state.is_terminal():
-                self.payoffs[sequences] += chance * state.returns()[1]
-                self.leaves[sequences] += chance
+                self.leaves.extend((*sequences, chance, *state.returns()))
             elif state.is_chance_node():
+                _moves(self.game, state)
                 for move, share in reversed(state.chance_outcomes()):
                     if share > 0:
                         stack.append((state.child(move), chance * share, sequences, depths))
@@ -129,13 +162,15 @@ class _Walk:
 
     def _visit(self, state: pyspiel.State, player: int, parent: int, depth: int) -> _Infoset:
         known, label = self.infosets[player], state.information_state_string(player)
-        actions = state.legal_actions()
+        actions = _moves(self.game, state)
         if label not in known:
             first = self.sequences[player]
             known[label] = _Infoset(len(known), first, parent, depth, actions, state.history())
             self.sequences[player] += len(actions)
         if known[label].parent != parent or known[label].actions != actions:
-            raise _unsupported(self.game, f"player {player} lacks perfect recall at {label!r}")
+            raise _unsupported(
+                self.game, f"player {player} lacks perfect recall at {label[:200]!r}"
+            )
         return known[label]
 
 
@@ -143,23 +178,46 @@ def _with(pair: tuple[int, int], player: int, value: int) -> tuple[int, int]:
     return (pair[0], value) if player else (value, pair[1])
 
 
-def _matrix(sums: _Sums, rows: Array, columns: Array) -> sparse.csr_array:
-    row, column = np.array(list(sums), dtype=int).reshape(-1, 2).T
-    entries = np.array(list(sums.values())), (rows[row], columns[column])
-    matrix = sparse.csr_array(entries, shape=(len(rows), len(columns)))
+def _matrix(row: Array, column: Array, terms: Array, shape: tuple[int, int]) -> sparse.csr_array:
+    matrix = sparse.csr_array((terms, (row, column)), shape=shape)
     matrix.eliminate_zeros()
     return matrix
 
 
-def form_from_game(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm:
-    """`nodes` is the size of the tree, where it is known."""
-    require_supported(game)
+def _arrivals(sums: _Sums, rows: Array, columns: Array) -> sparse.csr_array:
+    row, column = np.array(list(sums), dtype=int).reshape(-1, 2).T
+    terms = np.array(list(sums.values()))
+    return _matrix(rows[row], columns[column], terms, (len(rows), len(columns)))
+
+
+def _payoff_range(game: pyspiel.Game, first: Array, second: Array) -> PayoffRange:
+    if not np.isfinite(totals := first + second).all():
+        raise _unsupported(game, "a payoff is not a finite number")
+    payoffs = PayoffRange(float(second.min()), float(second.max()), float(game.utility_sum() or 0))
+    # OpenSpiel's EFG reader calls a game zero-sum by an absolute tolerance.
+    if np.ptp(totals) > payoffs.tolerance(1e-9):
+        raise _unsupported(game, "it is not zero-sum or constant-sum at every leaf")
+    declared = abs(totals[0] - payoffs.total) <= payoffs.tolerance(1e-9)
+    return payoffs if declared else payoffs._replace(total=float(totals[0]))
+
+
+def require_walkable(game: pyspiel.Game, nodes: int | None = None) -> int:
+    """The size of the tree: `nodes` where that is known, and else an estimate."""
     # An estimate gets room for its error; the walk itself stops at the limit.
     expected, slack = (nodes, 1) if nodes else (estimate_nodes(game), 2)
     if expected > slack * MAX_WALKED_NODES:
         raise too_many_nodes(game, ("" if nodes else "an estimated ") + spelled(expected))
+    return expected
+
+
+def form_from_game(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm:
+    """`nodes` is the size of the tree, where it is known."""
+    game = in_turns(game)
     walk = _Walk(game)
-    with progress.track("Walking the game", expected) as advance:
+    with (
+        progress.track("Walking the game", require_walkable(game, nodes)) as advance,
+        _blaming(game),
+    ):
         walk.run(advance)
     players, set_order, sequence_order, histories, positions = [], [], [], [], []
     for met, sequences in zip(walk.infosets, walk.sequences, strict=True):
@@ -176,7 +234,15 @@ def form_from_game(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm
         sequence_order.append(renumbered)
         histories.append([v.history for v in sets])
         positions.append({label: position for position, label in enumerate(labels)})
-    payoffs, leaves = (_matrix(s, *sequence_order).T.tocsr() for s in (walk.payoffs, walk.leaves))
-    arrivals = [_matrix(walk.arrivals[p], set_order[p], sequence_order[1 - p]) for p in range(2)]
-    source = _WalkedSource(histories, positions, ChanceWeights(leaves, arrivals))
-    return SequenceForm(game, (players[0], players[1]), payoffs, source)
+    *ends, chance, first, second = np.frombuffer(walk.leaves).reshape(-1, 5).T
+    column, row = (order[end.astype(int)] for order, end in zip(sequence_order, ends, strict=True))
+    payoffs = _payoff_range(game, first, second)
+
+    def over_leaves(factor: Array | float) -> sparse.csr_array:
+        return _matrix(row, column, chance * factor, (walk.sequences[1], walk.sequences[0]))
+
+    arrivals = [_arrivals(walk.arrivals[p], set_order[p], sequence_order[1 - p]) for p in range(2)]
+    source = _WalkedSource(histories, positions, ChanceWeights(over_leaves(1.0), arrivals))
+    shifted = over_leaves(second - payoffs.offset) if payoffs.offset else None
+    pair = players[0], players[1]
+    return SequenceForm(game, pair, over_leaves(second), source, payoffs, shifted)

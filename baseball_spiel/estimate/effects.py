@@ -97,6 +97,7 @@ def _fit_action(
         information = -np.stack([summed @ (expected * shares[:, [o]]) for o in range(outcomes)], 1)
         information += (summed @ expected)[:, :, None] * np.eye(outcomes)
         information = information.reshape(*shape, outcomes, outcomes)
+        # g: group, f: family, i and j: parts of the effect, a and b: outcomes
         hessian = np.einsum("fi,gfab,fj->giajb", loading, information, loading, optimize=True)
         prior = np.maximum(spread[kind], _LEAST_VARIANCE)
         covariance = np.linalg.inv(

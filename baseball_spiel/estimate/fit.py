@@ -10,6 +10,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.estimate import logit, play, players
 from baseball_spiel.estimate.effects import baseline_of, fit_effects
+from baseball_spiel.estimate.realistic import fit_surface
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.formats.kernel_file import write_kernel
@@ -91,8 +92,6 @@ def fit_kernel(
 ) -> Kernel:
     tallies = _tallies(rows)
     if model == "realistic":
-        from baseball_spiel.estimate.realistic import fit_surface
-
         kernel = Kernel.from_surface(fit_surface(rows))
     else:
         kernel = _fit_zones(tallies, specification)

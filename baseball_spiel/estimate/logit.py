@@ -43,6 +43,7 @@ def topped_up(tallies: Array, league: Array) -> Array:
 
 def _fit_action(counts: Array, terms: list[Array]) -> Array:
     """[row, outcome] counts -> probabilities."""
+    # It takes a second to load, and only the model `zones` needs it.
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
 

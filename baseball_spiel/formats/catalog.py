@@ -1,24 +1,70 @@
-"""Finding a kernel or run-expectancy table by its bundled name or its path."""
+"""Finding a kernel or a table by its bundled name or its path, and knowing it by its content."""
 
+import hashlib
 import os
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
-from baseball_spiel.errors import unknown
+from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats.atomic import PathLike
-from baseball_spiel.formats.kernel_file import read_kernel
-from baseball_spiel.formats.run_expectancy import read_run_expectancy
+from baseball_spiel.formats.delimited import read_small_file
+from baseball_spiel.formats.kernel_file import parse_kernel
+from baseball_spiel.formats.run_expectancy import parse_run_expectancy
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import League
 from baseball_spiel.model.records import RunExpectancy
 
 DATA = Path(__file__).parent.parent / "data"
+PARSERS: dict[str, Callable[[bytes, str], Any]] = {
+    "kernel": parse_kernel,
+    "run_expectancy": parse_run_expectancy,
+}
+
+
+def _hash(content: bytes, digits: int) -> str:
+    return hashlib.sha256(content).hexdigest()[:digits]
+
+
+def _place(kind: str, path: Path) -> str:
+    return f"{kind}.{_hash(os.fsencode(path), 4)}."
+
+
+@dataclass(frozen=True, eq=False)
+class StoredFile:
+    """A file as it was when it was read. A pickle of it carries the content."""
+
+    kind: str
+    path: Path
+    content: bytes = field(repr=False)
+
+    @cached_property
+    def digest(self) -> str:
+        """Of its place too, so that a digest says nothing about any other file."""
+        return _place(self.kind, self.path) + _hash(self.content, 12)
+
+    @cached_property
+    def parsed(self) -> Any:
+        return PARSERS[self.kind](self.content, str(self.path))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return hold, (self.kind, str(self.path), self.content)
+
+
+_held: WeakValueDictionary[str, StoredFile] = WeakValueDictionary()
+
+
+def hold(kind: str, path: PathLike, content: bytes) -> StoredFile:
+    """While the result is alive, `find` gives it for its digest, whatever is on the disk."""
+    file = StoredFile(kind, Path(path), content)
+    return _held.setdefault(file.digest, file)
 
 
 def bundled(kind: str) -> dict[str, Path]:
-    """The bundled files of a kind, `kernel` or `run_expectancy`, by name."""
+    """The bundled files of one of the kinds in PARSERS, by name."""
     return {path.stem: path for path in sorted((DATA / kind).glob("[!.]*"))}
 
 
@@ -29,27 +75,48 @@ def locate(kind: str, name: PathLike) -> Path:
     path = os.path.expanduser(name)
     if not os.path.isfile(path):
         raise unknown(kind, str(name), choices, "; or give the path of a file that exists")
-    return Path(path)
+    return Path(path).absolute()
 
 
 @lru_cache(maxsize=16)
-def _read_once(reader: Callable[[Path], Any], path: Path, version: tuple[int, ...]) -> Any:
-    return reader(path)
+def _read_once(kind: str, path: Path, version: tuple[int, ...]) -> StoredFile:
+    return hold(kind, path, read_small_file(path))
 
 
-def _load(kind: str, name: PathLike, reader: Callable[[Path], Any]) -> Any:
+def _on_disk(kind: str, name: PathLike) -> StoredFile:
     # OpenSpiel loads the game again for each state that it deserialises.
     path = locate(kind, name)
     status = path.stat()
-    return _read_once(reader, path, (status.st_ino, status.st_mtime_ns, status.st_size))
+    return _read_once(
+        kind, path, (status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size)
+    )
+
+
+def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> StoredFile:
+    """The file. If one of `digests` is of this path, the content is the one that it names."""
+    expected = next((d for d in digests if d.startswith(_place(kind, Path(name)))), None)
+    if expected is None:
+        return _on_disk(kind, name)
+    held = _held.get(expected)
+    if held and not os.path.isfile(name):
+        return held
+    if (current := _on_disk(kind, name)).digest == expected:
+        return current
+    if held is None:
+        raise InputError(
+            f"{name} has changed since this game was made from it. Put the old file back, or "
+            "load the game without its `digests` parameter to use the new one."
+        )
+    notify(f"{name} has changed since this game was made from it. The game keeps the old content.")
+    return held
 
 
 def load_kernel(name: PathLike) -> Kernel:
-    return _load("kernel", name, read_kernel)
+    return find("kernel", name).parsed
 
 
 def load_run_expectancy(name: PathLike) -> RunExpectancy:
-    return _load("run_expectancy", name, read_run_expectancy)
+    return find("run_expectancy", name).parsed
 
 
 def league_of(kernel: Kernel) -> League:

@@ -1,14 +1,15 @@
 """Delimited text as people save it: finding its encoding, separator and header; reading cells."""
 
 import codecs
+import contextlib
 import csv
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, notify
 
 SEPARATORS = ",\t;|"
 HEADER_SEARCH_LINES = 50
@@ -18,6 +19,11 @@ MISSING_WORDS = frozenset(
     | {"-", "--", "\u2013", "\u2014", ".", "?", "\\n"}
 )
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n|$)")
+# Western text has an accent or a typographic mark here and there, and never three in a row.
+_ACCENTED = (
+    r"\xc0-\xff\xa0\xb0\xbd\u0152\u0153\u0160\u0161\u017d\u017e\u2013\u2014\u2019\u201c\u201d"
+)
+_WESTERN = re.compile(rf"(?=.*[A-Za-z0-9])(?!.*[^ -~]{{3}})[ -~{_ACCENTED}]+")
 
 
 class Header(NamedTuple):
@@ -46,6 +52,25 @@ def decode(raw: bytes) -> str:
         return raw.decode("utf-8-sig")
     except UnicodeDecodeError:
         return raw.decode("cp1252", errors="replace")
+
+
+def check_code_page(raw: bytes, source: str, names: Iterable[str]) -> None:
+    """A file does not say which code page it is in, so names that `decode` guessed at are shown."""
+    with contextlib.suppress(UnicodeDecodeError):
+        raw.decode()
+        return
+    guessed = [name for name in dict.fromkeys(names) if not name.isascii()]
+    remedy = "Save it with the encoding UTF-8 (in Excel, CSV UTF-8)."
+    if garbled := [name for name in guessed if not _WESTERN.fullmatch(name)]:
+        raise InputError(
+            f"{source} is in a legacy code page, such as cp932, that cannot be told from its "
+            f"bytes: a name reads as {garbled[0]!r}. {remedy}"
+        )
+    if guessed:
+        notify(
+            f"{source} is not UTF-8, so it is read in the Western code page, with names such as "
+            f"{guessed[0]!r}. If that is wrong: {remedy}"
+        )
 
 
 def as_word(text: object) -> str:

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats import kernel_rows
 from baseball_spiel.formats.atomic import PathLike, write_atomically
-from baseball_spiel.formats.delimited import decode, read_small_file, typed_rows
+from baseball_spiel.formats.delimited import check_code_page, decode, typed_rows
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import League, Play, Pooling
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
@@ -22,22 +21,28 @@ FORMAT_VERSION = 1
 _COUNTS = (REAL_BALLS, REAL_STRIKES)
 
 
-def read_kernel(path: Path) -> Kernel:
-    raw = read_small_file(path)
+def parse_kernel(raw: bytes, source: str) -> Kernel:
     text = decode(raw)
     if not text.lstrip().startswith("{"):
-        table = typed_rows(raw, str(path), kernel_rows.REQUIRED, kernel_rows.OPTIONAL)
-        return kernel_rows.kernel_from_rows(str(path), table)
+        rows = list(typed_rows(raw, source, kernel_rows.REQUIRED, kernel_rows.OPTIONAL))
+        check_code_page(raw, source, [cells["pitch"] for _, cells in rows])
+        return kernel_rows.kernel_from_rows(source, rows)
     try:
-        return _from_document(str(path), json.loads(text))
+        kernel = _from_document(source, json.loads(text))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"The kernel {path} is damaged: {fault}. Fit it again.") from error
+        raise InputError(f"The kernel {source} is damaged: {fault}. Fit it again.") from error
+    check_code_page(raw, source, kernel.pitches)
+    return kernel
 
 
 def write_kernel(kernel: Kernel, path: PathLike) -> None:
+    write_atomically(path, kernel_text(kernel))
+
+
+def kernel_text(kernel: Kernel) -> str:
     document: dict[str, Any] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -51,7 +56,7 @@ def write_kernel(kernel: Kernel, path: PathLike) -> None:
             document[name] = asdict(part)
     if kernel.tallies is not None:
         document["tallies"] = kernel.tallies
-    write_atomically(path, _laid_out(document) + "\n")
+    return _laid_out(document) + "\n"
 
 
 def _laid_out(value: Any, indent: str = "") -> str:

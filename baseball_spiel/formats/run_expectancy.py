@@ -1,22 +1,21 @@
 """Run-expectancy tables: CSV with the columns bases, outs and runs."""
 
 import math
-from pathlib import Path
 
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import PathLike, write_atomically
-from baseball_spiel.formats.delimited import as_number, read_small_file, typed_rows
+from baseball_spiel.formats.delimited import as_number, typed_rows
 from baseball_spiel.model.records import RECORDS, Record, RunExpectancy, checked_record
 
 FORMAT_VERSION = 1
 
 
-def read_run_expectancy(path: Path) -> RunExpectancy:
+def parse_run_expectancy(raw: bytes, source: str) -> RunExpectancy:
     table: dict[Record, float] = {}
     columns = ("bases", "outs", "runs")
-    for where, row in typed_rows(read_small_file(path), str(path), columns, ["format_version"]):
+    for where, row in typed_rows(raw, source, columns, ["format_version"]):
         if as_number(row.get("format_version", "")) > FORMAT_VERSION:
-            raise InputError(f"{path} was written by a newer release. Upgrade baseball_spiel.")
+            raise InputError(f"{source} was written by a newer release. Upgrade baseball_spiel.")
         bases, outs, runs = (as_number(row[column]) for column in columns)
         if not (bases.is_integer() and outs.is_integer()):
             raise InputError(
@@ -33,7 +32,7 @@ def read_run_expectancy(path: Path) -> RunExpectancy:
             raise InputError(f"{where} gives {record} a second value. Keep one.")
     if missing := [record for record in RECORDS if record not in table]:
         raise InputError(
-            f"{path} has no row for bases={missing[0].bases}, outs={missing[0].outs} "
+            f"{source} has no row for bases={missing[0].bases}, outs={missing[0].outs} "
             f"({len(missing)} missing in all). Give all 24 records."
         )
     return table

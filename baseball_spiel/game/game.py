@@ -1,6 +1,7 @@
 """The OpenSpiel game. The three registered games are this one class with different defaults."""
 
 import importlib
+import re
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -9,7 +10,13 @@ import pyspiel
 
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.observer import BaseballObserver
-from baseball_spiel.game.parameters import DEFAULTS, build_model, check_types
+from baseball_spiel.game.parameters import (
+    DEFAULTS,
+    build_model,
+    check_types,
+    in_game_string,
+    overridden,
+)
 from baseball_spiel.game.position import FIRST_CUE_MOVE, Referee
 from baseball_spiel.game.state import BaseballState
 from baseball_spiel.model.rules import ACTIONS
@@ -39,7 +46,7 @@ class BaseballGame(pyspiel.Game):
     """A plate appearance. Player 0 is the pitcher and player 1 the batter."""
 
     def __init__(self, name: str, params: Mapping[str, Any] | None = None) -> None:
-        model, parameters = build_model(name, params or {})
+        model, parameters, files = build_model(name, params or {})
         referee = Referee(model)
         largest = max(abs(referee.utilities[result]) for result in model.size.results)
         info = pyspiel.GameInfo(
@@ -51,9 +58,14 @@ class BaseballGame(pyspiel.Game):
             utility_sum=0.0,
             max_game_length=2 * model.size.longest,
         )
-        super().__init__(_game_type(name), info, parameters)
+        super().__init__(_game_type(name), info, in_game_string(name, parameters))
+        self.files = files
         self.model = model
         self.referee = referee
+
+    def get_parameters(self) -> dict[str, Any]:
+        """All of them, also those that `str(game)` leaves out."""
+        return DEFAULTS[self.get_type().short_name] | super().get_parameters()
 
     def new_initial_state(self) -> BaseballState:
         return BaseballState(self)
@@ -72,10 +84,19 @@ class BaseballGame(pyspiel.Game):
 
     def __reduce__(self) -> tuple[Any, ...]:
         # OpenSpiel's own pickling drops a Python game's attributes.
-        return BaseballGame, (self.get_type().short_name, self.get_parameters())
+        parameters = self.get_parameters()
+        own = [file for file in self.files.values() if file.digest in parameters["digests"]]
+        return _unpickled, (self.get_type().short_name, parameters, own)
 
     def changed(self, **parameters: Any) -> "BaseballGame":
-        return BaseballGame(self.get_type().short_name, self.get_parameters() | parameters)
+        return BaseballGame(
+            self.get_type().short_name, overridden(self.get_parameters(), parameters)
+        )
+
+
+def _unpickled(name: str, parameters: dict[str, Any], files: list[Any]) -> BaseballGame:
+    """While `files` are alive, the game finds their content by its digests."""
+    return BaseballGame(name, parameters)
 
 
 def register() -> None:
@@ -111,18 +132,29 @@ def parameter_value(key: str, text: str) -> Any:
 
 def load(game: "str | pyspiel.Game", **overrides: Any) -> pyspiel.Game:
     """Like `pyspiel.load_game`, with one clear error for each mistake."""
+    if not isinstance(game, str | pyspiel.Game):
+        raise InputError(
+            f"A {type(game).__name__} is no game. Give an OpenSpiel game or its string."
+        )
     if not isinstance(game, str) and not overrides:
         return game
     name, parameters = parse_game(str(game))
     if name in DEFAULTS:
         check_types(name, parameters | overrides)
-        return BaseballGame(name, parameters | overrides)
+        return BaseballGame(name, overridden(parameters, overrides))
     if overrides:
         raise InputError(f"{name} is not a baseball game. Leave out {', '.join(overrides)}.")
     try:
         return pyspiel.load_game(name)
     except (pyspiel.SpielError, ValueError, IndexError) as error:
         raise InputError(f"OpenSpiel cannot load {name}: {error}") from error
+
+
+def files_of(game: pyspiel.Game) -> list[str]:
+    """The paths that a game was read from."""
+    if isinstance(game, BaseballGame):
+        return [str(file.path) for file in game.files.values()]
+    return re.findall(r"filename=([^,()]+)", str(game))
 
 
 def load_baseball(game: "str | pyspiel.Game", **overrides: Any) -> BaseballGame:

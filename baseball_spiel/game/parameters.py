@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats import catalog
+from baseball_spiel.formats.catalog import StoredFile
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.plate_appearance import PlateAppearance
@@ -32,6 +32,9 @@ _FULL: Parameters = {
     "control_error": 100,
     "perception_error": 100,
 }
+# A game string leaves these out at their defaults, so that it reads as in version 0.1.
+_LATER: Parameters = {"digests": ""}
+_FULL |= _LATER
 DEFAULTS: dict[str, Parameters] = {
     "python_baseball": _FULL,
     "python_tiny_baseball": _FULL
@@ -71,11 +74,24 @@ def escaped(text: str) -> str:
     return quote(text, safe="/:\\")
 
 
-def _file(kind: str, given: str) -> tuple[Path, str]:
+def _file(kind: str, parameters: Parameters) -> tuple[StoredFile, str]:
     """The file that a parameter names, and its spelling that works from any folder."""
+    given = parameters[kind]
     name = given if os.path.isfile(os.path.expanduser(given)) else unquote(given)
-    path = catalog.locate(kind, name)
-    return path, name if name in catalog.bundled(kind) else escaped(str(path.absolute()))
+    file = catalog.find(kind, name, parameters["digests"].split("+"))
+    return file, name if name in catalog.bundled(kind) else escaped(str(file.path))
+
+
+def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
+    """A file that is named again is read again."""
+    digests = parameters.get("digests", "").split("+")
+    kept = "+".join(digest for digest in digests if digest.partition(".")[0] not in changes)
+    return parameters | {"digests": kept} | changes
+
+
+def in_game_string(name: str, parameters: Parameters) -> Parameters:
+    defaults = DEFAULTS[name]
+    return {k: value for k, value in parameters.items() if k not in _LATER or value != defaults[k]}
 
 
 def _pitch_names(kernel: Kernel, given: str) -> list[str]:
@@ -102,25 +118,25 @@ def adjusted(kernel: Kernel, parameters: Parameters) -> Kernel:
     return kernel
 
 
-def stored_kernel(parameters: Parameters) -> Kernel:
-    """The kernel that a game names, before it is adjusted."""
-    return catalog.load_kernel(_file("kernel", parameters["kernel"])[0])
-
-
-def build_model(name: str, given: Mapping[str, Any]) -> tuple[PlateAppearance, Parameters]:
-    """The model, and all of its parameters as a game string can carry them."""
+def build_model(
+    name: str, given: Mapping[str, Any]
+) -> tuple[PlateAppearance, Parameters, dict[str, StoredFile]]:
+    """The model, all of its parameters as a game string can carry them, and its files by kind."""
     check_types(name, given)
     parameters = DEFAULTS[name] | dict(given)
     for key, (least, most) in _RANGES.items():
         if not least <= parameters[key] <= most:
             raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
     record = checked_record(parameters["bases"], parameters["outs"])
-    kernel_path, parameters["kernel"] = _file("kernel", parameters["kernel"])
-    table_path, parameters["run_expectancy"] = _file("run_expectancy", parameters["run_expectancy"])
-    kernel = adjusted(catalog.load_kernel(kernel_path), parameters)
+    files = {}
+    for kind in catalog.PARSERS:
+        files[kind], parameters[kind] = _file(kind, parameters)
+    own = (file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind))
+    parameters["digests"] = "+".join(file.digest for file in own)
+    kernel = adjusted(files["kernel"].parsed, parameters)
     if parameters["pitches"] != "all":
         parameters["pitches"] = pitches_parameter(kernel.pitches)
     rules = make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"])
-    run_expectancy = catalog.load_run_expectancy(table_path)
+    run_expectancy = files["run_expectancy"].parsed
     model = PlateAppearance(rules, kernel, record, run_expectancy, parameters["reveal_pitches"])
-    return model, parameters
+    return model, parameters, files

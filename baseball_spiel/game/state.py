@@ -26,6 +26,8 @@ class BaseballState(pyspiel.State):
         return self.get_game().referee.legal_moves[player]
 
     def chance_outcomes(self) -> list[tuple[int, float]]:
+        if self.current_player() != _CHANCE:  # the next outcome's odds would give the pitch away
+            raise pyspiel.SpielError("chance_outcomes() needs a chance node. Ask is_chance_node().")
         return list(self.get_game().referee.chance_moves(self.position))
 
     def _apply_action(self, action: int) -> None:

@@ -1,5 +1,6 @@
 """A plate appearance: rules, a kernel and the worth of each result."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import Record, RunExpectancy, result_utilities
 from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
+from baseball_spiel.payoff_range import PayoffRange
 
 
 class TreeSize(NamedTuple):
@@ -44,6 +46,18 @@ class PlateAppearance:
         return result_utilities(self.record, self.run_expectancy)
 
     @cached_property
+    def payoff_range(self) -> PayoffRange:
+        """Over the results that can happen. 0 is included, as payoffs are changes."""
+        paid = self.utilities[list(self.size.results)]
+        return PayoffRange(float(paid.min(initial=0)), float(paid.max(initial=0)))
+
+    @property
+    def working_unit(self) -> float:
+        """A power of two that brings the payoffs near 1, as local solvers' tolerances assume."""
+        unit = self.payoff_range.unit
+        return 1.0 if 1 / 8 <= unit <= 8 else 2.0 ** round(math.log2(unit))
+
+    @cached_property
     def table(self) -> Array:
         """[place on the scoreboard, previous, pitch, cue, action, outcome], as the tree has it."""
         rules = self.rules
@@ -75,6 +89,7 @@ class PlateAppearance:
         rules, board = self.rules, self.rules.board
         contexts, pitches, cues = self.table.shape[1:4]
         leads_to = np.eye(contexts, dtype=int)[self.kernel.context_after]
+        # b: place on the scoreboard, v: previous, p: pitch, o: outcome, w: the next previous
         branches = np.einsum("bvpo,pw->bvwo", (self.table > 0).sum(axis=(3, 4)), leads_to)
         decisions = (self.cue_probabilities > 0).sum(axis=(2, 3))
         # Python integers, as the counts outgrow 64 bits.

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from dateutil import parser
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.formats.delimited import as_number, as_word, decode, is_missing
@@ -89,8 +90,6 @@ def _id(text: str) -> float:
 
 def _day(text: str, day_first: bool) -> float:
     """Days since 1970, for any usual spelling of a date."""
-    from dateutil import parser
-
     if is_missing(text):
         return math.nan
     number = as_number(text)

@@ -34,11 +34,17 @@ _QUERY = {
 }
 
 
-class Download(NamedTuple):
+class _Counts(NamedTuple):
     folder: Path
     days_fetched: int
     days_skipped: int  # already in the folder
     rows: int  # in the days fetched
+
+
+class Download(_Counts):
+    """Not a fifth field, because programs unpack the four."""
+
+    doubtful_days: tuple[datetime.date, ...] = ()  # empty, and asked for again on the next run
 
 
 class _BadReply(Exception):
@@ -86,24 +92,40 @@ def _request(address: str, timeout: float) -> bytes:
 
 def _fetch_day(
     url: str, day: datetime.date, pause: float, timeout: float, retries: int
-) -> tuple[bytes, int]:
+) -> tuple[bytes, int, bool]:
+    """The table, its rows, and whether every reply on the way was sound."""
     query = urllib.parse.urlencode(_QUERY | {"game_date_gt": day, "game_date_lt": day})
-    attempt = 0
+    attempt, sound = 0, True
     while True:
+        blank = False
         try:
             body = _request(f"{url}?{query}", timeout)
             # Savant can answer a day without games with a blank page; so can a failing server.
-            if not decode(body).strip() and attempt >= min(retries, 1):
-                return b"", 0
-            return body, _count_rows(body)
+            blank = not decode(body).strip()
+            if blank and attempt >= min(retries, 1):
+                return b"", 0, sound
+            return body, _count_rows(body), sound
         except _BadReply as fault:
             if fault.final or attempt >= retries:
                 raise InputError(
                     f"Could not download {day}: {fault}. Earlier days are kept: run the same "
                     "command again to resume."
                 ) from fault
-            attempt += 1
+            attempt, sound = attempt + 1, sound and blank
             time.sleep(min(max(pause * 2**attempt, fault.wait), _LONGEST_WAIT))
+
+
+def _is_empty(file: Path) -> bool:
+    with file.open("rb") as stream:
+        return not stream.read(1 << 16).strip().partition(b"\n")[2]
+
+
+def _mark_of_no_games(file: Path) -> Path:
+    return file.with_name(f".{file.stem}.no_games")
+
+
+def _is_settled(file: Path) -> bool:
+    return file.exists() and (not _is_empty(file) or _mark_of_no_games(file).exists())
 
 
 def _days(start: str | datetime.date, end: str | datetime.date) -> list[datetime.date]:
@@ -133,7 +155,13 @@ def fetch(
     timeout: float = 120.0,
     retries: int = 4,
 ) -> Download:
-    """Stores each day from `start` to `end` as FOLDER/YYYY-MM-DD.csv, skipping those it has."""
+    """Downloads each day from `start` to `end` (YYYY-MM-DD) into FOLDER/YYYY-MM-DD.csv.
+
+    Days that the folder has are skipped, so a second call resumes. A failed query can look like a
+    day without games, so an empty day is doubtful until a later call finds it empty too. Requests
+    are `pause` seconds apart, each with `timeout` seconds and `retries` further tries. The result
+    has `folder`, `days_fetched`, `days_skipped`, `rows` and `doubtful_days`.
+    """
     if not (pause >= 0 and timeout > 0 and retries >= 0):
         raise InputError("Give a timeout above 0, and a pause and retries of 0 or more.")
     if not url.startswith(("http://", "https://")):
@@ -143,12 +171,25 @@ def fetch(
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot create {folder}: {error.strerror}. Choose another.") from error
-    missing, total = [day for day in days if not (folder / f"{day}.csv").exists()], 0
+    missing = [day for day in days if not _is_settled(folder / f"{day}.csv")]
+    total, doubtful = 0, []
     with progress.track("Downloading days", len(missing)) as advance:
         for day in missing:
             time.sleep(pause * (day != missing[0]))
-            body, rows = _fetch_day(url, day, pause, timeout, retries)
-            write_atomically(folder / f"{day}.csv", body or ",".join(MOVES.required) + "\n")
+            file = folder / f"{day}.csv"
+            body, rows, sound = _fetch_day(url, day, pause, timeout, retries)
+            if not rows and sound and file.exists():
+                write_atomically(_mark_of_no_games(file), "")
+            elif not rows:
+                doubtful.append(day)
+            write_atomically(file, body or ",".join(MOVES.required) + "\n")
             total += rows
             advance(1)
-    return Download(folder, len(missing), len(days) - len(missing), total)
+    if doubtful:
+        notify(
+            f"No pitches came for {', '.join(map(str, doubtful))}. There may have been no games, "
+            "or the query failed: the next run asks again."
+        )
+    done = Download(folder, len(missing), len(days) - len(missing), total)
+    done.doubtful_days = tuple(doubtful)
+    return done

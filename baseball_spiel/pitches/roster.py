@@ -1,5 +1,6 @@
 """Finding a pitcher's or a batter's rows from an id, a name or a hand."""
 
+import difflib
 import re
 import unicodedata
 from typing import NamedTuple
@@ -74,8 +75,6 @@ def _by_name(rows: Rows, role: int, given: str) -> tuple[Array, str]:
     exact = [code for code, name in names.items() if _words(name) == wanted]
     codes = exact or [code for code, name in names.items() if wanted and wanted < _words(name)]
     if not codes:
-        import difflib
-
         near = difflib.get_close_matches(given, list(names.values()), _MOST_LISTED, cutoff=0)
         raise unknown(who, given, near, "; or give an MLB id, or L or R")
     if len({_words(names[code]) for code in codes}) > 1:

@@ -18,9 +18,9 @@ from pyarrow import csv, parquet
 
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import delimited
+from baseball_spiel.formats.atomic import DATA_SUFFIXES
 from baseball_spiel.pitches.columns import KNOWN
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".parquet", ".xlsx")
 _HEAD_BYTES = 1 << 20
 _BLOCK_BYTES = 1 << 23
 _BATCH_ROWS = 250_000
@@ -57,7 +57,7 @@ def _open_text(path: Path) -> IO[bytes]:
     """The file's text as bytes in which ASCII characters take one byte."""
     with path.open("rb") as probe:
         zipped = probe.read(2) == b"\x1f\x8b"
-    stream: Any = gzip.open(path) if zipped else path.open("rb")
+    stream: Any = gzip.open(path) if zipped else path.open("rb")  # noqa: SIM115
     wide = delimited.wide_encoding(stream.peek(200)[:200])
     return codecs.EncodedFile(stream, "utf-8", wide, "replace") if wide else stream  # type: ignore[return-value]
 
@@ -157,7 +157,7 @@ def _sheet_source(name: str, sheet: Any) -> Source:
 
 
 def _workbook_sources(path: Path) -> list[Source]:
-    import openpyxl
+    import openpyxl  # slow to load, and only workbooks need it
 
     try:
         book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
@@ -190,9 +190,9 @@ def _files_in(folder: Path) -> list[Path]:
         if path.is_file()
         and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
     ]
-    files = [path for path in visible if path.suffix.lower() in SUFFIXES]
+    files = [path for path in visible if path.suffix.lower() in DATA_SUFFIXES]
     if not files:
-        raise InputError(f"{folder} holds no {', '.join(SUFFIXES)} file. Give another folder.")
+        raise InputError(f"{folder} holds no {', '.join(DATA_SUFFIXES)} file. Give another folder.")
     if others := [path.name for path in visible if path not in files]:
         notify(f"Passed over {len(others)} other file(s) in {folder}, such as {others[0]}.")
     return files
@@ -209,12 +209,18 @@ def _file_sources(path: Path) -> list[Source]:
         return [_parquet_source(path) if magic == b"PAR1" else _text_source(path)]
 
 
+def _listed(inputs: Any) -> Sequence[Any]:
+    return inputs if isinstance(inputs, Sequence) and not isinstance(inputs, str) else [inputs]
+
+
+def paths_in(inputs: Any) -> list[Any]:
+    return [item for item in _listed(inputs) if isinstance(item, str | os.PathLike)]
+
+
 def open_sources(inputs: Any) -> list[Source]:
     """`inputs` is a file, a folder or a DataFrame, or a list of them."""
     sources = []
-    for item in (
-        inputs if isinstance(inputs, Sequence) and not isinstance(inputs, str) else [inputs]
-    ):
+    for item in _listed(inputs):
         if hasattr(item, "iloc"):
             sources.append(_frame_source(item))
         elif isinstance(item, str | os.PathLike):

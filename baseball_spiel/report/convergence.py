@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from baseball_spiel.benchmarking.results import BenchmarkResults
-from baseball_spiel.report.tables import Shown, table
+from baseball_spiel.report.tables import Shown, cell, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,19 +51,15 @@ def plot_convergence(results: BenchmarkResults) -> "Figure":
     return figure
 
 
-def _cell(number: float | None, spec: str) -> str:
-    return "-" if number is None else format(number, spec)
-
-
 def _cells(run: Mapping[str, Any]) -> list[str]:
     return [
         run["solver"],
         run["status"].replace("_", " "),
-        _cell(run["iterations"], ","),
-        _cell(run["seconds"], ".3g" if (run["seconds"] or 0) < 100 else ",.0f"),
-        *(_cell(run[name], ".1e") for name in ("exploitability", "value_error")),
-        *(_cell(run[f"{stage}_seconds"], ".2f") for stage in ("compile", "tree", "setup")),
-        _cell(run["peak_memory_mb"], ",.0f"),
+        cell(run["iterations"], ","),
+        cell(run["seconds"], ".3g" if (run["seconds"] or 0) < 100 else ",.0f"),
+        *(cell(run[name], ".1e") for name in ("exploitability", "value_error")),
+        *(cell(run[f"{stage}_seconds"], ".2f") for stage in ("compile", "tree", "setup")),
+        cell(run["peak_memory_mb"], ",.0f"),
     ]
 
 
@@ -74,7 +70,7 @@ def benchmark_tables(results: BenchmarkResults) -> Shown:
         first = runs[0]
         yield (
             f"{instance}: {first['information_sets_0']:,} and {first['information_sets_1']:,} "
-            f"information sets, exact value {_cell(first['exact_value'], '.12f')}"
+            f"information sets, exact value {cell(first['exact_value'], '.12f')}"
         )
         yield table(headers, map(_cells, runs))
         yield from (f"{run['solver']}: {run['detail']}" for run in runs if run["detail"])

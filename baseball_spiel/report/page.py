@@ -14,9 +14,14 @@ from baseball_spiel.analysis.matchup import Matchup
 from baseball_spiel.analysis.path import LineOfPlay
 from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.errors import InputError
-from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
+from baseball_spiel.formats.atomic import (
+    PathLike,
+    check_writable,
+    refuse_overwriting,
+    write_atomically,
+)
 from baseball_spiel.formats.catalog import league_of
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.model.records import RECORDS, Record
@@ -87,7 +92,9 @@ def _render(
     shown = {key: str(value).rpartition("/")[2] for key, value in sorted(parameters.items())}
     return environment.get_template("page.html").render(
         name=game.get_type().short_name,
-        parameters={key: value for key, value in shown.items() if key not in Record._fields},
+        parameters={
+            key: value for key, value in shown.items() if key not in (*Record._fields, "digests")
+        },
         chosen=model.record,
         rules=model.rules,
         views=[_record_view(solution, matchup) for solution in solutions],
@@ -128,5 +135,6 @@ def write_report(
     check_destination(out)
     matchup = subject if isinstance(subject, Matchup) else None
     game = matchup.solution.game if matchup else load_baseball(subject)
+    refuse_overwriting(out, files_of(game))
     with progress.track("Writing the report"):
         write_atomically(out, _render(game, matchup, method, path))

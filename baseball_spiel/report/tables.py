@@ -33,6 +33,10 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
     return made
 
 
+def cell(number: float | None, spec: str) -> str:
+    return "-" if number is None else format(number, spec)
+
+
 def mix_lines(mix: Mapping[str, float]) -> str:
     return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in wording.thrown(mix))
 

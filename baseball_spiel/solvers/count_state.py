@@ -3,6 +3,10 @@
 W(outcome) is the utility if the outcome ends the plate appearance, else the next state's value.
 M[pitch, cue, action] = sum of P(cue, outcome) W(outcome), and V is the value of the game M.
 Its saddle points, played at every history with that state, are an equilibrium of the whole tree.
+`evaluate`, which certifies them, is given the strategies and nothing else.
+
+In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue, a the action and
+o the outcome.
 """
 
 from functools import partial
@@ -11,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import require_certified
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.policies import NodePolicy
@@ -20,6 +25,8 @@ from baseball_spiel.model.rules import BATTER, NONE, PITCHER, Rules, both_action
 from baseball_spiel.solvers import figures
 from baseball_spiel.solvers.local_games import solve_local_games
 from baseball_spiel.solvers.solution import Solution
+
+CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
 
 
 class Profile(NamedTuple):
@@ -68,21 +75,19 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
         )
 
 
-def _solved(model: PlateAppearance) -> list[Array]:
+def induct(model: PlateAppearance) -> tuple[Profile, Array]:
+    """An equilibrium, and V: [count, previous]."""
     require_subgames(model, "count_state")
+    utilities = model.utilities[None] / model.working_unit
     batch = backward_induction(
-        model.rules, model.table[None], model.kernel.context_after, model.utilities[None]
+        model.rules, model.table[None], model.kernel.context_after, utilities
     )
-    return [part[:, 0, :, 0] for part in batch]
-
-
-def state_values(model: PlateAppearance) -> Array:
-    """V: [count, previous]."""
-    return _solved(model)[0]
+    values, mix, swing = (part[:, 0, :, 0] for part in batch)
+    return Profile(mix, swing), values * model.working_unit
 
 
 def equilibrium(model: PlateAppearance) -> Profile:
-    return Profile(*_solved(model)[1:])
+    return induct(model)[0]
 
 
 def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = None) -> Evaluation:
@@ -124,7 +129,9 @@ def _state_of(contexts: int, position: Position) -> int:
     return position.count_index * contexts + position.previous
 
 
-def solution_of(game: BaseballGame, model: PlateAppearance, profile: Profile) -> Solution:
+def solution_of(
+    game: BaseballGame, model: PlateAppearance, profile: Profile, method: str = "count_state"
+) -> Solution:
     """Everything that follows from playing `profile`, its exploitability included."""
     values = evaluate(model, profile).values
     pitcher, batter = (evaluate(model, profile, player) for player in (PITCHER, BATTER))
@@ -145,7 +152,7 @@ def solution_of(game: BaseballGame, model: PlateAppearance, profile: Profile) ->
     weights = figures.count_weights(places, reach.ravel())
     return Solution(
         game,
-        "count_state",
+        method,
         float(values[0, 0]),
         max(float(batter.values[0, 0] - pitcher.values[0, 0]) / 2, 0.0),
         figures.results_of(model, flow),
@@ -155,4 +162,7 @@ def solution_of(game: BaseballGame, model: PlateAppearance, profile: Profile) ->
 
 
 def solve_count_state(game: BaseballGame) -> Solution:
-    return solution_of(game, game.model, equilibrium(game.model))
+    solution = solution_of(game, game.model, equilibrium(game.model))
+    tolerance = game.model.payoff_range.tolerance(CERTIFIED_BELOW)
+    require_certified("count_state", solution.exploitability, tolerance)
+    return solution

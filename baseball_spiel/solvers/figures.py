@@ -1,5 +1,7 @@
 """From figures per node (a count state or a history) to figures per count, weighted by reach."""
 
+import copy
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,36 @@ class NodeFigures(NamedTuple):
     batter_best: Array
 
 
+@dataclass(frozen=True)
+class CountFigures:
+    """One row of `Solution.counts`. The last three are given only in a game with cues."""
+
+    balls: int
+    strikes: int
+    value: float
+    reach: float
+    pitches_thrown: float
+    swing: float
+    pitch_mix: dict[str, float]
+    pitcher_action_values: dict[str, float]
+    batter_action_values: dict[str, float]
+    pitcher_gaps: dict[str, float]
+    batter_gaps: dict[str, float]
+    pitcher_leverage: float
+    pitcher_weighted_leverage: float
+    batter_leverage: float
+    batter_weighted_leverage: float
+    cue_share: dict[str, float] | None = None
+    swing_by_cue: dict[str, float] | None = None
+    swing_gain_by_cue: dict[str, float] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.balls}-{self.strikes}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: copy.copy(value) for name, value in vars(self).items() if value is not None}
+
+
 def count_weights(places: Array, reach: Array) -> Array:
     """Each node's share of its count: by reach, or equal where play never gets to the count."""
     return ratio(reach, np.bincount(places, reach)[places], 1 / np.bincount(places)[places])
@@ -36,7 +68,7 @@ def results_of(model: PlateAppearance, flow: Array) -> dict[str, float]:
 
 def count_rows(
     model: PlateAppearance, places: Array, weights: Array, nodes: NodeFigures, flow: Array
-) -> list[dict[str, Any]]:
+) -> list[CountFigures]:
     """One row per count that the tree has. `places` is each node's place on the scoreboard."""
     rules, kernel, board = model.rules, model.kernel, model.rules.board
     arrives = (rules.next_count != NONE) & (board[rules.next_count] != board[:, None])
@@ -55,32 +87,34 @@ def count_rows(
         here = np.flatnonzero(places == place)
         mean = NodeFigures(*(np.tensordot(weights[here], part[here], 1) for part in swung))
         action_values = mean.action_values.sum(axis=0)
-        gaps = {
-            "pitcher": np.maximum(mean.pitch_values - mean.pitcher_best, 0),
-            "batter": np.maximum(mean.batter_best - action_values, 0),
-        }
-        row = {
-            "balls": place // rules.strikes,
-            "strikes": place % rules.strikes,
-            "value": float(mean.value),
-            "reach": float(reach[place]),
-            "pitches_thrown": float(thrown[place]),
-            "swing": float(mean.swing.sum()),
-            "pitch_mix": named(kernel.pitches, mean.mix),
-            "pitcher_action_values": named(kernel.pitches, mean.pitch_values),
-            "batter_action_values": named(ACTIONS, action_values),
-            "pitcher_gaps": named(kernel.pitches, gaps["pitcher"]),
-            "batter_gaps": named(ACTIONS, gaps["batter"]),
-        }
-        for player, gap in gaps.items():
-            row[f"{player}_leverage"] = float(gap.max())
-            row[f"{player}_weighted_leverage"] = float(gap.max() * reach[place])
+        pitcher_gaps = np.maximum(mean.pitch_values - mean.pitcher_best, 0)
+        batter_gaps = np.maximum(mean.batter_best - action_values, 0)
+        row = CountFigures(
+            balls=place // rules.strikes,
+            strikes=place % rules.strikes,
+            value=float(mean.value),
+            reach=float(reach[place]),
+            pitches_thrown=float(thrown[place]),
+            swing=float(mean.swing.sum()),
+            pitch_mix=named(kernel.pitches, mean.mix),
+            pitcher_action_values=named(kernel.pitches, mean.pitch_values),
+            batter_action_values=named(ACTIONS, action_values),
+            pitcher_gaps=named(kernel.pitches, pitcher_gaps),
+            batter_gaps=named(ACTIONS, batter_gaps),
+            pitcher_leverage=float(pitcher_gaps.max()),
+            pitcher_weighted_leverage=float(pitcher_gaps.max() * reach[place]),
+            batter_leverage=float(batter_gaps.max()),
+            batter_weighted_leverage=float(batter_gaps.max() * reach[place]),
+        )
         if len(kernel.cues) > 1:
             gain = mean.action_values[:, SWING] - mean.action_values[:, TAKE]
             unseen = weights[here] @ nodes.swing[here]
             swing = np.minimum(ratio(mean.swing, mean.cue_share, unseen), 1)
-            row["cue_share"] = named(kernel.cues, mean.cue_share)
-            row["swing_by_cue"] = named(kernel.cues, swing)
-            row["swing_gain_by_cue"] = named(kernel.cues, ratio(gain, mean.cue_share))
+            row = replace(
+                row,
+                cue_share=named(kernel.cues, mean.cue_share),
+                swing_by_cue=named(kernel.cues, swing),
+                swing_gain_by_cue=named(kernel.cues, ratio(gain, mean.cue_share)),
+            )
         rows.append(row)
     return rows

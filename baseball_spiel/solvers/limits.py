@@ -1,34 +1,44 @@
 """How large a tree each method takes. A cell is one (history, pitch, cue, batter action)."""
 
-from baseball_spiel.errors import TooLargeError
+from baseball_spiel.efg.sizes import lp_shortage
+from baseball_spiel.errors import TooLargeError, spelled
 from baseball_spiel.model.plate_appearance import PlateAppearance
 
 MAX_CELLS = {
     "history_tree": 40_000_000,
     "cfr": 40_000_000,
-    "lp": 500_000,
+    "lp": 40_000_000,
+    "score": 40_000_000,
     "openspiel_lp": 6_000,
     "normal_form": 6_000,
 }
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
-# For building a sequence form from any OpenSpiel game, one state at a time.
-MAX_WALKED_NODES = 5_000_000
+
+
+def _lp_entries(model: PlateAppearance) -> int:
+    """`SequenceForm.entries`, or a little more: A, then each player's sequences and sets."""
+    kernel, size = model.kernel, model.size
+    batters = 3 * len(kernel.cues) if model.reveal_pitches else 0
+    return size.cells + size.histories * (len(kernel.pitches) + 1 + batters)
+
+
+def _excess(model: PlateAppearance, method: str) -> str:
+    """The limit that the tree is past, in words; empty if there is none."""
+    if method == "count_state":
+        return ""
+    if model.size.cells > MAX_CELLS[method]:
+        return f"takes at most {MAX_CELLS[method]:,} cells"
+    solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
+    if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
+        return f"takes at most {MAX_HISTORIES_WITH_CUES:,} histories when there are cues"
+    return lp_shortage(_lp_entries(model)) if method == "lp" else ""
 
 
 def fits(model: PlateAppearance, method: str) -> bool:
     if method in ("count_state", "history_tree") and not model.splits_into_subgames:
         return False
-    solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
-    if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
-        return False
-    return method == "count_state" or model.size.cells <= MAX_CELLS[method]
-
-
-def spelled(number: int) -> str:
-    """Readable even where the number is too large for a float."""
-    digits = str(number)
-    return f"{number:,}" if len(digits) <= 12 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"
+    return not _excess(model, method)
 
 
 def remedy(model: PlateAppearance, history_dependent: bool = False) -> str:
@@ -39,13 +49,8 @@ def remedy(model: PlateAppearance, history_dependent: bool = False) -> str:
 
 
 def require_fit(model: PlateAppearance, method: str, history_dependent: bool = False) -> None:
-    if fits(model, method):
-        return
-    size = model.size
-    limit = f"{MAX_CELLS[method]:,} cells"
-    if size.cells <= MAX_CELLS[method]:
-        limit = f"{MAX_HISTORIES_WITH_CUES:,} histories when there are cues"
-    raise TooLargeError(
-        f"This tree has {spelled(size.histories)} histories ({spelled(size.cells)} cells), and "
-        f"{method} takes at most {limit}. {remedy(model, history_dependent)}"
-    )
+    if excess := _excess(model, method):
+        raise TooLargeError(
+            f"This tree has {spelled(model.size.histories)} histories ({spelled(model.size.cells)} "
+            f"cells), and {method} {excess}. {remedy(model, history_dependent)}"
+        )

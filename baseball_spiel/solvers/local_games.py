@@ -59,14 +59,14 @@ def _solve_matrices(payoffs: Array, values: Array, mixes: Array, swings: Array) 
 
 @cache
 def _compiled() -> Callable[..., None]:
-    import numba
+    from baseball_spiel.compiling import compiled  # a plain `solve` must not load Numba
 
-    return numba.njit(cache=True, nogil=True)(_solve_matrices)
+    return compiled(_solve_matrices)
 
 
 def _solve_programs(payoffs: Array, values: Array, mixes: Array, swings: Array) -> None:
     """max v subject to v <= each pitch's payoff; the multipliers are the pitcher's mix."""
-    from baseball_spiel.efg.highs import Highs
+    from baseball_spiel.efg.highs import Highs  # only games with cues load HiGHS
 
     _, pitches, cues, _ = payoffs.shape
     highs = Highs(presolve="off")

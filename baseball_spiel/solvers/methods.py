@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import load_baseball
 from baseball_spiel.solvers.count_state import solve_count_state
+from baseball_spiel.solvers.options import Options
 
 if TYPE_CHECKING:
     import pyspiel
@@ -15,8 +16,6 @@ if TYPE_CHECKING:
     from baseball_spiel.solvers.tree.histories import HistoryKernel
 
 METHODS = ("count_state", "history_tree", "lp", "cfr", "openspiel_lp", "normal_form")
-CFR_VARIANTS = ("cfr", "cfr+", "dcfr", "pcfr+")
-DEFAULT_VARIANT = "pcfr+"
 
 
 def solve(
@@ -28,24 +27,24 @@ def solve(
     target_exploitability: float | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
+    averaging_power: float | None = None,
+    backend: str | None = None,
 ) -> Solution:
-    """Finds an equilibrium of a baseball game.
+    """Finds an equilibrium of a baseball game, given as a game or as its string.
 
-    `history_kernel` replaces the game's kernel by a function of the whole history. The other
-    options are for `cfr`, which with none of them stops at exploitability 1e-4 or ten minutes.
+    `method` is count_state, history_tree, lp, cfr, openspiel_lp or normal_form. An exact method
+    whose answer a best response can exploit raises `SolverError`. `history_kernel` replaces the
+    game's kernel by a function of the whole history.
+
+    For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
+    `CFRSolver`; with none of the three limits it stops at exploitability 1e-4 or ten minutes.
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    stops = {
-        "target_exploitability": target_exploitability,
-        "time_limit": time_limit,
-        "iterations": iterations,
-    }
-    given = [name for name, value in (stops | {"variant": variant}).items() if value is not None]
-    if given and method != "cfr":
-        raise InputError(f"{given[0]} is an option of the method cfr. Use cfr, or leave it out.")
-    if variant not in (None, *CFR_VARIANTS):
-        raise unknown("CFR variant", variant, CFR_VARIANTS)
+    options = Options(
+        target_exploitability, time_limit, iterations, variant, averaging_power, backend
+    )
+    options.check(method)
     if history_kernel and method in ("count_state", "openspiel_lp"):
         raise InputError(f"{method} cannot take a history kernel. Use history_tree, lp or cfr.")
     game = load_baseball(game)
@@ -57,4 +56,4 @@ def solve(
         return solve_history_tree(game, history_kernel)
     from baseball_spiel.solvers.tree.form_methods import solve_on_form
 
-    return solve_on_form(game, method, history_kernel, variant or DEFAULT_VARIANT, stops)
+    return solve_on_form(game, method, history_kernel, options)

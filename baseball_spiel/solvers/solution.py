@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+from baseball_spiel.solvers.figures import CountFigures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,7 +18,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """An equilibrium and what follows from it. Values are in runs, for the batter."""
+    """A pair of strategies and what follows from it. `solve` returns one.
+
+    `value` is the batter's, in runs, or in wins where the game's payoff is. `outcomes` has each
+    result's probability, `policy` is an OpenSpiel policy for both players, and `counts` is a
+    DataFrame with the pitch mix, swing rate, gaps and leverage at each count.
+    """
 
     game: BaseballGame
     method: str
@@ -25,13 +31,18 @@ class Solution:
     exploitability: float  # half of NashConv, as in OpenSpiel
     outcomes: dict[str, float]  # probability by result
     policy: Policy = field(repr=False)
-    _rows: list[dict[str, Any]] = field(repr=False)
+    _rows: list[CountFigures] = field(repr=False)
     lp: LPSolution | None = field(default=None, repr=False)  # x, y, p and q, from method="lp"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.1 pickled each row as a dictionary.
+        rows = [CountFigures(**row) if isinstance(row, dict) else row for row in state["_rows"]]
+        vars(self).update(state, _rows=rows)
 
     @cached_property
     def counts(self) -> pd.DataFrame:
         """One row per count; the columns are the keys of `to_dict()["counts"]`."""
-        import pandas as pd
+        import pandas as pd  # slow to load, and `solve` does not need it
 
         return pd.DataFrame(self.to_dict()["counts"])
 
@@ -46,6 +57,6 @@ class Solution:
             "value": self.value,
             "exploitability": self.exploitability,
             "outcomes": dict(self.outcomes),
-            "pitches_per_plate_appearance": sum(row["pitches_thrown"] for row in self._rows),
-            "counts": copy.deepcopy(self._rows),
+            "pitches_per_plate_appearance": sum(row.pitches_thrown for row in self._rows),
+            "counts": [row.to_dict() for row in self._rows],
         }

@@ -9,7 +9,8 @@ from baseball_spiel.arrays import normalized
 from baseball_spiel.game.game import BaseballGame, load_baseball
 from baseball_spiel.model.records import RECORDS, result_utilities
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
-from benchmarks.validation.study import Study, Table, verdict
+from benchmarks.measure import verdict
+from benchmarks.validation.study import Study, Table
 
 _COUNTS = [f"{balls}-{strikes}" for balls, strikes in np.ndindex(REAL_BALLS, REAL_STRIKES)]
 _PER_PITCH = ("zone_rate", "fastball_share")

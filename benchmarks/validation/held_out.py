@@ -16,7 +16,8 @@ from baseball_spiel.model.rules import OUTCOMES, PLAYERS, REAL_BALLS, REAL_STRIK
 from baseball_spiel.pitches.read import PITCHES_PER_KEY
 from baseball_spiel.solvers.count_state import Profile, visits
 from baseball_spiel.solvers.figures import results_of
-from benchmarks.validation.study import Study, Table, verdict
+from benchmarks.measure import verdict
+from benchmarks.validation.study import Study, Table
 
 
 def _pitch_by_pitch(study: Study, model: PlateAppearance, kernel: Kernel) -> dict[str, float]:

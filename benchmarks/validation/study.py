@@ -33,10 +33,6 @@ class Table:
         return "\n".join(f"| {' | '.join(row)} |" for row in (self.headers, rule, *self.rows))
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 class Study:
     def __init__(self, season: Path, folder: Path) -> None:
         self.fitted = read_pitches(season, _NEEDS, end=LAST_FITTED)

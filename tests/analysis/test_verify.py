@@ -7,7 +7,7 @@ from baseball_spiel import InputError, solve_lp, verify
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.solvers import count_state
-from tests.support import CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TOY
+from tests.support import CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
 
 
 def _with_status(found, status):
@@ -60,10 +60,13 @@ def test_a_corrupted_array_fails_its_checks_and_no_other(monkeypatch, attribute,
 
 
 def test_a_corrupted_count_state_policy_fails(monkeypatch, run):
-    honest = count_state.equilibrium
-    monkeypatch.setattr(
-        count_state, "equilibrium", lambda m: honest(m)._replace(swing=0.9 * honest(m).swing)
-    )
+    honest = count_state.induct
+
+    def corrupted(model):
+        profile, values = honest(model)
+        return profile._replace(swing=0.9 * profile.swing), values
+
+    monkeypatch.setattr(count_state, "induct", corrupted)
     failed = _with_status(verify(TOY), "failed")
     assert {"exploitability: count_state", "conditional value = V(count)"} <= failed
     assert run("verify", f"--game={TOY}").status == 1
@@ -75,7 +78,7 @@ def test_a_corrupted_lp_answer_fails(monkeypatch):
         played = form.policy_of(found.x + 0.01, found.y)
         return replace(found, value=found.value + 1e-6, policy=played)
 
-    monkeypatch.setattr("baseball_spiel.analysis.verify.solve_lp", corrupted)
+    monkeypatch.setattr("baseball_spiel.analysis.verify.solve_form", corrupted)
     assert _with_status(verify(TOY), "failed") == {"value: lp = count_state", "exploitability: lp"}
 
 
@@ -83,3 +86,19 @@ def test_a_value_that_is_not_a_number_fails(monkeypatch):
     honest = openspiel_lp.solve_openspiel_lp
     monkeypatch.setattr(openspiel_lp, "solve_openspiel_lp", lambda g: (np.nan, honest(g)[1]))
     assert _with_status(verify("kuhn_poker"), "failed") == {"value: openspiel_lp = lp"}
+
+
+def test_a_run_that_checked_nothing_is_no_success(run):
+    game = "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,max_fouls=3)"
+    done = run("verify", f"--game={game}")
+    assert done.status == 1 and "Nothing could be checked" in done.err
+    assert not verify(game).passed
+
+
+def test_the_dual_identity_is_checked_past_openspiels_size():
+    found = verify(f"{TINY}(balls=4,strikes=3)")
+    assert _with_status(found, "skipped") == {
+        "value: openspiel_lp = count_state",
+        "exploitability: openspiel_lp",
+    }
+    assert found.passed

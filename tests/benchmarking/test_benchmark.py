@@ -2,6 +2,7 @@ import importlib.util
 import json
 from pathlib import Path
 
+import numpy as np
 import pyspiel
 import pytest
 from open_spiel.python.algorithms import cfr, exploitability
@@ -9,7 +10,7 @@ from open_spiel.python.algorithms import cfr, exploitability
 from baseball_spiel import InputError, Notice, benchmark, load_benchmark
 from baseball_spiel.benchmarking import entrants, suite
 from baseball_spiel.benchmarking.ladder import LADDER, Instance
-from tests.support import EXPECTED, TOY
+from tests.support import EXPECTED, TOY, matrix_efg
 
 OWN_SOLVERS = """
 import os, random, time
@@ -110,7 +111,7 @@ def test_an_interrupt_keeps_what_is_finished(monkeypatch):
     honest = suite.supervise
 
     def supervise(instance, limits, run):
-        if run["solver"] == "cfr":
+        if run.solver == "cfr":
             raise KeyboardInterrupt
         honest(instance, limits, run)
 
@@ -140,6 +141,7 @@ def test_the_ladder_has_cues_and_hidden_history():
         ({"games": "python_realistic_baseball"}, "at most"),
         ({"solvers": "cfr++"}, "Did you mean cfr+"),
         ({"solvers": "nowhere:Solver"}, "no module nowhere"),
+        ({"solvers": "sapcfr+^x"}, "averaging_power"),
         ({"time_limit": 0}, "positive"),
         ({"out": "results.txt"}, ".json or .csv"),
     ],
@@ -156,3 +158,11 @@ def test_bad_requests(options, message):
 def test_other_files_do_not_load(saved, text, message):
     with pytest.raises(InputError, match=message):
         load_benchmark(saved(text))
+
+
+def test_a_game_passed_as_an_object_is_raced():
+    payoffs = np.array([[3.0, -1.0], [-2.0, 1.0]])
+    matrix = pyspiel.create_matrix_game(payoffs.tolist(), (-payoffs).tolist())
+    games = [matrix_efg(payoffs), matrix, pyspiel.convert_to_turn_based(matrix)]
+    for run in benchmark(games, "openspiel_cfr+", target_exploitability=0.01, time_limit=60).runs:
+        assert run["status"] == "reached_target" and run["exact_value"] == pytest.approx(-1 / 7)

@@ -113,7 +113,7 @@ def test_matchup_in_each_format(run, league):
         ("solve --bases=first", "whole number"),
         ("solve --pitches=curve", "fastball_bottom"),
         ("solve --flagfile=absent.cfg", "--flagfile"),
-        ("solve --method=lp", "count_state"),
+        ("solve --method=lp --max_fouls=9", "count_state"),
         ("verify --game=kuhn_poker --outs=1", "Leave out outs"),
         ("fit absent.csv", "There is no file"),
         ("fit a.csv --out=a.csv", "would replace the input"),

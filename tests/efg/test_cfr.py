@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pyspiel
 import pytest
@@ -6,8 +8,9 @@ from open_spiel.python.algorithms import discounted_cfr, exploitability
 
 from baseball_spiel import CFRSolver, InputError, sequence_form, solve_lp
 from baseball_spiel.efg import cfr
-from baseball_spiel.solvers.methods import CFR_VARIANTS
-from tests.support import HIDDEN, TINY
+from baseball_spiel.efg.cfr_loops import CUT_OFF, Learner
+from baseball_spiel.efg.variants import CFR_VARIANTS
+from tests.support import HIDDEN, TINY, TOY
 
 THEIRS = {
     "cfr": openspiel_cfr.CFRSolver,
@@ -82,3 +85,100 @@ def test_limits_stop_a_run():
     for limits in ({}, {"time_limit": 0}, {"target_exploitability": float("nan")}):
         with pytest.raises(InputError, match="Give a positive"):
             solver.run(**limits)
+
+
+def _matched(regrets):
+    positive = np.maximum(regrets, 0)
+    return (
+        positive / positive.sum() if positive.sum() > 0 else np.full(len(regrets), 1 / len(regrets))
+    )
+
+
+def _published(game, iterations, alpha, prediction, gamma):
+    """The papers' own recursions, on OpenSpiel's states, with no subtree skipped.
+
+    R(t) = [R(t-1) d(t-1) + r(t)]+, the next strategy matches R(t) d(t) + prediction x r(t), and
+    X(t) = X(t-1) ((t-1) / t)^gamma + x(t), where d(t) = t^alpha / (t^alpha + 1).
+    """
+    regrets, current, average = {}, {}, {}
+
+    def discount(t):
+        return 1.0 if alpha is None else t**alpha / (t**alpha + 1)
+
+    def visit(state, player, own, others, gains, reaches):
+        if state.is_terminal():
+            return state.returns()[player]
+        moves = state.legal_actions()
+        if state.is_chance_node():
+            shares = np.array([share for _, share in state.chance_outcomes()])
+        else:
+            key = state.information_state_string()
+            shares = current.setdefault(key, np.full(len(moves), 1 / len(moves)))
+        mine = state.current_player() == player
+        reach = [(own * s, others) if mine else (own, others * s) for s in shares]
+        worth = np.array(
+            [
+                visit(state.child(m), player, *r, gains, reaches)
+                for m, r in zip(moves, reach, strict=True)
+            ]
+        )
+        if mine:
+            gains[key] = gains.get(key, 0) + others * (worth - shares @ worth)
+            reaches[key] = own
+        return shares @ worth
+
+    for t, player in itertools.product(range(1, iterations + 1), range(2)):
+        gains, reaches = {}, {}
+        visit(game.new_initial_state(), player, 1.0, 1.0, gains, reaches)
+        for key, gain in gains.items():
+            average[key] = (
+                average.get(key, 0) * ((t - 1) / t) ** gamma + reaches[key] * current[key]
+            )
+            regrets[key] = np.maximum(regrets.get(key, 0) * discount(t - 1) + gain, 0)
+            current[key] = _matched(regrets[key] * discount(t) + prediction * gain)
+    return current, {key: _matched(total) for key, total in average.items()}
+
+
+@pytest.mark.parametrize("name", ["kuhn_poker", TOY])
+@pytest.mark.parametrize(
+    ("variant", "power", "definition"),
+    [
+        ("pcfr+", None, (None, 1, 2)),
+        ("sapcfr+", None, (None, 1 / 3, 2)),
+        ("sapcfr+", 8, (None, 1 / 3, 8)),
+        ("dcfr+", None, (1.5, 0, 4)),
+        ("pdcfr+", None, (2.3, 1, 5)),
+    ],
+)
+def test_iterates_follow_the_published_definition(name, variant, power, definition):
+    solver = CFRSolver(name, variant, averaging_power=power)
+    solver.run(iterations=15)
+    expected = _published(solver.form.game, 15, *definition)
+    for played, by_label in zip(
+        (solver.current_policy(), solver.average_policy()), expected, strict=True
+    ):
+        for player in range(2):
+            rows = [by_label[label] for label in solver.form.infoset_labels(player)]
+            assert played.strategies[player][1:] == pytest.approx(np.concatenate(rows), abs=1e-9)
+
+
+@pytest.mark.parametrize("variant", CFR_VARIANTS)
+@pytest.mark.parametrize("game", [TINY, HIDDEN, "nim(pile_sizes=2;3)"])
+def test_skipping_unreached_subtrees_changes_no_iterate(game, variant):
+    skipping, thorough = (CFRSolver(game, variant) for _ in range(2))
+    for learner in thorough._learners:
+        Learner(*learner).guard[:] = 0  # the empty sequence, which is always played
+    skipped = False
+    for _ in range(60):
+        skipping.evaluate_and_update_policy()
+        thorough.evaluate_and_update_policy()
+        skipped |= any(Learner(*each).flags[CUT_OFF].any() for each in skipping._learners)
+    assert skipped
+    for ours, theirs in zip(skipping._learners, thorough._learners, strict=True):
+        assert np.array_equal(Learner(*ours).table, Learner(*theirs).table)
+
+
+@pytest.mark.parametrize("power", [-1, 31, float("nan"), "8"])
+def test_a_bad_averaging_power(power):
+    with pytest.raises(InputError, match="Give 0 to 30"):
+        CFRSolver("python_baseball", averaging_power=power)

@@ -1,11 +1,27 @@
+import contextlib
+import os
+import time
+
 import numpy as np
+import psutil
 import pyspiel
 import pytest
 from open_spiel.python import policy
 from open_spiel.python.algorithms import best_response as openspiel_response
 from open_spiel.python.algorithms import exploitability, sequence_form_lp
 
-from baseball_spiel import InputError, SolverError, best_response, solve, solve_lp
+from baseball_spiel import (
+    InputError,
+    SolverError,
+    TooLargeError,
+    best_response,
+    memory,
+    progress,
+    sequence_form,
+    solve,
+    solve_lp,
+)
+from baseball_spiel.efg import interior, isolation, lp
 from baseball_spiel.efg.highs import Highs
 from tests.support import EXPECTED, TINY
 
@@ -31,8 +47,10 @@ def test_three_pitches_with_real_counts():
     assert found.value == pytest.approx(case["value"], abs=1e-8)
 
 
-def test_x_y_p_and_q_solve_both_programs():
-    found = solve(TINY, "lp").lp
+@pytest.mark.parametrize("backend", ["highs", "piqp"])
+def test_x_y_p_and_q_solve_both_programs(backend):
+    found = solve(TINY, "lp", backend=backend).lp
+    assert found.backend == backend
     form = found.form
     assert (form.E.T @ found.p - form.A @ found.y).min() > -1e-9
     assert (form.A.T @ found.x - form.F.T @ found.q).min() > -1e-9
@@ -42,11 +60,110 @@ def test_x_y_p_and_q_solve_both_programs():
     assert [found.p[0], found.q[0]] == pytest.approx([found.value] * 2, abs=1e-10)
 
 
-def test_a_wrong_answer_from_highs_fails_the_certificate(monkeypatch):
-    honest = Highs.minimize
-    monkeypatch.setattr(Highs, "minimize", lambda *given: [v + 0.01 for v in honest(*given)])
+def _spoil(monkeypatch, owner):
+    honest = owner.minimize
+    monkeypatch.setattr(owner, "minimize", lambda *given: [v + 0.01 for v in honest(*given)])
+
+
+@pytest.mark.parametrize(
+    ("game", "first", "second"),
+    [(TINY, "highs", "piqp"), ("liars_dice(dice_sides=4)", "piqp", "highs")],
+)
+def test_a_failed_certificate_brings_in_the_other_back_end(monkeypatch, game, first, second):
+    owners, form = {"highs": Highs, "piqp": interior}, sequence_form(game)
+    assert solve_lp(form).backend == first
+    _spoil(monkeypatch, owners[first])
+    found = solve_lp(form)
+    assert found.backend == second and found.exploitability < 1e-9
     with pytest.raises(SolverError, match="certificate"):
-        solve_lp(TINY)
+        solve_lp(form, backend=first)
+    _spoil(monkeypatch, owners[second])
+    with pytest.raises(SolverError, match="certificate"):
+        solve_lp(form)
+
+
+def test_an_interior_answer_has_no_dust():
+    game = f"{TINY}(pitches=all)"
+    found, exact = solve(game, "lp", backend="piqp"), solve(game)
+    for ours, theirs in zip(*(s.counts["pitch_mix"] for s in (found, exact)), strict=True):
+        assert [share > 0 for share in ours.values()] == [share > 0 for share in theirs.values()]
+    assert found.lp.form.exploitability(found.policy) == pytest.approx(
+        found.lp.exploitability, abs=1e-15
+    )
+
+
+@pytest.fixture
+def isolated(monkeypatch):
+    monkeypatch.setattr(lp, "_ISOLATED_FROM", {"highs": 0, "piqp": 0})
+
+
+@pytest.mark.parametrize("backend", ["highs", "piqp"])
+def test_a_process_of_its_own_gives_the_value_and_shows_progress(isolated, backend):
+    steps = []
+    token = progress.display.set(lambda *_: contextlib.nullcontext(steps.append))
+    found = solve_lp("kuhn_poker", backend=backend)
+    progress.display.reset(token)
+    assert found.value == pytest.approx(1 / 18, abs=1e-9)
+    assert backend == "highs" or (0.5 < sum(steps) <= 1 + 1e-9 and min(steps) >= 0)
+
+
+def test_an_interrupt_stops_the_solvers_process(monkeypatch):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    before = set(psutil.Process().children())
+    monkeypatch.setattr(memory, "free_bytes", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        isolation.call(time.sleep, lambda: (600,))
+    assert set(psutil.Process().children()) <= before
+
+
+def test_a_solver_that_dies_or_runs_out_of_memory_is_one_clear_error(monkeypatch):
+    with pytest.raises(SolverError, match="process died"):
+        isolation.call(os._exit, lambda: (3,))
+    monkeypatch.setattr(memory, "free_bytes", lambda: 0)
+    with pytest.raises(TooLargeError, match="Use CFRSolver"):
+        isolation.call(time.sleep, lambda: (600,))
+
+
+def test_a_program_past_the_free_memory_is_refused(monkeypatch):
+    form = sequence_form("leduc_poker")
+    monkeypatch.setattr(memory, "free_bytes", lambda: 10**6)
+    with pytest.raises(TooLargeError, match=r"GB is free\. Use CFRSolver"):
+        solve_lp(form)
+
+
+@pytest.mark.parametrize(
+    ("membership", "folder", "names"),
+    [
+        ("0::/pod/job", "pod", ("memory.max", "memory.current", "inactive_file")),
+        (
+            "4:memory:/job",
+            "memory",
+            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+        ),
+    ],
+)
+def test_a_containers_limit_counts(monkeypatch, tmp_path, membership, folder, names):
+    group = tmp_path / folder
+    (group / "job").mkdir(parents=True)
+    (group / "job/memory.max").write_text("max\n")
+    (group / names[0]).write_text("5000\n")
+    (group / names[1]).write_text("3000\n")
+    (group / "memory.stat").write_text(f"anon 7\n{names[2]} 400\n")
+    (tmp_path / "cgroup").write_text(f"2:cpu:/\n{membership}\n")
+    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
+    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "cgroup")
+    assert memory.free_bytes() == 2400
+
+
+def test_the_large_routes_to_the_duals_agree_with_the_recursion(monkeypatch):
+    monkeypatch.setattr("baseball_spiel.efg.best_response._ISOLATED_FROM", 0)
+    monkeypatch.setattr("baseball_spiel.efg.best_response._PRESOLVED_FROM", 0)
+    game = pyspiel.load_game(TINY)
+    response = best_response(game, 0, policy.UniformRandomPolicy(game))
+    assert response.least_dual[1:] == pytest.approx(response.counterfactual_values, abs=1e-12)
+    assert response.plan == pytest.approx(response.form.plan_of(response.policy, 0), abs=1e-9)
 
 
 def test_an_infeasible_program_is_an_error():

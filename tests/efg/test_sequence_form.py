@@ -70,7 +70,7 @@ def test_plans_and_scores_agree_with_openspiel(game):
     [
         ("kuhn_poker(players=3)", "it has 3 players"),
         ("tiny_hanabi", "not zero-sum"),
-        ("matrix_rps", "do not move in turn"),
+        ("backgammon", "no information states"),
         ("liars_dice_ir(dice_sides=4,recall_length=1)", "lacks perfect recall"),
     ],
 )

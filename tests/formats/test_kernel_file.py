@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from baseball_spiel import InputError
+from baseball_spiel import InputError, Notice
 from baseball_spiel.formats import catalog, delimited
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.model.rules import FOUL, STRIKE, SWING
@@ -111,3 +111,26 @@ def test_an_oversized_file_is_refused(saved, monkeypatch):
 def test_an_edited_file_is_read_again(saved):
     assert "hook" in catalog.load_kernel(saved(TYPED_KERNEL)).pitches
     assert "curve" in catalog.load_kernel(saved(TYPED_KERNEL.replace("hook", "curve"))).pitches
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"),
+    [
+        ("直球", "cp932"),
+        ("カーブ", "cp932"),
+        ("крюк", "cp1251"),
+        ("曲球", "gbk"),
+        ("커브", "cp949"),
+    ],
+)
+def test_a_legacy_code_page_is_named(saved, name, code_page):
+    text = TYPED_KERNEL.replace("hook", name)
+    with pytest.raises(InputError, match=r"legacy code page.*UTF-8"):
+        catalog.load_kernel(saved(text.encode(code_page)))
+    assert catalog.load_kernel(saved(text)).pitches[1] == name
+
+
+def test_a_western_name_is_read_with_a_notice(saved):
+    with pytest.warns(Notice, match="Western code page"):
+        kernel = catalog.load_kernel(saved(TYPED_KERNEL.replace("hook", "rápida").encode("cp1252")))
+    assert kernel.pitches[1] == "rápida"

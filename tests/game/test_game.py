@@ -2,13 +2,15 @@ import copy
 import multiprocessing
 import pickle
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pyspiel
 import pytest
 
 import baseball_spiel
-from baseball_spiel.game.game import load
+from baseball_spiel.game.game import load, parse_game
 from baseball_spiel.model.records import RECORDS
 from tests.support import SMALL_GAMES, TINY, TYPED_KERNEL, all_states, play
 
@@ -33,7 +35,9 @@ def test_openspiels_simulation_test(name):
 def test_defaults_never_change(name, differing):
     keys = ("balls", "strikes", "kernel", "run_expectancy", "max_fouls")
     three = "fastball_bottom+offspeed_bottom+offspeed_chase"
-    assert pyspiel.load_game(name).get_parameters() == dict(zip(keys, differing, strict=True)) | {
+    game = pyspiel.load_game(name)
+    assert parse_game(str(game))[1].items() <= game.get_parameters().items()
+    assert parse_game(str(game))[1] == dict(zip(keys, differing, strict=True)) | {
         "pitches": three if name == TINY else "all",
         "bases": 0,
         "outs": 0,
@@ -126,3 +130,40 @@ def test_a_bad_parameter_names_the_choices(settings, message):
 def test_a_bad_game_string_is_explained(text, message):
     with pytest.raises(baseball_spiel.InputError, match=message):
         load(text)
+
+
+@pytest.mark.parametrize("moves", [[], ["fastball_top"], ["fastball_top", "swing", "out"]])
+def test_only_a_chance_node_has_chance_outcomes(moves):
+    with pytest.raises(pyspiel.SpielError, match="needs a chance node"):
+        play("python_baseball", *moves).chance_outcomes()
+
+
+def _in_a_new_process(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+
+
+def test_a_replaced_file_never_changes_a_game_silently(saved):
+    game = pyspiel.load_game("python_baseball", {"kernel": saved(TYPED_KERNEL)})
+    value = baseball_spiel.solve(game).value
+    Path("kept.pickle").write_bytes(pickle.dumps(game))
+    path = saved(TYPED_KERNEL.replace("0.8,0.2", "0.6,0.4"))
+    with pytest.warns(baseball_spiel.Notice, match="has changed since"):
+        assert baseball_spiel.solve(game.changed(outs=0)).value == value
+    assert baseball_spiel.solve(game.changed(kernel=path)).value > value
+    other = game.get_parameters() | {"kernel": "paper"}
+    assert len(pyspiel.load_game("python_baseball", other).model.kernel.pitches) == 8
+    later = _in_a_new_process(
+        "import baseball_spiel as b, pickle, os\n"
+        f"try: b.solve({str(game)!r})\nexcept b.InputError as error: print(error)\n"
+        f"os.remove({path!r}); print(b.solve(pickle.load(open('kept.pickle', 'rb'))).value)"
+    )
+    assert "Put the old file back" in later.stdout and str(value) in later.stdout
+
+
+def test_a_read_only_install_runs_uncached():
+    # With no way to find a folder, Numba fails as it does where none can be written to.
+    done = _in_a_new_process(
+        "from numba.core import caching; caching.CacheImpl._locator_classes = []\n"
+        "import baseball_spiel as b; print(b.solve_lp('kuhn_poker').value)"
+    )
+    assert done.stdout.startswith("0.05555"), done.stderr

@@ -33,6 +33,7 @@ def savant(few_games, monkeypatch):
                 state.over.wait(5)
                 return
             bodies = {"page": b"<html>Query Timeout</html>", "torn": body[:-40], "blank": b""}
+            bodies["header"] = body.partition(b"\n")[0]
             body = bodies.get(fault, body)
             self.send_response(fault if isinstance(fault, int) else 200)
             self.send_header("Content-Length", str(len(body) + 99 * (fault == "dropped")))
@@ -90,9 +91,25 @@ def test_a_refusal_is_not_retried(savant):
     assert len(savant.queries) == 1
 
 
-def test_a_day_that_stays_blank_had_no_games(savant):
-    savant.faults[FIRST] = ["blank", "blank"]
-    assert savant.fetch(FIRST, FIRST).rows == 0
+@pytest.mark.parametrize("faults", [[503, "blank"], ["header"], ["blank", "blank"]])
+def test_an_empty_day_is_listed_and_asked_for_again(savant, faults):
+    savant.faults[FIRST] = faults
+    with pytest.warns(baseball_spiel.Notice, match=f"No pitches came for {FIRST}"):
+        assert list(map(str, savant.fetch(FIRST, SECOND).doubtful_days)) == [FIRST]
+    _, fetched, skipped, rows = again = savant.fetch(FIRST, SECOND)
+    assert (fetched, skipped, again.doubtful_days) == (1, 1, ()) and rows > 0
+
+
+@pytest.mark.filterwarnings("ignore:No pitches came")
+def test_a_day_that_a_sound_later_run_finds_empty_had_no_games(savant):
+    savant.faults[FIRST] = ["header", 503, "blank", "blank", "blank"]
+    runs = [savant.fetch(FIRST, FIRST) for _ in range(4)]
+    assert [(r.days_fetched, len(r.doubtful_days)) for r in runs] == [
+        (1, 1),
+        (1, 1),
+        (1, 0),
+        (0, 0),
+    ]
     assert Path(f"d/{FIRST}.csv").read_text().count("\n") == 1
 
 

@@ -102,7 +102,7 @@ def test_hidden_history_is_solved_by_lp_and_cfr_alone():
 @pytest.mark.parametrize(
     ("game", "method", "message"),
     [
-        ("python_baseball", "lp", "1,452,121 histories.*count_state"),
+        ("python_baseball", "lp", "1,452,121 histories.*GB is free.*count_state"),
         (f"{TINY}(balls=4,strikes=3)", "openspiel_lp", "12,916 histories.*count_state"),
         ("python_realistic_baseball", "history_tree", "count_state"),
         ("python_realistic_baseball", "cfr", "count_state"),
@@ -110,6 +110,7 @@ def test_hidden_history_is_solved_by_lp_and_cfr_alone():
     ],
 )
 def test_too_large_a_tree_is_refused_before_it_is_built(game, method, message, monkeypatch):
+    monkeypatch.setattr("baseball_spiel.memory.free_bytes", lambda: 8 * 10**9)
     monkeypatch.delattr("baseball_spiel.solvers.tree.histories.HistoryTree.__init__")
     with pytest.raises(TooLargeError, match=message):
         solve(game, method)
@@ -121,6 +122,8 @@ def test_too_large_a_tree_is_refused_before_it_is_built(game, method, message, m
         (TINY, {"method": "simplex"}, "Choose from: count_state"),
         (TINY, {"iterations": 5}, "option of the method cfr"),
         (TINY, {"method": "cfr", "variant": "mccfr"}, "Choose from: cfr"),
+        (TINY, {"backend": "piqp"}, "option of the method lp"),
+        (TINY, {"method": "lp", "backend": "gurobi"}, "Choose from: auto, highs, piqp"),
         (TINY, {"history_kernel": support.fatigue}, "Use history_tree"),
         ("kuhn_poker", {}, "not a baseball game"),
     ],

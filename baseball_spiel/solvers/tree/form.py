@@ -1,6 +1,8 @@
 """Builds a sequence form straight from a baseball model, with no OpenSpiel states.
 
 The pitcher's set v is the tree's node v. The batter's sets are (what he recalls, cue).
+
+In `einsum`: n is the node, p the pitch, c the cue, a the action and o the outcome.
 """
 
 from functools import cached_property
@@ -148,4 +150,5 @@ def form_from_model(
         source.batter_parent(source.batter_node),
         source.batter_depths,
     )
-    return SequenceForm(game, (pitcher, batter), source.by_batter_row(tree.payoff, 1), source)
+    matrix = source.by_batter_row(tree.payoff, 1)
+    return SequenceForm(game, (pitcher, batter), matrix, source, game.model.payoff_range)

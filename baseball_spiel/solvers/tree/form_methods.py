@@ -5,20 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import require_certified
 from baseball_spiel.efg import lp, normal_form, openspiel_lp
-from baseball_spiel.efg.cfr import CFRSolver
+from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import Pair, SequenceForm
-from baseball_spiel.errors import SolverError, notify
+from baseball_spiel.errors import notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.solvers import count_state, limits
+from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.solution import Solution
 from baseball_spiel.solvers.tree.form import TreeSource, form_from_model
 from baseball_spiel.solvers.tree.histories import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree.induction import induct
-from baseball_spiel.solvers.tree.profile import tree_solution
+from baseball_spiel.solvers.tree.profile import tree_solution, values_of
 
-DEFAULT_STOPS = {"target_exploitability": 1e-4, "time_limit": 600.0}
+DEFAULT_STOPS: dict[str, Any] = {"target_exploitability": 1e-4, "time_limit": 600.0}
 
 
 def _subgame_values(tree: HistoryTree) -> Array | None:
@@ -27,19 +29,28 @@ def _subgame_values(tree: HistoryTree) -> Array | None:
         return induct(tree)[1] if model.reveal_pitches else None
     if not model.splits_into_subgames:
         return None
-    return count_state.state_values(model)[tree.nodes.count, tree.nodes.previous]
+    return count_state.induct(model)[1][tree.nodes.count, tree.nodes.previous]
+
+
+def _response_values(form: SequenceForm, source: TreeSource, strategies: Pair) -> list[Array]:
+    """By player: each node's value when he plays his best response."""
+    values = []
+    for player, own in enumerate(form.players):
+        # A vanishing tremble makes the response best also where the opponent never leads.
+        opponent_plan = form.players[1 - player].plan(strategies[1 - player] + 1e-15)
+        responding = list(strategies)
+        responding[player] = own.back_up(form.leaf_payoffs(player, opponent_plan))[2]
+        values.append(values_of(source.tree, source.profile_of(responding)))
+    return values
 
 
 def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution:
     source = form.source
     assert isinstance(source, TreeSource)
-    responses = []
-    for player, own in enumerate(form.players):
-        # A vanishing tremble makes the response best also where the opponent never leads.
-        opponent_plan = form.players[1 - player].plan(strategies[1 - player] + 1e-15)
-        responses.append(own.back_up(form.leaf_payoffs(player, opponent_plan))[2])
-    profiles = source.profile_of(strategies), source.profile_of(responses)
-    return tree_solution(source.game, method, source.tree, *profiles, _subgame_values(source.tree))
+    subgames = _subgame_values(source.tree)
+    afterwards = _response_values(form, source, strategies) if subgames is None else [subgames]
+    profile, score = source.profile_of(strategies), form.certify(strategies)
+    return tree_solution(source.game, method, source.tree, profile, score, afterwards)
 
 
 def _require_toy(model: PlateAppearance) -> None:
@@ -49,33 +60,29 @@ def _require_toy(model: PlateAppearance) -> None:
         normal_form.require_toy(digits, limits.remedy(model))
 
 
-def _run_cfr(form: SequenceForm, variant: str, stops: dict[str, Any]) -> Pair:
-    stops = {name: at for name, at in stops.items() if at is not None} or DEFAULT_STOPS
-    solver = CFRSolver(form, variant)
+def _run_cfr(form: SequenceForm, options: Options) -> Pair:
+    stops = options.given("target_exploitability", "time_limit", "iterations") or DEFAULT_STOPS
+    solver = CFR(form, **options.given("variant", "averaging_power"))
     reached = solver.run(**stops)
     if reached > stops.get("target_exploitability", math.inf):
         notify(
-            f"{variant} stopped after {solver.iterations:,} iterations at exploitability "
+            f"{solver.variant} stopped after {solver.iterations:,} iterations at exploitability "
             f"{reached:.2g}, short of its target. Raise time_limit or iterations."
         )
     return solver.average_policy().strategies
 
 
 def solve_on_form(
-    game: BaseballGame,
-    method: str,
-    history_kernel: HistoryKernel | None,
-    variant: str,
-    stops: dict[str, Any],
+    game: BaseballGame, method: str, history_kernel: HistoryKernel | None, options: Options
 ) -> Solution:
     if method == "normal_form":
         _require_toy(game.model)
     limits.require_fit(game.model, method, history_kernel is not None)
     form = form_from_model(game, history_kernel)
     if method == "cfr":
-        return solution_from(form, method, _run_cfr(form, variant, stops))
+        return solution_from(form, method, _run_cfr(form, options))
     if method == "lp":
-        programs = lp.solve_lp(form)
+        programs = lp.solve_form(form, **options.given("backend"))
         return replace(solution_from(form, method, programs.policy.strategies), lp=programs)
     if method == "normal_form":
         strategies, tolerance = normal_form.solve_normal_form(form), lp.CERTIFIED_BELOW
@@ -84,6 +91,5 @@ def solve_on_form(
         strategies = [form.strategy_of(played, player) for player in range(2)]
         tolerance = openspiel_lp.CERTIFIED_BELOW
     solution = solution_from(form, method, strategies)
-    if not solution.exploitability < tolerance:
-        raise SolverError(f"{method}'s answer is exploitable by {solution.exploitability:.3g}.")
+    require_certified(method, solution.exploitability, form.payoffs.tolerance(tolerance))
     return solution

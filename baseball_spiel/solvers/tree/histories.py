@@ -2,6 +2,8 @@
 
 A node is the start of a pitch. Nodes are ordered by depth, then by (parent, pitch, cue, action,
 outcome), so the children of a run of nodes are a run too.
+
+In `einsum`: n is the node, p the pitch, c the cue, a the action and o the outcome.
 """
 
 from collections.abc import Callable, Iterator

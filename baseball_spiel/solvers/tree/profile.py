@@ -1,10 +1,15 @@
-"""What follows from playing a pair of strategies on the explicit tree."""
+"""What follows from playing a pair of strategies on the explicit tree.
 
+In `einsum`: n is the node, p the pitch, c the cue, a the action and o the outcome.
+"""
+
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.policies import NodePolicy
 from baseball_spiel.model.rules import SWING, both_actions
@@ -18,7 +23,7 @@ class TreeProfile(NamedTuple):
     swing: Array  # [node, cue]
 
 
-def _values(tree: HistoryTree, profile: TreeProfile) -> Array:
+def values_of(tree: HistoryTree, profile: TreeProfile) -> Array:
     values = np.zeros(len(tree))
     for depth, level in reversed(list(enumerate(tree.levels))):
         matrices = tree.matrices(depth, values)
@@ -45,23 +50,19 @@ def tree_solution(
     method: str,
     tree: HistoryTree,
     profile: TreeProfile,
-    responses: TreeProfile,
-    subgame_values: Array | None,
+    score: Score,
+    afterwards: Sequence[Array],
 ) -> Solution:
-    """`responses` holds each player's best response to the other's strategy in `profile`.
+    """`afterwards` has the nodes' values that gaps assume from the next pitch on.
 
-    An equilibrium may play badly after a mistake, which would hide the mistake's cost. So gaps
-    assume `subgame_values` from the next pitch on, or best responses if there are no subgames.
+    An equilibrium may play badly after a mistake, which would hide the mistake's cost. So they are
+    the subgames' values, or else one array for each player's best response.
     """
     model, reach = tree.model, reach_of(tree, profile)
     weights = figures.count_weights(tree.places, reach)
     shown = weights > 0
     mix, swing = profile.mix[shown], profile.swing[shown]
-    values = _values(tree, profile)
-    pitcher_best = _values(tree, profile._replace(mix=responses.mix))
-    batter_best = _values(tree, profile._replace(swing=responses.swing))
-    afterwards = (pitcher_best, batter_best) if subgame_values is None else (subgame_values,) * 2
-    pitcher_matrices, batter_matrices = (_matrices(tree, later, shown) for later in afterwards)
+    matrices = [_matrices(tree, later, shown) for later in afterwards]
     flow, cue_shares = np.zeros(model.rules.next_count.shape), []
     for batch, probabilities in tree.batches(np.flatnonzero(shown)):
         arriving = np.einsum("np,npcao->ncao", profile.mix[batch], probabilities)
@@ -69,20 +70,20 @@ def tree_solution(
         np.add.at(flow, tree.nodes.count[batch], reach[batch, None] * outcomes)
         cue_shares.append(arriving[:, :, SWING].sum(axis=-1))
     nodes = figures.NodeFigures(
-        values[shown],
+        values_of(tree, profile)[shown],
         mix,
         swing,
         np.concatenate(cue_shares),
-        np.einsum("npca,nca->np", pitcher_matrices, both_actions(swing)),
+        np.einsum("npca,nca->np", matrices[0], both_actions(swing)),
         afterwards[0][shown],
-        np.einsum("npca,np->nca", batter_matrices, mix),
-        afterwards[1][shown],
+        np.einsum("npca,np->nca", matrices[-1], mix),
+        afterwards[-1][shown],
     )
     return Solution(
         game,
         method,
-        float(values[0]),
-        max(float(batter_best[0] - pitcher_best[0]) / 2, 0.0),
+        score.value,
+        score.exploitability,
         figures.results_of(model, flow),
         NodePolicy(game, tree.find, profile.mix, profile.swing),
         figures.count_rows(model, tree.places[shown], weights[shown], nodes, flow),

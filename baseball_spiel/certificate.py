@@ -1,0 +1,31 @@
+"""What best responses say about a pair of strategies."""
+
+from dataclasses import dataclass
+
+from baseball_spiel.errors import SolverError
+
+
+@dataclass(frozen=True)
+class Score:
+    """`value` is player 1's expected payoff, and `exploitability` half of NashConv.
+
+    `best_response_values[player]` is the most that the player can get against the other's
+    strategy, in his own payoff.
+    """
+
+    value: float
+    exploitability: float
+    best_response_values: tuple[float, float]
+
+    @classmethod
+    def between(cls, least: float, value: float, most: float) -> "Score":
+        """From player 1's payoff when player 0 responds, when nobody does, and when he does."""
+        return cls(float(value), max(float(most - least) / 2, 0.0), (-float(least), float(most)))
+
+
+def require_certified(method: str, exploitability: float, tolerance: float) -> None:
+    if not exploitability <= tolerance:
+        raise SolverError(
+            f"{method}'s answer fails the best-response certificate: it is exploitable by "
+            f"{exploitability:.3g}, and at most {tolerance:.3g} is allowed. Try another method."
+        )

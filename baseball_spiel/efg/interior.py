@@ -1,0 +1,79 @@
+"""The sequence-form program on PIQP, a sparse interior-point solver.
+
+The constraints are trees, so their factors have almost no fill. A deep sequence has a tiny weight,
+which stalls the method unless rows and columns are first brought nearer to one size.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.program import Program
+from baseball_spiel.efg.sequence_form import SequenceForm
+
+MAX_ITERATIONS = 250
+
+
+def balancing_scales(form: SequenceForm) -> tuple[Array, Array]:
+    """For the program's rows and columns: the square root of their size under uniform play."""
+    opponent, own = form.players
+    plan = own.plan(own.uniform())
+    at_stake = plan @ abs(form.stakes) / form.payoffs.unit
+    by_set, by_sequence, _ = opponent.back_up(at_stake, opponent.uniform())
+    # Where nothing is at stake, any scale will do.
+    least = by_set[by_set > 0].min(initial=1.0)
+    by_set, root = np.maximum(by_set, least), max(by_sequence[0], least)
+    rows = np.concatenate([opponent.spread(by_set, root), [1.0], plan[own.parent]])
+    return rows**-0.5, np.concatenate([plan, [root], by_set]) ** 0.5
+
+
+def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, Array]:
+    """The last iterate and its inequalities' multipliers, converged or not: the caller certifies.
+
+    It empties `program`, as PIQP keeps copies of its own.
+    """
+    import piqp  # only large games need it
+
+    solver: Any = piqp.SparseSolver()
+    settings, width = solver.settings, len(program.cost)
+    settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+    settings.eps_rel = settings.eps_duality_gap_rel = tolerance / 10
+    settings.max_iter, settings.verbose = MAX_ITERATIONS, verbose
+    settings.preconditioner_iter = 0
+    inequalities, equalities = program.take_matrices()
+    height = inequalities.shape[0]
+    solver.setup(
+        sparse.csc_matrix((width, width)),
+        program.cost,
+        sparse.csc_matrix(equalities),
+        program.targets,
+        sparse.csc_matrix(inequalities),
+        *(np.zeros(height), np.full(height, np.inf)),
+        *(program.least, np.full(width, np.inf)),
+    )
+    del inequalities, equalities
+    solver.solve()
+    return solver.result.x, solver.result.z_l
+
+
+def progress_reader(tolerance: float, advance: Callable[[float], None]) -> Callable[[str], None]:
+    """Turns PIQP's log into progress from 0 to 1: the share of the duality gap's digits closed."""
+    widest, done = tolerance * 10, 0.0
+
+    def read(line: str) -> None:
+        nonlocal widest, done
+        try:
+            iteration, _, _, gap, *_ = map(float, line.split())
+        except ValueError:
+            return
+        if iteration and 0 < gap < math.inf:
+            widest = max(widest, gap)
+            share = min(max(math.log(widest / gap) / math.log(widest / tolerance), done), 1.0)
+            advance(share - done)
+            done = share
+
+    return read

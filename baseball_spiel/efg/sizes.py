@@ -1,0 +1,16 @@
+"""What the LP can take. It loads no solver, so that a game can be refused before it is built."""
+
+from baseball_spiel import memory
+
+BACKENDS = ("auto", "highs", "piqp")
+# Measured on the ladder's trees, whose factors have almost no fill. The form itself is included.
+_BYTES_PER_ENTRY = 290
+
+
+def lp_shortage(entries: int) -> str:
+    """Empty if a program of this size fits in the free memory, and else the words for why not."""
+    needed, free = entries * _BYTES_PER_ENTRY, memory.free_bytes()
+    if needed <= free:
+        return ""
+    amount = f"about {needed / 1e9:,.1f} GB" if needed < 10**15 else "over a million GB"
+    return f"needs {amount} of memory, and at most {free / 1e9:,.1f} GB is free"

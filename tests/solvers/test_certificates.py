@@ -1,0 +1,79 @@
+"""Each exact method must notice when its own solver goes wrong."""
+
+import numpy as np
+import pytest
+from open_spiel.python.policy import UniformRandomPolicy
+
+from baseball_spiel import SolverError, solve
+from baseball_spiel.efg import normal_form, openspiel_lp
+from baseball_spiel.model.records import RECORDS
+from baseball_spiel.solvers import count_state
+from baseball_spiel.solvers.tree import induction
+from baseball_spiel.solvers.tree.certify import certify
+from baseball_spiel.solvers.tree.histories import HistoryTree
+from baseball_spiel.solvers.tree.profile import TreeProfile
+from tests.support import CUES, TINY, TOY, openspiel_exploitability
+
+
+@pytest.mark.parametrize("game", [TINY, CUES])
+def test_history_tree_notices_halved_continuation_values(monkeypatch, game):
+    honest = HistoryTree.matrices
+    monkeypatch.setattr(HistoryTree, "matrices", lambda t, depth, v: honest(t, depth, v / 2))
+    with pytest.raises(SolverError, match="certificate"):
+        solve(game, "history_tree")
+
+
+@pytest.mark.parametrize("spoilt", ["mix", "swing"])
+@pytest.mark.parametrize(
+    ("module", "method"), [(count_state, "count_state"), (induction, "history_tree")]
+)
+def test_a_slightly_wrong_local_answer_of_either_player_is_noticed(
+    monkeypatch, module, method, spoilt
+):
+    honest = module.solve_local_games
+
+    def wrong(payoffs):
+        value, mix, swing = honest(payoffs)
+        if spoilt == "swing":
+            return value, mix, 0.9999 * swing
+        return value, 0.9999 * mix + 0.0001 / mix.shape[-1], swing
+
+    monkeypatch.setattr(module, "solve_local_games", wrong)
+    with pytest.raises(SolverError, match=f"{method}'s answer fails"):
+        solve(TINY, method)
+
+
+@pytest.mark.parametrize("game", [TOY, CUES])
+def test_both_certificates_measure_what_openspiel_measures(game):
+    game, random = solve(game).game, np.random.default_rng(0)
+    mix, swing = count_state.equilibrium(game.model)
+    profile = count_state.Profile(
+        random.dirichlet(np.ones(mix.shape[-1]), mix.shape[:-1]), random.random(swing.shape)
+    )
+    played, tree = count_state.solution_of(game, game.model, profile), HistoryTree(game.model)
+    on_tree = certify(
+        tree, TreeProfile(*(p[tree.nodes.count, tree.nodes.previous] for p in profile))
+    )
+    expected = openspiel_exploitability(played)
+    assert expected > 1e-3
+    assert [played.exploitability, on_tree.exploitability] == pytest.approx(
+        [expected] * 2, abs=1e-12
+    )
+    assert on_tree.value == pytest.approx(played.value, abs=1e-12)
+
+
+def test_the_other_exact_methods_raise_too(monkeypatch):
+    monkeypatch.setattr(
+        normal_form, "solve_normal_form", lambda f: [p.uniform() for p in f.players]
+    )
+    monkeypatch.setattr(openspiel_lp, "solve_openspiel_lp", lambda g: (0, UniformRandomPolicy(g)))
+    for method in ("normal_form", "openspiel_lp"):
+        with pytest.raises(SolverError, match="certificate"):
+            solve(TOY.replace("strikes=2", "strikes=1"), method)
+
+
+@pytest.mark.parametrize("method", ["count_state", "history_tree", "lp"])
+def test_a_huge_run_expectancy_is_solved_as_exactly(saved, method):
+    rows = "".join(f"{b},{o},{1e12 * (3 - o + len(r.runners))}\n" for r in RECORDS for b, o in [r])
+    game = CUES.replace("(", f"(run_expectancy={saved('bases,outs,runs' + chr(10) + rows)},")
+    assert openspiel_exploitability(solve(game, method)) < 1e-8 * 1e12
