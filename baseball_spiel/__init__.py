@@ -25,6 +25,7 @@ _LAZY = {
     "efg.sequence_form": ("SequenceForm",),
     "estimate.fit": ("fit",),
     "estimate.run_expectancy": ("fit_run_expectancy",),
+    "game.batch": ("BatchEnvironment",),
     "pitches.fetch": ("fetch",),
     "report.convergence": ("plot_convergence",),
     "report.page": ("write_report",),
@@ -36,6 +37,7 @@ _LAZY = {
         "plot_swing_rates",
     ),
     "solvers.any_game": ("CFRSolver", "best_response", "sequence_form", "solve_lp"),
+    "solvers.scoring": ("score",),
 }
 
 if TYPE_CHECKING:
@@ -47,6 +49,7 @@ if TYPE_CHECKING:
     from baseball_spiel.efg.sequence_form import SequenceForm
     from baseball_spiel.estimate.fit import fit
     from baseball_spiel.estimate.run_expectancy import fit_run_expectancy
+    from baseball_spiel.game.batch import BatchEnvironment
     from baseball_spiel.pitches.fetch import fetch
     from baseball_spiel.report.convergence import plot_convergence
     from baseball_spiel.report.page import write_report
@@ -58,6 +61,7 @@ if TYPE_CHECKING:
         plot_swing_rates,
     )
     from baseball_spiel.solvers.any_game import CFRSolver, best_response, sequence_form, solve_lp
+    from baseball_spiel.solvers.scoring import score
 else:
 
     def __getattr__(name: str) -> Any:
@@ -69,6 +73,7 @@ else:
 
 __all__ = [
     "OUTCOMES",
+    "BatchEnvironment",
     "CFRSolver",
     "InputError",
     "Notice",
@@ -89,6 +94,7 @@ __all__ = [
     "plot_path",
     "plot_strategy",
     "plot_swing_rates",
+    "score",
     "sequence_form",
     "solve",
     "solve_lp",

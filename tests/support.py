@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pyspiel
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
+from open_spiel.python.policy import Policy
 
 import baseball_spiel
 from baseball_spiel.model.rules import OUT, STRIKE, SWING
@@ -92,3 +93,31 @@ def matrix_efg(first, second=None):
             for n, (a, b) in enumerate(zip(*row, strict=True))
         ]
     return pyspiel.load_efg_game("\n".join(lines))
+
+
+class Network:
+    """A fixed random function of the tensors."""
+
+    def __init__(self, seed=0):
+        self.seed, self.largest_batch = seed, 0
+
+    def __call__(self, player, tensors, legal):
+        assert tensors.dtype == np.float32 and legal.dtype == bool
+        self.largest_batch = max(self.largest_batch, len(tensors))
+        weights = np.random.default_rng(self.seed).normal(size=(tensors.shape[1], legal.shape[1]))
+        odds = np.exp(np.tanh(tensors @ weights / 2) * 2) * legal
+        return odds / odds.sum(axis=1, keepdims=True)
+
+
+class OneAtATime(Policy):
+    """A function on batches as an OpenSpiel policy, through the tensors that C++ hands out."""
+
+    def __init__(self, game, function, view):
+        super().__init__(game, [0, 1])
+        self._function, self._tensor = function, getattr(pyspiel.State, f"{view}_tensor")
+
+    def action_probabilities(self, state, player_id=None):
+        player = state.current_player()
+        tensors = np.array([self._tensor(state, player)], np.float32)
+        row = self._function(player, tensors, np.array([state.legal_actions_mask()], bool))[0]
+        return {move: row[move] for move in state.legal_actions()}

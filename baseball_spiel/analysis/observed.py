@@ -8,16 +8,9 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import BATTER, PLAYERS, both_actions
-from baseball_spiel.solvers.count_state import Profile, evaluate, visits
+from baseball_spiel.solvers.count_state import Profile, evaluate, habits_of, visits
 
 PER = 100  # plate appearances
-
-
-def profile_of(model: PlateAppearance, play: Play) -> Profile:
-    balls, strikes, _ = np.array(model.rules.counts).T
-    contexts = len(model.kernel.previous)
-    by_count = (play.pitch_mix[balls, strikes], play.swing_by_cue[balls, strikes])
-    return Profile(*(np.repeat(part[:, None], contexts, axis=1) for part in by_count))
 
 
 def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
@@ -36,7 +29,7 @@ def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
 
 def compare(model: PlateAppearance, play: Play, value: float) -> dict[str, Any]:
     """`value` is the equilibrium's."""
-    observed, kernel = profile_of(model, play), model.kernel
+    observed, kernel = habits_of(model, play), model.kernel
     observed_value = float(evaluate(model, observed).values[0, 0])
     costs = {name: PER * _costs(model, observed, player) for player, name in enumerate(PLAYERS)}
     summary: dict[str, Any] = {"value": observed_value}

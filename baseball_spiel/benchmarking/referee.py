@@ -17,6 +17,8 @@ from baseball_spiel.benchmarking.entrants import EXACT
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import Point, Run
 from baseball_spiel.efg.isolation import python_running
+from baseball_spiel.efg.sequence_form import SequencePolicy
+from baseball_spiel.solvers.scoring import score
 
 _POLL_SECONDS = 0.02
 _MEGABYTE = 2**20
@@ -98,7 +100,8 @@ def _checkpoint(instance: Instance, iterations: int, seconds: float, strategies:
         fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9
         if not (fits and np.allclose(own.totals(strategy), 1, atol=1e-6, rtol=0)):
             raise _Ended("crashed", "Its policy is not a set of probabilities for this game.")
-    value, exploitability = instance.form.score(strategies)
+    found = score(instance.form, SequencePolicy(instance.form, strategies))
+    value, exploitability = found.value, found.exploitability
     exact = instance.exact_value
     error = None if exact is None else abs(value - exact)
     return Point(iterations, seconds, exploitability, error)

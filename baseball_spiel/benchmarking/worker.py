@@ -12,8 +12,9 @@ import numpy as np
 from baseball_spiel.benchmarking import entrants
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.efg.isolation import leave_with_parent, private_output
-from baseball_spiel.efg.policy_reading import read_strategy, state_after
+from baseball_spiel.efg.policy_reading import is_openspiel_policy, read_strategy, state_after
 from baseball_spiel.errors import InputError
+from baseball_spiel.game.layout import checked_view
 
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
 # Each checkpoint comes this much later than the last.
@@ -33,7 +34,8 @@ def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: fl
         ask("stage", stage, time.perf_counter() - started)
     assert solver is not None
     step, clock = solver.evaluate_and_update_policy, time.perf_counter
-    iterations, seconds, histories, going = 0, 0.0, None, True
+    iterations, seconds, going = 0, 0.0, True
+    histories = form = None
     while going:
         ask("solving", seconds)
         checkpoint = iterations + max(int(iterations * _SPACING), 1)
@@ -47,6 +49,12 @@ def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: fl
         played = solver.average_policy()
         if type(played).__name__ == "SequencePolicy":  # importing the class would load Numba
             strategies = played.strategies
+        elif not is_openspiel_policy(played):
+            from baseball_spiel.solvers import any_game, scoring  # loads Numba
+
+            form = form or any_game.sequence_form(game)
+            view = checked_view(getattr(solver, "view", "information_state"))
+            strategies = scoring.strategies_of(form, played, view)
         else:
             histories = histories or ask("histories")
             tree = played.game if isinstance(played, entrants.OnTree) else game

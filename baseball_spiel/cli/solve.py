@@ -30,6 +30,9 @@ def add_flags(parser: ArgumentParser) -> None:
     cfr.add_argument("--averaging_power", type=float, metavar="P", help="iteration t counts t^P")
     lp = parser.add_argument_group("for --method=lp")
     lp.add_argument("--backend", help=", ".join(BACKENDS))
+    quantal = parser.add_argument_group("for --method=quantal")
+    quantal.add_argument("--temperature", type=float, help="in the payoff's unit (default 0.02)")
+    quantal.add_argument("--anchor", help="uniform (default), or habits for the league's")
 
 
 def run(flags: Namespace) -> None:

@@ -1,6 +1,11 @@
-"""Reading any OpenSpiel policy into a flat array, without loading the compiled solvers."""
+"""Reading any policy into flat arrays, without loading the compiled solvers.
 
-from collections.abc import Sequence
+A policy is OpenSpiel's kind, or a function on batches:
+    policy(player, tensors[n, size], legal[n, actions]) -> probabilities[n, actions]
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -8,6 +13,26 @@ import pyspiel
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+
+BatchPolicy = Callable[[int, Array, Array], Any]
+
+# A float32 softmax is off by about 1e-7 for each action.
+ROUNDING = 1e-5
+_MOST_ROWS, _MOST_FLOATS = 8_192, 2_000_000
+_REMEDY = "Give probabilities that sum to 1 over the legal actions."
+
+
+def is_openspiel_policy(played: Any) -> bool:
+    if not (hasattr(played, "action_probabilities") or callable(played)):
+        raise InputError(
+            f"A {type(played).__name__} is no policy. Give an OpenSpiel policy, or a function "
+            "policy(player, tensors, legal)."
+        )
+    return hasattr(played, "action_probabilities")
+
+
+def rows_per_batch(tensor_size: int) -> int:
+    return max(min(_MOST_ROWS, _MOST_FLOATS // max(tensor_size, 1)), 1)
 
 
 def state_after(game: pyspiel.Game, moves: Sequence[int]) -> pyspiel.State:
@@ -17,16 +42,100 @@ def state_after(game: pyspiel.Game, moves: Sequence[int]) -> pyspiel.State:
     return state
 
 
-def read_strategy(played: Any, states: Any) -> Array:
-    """A policy's action probabilities at one state per information set, as a strategy."""
+def _fault(row: Array, illegal_weight: float) -> str:
+    if not np.isfinite(row).all():
+        return "NaN or an infinite number"
+    if row.min() < -ROUNDING:
+        return "a negative probability"
+    if not illegal_weight <= ROUNDING:
+        return "weight on an illegal action"
+    return f"a row that sums to {row.sum():.6g}"
+
+
+def _bad_row(row: Array, illegal_weight: float, where: str) -> InputError:
+    shown = np.array2string(row, precision=4, threshold=12, separator=", ", max_line_width=999)
+    return InputError(
+        f"The policy gives {_fault(row, illegal_weight)} at {where}: {shown}. {_REMEDY}"
+    )
+
+
+def read_row(played: Any, state: pyspiel.State) -> list[float]:
+    """An OpenSpiel policy's probabilities of a state's legal actions."""
+    try:
+        given = dict(played.action_probabilities(state))
+    except KeyError as error:
+        where = state.information_state_string()
+        raise InputError(
+            f"The policy has no entry for {where!r}. Give one of this game."
+        ) from error
+    row = [given.pop(action, 0.0) for action in state.legal_actions()]
+    total, stray = float(sum(row)), float(sum(map(abs, given.values())))
+    if not (min(row) >= -ROUNDING and abs(total - 1) <= ROUNDING and stray <= ROUNDING):
+        raise _bad_row(
+            np.array([*row, *given.values()]), stray, repr(state.information_state_string())
+        )
+    if min(row) < 0:
+        row = [max(share, 0.0) for share in row]
+    total = sum(map(float, row))
+    return [float(share) / total for share in row]
+
+
+def read_strategy(played: Any, states: Iterable[pyspiel.State]) -> Array:
+    """An OpenSpiel policy's probabilities at one state per information set, as a strategy."""
     strategy = [1.0]
     for state in states:
-        probabilities = played.action_probabilities(state)
-        row = [probabilities.get(action, 0.0) for action in state.legal_actions()]
-        if not (min(row) >= -1e-9 and abs(sum(row) - 1) < 1e-6):
-            raise InputError(
-                f"The policy gives {row} at {state.information_state_string()!r}. "
-                "Give probabilities that sum to 1 over the legal actions."
-            )
-        strategy += row
+        strategy += read_row(played, state)
     return np.array(strategy)
+
+
+def ask(
+    played: BatchPolicy, player: int, tensors: Array, legal: Array, name_row: Callable[[int], str]
+) -> Array:
+    """A function's checked answer as [row, action], cut to the last action that is ever legal."""
+    width = int(np.flatnonzero(legal.any(axis=0))[-1]) + 1
+    returned = played(player, tensors, legal.copy())
+    if hasattr(returned, "detach"):  # PyTorch refuses to convert what it may differentiate
+        returned = returned.detach().cpu()
+    try:
+        given = np.asarray(returned)
+        given = given if given.dtype.kind == "f" else given.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The policy returned no array of numbers ({error}). {_REMEDY}") from error
+    if given.shape != legal.shape:
+        raise InputError(
+            f"The policy returned the shape {given.shape} for player {player}. Return that of "
+            f"`legal`, {legal.shape}: a row for each tensor, and a column for each distinct action."
+        )
+    kept = np.maximum(given[:, :width], 0, dtype=float) * legal[:, :width]
+    totals = kept @ np.ones(width)
+    # What is not kept is negative, illegal or NaN, and may be no more than rounding.
+    stray = (
+        np.abs(given) @ np.ones(legal.shape[1], np.promote_types(given.dtype, np.float32)) - totals
+    )
+    if not (sound := (np.abs(totals - 1) <= ROUNDING) & (stray <= ROUNDING)).all():
+        row = int(sound.argmin())
+        raise _bad_row(given[row], float(np.abs(given[row, ~legal[row]]).sum()), name_row(row))
+    return kept / totals[:, None]
+
+
+def ask_by_state(
+    played: BatchPolicy, game: pyspiel.Game, player: int, states: Iterable[pyspiel.State], view: str
+) -> Array:
+    """A function's probabilities at one state per information set, as a strategy."""
+    if not getattr(game.get_type(), f"provides_{view}_tensor"):
+        raise InputError(
+            f"{game} has no {view} tensor. Give the other view, or an OpenSpiel policy."
+        )
+    rows, states = rows_per_batch(getattr(game, f"{view}_tensor_size")()), iter(states)
+    parts = [np.ones(1)]
+    while batch := list(islice(states, rows)):
+        tensors = np.array([getattr(s, f"{view}_tensor")(player) for s in batch], np.float32)
+        moves = [state.legal_actions() for state in batch]
+        places = np.repeat(np.arange(len(batch)), list(map(len, moves))), np.concatenate(moves)
+        legal = np.zeros((len(batch), game.num_distinct_actions()), bool)
+        legal[places] = True
+        answer = ask(
+            played, player, tensors, legal, lambda r: repr(batch[r].information_state_string())
+        )
+        parts.append(answer[places])
+    return np.concatenate(parts)

@@ -3,12 +3,13 @@
 import importlib
 import re
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import pyspiel
 
 from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.game.layout import VIEWS, Layout
 from baseball_spiel.game.observer import BaseballObserver
 from baseball_spiel.game.parameters import (
     DEFAULTS,
@@ -66,6 +67,10 @@ class BaseballGame(pyspiel.Game):
     def get_parameters(self) -> dict[str, Any]:
         """All of them, also those that `str(game)` leaves out."""
         return DEFAULTS[self.get_type().short_name] | super().get_parameters()
+
+    @cached_property
+    def layouts(self) -> dict[str, Layout]:
+        return {view: Layout.of_view(self.model, view) for view in VIEWS}
 
     def new_initial_state(self) -> BaseballState:
         return BaseballState(self)

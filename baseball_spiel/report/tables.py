@@ -63,6 +63,8 @@ def solution_tables(solution: Solution) -> Shown:
         f"Value {solution.value:+.6f} runs for the batter "
         f"({solution.method}, exploitability {solution.exploitability:.1e})"
     )
+    if solution.temperature:
+        yield f"Temperature {solution.temperature:g}, residual {solution.residual:.1e}"
     leverages = [
         f"{player.title()}\n{kind}" for player in PLAYERS for kind in ("leverage", "weighted")
     ]
@@ -90,7 +92,8 @@ def solution_tables(solution: Solution) -> Shown:
     yield wording.LEVERAGE_NOTE + "\n"
     yield from cue_table(rows)
     yield table(
-        ["<", "Equilibrium", f" {wording.league_name(solution)}"], wording.beside_league(solution)
+        ["<", wording.play_name(solution), f" {wording.league_name(solution)}"],
+        wording.beside_league(solution),
     )
 
 

@@ -33,6 +33,10 @@ def by_family(mix: Mapping[str, float]) -> dict[str, float]:
     return shares
 
 
+def play_name(solution: Solution) -> str:
+    return {"quantal": "Quantal play", "habits": "Habits"}.get(solution.method, "Equilibrium")
+
+
 def league_name(solution: Solution) -> str:
     return "League" if solution.game.model.kernel.league else "League (2024)"
 

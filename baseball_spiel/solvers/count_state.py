@@ -9,19 +9,29 @@ In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue, a the
 o the outcome.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.certificate import require_certified
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.policies import NodePolicy
 from baseball_spiel.game.position import Position
+from baseball_spiel.model.league import Play
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import BATTER, NONE, PITCHER, Rules, both_actions
+from baseball_spiel.model.rules import (
+    BATTER,
+    NONE,
+    PITCHER,
+    REAL_BALLS,
+    REAL_STRIKES,
+    Rules,
+    both_actions,
+)
 from baseball_spiel.solvers import figures
 from baseball_spiel.solvers.local_games import solve_local_games
 from baseball_spiel.solvers.solution import Solution
@@ -42,8 +52,20 @@ class Evaluation(NamedTuple):
     matrices: Array  # [count, previous, pitch, cue, action]
 
 
+# From a count and its games [..., pitch, cue, action] to their values, mixes and swing rates.
+LocalSolver = Callable[[int, Array], tuple[Array, Array, Array]]
+
+
+def _saddle_points(count: int, matrices: Array) -> tuple[Array, Array, Array]:
+    return solve_local_games(matrices)
+
+
 def backward_induction(
-    rules: Rules, tables: Array, context_after: Array, utilities: Array
+    rules: Rules,
+    tables: Array,
+    context_after: Array,
+    utilities: Array,
+    local: LocalSolver = _saddle_points,
 ) -> tuple[Array, Array, Array]:
     """Solves every kernel at every record at once.
 
@@ -61,8 +83,8 @@ def backward_induction(
         matrices = np.moveaxis(
             table @ worth[:, None, context_after if contexts > 1 else [0]], -1, 2
         )
-        values[count], mixes[count], swings[count] = solve_local_games(
-            matrices.reshape(*matrices.shape[:-1], cues, actions)
+        values[count], mixes[count], swings[count] = local(
+            count, matrices.reshape(*matrices.shape[:-1], cues, actions)
         )
     return values[:-1], mixes, swings
 
@@ -75,12 +97,12 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
         )
 
 
-def induct(model: PlateAppearance) -> tuple[Profile, Array]:
-    """An equilibrium, and V: [count, previous]."""
+def induct(model: PlateAppearance, local: LocalSolver = _saddle_points) -> tuple[Profile, Array]:
+    """The play, and V: [count, previous]. `local` sees payoffs in `model.working_unit`."""
     require_subgames(model, "count_state")
     utilities = model.utilities[None] / model.working_unit
     batch = backward_induction(
-        model.rules, model.table[None], model.kernel.context_after, utilities
+        model.rules, model.table[None], model.kernel.context_after, utilities, local
     )
     values, mix, swing = (part[:, 0, :, 0] for part in batch)
     return Profile(mix, swing), values * model.working_unit
@@ -99,7 +121,9 @@ def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = N
     matrices = np.empty((len(rules.counts), *model.table.shape[1:-1]))
     for count in reversed(range(len(rules.counts))):
         worth = payoffs[count] + values[rules.next_count[count]].T[context_after]
-        matrices[count] = np.einsum("vpcao,po->vpca", model.table[board[count]], worth)
+        table = model.table[board[count]]
+        by_cell = table.reshape(*table.shape[:2], -1, table.shape[-1]) @ worth[..., None]
+        matrices[count] = by_cell.reshape(table.shape[:-1])
         if responder == BATTER:
             swinging, taking = np.einsum("vp,vpca->avc", mix[count], matrices[count])
             swing[count] = swinging > taking
@@ -123,6 +147,21 @@ def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:
         flow[count] = leaving.sum(axis=1)
         np.add.at(reach, following[following != NONE], leaving[following != NONE] @ leads_to)
     return reach, flow
+
+
+def habits_of(model: PlateAppearance, play: Play | None = None) -> Profile:
+    """`play` at each count; by default the league's, which the kernel carries."""
+    if play is None and model.kernel.league is None:
+        raise InputError(
+            "This kernel carries no habits. Use a bundled mlb_2024 kernel, or one that `fit` made "
+            "from pitches with counts."
+        )
+    if model.rules.balls > REAL_BALLS or model.rules.strikes > REAL_STRIKES:
+        raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
+    play = play or model.kernel.league.play  # type: ignore[union-attr]
+    balls, strikes, _ = np.array(model.rules.counts).T
+    by_count = normalized(play.pitch_mix[balls, strikes]), play.swing_by_cue[balls, strikes]
+    return Profile(*(np.repeat(p[:, None], len(model.kernel.previous), axis=1) for p in by_count))
 
 
 def _state_of(contexts: int, position: Position) -> int:
@@ -156,9 +195,14 @@ def solution_of(
         float(values[0, 0]),
         max(float(batter.values[0, 0] - pitcher.values[0, 0]) / 2, 0.0),
         figures.results_of(model, flow),
-        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing),
+        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing, by_state=True),
         figures.count_rows(model, places, weights, nodes, flow),
     )
+
+
+def solve_habits(game: BaseballGame) -> Solution:
+    require_subgames(game.model, "habits")  # the best responses assume them
+    return solution_of(game, game.model, habits_of(game.model), "habits")
 
 
 def solve_count_state(game: BaseballGame) -> Solution:

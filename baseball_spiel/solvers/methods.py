@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import load_baseball
-from baseball_spiel.solvers.count_state import solve_count_state
+from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
 from baseball_spiel.solvers.options import Options
+from baseball_spiel.solvers.quantal import solve_quantal
 
 if TYPE_CHECKING:
     import pyspiel
@@ -15,7 +16,16 @@ if TYPE_CHECKING:
     from baseball_spiel.solvers.solution import Solution
     from baseball_spiel.solvers.tree.histories import HistoryKernel
 
-METHODS = ("count_state", "history_tree", "lp", "cfr", "openspiel_lp", "normal_form")
+METHODS = (
+    "count_state",
+    "history_tree",
+    "lp",
+    "cfr",
+    "openspiel_lp",
+    "normal_form",
+    "quantal",
+    "habits",
+)
 
 
 def solve(
@@ -29,6 +39,8 @@ def solve(
     iterations: int | None = None,
     averaging_power: float | None = None,
     backend: str | None = None,
+    temperature: float | None = None,
+    anchor: Any = None,
 ) -> Solution:
     """Finds an equilibrium of a baseball game, given as a game or as its string.
 
@@ -38,18 +50,34 @@ def solve(
 
     For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
     `CFRSolver`; with none of the three limits it stops at exploitability 1e-4 or ten minutes.
+
+    Two methods give other play than an equilibrium. `habits` is the league's, as the kernel carries
+    it. `quantal` weights each choice by anchor x exp(worth / `temperature`), 0.02 by default. Its
+    `anchor` is "uniform" (the default), "habits", or a policy as `score` takes it, which may
+    depend on the count and the cue.
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     options = Options(
-        target_exploitability, time_limit, iterations, variant, averaging_power, backend
+        target_exploitability,
+        time_limit,
+        iterations,
+        variant,
+        averaging_power,
+        backend,
+        temperature,
+        anchor,
     )
     options.check(method)
-    if history_kernel and method in ("count_state", "openspiel_lp"):
+    if history_kernel and method in ("count_state", "openspiel_lp", "quantal", "habits"):
         raise InputError(f"{method} cannot take a history kernel. Use history_tree, lp or cfr.")
     game = load_baseball(game)
     if method == "count_state":
         return solve_count_state(game)
+    if method == "habits":
+        return solve_habits(game)
+    if method == "quantal":
+        return solve_quantal(game, **options.given("temperature", "anchor"))
     if method == "history_tree":
         from baseball_spiel.solvers.tree.induction import solve_history_tree
 

@@ -22,6 +22,8 @@ class Options:
     variant: str | None = _of("cfr")
     averaging_power: float | None = _of("cfr")
     backend: str | None = _of("lp")
+    temperature: float | None = _of("quantal")
+    anchor: Any = field(default=None, metadata={"method": "quantal"})
 
     def given(self, *names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -33,6 +33,8 @@ class Solution:
     policy: Policy = field(repr=False)
     _rows: list[CountFigures] = field(repr=False)
     lp: LPSolution | None = field(default=None, repr=False)  # x, y, p and q, from method="lp"
+    temperature: float | None = None  # from method="quantal"
+    residual: float | None = None  # likewise: the largest error in a probability
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.1 pickled each row as a dictionary.
@@ -49,6 +51,7 @@ class Solution:
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format=json` prints."""
         record = self.game.model.record
+        quantal = {"temperature": self.temperature, "residual": self.residual}
         return {
             "game": str(self.game),
             "method": self.method,
@@ -56,6 +59,7 @@ class Solution:
             "outs": record.outs,
             "value": self.value,
             "exploitability": self.exploitability,
+            **(quantal if self.temperature else {}),
             "outcomes": dict(self.outcomes),
             "pitches_per_plate_appearance": sum(row.pitches_thrown for row in self._rows),
             "counts": [row.to_dict() for row in self._rows],

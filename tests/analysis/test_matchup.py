@@ -89,7 +89,7 @@ def test_gains_are_those_of_openspiels_best_response(name):
     game = pyspiel.load_game(name)
     model, play = game.model, game.model.kernel.league.play
     play = type(play)(**vars(play) | {"pitch_mix": np.full(play.pitch_mix.shape, 0.5)})
-    played = count_state.solution_of(game, model, observed.profile_of(model, play))
+    played = count_state.solution_of(game, model, count_state.habits_of(model, play))
     found = observed.compare(model, play, baseball_spiel.solve(game).value)
     for player, (who, sign) in enumerate((("pitcher", -1), ("batter", 1))):
         best = BestResponsePolicy(game, player, played.policy).value(game.new_initial_state())

@@ -7,10 +7,10 @@ import pyspiel
 import pytest
 from open_spiel.python.algorithms import cfr, exploitability
 
-from baseball_spiel import InputError, Notice, benchmark, load_benchmark
+from baseball_spiel import InputError, Notice, benchmark, load_benchmark, score
 from baseball_spiel.benchmarking import entrants, suite
 from baseball_spiel.benchmarking.ladder import LADDER, Instance
-from tests.support import EXPECTED, TOY, matrix_efg
+from tests.support import EXPECTED, TOY, Network, matrix_efg
 
 OWN_SOLVERS = """
 import os, random, time
@@ -31,6 +31,12 @@ class SlowToRead(Uniform):
         if self.reads == 3:
             raise RuntimeError(f"=draw {random.random()}")
         return super().average_policy()
+
+class Learner(Uniform):
+    view = "observation"
+    def average_policy(self):
+        from tests.support import Network
+        return Network()
 
 class Dies(Uniform):
     def evaluate_and_update_policy(self):
@@ -166,3 +172,10 @@ def test_a_game_passed_as_an_object_is_raced():
     games = [matrix_efg(payoffs), matrix, pyspiel.convert_to_turn_based(matrix)]
     for run in benchmark(games, "openspiel_cfr+", target_exploitability=0.01, time_limit=60).runs:
         assert run["status"] == "reached_target" and run["exact_value"] == pytest.approx(-1 / 7)
+
+
+def test_a_solver_whose_policy_is_a_function(mine):
+    (run,) = benchmark(TOY, "mine:Learner", target_exploitability=1).runs
+    assert run["exploitability"] == pytest.approx(
+        score(TOY, Network(), "observation").exploitability
+    )

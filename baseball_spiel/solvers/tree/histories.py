@@ -111,15 +111,18 @@ class HistoryTree:
                     probabilities = self.model.as_played(checked)
                 yield batch, probabilities
 
-    def _histories(self, batch: Array, depth: int, places: Array, base: Array) -> Histories:
-        line = np.empty((len(batch), depth), int)
+    def lines_to(self, batch: Array, depth: int) -> tuple[Array, ...]:
+        """The pitches, cues, actions and outcomes [pitch number, node] that lead to one level."""
+        line = np.empty((depth, len(batch)), int)
         for step in reversed(range(depth)):
-            line[:, step], batch = batch, self.nodes.parent[batch]
+            line[step], batch = batch, self.nodes.parent[batch]
+        moves = np.indices(self.cell_shape).reshape(3, -1)  # far faster than dividing each cell
+        return *moves[:, self.nodes.cell[line]], self.nodes.outcome[line]
+
+    def _histories(self, batch: Array, depth: int, places: Array, base: Array) -> Histories:
         balls, strikes = np.divmod(places, self.model.rules.strikes)
-        pitches, cues, actions = (
-            part.reshape(line.shape) for part in self.moves_into(line.ravel())
-        )
-        return Histories(balls, strikes, pitches, cues, actions, self.nodes.outcome[line], base)
+        pitches, cues, actions, outcomes = (part.T for part in self.lines_to(batch, depth))
+        return Histories(balls, strikes, pitches, cues, actions, outcomes, base)
 
     @cached_property
     def _payoffs(self) -> Array:

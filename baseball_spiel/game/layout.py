@@ -1,0 +1,155 @@
+"""The one description of the tensors, for a single state and for batches alike.
+
+The pitch is the only secret. It is the pitcher's until its outcome is known, or for good when
+`reveal_pitches` is false. Cues, the batter's actions and outcomes are public.
+"""
+
+import math
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyspiel
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import unknown
+from baseball_spiel.game.position import OVER, PHASES, Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PITCHER, PLAYERS, RESULTS
+
+VIEWS = ("information_state", "observation")
+
+
+class Sight(NamedTuple):
+    perfect_recall: bool
+    public: bool
+    private: bool  # whether the pitcher's secrets are in view
+
+    def includes_past_pitches(self, model: PlateAppearance) -> bool:
+        return self.private or (self.public and model.reveal_pitches)
+
+
+def checked_view(view: str) -> str:
+    if view not in VIEWS:
+        raise unknown("view", view, VIEWS)
+    return view
+
+
+def _shapes(model: PlateAppearance, kind: pyspiel.IIGObservationType) -> dict[str, tuple[int, ...]]:
+    rules, past = model.rules, model.size.longest
+    pitches, cues = len(model.kernel.pitches), len(model.kernel.cues)
+    shapes: dict[str, tuple[int, ...]] = {"player": (len(PLAYERS),)}
+    if kind.private_info != pyspiel.PrivateInfoType.NONE:
+        shapes["pitch"] = (pitches,)
+    if kind.perfect_recall:
+        shapes["past_pitches"] = (past, pitches)
+    else:
+        shapes["previous_pitch"] = (pitches,)
+    if kind.public_info:
+        shapes |= {
+            "bases": (3,),
+            "outs": (3,),
+            "balls": (rules.balls,),
+            "strikes": (rules.strikes,),
+            "fouls": (rules.max_fouls + 1,),
+            "phase": (len(PHASES),),
+            "cue": (cues,),
+            "action": (len(ACTIONS),),
+            "result": (len(RESULTS),),
+        }
+    if kind.public_info and kind.perfect_recall:
+        shapes |= {
+            "past_cues": (past, cues),
+            "past_actions": (past, len(ACTIONS)),
+            "past_outcomes": (past, len(OUTCOMES)),
+        }
+    return shapes
+
+
+class Layout:
+    """Named pieces, end to end. Each holds a 1 at what it shows, and 0 elsewhere."""
+
+    def __init__(self, model: PlateAppearance, kind: pyspiel.IIGObservationType) -> None:
+        self.model, self.shapes = model, _shapes(model, kind)
+        *starts, self.size = accumulate(map(math.prod, self.shapes.values()), initial=0)
+        self.starts = dict(zip(self.shapes, starts, strict=True))
+        secrets = pyspiel.PrivateInfoType
+        self.sights = [
+            Sight(
+                kind.perfect_recall,
+                kind.public_info,
+                kind.private_info == secrets.ALL_PLAYERS
+                or (kind.private_info == secrets.SINGLE_PLAYER and player == PITCHER),
+            )
+            for player in range(len(PLAYERS))
+        ]
+        self._runners = [base - 1 for base in model.record.runners]
+        self._counts = np.array(model.rules.counts).T
+
+    @classmethod
+    def of_view(cls, model: PlateAppearance, view: str) -> "Layout":
+        """That of `information_state_tensor` or of `observation_tensor`."""
+        return cls(model, pyspiel.IIGObservationType(perfect_recall=checked_view(view) == VIEWS[0]))
+
+    def _marks(self, player: int, at: Position) -> list[tuple[int, Any]]:
+        """Where each piece starts, and the index in it that is 1; none is, at NONE."""
+        model, sight, start = self.model, self.sights[player], self.starts
+        marks: list[tuple[int, Any]] = [(start["player"], player)]
+
+        def mark_past(piece: str, indices: tuple[Any, ...]) -> None:
+            first, width = start[piece], self.shapes[piece][1]
+            marks.extend(zip(range(first, self.size, width), indices, strict=False))
+
+        if sight.private:
+            marks.append((start["pitch"], at.pitch))
+        if sight.public:
+            marks += [(start["bases"], base) for base in self._runners]
+            marks += [
+                (start["outs"], model.record.outs),
+                (start["phase"], at.phase),
+                (start["cue"], at.cue),
+                (start["action"], at.action),
+                (start["result"], at.result),
+            ]
+        if sight.public and at.phase != OVER:
+            single = isinstance(at.count_index, int)
+            count = (
+                model.rules.counts[at.count_index] if single else self._counts[:, at.count_index]
+            )
+            marks += zip((start["balls"], start["strikes"], start["fouls"]), count, strict=True)
+        if not at.cycles:
+            return marks
+        _, pitches, cues, actions, outcomes = zip(*at.cycles, strict=True)
+        if sight.includes_past_pitches(model) and sight.perfect_recall:
+            mark_past("past_pitches", pitches)
+        elif sight.includes_past_pitches(model):
+            marks.append((start["previous_pitch"], pitches[-1]))
+        if sight.public and sight.perfect_recall:
+            mark_past("past_cues", cues)
+            mark_past("past_actions", actions)
+            mark_past("past_outcomes", outcomes)
+        return marks
+
+    def ones(self, player: int, at: Position) -> list[int]:
+        """The places that hold a 1 in one position's tensor."""
+        return [start + index for start, index in self._marks(player, at) if index != NONE]
+
+    def tensors(self, player: int, at: Position, rows: int) -> Array:
+        """[row, size] for many positions in one phase. Any other field may be an array by row.
+
+        With perfect recall, shorter histories end in cycles of NONE. Without, only the last cycle
+        is read.
+        """
+        tensors = np.zeros((rows, self.size), np.float32)
+        flat, row_starts = tensors.reshape(-1), np.arange(rows) * self.size
+        for start, index in self._marks(player, at):
+            if np.ndim(index):
+                flat[(row_starts + index)[index != NONE] + start] = 1
+            elif index != NONE:
+                tensors[:, start + index] = 1
+        return tensors
+
+    def legal(self, player: int, rows: int) -> Array:
+        """[row, action], over the game's distinct actions."""
+        widths = len(self.model.kernel.pitches), len(ACTIONS)
+        return np.tile(np.arange(max(widths)) < widths[player], (rows, 1))

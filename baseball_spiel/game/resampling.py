@@ -1,0 +1,45 @@
+"""Drawing the pitches that the batter has not seen, given all that he has.
+
+A state does not know the pitcher's policy, so each pitch is taken to be as likely as any other
+before the cues and outcomes are seen.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.game.position import Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import NONE
+
+
+def _likelihoods(model: PlateAppearance, at: Position) -> list[Array]:
+    """For each pitch thrown, [previous, pitch]: the chance of what the batter then saw."""
+    board, pitches = model.rules.board, np.arange(len(model.kernel.pitches))
+    seen = [
+        model.table[board[count], :, :, cue, action, outcome]
+        * (pitches == pitch if model.reveal_pitches else 1)
+        for count, pitch, cue, action, outcome in at.cycles
+    ]
+    if at.pitch != NONE:
+        by_cue = model.cue_probabilities[board[at.count_index]]
+        seen.append(by_cue.sum(axis=-1) if at.cue == NONE else by_cue[..., at.cue])
+    return seen
+
+
+def resampled_pitches(
+    model: PlateAppearance, at: Position, sampler: Callable[[], float]
+) -> list[int]:
+    context_after = model.kernel.context_after
+    # From the last pitch back, each is weighted by how well it explains the later ones too.
+    weights, later = [], np.ones(len(model.kernel.previous))
+    for likelihood in reversed(_likelihoods(model, at)):
+        weights.append(likelihood * later[context_after])
+        later = weights[-1].sum(axis=1) / weights[-1].sum()
+    pitches, context = [], 0
+    for by_context in reversed(weights):
+        bounds = np.cumsum(by_context[context])
+        pitches.append(int(np.searchsorted(bounds / bounds[-1], sampler(), side="right")))
+        context = context_after[pitches[-1]]
+    return pitches
