@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # The 2024 regular season's pitches: a file, or the folder that `baseball-spiel fetch` fills.
 SEASON ?= data/raw
+# Pitches of 2025 and 2026, as files or folders.
+LATER ?= data/raw_later
 DATA = baseball_spiel/data
 
 .PHONY: run test lint bench validation data
@@ -23,7 +25,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks --season="$(SEASON)" $(ONLY)
 
 validation: $(VENV)/.runtime
-	$(BIN)/python -m benchmarks.validation "$(SEASON)"
+	$(BIN)/python -m benchmarks.validation "$(SEASON)" $(LATER)
 
 data: $(VENV)/.runtime
 	$(BIN)/python data/rebuild_tango.py
@@ -33,6 +35,8 @@ data: $(VENV)/.runtime
 	$(BIN)/baseball-spiel fit "$(SEASON)" --specification=by_count --sequencing --out=$(DATA)/kernel/mlb_2024_sequencing.json
 	$(BIN)/baseball-spiel fit "$(SEASON)" --model=realistic --pooling --out=$(DATA)/kernel/mlb_2024_realistic.json
 	$(BIN)/baseball-spiel fit "$(SEASON)" --model=run_expectancy --out=$(DATA)/run_expectancy/mlb_2024.csv
+	$(BIN)/baseball-spiel fit "$(SEASON)" --model=base_running --out=$(DATA)/base_running/mlb_2024.csv
+	$(BIN)/baseball-spiel fit "$(SEASON)" $(LATER) --model=mlb --pooling --out=$(DATA)/kernel/mlb_types.json
 
 $(VENV)/.runtime: setup.cfg
 	$(PYTHON) -m venv $(VENV)

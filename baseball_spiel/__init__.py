@@ -20,14 +20,16 @@ _LAZY = {
     "analysis.matchup": ("matchup",),
     "analysis.path": ("strategy_along",),
     "analysis.verify": ("verify",),
+    "analysis.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
     "benchmarking.suite": ("benchmark",),
     "efg.sequence_form": ("SequenceForm",),
+    "estimate.base_running": ("fit_base_running",),
     "estimate.fit": ("fit",),
     "estimate.run_expectancy": ("fit_run_expectancy",),
     "game.batch": ("BatchEnvironment",),
     "pitches.fetch": ("fetch",),
-    "report.convergence": ("plot_convergence",),
+    "report.convergence": ("plot_convergence", "plot_scaling"),
     "report.page": ("write_report",),
     "report.plots": (
         "plot_aims",
@@ -44,14 +46,16 @@ if TYPE_CHECKING:
     from baseball_spiel.analysis.matchup import matchup
     from baseball_spiel.analysis.path import strategy_along
     from baseball_spiel.analysis.verify import verify
+    from baseball_spiel.analysis.win_expectancy import win_expectancy
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
     from baseball_spiel.efg.sequence_form import SequenceForm
+    from baseball_spiel.estimate.base_running import fit_base_running
     from baseball_spiel.estimate.fit import fit
     from baseball_spiel.estimate.run_expectancy import fit_run_expectancy
     from baseball_spiel.game.batch import BatchEnvironment
     from baseball_spiel.pitches.fetch import fetch
-    from baseball_spiel.report.convergence import plot_convergence
+    from baseball_spiel.report.convergence import plot_convergence, plot_scaling
     from baseball_spiel.report.page import write_report
     from baseball_spiel.report.plots import (
         plot_aims,
@@ -85,6 +89,7 @@ __all__ = [
     "best_response",
     "fetch",
     "fit",
+    "fit_base_running",
     "fit_run_expectancy",
     "load_benchmark",
     "matchup",
@@ -92,6 +97,7 @@ __all__ = [
     "plot_convergence",
     "plot_leverage",
     "plot_path",
+    "plot_scaling",
     "plot_strategy",
     "plot_swing_rates",
     "score",
@@ -100,6 +106,7 @@ __all__ = [
     "solve_lp",
     "strategy_along",
     "verify",
+    "win_expectancy",
     "write_report",
 ]
 

@@ -1,4 +1,4 @@
-"""Measures every speed and memory target in one run, and prints a Markdown table."""
+"""Measures the speed and memory targets, and prints a Markdown table for each group."""
 
 import argparse
 import sys
@@ -6,40 +6,46 @@ from functools import partial
 from pathlib import Path
 
 from baseball_spiel.benchmarking.results import describe_environment
-from benchmarks import cfr, exact, fitting
+from benchmarks import cfr, exact, fitting, learning, race, sweep
+from benchmarks.measure import verdict
+
+# These take minutes each, and run only when named.
+LONG = ("rivals", "iterations", "fitting", "sweep", "ladder")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("--season", type=Path, default=Path("data/raw"), help="the 2024 pitches")
-    parser.add_argument("only", nargs="*", help="the groups to run (default: all)")
+    parser.add_argument(
+        "only", nargs="*", help="the groups to run or all (default: the quick ones)"
+    )
     flags = parser.parse_args()
     groups = {
         "count_state": exact.count_state,
         "trees": exact.trees,
         "rivals": cfr.rivals,
         "variants": cfr.variants,
-        "ladder": cfr.ladder,
+        "learning": learning.learning,
+        "iterations": cfr.iterations,
+        "sweep": sweep.sweep,
+        "ladder": race.ladder,
         "fitting": partial(fitting.fitting, flags.season),
     }
-    if strangers := set(flags.only) - set(groups):
+    if strangers := set(flags.only) - {*groups, "all"}:
         parser.error(f"unknown group {strangers.pop()}; choose from {', '.join(groups)}")
     print(", ".join(f"{name} {value}" for name, value in describe_environment().items()))
     missed = 0
-    for name in flags.only or groups:
+    chosen = flags.only or [name for name in groups if name not in LONG]
+    for name in groups if "all" in chosen else chosen:
         print(f"\n## `{name}`\n")
         if name == "fitting" and not flags.season.exists():
             print(f"Skipped: there is no {flags.season}. Give SEASON, as data/README.md explains.")
             continue
         print("| What | Measured | Target |\n|---|---|---|")
         for finding in groups[name]():
-            verdict = {True: ": met", False: ": **missed**", None: ""}[
-                None if finding.met is None else bool(finding.met)
-            ]
-            print(
-                f"| {finding.what} | {finding.measured} | {finding.target}{verdict} |", flush=True
-            )
-            missed += "missed" in verdict
+            judged = "" if finding.met is None else f": {verdict(finding.met)}"
+            print(f"| {finding.what} | {finding.measured} | {finding.target}{judged} |", flush=True)
+            missed += finding.met is not None and not finding.met
     return int(missed > 0)
 
 

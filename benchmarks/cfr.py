@@ -1,6 +1,5 @@
 """CFR against other libraries, variant against variant, and up the ladder."""
 
-import json
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,11 +8,16 @@ from functools import partial
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER
-from baseball_spiel.efg.variants import CFR_VARIANTS, DEFAULT_VARIANT
-from benchmarks.measure import Finding, at_least, below, command, duration, fastest, under
+from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.efg.variants import DEFAULT_VARIANT
+from baseball_spiel.model.records import Record
+from baseball_spiel.report.convergence import seconds_to
+from benchmarks.measure import Finding, at_least, duration, fastest
 
 RIVALS = ("liteefg_cfr+", "openspiel_cpp_cfr+")
+FASTEST = "sapcfr+^8"
+NEW_VARIANTS = (FASTEST, "sapcfr+", "pdcfr+", "dcfr+")
+RECORDS_RACED = (Record(0, 0), Record(13, 1), Record(123, 2))
 
 
 def rivals() -> Iterator[Finding]:
@@ -30,19 +34,30 @@ def rivals() -> Iterator[Finding]:
 
 
 def variants() -> Iterator[Finding]:
-    entrants, target = ["lp", *CFR_VARIANTS], 1e-6
-    runs = baseball_spiel.benchmark(
-        "three_pitches", entrants, time_limit=600, target_exploitability=target
-    ).runs
-    for run in runs:
-        measured = f"{duration(run['seconds'])}, {run['iterations']:,} iteration(s)"
-        if run["exploitability"] > target:
-            measured = f"not reached: {run['exploitability']:.1e} after {measured}"
-        yield Finding(f"`{run['solver']}` to exploitability 1e-6 on 12,916 sets", measured)
-    best = min(runs[1:], key=lambda run: (max(run["exploitability"], target), run["seconds"]))[
-        "solver"
-    ]
-    yield Finding("The fastest variant", f"`{best}`", "the default", best == DEFAULT_VARIANT)
+    target, limit = 1e-6, 15
+    for record in RECORDS_RACED:
+        game = Instance.of("three_pitches", **record._asdict())
+        runs = baseball_spiel.benchmark(
+            [game], [DEFAULT_VARIANT, *NEW_VARIANTS], time_limit=limit, target_exploitability=target
+        ).runs
+        times = {run["solver"]: seconds_to(run, target) for run in runs}
+        listed = (
+            f"`{name}` {duration(s) if s else f'over {limit} s'}" for name, s in times.items()
+        )
+        yield Finding(f"To 1e-6 on `three_pitches`, {record}", ", ".join(listed))
+        yield faster_than_default(runs, target, 3)
+
+
+def faster_than_default(runs: list[dict], target: float, factor: float) -> Finding:
+    """A solver that never got there counts with the time that it had."""
+    by_name = {run["solver"]: run for run in runs}
+    default, best = (seconds_to(by_name[name], target) for name in (DEFAULT_VARIANT, FASTEST))
+    what = (
+        f"`{FASTEST}` to {target:.0e} on `{runs[0]['instance']}`, faster than `{DEFAULT_VARIANT}`"
+    )
+    if best is None:
+        return Finding(what, "not reached", f"at least {factor:g}x", False)
+    return at_least(what, default or by_name[DEFAULT_VARIANT]["seconds"], best, factor)
 
 
 def _bandwidth() -> float:
@@ -78,17 +93,15 @@ def _two_cores() -> float:
     return 2 * one / two
 
 
-def ladder() -> Iterator[Finding]:
+def iterations() -> Iterator[Finding]:
     bandwidth = _bandwidth()
     yield Finding("Memory bandwidth, all cores", f"{bandwidth / 1e9:.1f} GB/s")
     yield Finding("Work done by two independent solvers at once", f"{_two_cores():.2f}x one's")
     for name, game in LADDER.items():
         form = baseball_spiel.sequence_form(game)
-        iterations = max(20_000_000 // form.A.nnz, 3)
+        repeats = max(20_000_000 // form.A.nnz, 3)
         solvers = baseball_spiel.CFRSolver(form), baseball_spiel.CFRSolver(form, threads=1)
-        pace, alone = np.divide(
-            fastest(*(partial(_step, s, iterations) for s in solvers)), iterations
-        )
+        pace, alone = np.divide(fastest(*(partial(_step, s, repeats) for s in solvers)), repeats)
         share = _traffic(form) / pace / bandwidth
         yield Finding(
             f"An iteration on `{name}` ({form.A.nnz:,} non-zeros)",
@@ -96,6 +109,3 @@ def ladder() -> Iterator[Finding]:
             f"non-zero, {share:.0%} of bandwidth",
         )
         del form, solvers
-    run = command("solve", "--method=cfr", "--target_exploitability=1e-4", "--format=json")
-    yield under("A `solve --method=cfr` process on the full game", run, 6)
-    yield below("Its exploitability", json.loads(run.output)["exploitability"], 1e-4)

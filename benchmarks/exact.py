@@ -1,6 +1,10 @@
 """The game, the count-state recursion, the LP and the whole tree."""
 
 import json
+import signal
+import subprocess
+import sys
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -13,7 +17,8 @@ from scipy import optimize, sparse
 
 import baseball_spiel
 from baseball_spiel.benchmarking.ladder import LADDER
-from baseball_spiel.model.records import RECORDS, result_utilities
+from baseball_spiel.model.base_running import result_utilities
+from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers.count_state import backward_induction
 from benchmarks.measure import (
     Finding,
@@ -21,6 +26,7 @@ from benchmarks.measure import (
     at_most,
     below,
     command,
+    duration,
     fastest,
     python,
     timed,
@@ -70,13 +76,15 @@ def count_state() -> Iterator[Finding]:
         partial(python, "-c", "import pyspiel, pandas"),
         partial(command, "solve"),
         partial(command, "solve", "--game=python_realistic_baseball"),
+        partial(command, "solve", "--game=python_mlb_baseball"),
     ]
-    imports, plain, realistic = np.min([[run().seconds for run in runs] for _ in range(7)], axis=0)
+    imports, plain, realistic, mlb = np.min([[r().seconds for r in runs] for _ in range(7)], axis=0)
     yield at_most("A `solve` process, against `import pyspiel, pandas`", plain, imports, 2)
     yield at_most("A realistic `solve` process, against the default one", realistic, plain, 3)
+    yield at_most("A `python_mlb_baseball` one", mlb, plain, 3)
 
 
-def _plain_highs(form: baseball_spiel.SequenceForm) -> None:
+def plain_highs(form: baseball_spiel.SequenceForm) -> None:
     """The pitcher's LP as it is written, with SciPy's defaults."""
     (sets, _), (flows, sequences) = form.E.shape, form.F.shape
     found = optimize.linprog(
@@ -90,23 +98,57 @@ def _plain_highs(form: baseball_spiel.SequenceForm) -> None:
     assert found.success, found.message
 
 
+def _interrupted_after(seconds: float, *arguments: str) -> float:
+    """The time from Ctrl-C to the command's end."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    # A job in the background inherits an order to ignore the signal.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(
+        [sys.executable, "-m", "baseball_spiel", *arguments], preexec_fn=listen, **quiet
+    ) as running:
+        time.sleep(seconds)
+        running.send_signal(signal.SIGINT)
+        waited = timed(running.wait)
+    assert running.returncode == 130, arguments
+    return waited
+
+
 def trees() -> Iterator[Finding]:
     tiny = pyspiel.load_game("python_tiny_baseball")
-    theirs, ours = fastest(
-        lambda: sequence_form_lp.solve_zero_sum_game(tiny), lambda: baseball_spiel.solve(tiny, "lp")
+    theirs, ours, walking = fastest(
+        lambda: sequence_form_lp.solve_zero_sum_game(tiny),
+        lambda: baseball_spiel.solve(tiny, "lp"),
+        lambda: baseball_spiel.solve_lp(baseball_spiel.sequence_form(tiny, walk=True)),
     )
     yield at_least(
-        "Our LP on the tiny game, building included, faster than OpenSpiel's", theirs, ours, 15
+        "Our LP on `tiny`, walking the game as OpenSpiel's does, faster than that",
+        theirs,
+        walking,
+        1,
     )
+    yield at_least("The same, built from the model with no walk", theirs, ours, 15)
 
-    form = baseball_spiel.sequence_form(LADDER["three_pitches"])
-    plain = timed(lambda: _plain_highs(form))
-    tuned = timed(lambda: baseball_spiel.solve_lp(form))
-    yield at_least("Our LP on 12,916 sets, faster than plain HiGHS", plain, tuned, 1)
-    run = command("solve", f"--game={LADDER['three_pitches']}", "--method=lp", "--format=json")
-    yield under("A `solve --method=lp` process on 12,916 sets", run, 2)
-    yield below(
-        "Its error in value", abs(json.loads(run.output)["value"] - _published_value(12_916)), 1e-8
+    for game, factor in (
+        ("leduc_poker", 1),
+        ("liars_dice(dice_sides=4)", 1),
+        ("three_pitches", 25),
+    ):
+        form = baseball_spiel.sequence_form(LADDER.get(game, game))
+        (plain,) = fastest(partial(plain_highs, form), repeats=1 if factor > 1 else 5)
+        (tuned,) = fastest(partial(baseball_spiel.solve_lp, form))
+        yield at_least(f"Our LP on `{game}`, faster than plain HiGHS", plain, tuned, factor)
+    five = f"--game={LADDER['five_pitches']}"
+    run = command("solve", five, "--method=lp", "--format=json")
+    yield under("A `solve --method=lp` process on `five_pitches`", run, 1.5)
+    exact = baseball_spiel.solve(LADDER["five_pitches"]).value
+    yield below("Its error in value", abs(json.loads(run.output)["value"] - exact), 1e-8)
+    slowest = max(
+        _interrupted_after(6, "solve", five, "--method=lp"),
+        _interrupted_after(6, "solve", five, "--method=lp", "--backend=highs"),
+        _interrupted_after(6, "solve", five, "--method=cfr", "--time_limit=60"),
+    )
+    yield Finding(
+        "From Ctrl-C to the end of a long LP or CFR", duration(slowest), "under 2 s", slowest < 2
     )
 
     full = ("solve", "--flagfile=configs/full_tree.cfg", "--format=json")

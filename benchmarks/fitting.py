@@ -35,14 +35,28 @@ def fitting(season: Path) -> Iterator[Finding]:
     yield under("A `fit` process on the season", command("fit", str(season)), 1)
     realistic = command("fit", str(season), "--model=realistic")
     yield under("A `fit --model=realistic` process on the season", realistic, 2)
+    mlb = command("fit", str(season), "--model=mlb", "--pooling")
+    yield under("A `fit --model=mlb --pooling` process on the season", mlb, 2)
     frame = _season_frame(season)
+    one_pitcher = frame[frame["pitcher"] == frame["pitcher"].mode()[0]]
+    with tempfile.TemporaryDirectory() as folder:
+        one_pitcher.to_csv(file := str(Path(folder, "pitcher.csv")))
+        runs = [(command("plan", file).seconds, command("solve").seconds) for _ in range(3)]
+    what = (
+        f"A `plan` process on the busiest pitcher's {len(one_pitcher):,} pitches, against `solve`"
+    )
+    yield at_most(what, *np.min(runs, axis=0), 15)
     with tempfile.TemporaryDirectory() as folder:
         wide, files = Path(folder, "wide.csv"), [str(Path(folder, f"{n}.csv")) for n in range(10)]
         for number, file in enumerate(files):
             shifted = frame.assign(game_pk=frame["game_pk"] + 1_000_000 * number)
             csv.write_csv(pa.Table.from_pandas(shifted, preserve_index=False), file)
         one, ten = command("fit", files[0]), command("fit", *files)
-        yield under(f"A `fit` process on ten seasons of CSV ({10 * len(frame):,} rows)", ten, 3)
+        yield under(
+            f"A `fit` process on the season copied ten times, as CSV ({10 * len(frame):,} rows)",
+            ten,
+            3,
+        )
         yield at_most("Its time, against one season's", ten.seconds, one.seconds, 10)
         yield under(
             "The same with `--model=realistic`", command("fit", *files, "--model=realistic"), 3

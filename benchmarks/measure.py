@@ -40,7 +40,7 @@ def below(what: str, error: float, limit: float) -> Finding:
 def duration(seconds: float) -> str:
     for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
         if seconds >= size:
-            return f"{seconds / size:.3g} {unit}"
+            return f"{seconds / size:{'.3g' if seconds / size < 999 else ',.0f'}} {unit}"
     return f"{seconds * 1e9:.3g} ns"
 
 
@@ -62,13 +62,25 @@ class Process(NamedTuple):
     output: str
 
 
-# A child inherits its parent's peak memory, so a small launcher stands in between.
+# A child inherits its parent's peak memory, so a small launcher stands in between. The large LP
+# runs in a second process, so the two are also sampled together.
 _LAUNCHER = """
-import resource, subprocess, sys, time
-started = time.perf_counter()
-subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+import contextlib, psutil, resource, subprocess, sys, threading, time
+started, together = time.perf_counter(), 0
+running = subprocess.Popen([sys.executable, *sys.argv[1:]])
+child = psutil.Process(running.pid)
+def watch():
+    global together
+    while not time.sleep(0.2):
+        with contextlib.suppress(psutil.Error):
+            family = child, *child.children(recursive=True)
+            together = max(together, sum(each.memory_info().rss for each in family))
+threading.Thread(target=watch, daemon=True).start()
+status = running.wait()
 peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-print(time.perf_counter() - started, peak * (1 if sys.platform == "darwin" else 1024) / 1e9)
+peak *= 1 if sys.platform == "darwin" else 1024
+print(time.perf_counter() - started, max(peak, together) / 1e9)
+sys.exit(status)
 """
 
 

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from baseball_spiel.analysis import observed
 from baseball_spiel.analysis.matchup_kernel import MatchupKernels, pooling_of
 from baseball_spiel.arrays import normalized
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.estimate.fit import CREDIT, account_of
+from baseball_spiel.estimate.fit import CREDIT
 from baseball_spiel.estimate.play import PRIOR_PITCHES, observed_play
 from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting
 from baseball_spiel.formats.kernel_file import write_kernel
@@ -186,7 +186,7 @@ def matchup(
     if pitches is not None:
         rows = _read(pitches, league, given, start=start, end=end, spring=spring)
     sides = [roster.find_side(rows, role, player) for role, player in enumerate(given)]
-    details: dict[str, Any] = account_of(rows) if rows is not None else {}
+    details: dict[str, Any] = asdict(rows.account()) if rows is not None else {}
     for name, side in zip(PLAYERS, sides, strict=True):
         seen = details[f"{name}_pitches"] = None if side.rows is None else int(side.rows.sum())
         if seen is not None and seen < FEW_PITCHES:

@@ -7,8 +7,9 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model import zone
-from baseball_spiel.model.kernel import AIMED_PITCHES, ZONE_PITCHES, Kernel, family_of
+from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel, family_of
 from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.repertoire import FAMILY_OF_TYPE
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
 
@@ -26,10 +27,16 @@ def _in_zone(kernel: Kernel) -> Array | None:
     """[pitch]: the chance that it arrives in the zone, where the kernel says."""
     if kernel.surface:
         by_pitch = (kernel.surface.landing() @ (zone.CELL_DISTANCE <= 0)).ravel()
-        return by_pitch[[AIMED_PITCHES.index(pitch) for pitch in kernel.pitches]]
+        return by_pitch[
+            [kernel.surface.repertoire.pitches.index(pitch) for pitch in kernel.pitches]
+        ]
     if set(kernel.pitches) <= set(ZONE_PITCHES):
         return np.array([not pitch.endswith("chase") for pitch in kernel.pitches], float)
     return None
+
+
+def is_fastball(pitch: str) -> bool:
+    return FAMILY_OF_TYPE.get(family_of(pitch), family_of(pitch)) == "fastball"
 
 
 def rates_of(solution: Solution) -> dict[str, float]:
@@ -42,7 +49,7 @@ def rates_of(solution: Solution) -> dict[str, float]:
     rates["pitches_per_plate_appearance"] = pitches
     if (in_zone := _in_zone(kernel)) is not None:
         rates["zone_rate"] = float(mix @ in_zone)
-        rates["fastball_share"] = float(mix @ [family_of(p) == "fastball" for p in kernel.pitches])
+        rates["fastball_share"] = float(mix @ list(map(is_fastball, kernel.pitches)))
     return rates
 
 

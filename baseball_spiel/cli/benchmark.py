@@ -31,6 +31,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--seed", type=int)
     parser.add_argument("--out", help="keep the results in this .json or .csv file")
     parser.add_argument("--plot", help="draw convergence in this .png, .svg or .pdf file")
+    parser.add_argument("--scaling", help="likewise, the time to 1e-3, 1e-6 and 1e-8 against size")
     parser.add_argument("--list", action="store_true", help="show the ladder and the solvers")
     parser.add_argument("--load", help="show stored results instead of running")
 
@@ -71,21 +72,24 @@ def _race(flags: Namespace) -> Any:
 
 
 def run(flags: Namespace) -> int:
-    from baseball_spiel.report.convergence import benchmark_tables, plot_convergence
+    from baseball_spiel.report.convergence import benchmark_tables, plot_convergence, plot_scaling
 
     if flags.list:
         _list_ladder(flags.format)
         return 0
-    if flags.plot and check_writable(flags.plot).suffix.lower() not in _PICTURES:
-        raise InputError(f"Cannot draw {flags.plot}. End its name in {', '.join(_PICTURES)}.")
+    plots = [(flags.plot, plot_convergence), (flags.scaling, plot_scaling)]
+    pictures: dict[str, Any] = {path: plot for path, plot in plots if path}
+    for path in pictures:
+        if check_writable(path).suffix.lower() not in _PICTURES:
+            raise InputError(f"Cannot draw {path}. End its name in {', '.join(_PICTURES)}.")
     results = baseball_spiel.load_benchmark(flags.load) if flags.load else _race(flags)
     if flags.load and flags.out:
         results.save(flags.out)
     emit(flags.format, results.to_dict(), results.rows(), lambda: benchmark_tables(results))
-    if flags.plot:
+    for path, plot in pictures.items():
         picture = io.BytesIO()
-        plot_convergence(results).savefig(picture, format=flags.plot.rpartition(".")[2], dpi=110)
-        write_atomically(flags.plot, picture.getvalue())
-    elif flags.format == "table":
+        plot(results).savefig(picture, format=path.rpartition(".")[2], dpi=110)
+        write_atomically(path, picture.getvalue())
+    if not pictures and flags.format == "table":
         tell("Add --plot=convergence.png for the plot, and --out=results.json to keep the figures.")
     return 130 if not flags.load and results.runs[-1]["status"] == "interrupted" else 0

@@ -1,4 +1,4 @@
-"""Fit a kernel, or a run-expectancy table, to Statcast pitches."""
+"""Fit a kernel, a run-expectancy table or base running to pitches."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -14,16 +14,16 @@ _KERNEL_OPTIONS = ("specification", "sequencing", "pooling")
 _USAGE = {
     "zones": "--kernel",
     "realistic": "--game=python_realistic_baseball --kernel",
+    "mlb": "--game=python_mlb_baseball --kernel",
     "run_expectancy": "--run_expectancy",
+    "base_running": "--base_running",
 }
 
 
 def add_flags(parser: ArgumentParser) -> None:
     shared.add_rows(parser, "+")
     shared.add_format(parser)
-    parser.add_argument(
-        "--out", help="where to save it: KERNEL.json, or TABLE.csv for run_expectancy"
-    )
+    parser.add_argument("--out", help="where to save it: KERNEL.json, or TABLE.csv")
     parser.add_argument("--model", choices=tuple(_USAGE), default="zones")
     parser.add_argument(
         "--specification", help="for zones: interaction (default), additive or by_count"
@@ -51,12 +51,12 @@ def run(flags: Namespace) -> None:
         check_writable(flags.out)
     options, filters = shared.given(flags, *_KERNEL_OPTIONS), shared.row_filters(flags)
     fitted: Any
-    if flags.model != "run_expectancy":
+    if flags.model not in ("run_expectancy", "base_running"):
         fitted = baseball_spiel.fit(flags.files, model=flags.model, **options, **filters)
     elif used := [name for name, value in options.items() if value]:
-        raise InputError(f"--{used[0]} is for kernels, not for run_expectancy. Leave it out.")
+        raise InputError(f"--{used[0]} is for kernels, not for {flags.model}. Leave it out.")
     else:
-        fitted = baseball_spiel.fit_run_expectancy(flags.files, **filters)
+        fitted = getattr(baseball_spiel, f"fit_{flags.model}")(flags.files, **filters)
     if flags.out:
         fitted.save(flags.out)
     report = fitted.to_dict()

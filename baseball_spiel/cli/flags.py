@@ -10,13 +10,21 @@ _PARAMETER_HELP = {
     "strikes": "strikes for a strikeout",
     "pitches": "all, or names joined by +",
     "kernel": "a bundled name or a path",
-    "run_expectancy": "a bundled name or a path",
+    "run_expectancy": "a bundled name, a path, or fixed_point for that of the base running",
     "bases": "the occupied bases: 0, 1, 2, 3, 12, 13, 23 or 123",
     "outs": "0, 1 or 2",
     "max_fouls": "two-strike fouls that are replayed",
     "reveal_pitches": "true or false: whether the batter learns past pitches",
     "control_error": "the pitcher's miss, in percent of the fitted one",
     "perception_error": "the batter's noise, in percent of the fitted one",
+    "base_running": "paper, a bundled name or a path",
+    "payoff": "runs or wins",
+    "inning": "for wins: from 1",
+    "half": "for wins: top or bottom",
+    "lead": "for wins: the batting side's lead, negative if behind",
+    "pitcher_hand": "R or L",
+    "batter_side": "R or L",
+    "season": "2024, 2025 or 2026: whose strike zone and league",
 }
 
 

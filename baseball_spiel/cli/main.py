@@ -68,7 +68,7 @@ def _protect_inputs(flags: argparse.Namespace, arguments: Sequence[str]) -> None
         flag, equals, value = argument.partition("=")
         if flag.lstrip("-") == "flagfile":
             inputs.append(value if equals else following)
-    for out in filter(None, map(named.get, ("out", "plot", "report"))):
+    for out in filter(None, map(named.get, ("out", "plot", "scaling", "report"))):
         refuse_overwriting(out, inputs)
 
 

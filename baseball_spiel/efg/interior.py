@@ -43,7 +43,9 @@ def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, 
     settings.eps_abs = settings.eps_duality_gap_abs = tolerance
     settings.eps_rel = settings.eps_duality_gap_rel = tolerance / 10
     settings.max_iter, settings.verbose = MAX_ITERATIONS, verbose
-    settings.preconditioner_iter = 0
+    settings.preconditioner_iter = 0  # the program comes scaled
+    # Staying further from the boundary saves a fifth of the iterations on the larger trees.
+    settings.tau, settings.rho_init, settings.delta_init = 0.9, 1.0, 1.0
     inequalities, equalities = program.take_matrices()
     height = inequalities.shape[0]
     solver.setup(

@@ -31,7 +31,7 @@ _FALLBACK_UP_TO = 1_500_000  # past this the simplex method takes hours
 # A smaller program is solved within about a second, and is not worth a process of its own.
 _ISOLATED_FROM = {"highs": 20_000, "piqp": 200_000}
 # The last digits cost a small program an iteration or two. A large one cannot reach them.
-_PIQP_TOLERANCES = ((1_000_000, 1e-12), (math.inf, 1e-10))
+_PIQP_TOLERANCES = ((1_000_000, 1e-12), (10_000_000, 1e-10), (math.inf, 4e-9))
 # An interior answer gives every action some weight. The largest cut that is cheap is made.
 _DUST = (1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
 

@@ -1,16 +1,22 @@
-"""How far pitches miss their aim, estimated where every pitcher aims at about the same spot."""
+"""How far pitches miss their aim, measured where pitchers aim at about the same spot each time.
+
+Whatever spread is left in their aims counts as error, so each figure is an upper bound.
+"""
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
-from baseball_spiel.formats.catalog import load_kernel
-from baseball_spiel.model.surface import FAMILIES
+from baseball_spiel.formats.catalog import load_kernel, load_variants
+from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.pitches.columns import code_of
 from baseball_spiel.pitches.read import Rows
 
 # With fewer pitches than this behind an estimate, the league's makes up the rest.
 ENOUGH = 200
+# The variance of the logarithm of a spread, times its pitches: 1/4 for two Gaussian axes, and
+# more as they correlate at about 0.4.
+_NOISE = (1 + 0.4**2) / 4
 
 
 def fit_control(rows: Rows) -> Array:
@@ -31,3 +37,63 @@ def fit_control(rows: Rows) -> Array:
         assert league
         variance = (freedom * variance + (ENOUGH - freedom) * league.control**2) / ENOUGH
     return np.sqrt(variance)
+
+
+def misses(rows: Rows, *alike: Array) -> tuple[Array, Array]:
+    """Each pitch's distance [row, axis] from the mean of its like, and its degrees of freedom.
+
+    Alike are one pitcher's pitches of one type to one side, with the same values of `alike`.
+    Sideways is toward the glove side, so that the tilt has one sign for every pair of hands.
+    """
+    keys = np.column_stack([np.nan_to_num(rows["pitcher"]), rows["type"], rows["stand"], *alike])
+    group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    sizes = np.bincount(group)[group]
+    spots = np.where(rows["stand"] == rows["p_throws"], rows["x"], -rows["x"]), rows["z"]
+    centred = [axis - np.bincount(group, axis)[group] / sizes for axis in spots]
+    return np.column_stack(centred), 1 - 1 / sizes
+
+
+def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...]]:
+    """The spread [type, axis] and the same-handed tilt [type], within a pitcher, at 3-0 and 3-1.
+
+    Each type is pooled toward its family, and a family with few pitches toward the league's.
+    """
+    rows = rows.where((rows["balls"] == 3) & (rows["strikes"] < 2))
+    missed, freedom = misses(rows, rows["strikes"])
+    products = freedom, *(missed**2).T, missed.prod(axis=1)
+    sums = np.column_stack([np.bincount(rows["type"], part, len(TYPES)) for part in products])
+    family = (BY_TYPE.family[:, None] == BY_TYPE.family) @ sums
+    if (short := np.maximum(ENOUGH - family[:, :1], 0)).any():
+        notify("Small sample: few pitches at 3-0 and 3-1, so control is partly the league's.")
+        league = load_variants().shared
+        shared = np.array(league.tilt) * league.control.prod(axis=1)
+        family = family + short * np.column_stack([np.ones(len(TYPES)), league.control**2, shared])
+    pooled = sums + ENOUGH * family / family[:, :1]
+    spread = np.sqrt(pooled[:, 1:3] / pooled[:, :1])
+    return spread, tuple((pooled[:, 3] / pooled[:, 0] / spread.prod(axis=1)).tolist())
+
+
+def _standing(rows: Rows) -> Array:
+    """0 if the pitcher is behind in the count, 1 if it is even and 2 if he is ahead."""
+    return 1 + np.sign(rows["strikes"].astype(int) - rows["balls"])
+
+
+def usual_spreads(rows: Rows) -> Array:
+    """[type, standing, axis]: the variance of location within a pitcher."""
+    missed, freedom = misses(rows, _standing(rows))
+    place, shape = rows["type"] * 3 + _standing(rows), (len(TYPES), 3)
+    sums = [np.bincount(place, part, shape[0] * shape[1]) for part in (freedom, *(missed**2).T)]
+    pooled = [part + ENOUGH * part.sum() / freedom.sum() for part in sums]
+    return np.column_stack([pooled[1] / pooled[0], pooled[2] / pooled[0]]).reshape(*shape, 2)
+
+
+def wildness_terms(rows: Rows, spreads: Array) -> tuple[Array, Array]:
+    """[row]: its squared miss in units of the usual one, and its degrees of freedom."""
+    missed, freedom = misses(rows, _standing(rows))
+    return (missed**2 / spreads[rows["type"], _standing(rows)]).mean(axis=1), freedom
+
+
+def log_wildness(squares: Array, freedom: Array) -> tuple[Array, Array]:
+    """From sums of `wildness_terms`: the log of the spread's ratio, and its noise's variance."""
+    # One usual pitch is added, so that a pitcher without two pitches alike is usual.
+    return np.log((squares + 1) / (freedom + 1)) / 2, _NOISE / (freedom + 1)

@@ -12,10 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.repertoire import BY_TYPE
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.model.surface import tilted
+from baseball_spiel.model.surface import features, tilted
+from baseball_spiel.model.variants import Variants
 from baseball_spiel.pitches.read import Rows
 
 _MOST_STEPS = 40
@@ -30,9 +33,13 @@ class Baseline(NamedTuple):
 
     def tilted(self, rows: Rows, effects: Array) -> "Baseline":
         """With a further [row, outcome] of log odds. It costs a table row for each pitch."""
-        chances = tilted(self.table[self.state, rows["action"]], effects)
-        table = np.broadcast_to(chances[:, None], (len(rows), len(ACTIONS), len(OUTCOMES)))
-        return Baseline(table, np.arange(len(rows)))
+        return Baseline.by_row(tilted(self.table[self.state, rows["action"]], effects))
+
+    @classmethod
+    def by_row(cls, chances: Array) -> "Baseline":
+        """From [row, outcome], for the action that each row had."""
+        table = np.broadcast_to(chances[:, None], (len(chances), len(ACTIONS), len(OUTCOMES)))
+        return cls(table, np.arange(len(chances)))
 
     def log_losses(self, rows: Rows) -> Array:
         return -np.log(self.table[self.state, rows["action"], rows["outcome"]])
@@ -51,8 +58,23 @@ class Draw(NamedTuple):
     random: np.random.Generator
 
 
+def _by_setting(variants: Variants, rows: Rows) -> Baseline:
+    """Each row by its own hands and season."""
+    settings, index = settings_of(rows)
+    design, chances = features(BY_TYPE.features), np.zeros((len(rows), len(OUTCOMES)))
+    for number, setting in enumerate(settings):
+        coefficients, here = variants.surface(setting).coefficients, np.flatnonzero(index == number)
+        for kind, action in np.ndindex(coefficients.shape[:2]):
+            own = here[(rows["type"][here] == kind) & (rows["action"][here] == action)]
+            at = design[rows["balls"][own], rows["strikes"][own], rows["cell"][own]]
+            chances[own] = tilted(POSSIBLE[action], at @ coefficients[kind, action])
+    return Baseline.by_row(chances)
+
+
 def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
     """For a fitted kernel with all of its pitches. An unknown previous pitch counts as none."""
+    if kernel.variants:
+        return _by_setting(kernel.variants, rows)
     where: tuple[Array, ...]
     if kernel.surface:
         table = kernel.surface.outcomes().transpose(3, 4, 0, 1, 5, 2, 6)
@@ -68,7 +90,11 @@ def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
 
 def family_in(kernel: Kernel, rows: Rows) -> Array:
     """Each row's index into `kernel.families`."""
-    return rows["family"] if kernel.surface else rows["pitch"] // len(zone.LOCATIONS)
+    return (
+        rows[kernel.surface.repertoire.name]
+        if kernel.surface
+        else rows["pitch"] // len(zone.LOCATIONS)
+    )
 
 
 def _fit_action(

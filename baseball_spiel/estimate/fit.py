@@ -1,6 +1,6 @@
 """`fit`: from Statcast rows to a kernel."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,21 +8,24 @@ import numpy as np
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify, unknown
-from baseball_spiel.estimate import logit, play, players
+from baseball_spiel.estimate import logit, mlb, play, players
 from baseball_spiel.estimate.effects import baseline_of, fit_effects
 from baseball_spiel.estimate.realistic import fit_surface
+from baseball_spiel.estimate.settings import assign_seasons, commonest_season
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.model.kernel import FIRST_PITCH, ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import League
+from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
-from baseball_spiel.model.surface import FAMILIES, tilted
-from baseball_spiel.pitches.classify import BY_COUNT, LOCATED, MOVES, read_pitches, tally
+from baseball_spiel.model.surface import tilted
+from baseball_spiel.model.variants import SEASONS, Setting
+from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, read_pitches, tally
 from baseball_spiel.pitches.columns import COUNT, KEY, PLAYER_IDS
 from baseball_spiel.pitches.read import Date, Rows
 
-MODELS = ("zones", "realistic")
+MODELS = ("zones", "realistic", "mlb")
 CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
 _MOVE = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
 
@@ -87,9 +90,28 @@ def _with_sequencing(kernel: Kernel, by_count: Kernel, rows: Rows) -> Kernel:
     return Kernel(kernel.pitches, probabilities, previous=(FIRST_PITCH, *names))
 
 
+def _fit_mlb(rows: Rows, pooling: bool) -> Kernel:
+    if (season := commonest_season(rows)) is None:
+        notify(f"The pitches have no game_date, so they are taken to be from {SEASONS[0]}.")
+    season = season or SEASONS[0]
+    assign_seasons(rows, season)
+    years, seen = np.unique(rows["season"], return_counts=True)
+    few = years[(seen < mlb.ENOUGH_OF_A_SEASON) & (years != season)]
+    rows.drop({"too_few_of_its_season": np.isin(rows["season"], few)})
+    variants, main = mlb.fit_variants(rows, season), rows.where(rows["season"] == season)
+    kernel = Kernel.from_variants(variants, Setting(), tallies=_tallies(main))
+    if not pooling:
+        return kernel
+    prior = players.fit_pooling(kernel, main)
+    variants = replace(variants, prior=players.fit_player_prior(variants, main))
+    return replace(kernel, pooling=prior, variants=variants)
+
+
 def fit_kernel(
     rows: Rows, model: str, specification: str, sequencing: bool = False, pooling: bool = False
 ) -> Kernel:
+    if model == "mlb":
+        return _fit_mlb(rows, pooling)
     tallies = _tallies(rows)
     if model == "realistic":
         kernel = Kernel.from_surface(fit_surface(rows))
@@ -107,10 +129,6 @@ def fit_kernel(
     return replace(kernel, tallies=tallies, league=league, pooling=prior)
 
 
-def account_of(rows: Rows) -> dict[str, Any]:
-    return {"rows_read": rows.rows_read, "rows_used": len(rows), "dropped": dict(rows.dropped)}
-
-
 def fit(
     pitches: Any,
     *,
@@ -122,7 +140,11 @@ def fit(
     end: Date = None,
     spring: bool = False,
 ) -> Fit:
-    """Fits a kernel to Statcast rows: a file, a folder or a DataFrame, or a list of them.
+    """Fits a kernel to pitches: a file, a folder or a data frame, or a list of them.
+
+    `model` is zones (for `python_baseball`), realistic or mlb. `sequencing` adds the previous
+    pitch's effect, `start` and `end` (YYYY-MM-DD) limit the days, and `spring` keeps spring games.
+    The result has `rows_read`, `rows_used`, `swings`, `dropped` and `save(path)`.
 
     `specification` is for the model `zones`: interaction (the default), additive or by_count.
     `pooling` also measures how players differ, so that the kernel can be `matchup`'s prior.
@@ -133,18 +155,25 @@ def fit(
         raise unknown("specification", specification, logit.SPECIFICATIONS)
     if specification and model != "zones":
         raise InputError("specification is an option of the model zones. Leave it out.")
+    if sequencing and model == "mlb":
+        raise InputError("sequencing is an option of the models zones and realistic. Leave it out.")
     specification = specification or logit.SPECIFICATIONS[0]
-    needs = LOCATED if model == "realistic" else MOVES
-    needs = needs.plus(COUNT * (sequencing or pooling or specification == "by_count"))
-    needs = needs.plus(KEY * sequencing + (*PLAYER_IDS, "stand", "p_throws") * pooling)
+    needs = {"zones": MOVES, "realistic": LOCATED, "mlb": HANDED.plus(("pitcher",))}[model]
+    if sequencing or pooling or specification == "by_count":
+        needs = needs.plus(COUNT)
+    if sequencing:
+        needs = needs.plus(KEY)
+    if pooling:
+        needs = needs.plus((*PLAYER_IDS, "stand", "p_throws"))
     rows = read_pitches(pitches, needs, start, end, spring)
     kernel = fit_kernel(rows, model, specification, sequencing, pooling)
     swings = int(np.count_nonzero(rows["action"] == SWING))
-    provenance = account_of(rows) | {
+    provenance = asdict(rows.account()) | {
         "swings": swings,
         "model": model,
         "specification": specification if model == "zones" else None,
         "sequencing": sequencing,
+        "season": commonest_season(rows),
         "start": start and str(start),
         "end": end and str(end),
         "credit": CREDIT,

@@ -1,49 +1,82 @@
-"""How well batters see a pitch, estimated from real swing decisions."""
+"""How well batters see a pitch, estimated from real swing decisions by maximum likelihood.
+
+A batter who is ready to swing does so when the pitch looks nearer than his limit. Noise blurs that
+edge. He expects the movement of the family that he takes the pitch for, so he sees it displaced by
+the difference: that is what makes him chase sliders away and sinkers in.
+"""
+
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
-from baseball_spiel.model.rules import REAL_STRIKES, SWING, TAKE
-from baseball_spiel.model.surface import FAMILIES, confusion
+from baseball_spiel.model.repertoire import BY_FAMILY, FAMILIES, Repertoire
+from baseball_spiel.model.rules import REAL_STRIKES
+from baseball_spiel.model.surface import Perception, confusion
 
 # Keeps a freak swing or take from dominating the likelihood.
 _LAPSE = 1e-3
+_NUDGE = 1e-6  # feet, for the slope of the distance from the zone
 
 
-def fit_perception(decisions: Array) -> tuple[float, float]:
-    """[strikes, family, cell, action] tallies -> the location noise and the family accuracy.
+def _illusion_basis(repertoire: Repertoire) -> Array:
+    """[type, family seen, parameter]: a displacement of all pitches, then each type's movement.
 
-    By maximum likelihood. A batter who is ready to swing does so when the pitch looks nearer
-    than his limit. Noise blurs that edge. If he takes the pitch for another family he expects
-    that family's drop, which is what makes him chase breaking balls in the dirt.
+    Movement is relative to the first type's, and a family's is the mean of its types'.
     """
-    seen = decisions.sum(axis=(0, 1, 3)) > 0
-    decisions = decisions[:, :, seen] / decisions.sum()
-    x, z = zone.CELL_X[seen], zone.CELL_Z[seen]
+    members = repertoire.family == np.arange(len(FAMILIES))[:, None]
+    basis = np.eye(len(repertoire.types))[:, None] - members / members.sum(axis=1, keepdims=True)
+    basis[..., 0] = 1
+    return basis
 
-    def loss(parameters: Array) -> float:
-        noise, accuracy, lift, *drops = parameters[: 2 + len(FAMILIES)]
-        limit, ready = parameters[2 + len(FAMILIES) :].reshape(2, REAL_STRIKES, 1, 1)
-        drop = np.array([0, *drops])
-        expected = zone.distance_outside(x, z + lift + np.subtract.outer(drop, drop)[..., None])
-        tempted = special.ndtr((limit[..., None] - expected) / noise)
-        swing = ready * np.einsum("fg,sfgc->sfc", confusion(accuracy), tempted)
-        swing = _LAPSE + (1 - 2 * _LAPSE) * swing
-        likelihood = decisions[..., SWING] * np.log(swing) + decisions[..., TAKE] * np.log1p(-swing)
-        return -float(likelihood.sum())
 
+def fit_perception(decisions: Array, repertoire: Repertoire = BY_FAMILY) -> Perception:
+    """From [strikes, type, cell, action] tallies. Whole families move only downward."""
+    strikes, kind, cell = np.nonzero(decisions.sum(axis=-1))
+    swings, takes = decisions[strikes, kind, cell].T / decisions.sum()
+    family, basis = repertoire.family[kind], _illusion_basis(repertoire)
+    spots, types = np.array([zone.CELL_X[cell], zone.CELL_Z[cell]])[..., None], basis.shape[-1]
+    of_type = np.eye(types)[:, kind]
+    reading = (confusion(1.0) - confusion(0.0))[family]  # the slope of a look's chance in accuracy
+
+    def illusions(parameters: Array) -> Array:
+        return basis @ parameters[2 : 2 + 2 * types].reshape(2, types).T
+
+    def loss(parameters: Array) -> tuple[float, Array]:
+        noise, looks = parameters[0], confusion(parameters[1])[family]
+        limit, ready = parameters[2 + 2 * types :].reshape(2, REAL_STRIKES)[:, strikes]
+        x, z = spots + np.moveaxis(illusions(parameters)[kind], -1, 0)
+        distance = zone.distance_outside(x, z)
+        margin = (limit[:, None] - distance) / noise
+        tempted = special.ndtr(margin)
+        drawn = (looks * tempted).sum(axis=1)
+        swing = _LAPSE + (1 - 2 * _LAPSE) * ready * drawn
+        by_swing = (1 - 2 * _LAPSE) * (takes / (1 - swing) - swings / swing)
+        density = np.exp(-(margin**2) / 2) / np.sqrt(2 * np.pi)
+        by_limit = (by_swing * ready)[:, None] * looks * density / noise
+        nudged = zone.distance_outside(x + _NUDGE, z), zone.distance_outside(x, z + _NUDGE)
+        by_type = (of_type @ (by_limit * (distance - d) / _NUDGE) for d in nudged)
+        gradient: list[Any] = [
+            [-(by_limit * margin).sum(), by_swing * ready @ (reading * tempted).sum(axis=1)],
+            *(np.tensordot(slopes, basis, 2) for slopes in by_type),
+            *(np.bincount(strikes, s, REAL_STRIKES) for s in (by_limit.sum(1), by_swing * drawn)),
+        ]
+        return -float(swings @ np.log(swing) + takes @ np.log1p(-swing)), np.concatenate(gradient)
+
+    sideways = 0 if repertoire == BY_FAMILY else 2
     start, least, most = np.array(
         [
             (0.4, 0.05, 2),  # noise
             (0.7, 1 / len(FAMILIES), 1),  # accuracy
-            (0, -1, 1),  # lift: batters like the ball a little higher or lower than the middle
-            *[(0.8, 0, 3)] * (len(FAMILIES) - 1),  # drops, relative to a fastball
+            *[(0, -sideways, sideways)] * types,
+            (0, -1, 1),  # batters like the ball a little higher or lower than the middle
+            *[(0.8 * (each > 0), 0, 3) for each in repertoire.family[1:]],  # drops
             *[(0, -2, 2)] * REAL_STRIKES,  # limits
             *[(0.8, 0, 1)] * REAL_STRIKES,  # readiness
         ]
     ).T
-    bounds = optimize.Bounds(least, most)
-    best = optimize.minimize(loss, start, bounds=bounds, options={"ftol": 1e-13, "gtol": 1e-7})
-    return float(best.x[0]), float(best.x[1])
+    bounds, options = optimize.Bounds(least, most), {"ftol": 1e-13, "gtol": 1e-7}
+    best = optimize.minimize(loss, start, jac=True, bounds=bounds, options=options).x
+    return Perception(float(best[0]), float(best[1]), illusions(best))

@@ -4,11 +4,14 @@ Aims and cues are not recorded. They are taken to be the mix of aims, and the sw
 under which the recorded locations and swings are likeliest (found by expectation maximisation).
 """
 
+from dataclasses import replace
+
 import numpy as np
+from scipy import optimize
 
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model import zone
-from baseball_spiel.model.kernel import AIMED_PITCHES, ZONE_PITCHES, Kernel
+from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.rules import (
     ACTIONS,
@@ -18,9 +21,9 @@ from baseball_spiel.model.rules import (
     RESULTS,
     SWING,
     both_actions,
-    make_rules,
+    results_by_count,
 )
-from baseball_spiel.model.surface import FAMILIES, Surface, confusion
+from baseball_spiel.model.surface import CUES, Surface
 from baseball_spiel.pitches.classify import BY_COUNT, CHASE, tally
 from baseball_spiel.pitches.read import Rows
 
@@ -28,12 +31,6 @@ _STEPS = 200
 # The league's play counts as this many pitches at each count. Without it a few pitches would
 # look like an extreme strategy, which a best response could then seem to punish.
 PRIOR_PITCHES = 50
-
-
-def cue_given_cell(surface: Surface) -> Array:
-    """[family, cell, cue]."""
-    joint = np.einsum("fg,cd->fcgd", confusion(surface.family_accuracy), surface.bands())
-    return joint.reshape(len(FAMILIES), zone.CELLS, -1)
 
 
 def _aims(arrivals: Array, landing: Array, prior: Array) -> Array:
@@ -54,26 +51,48 @@ def _swing_by_cue(decisions: Array, cues: Array, prior: Array) -> Array:
     return rates[:, SWING]
 
 
-def observed_play(kernel: Kernel, rows: Rows, league: Play | None = None) -> Play:
-    """Play with all of a fitted model's pitches, shrunk toward `league` if that is given."""
+def likeliest_noise(surface: Surface, decisions: Array) -> float:
+    """From [count, action, type, cell] tallies, with the swing rate at each count and cue free.
+
+    A batter with one limit needs much noise to explain his swings. Batters differ in their limits,
+    though, and the game lets a rate be anything, so its own likelihood asks for less.
+    """
+    thrown = decisions.any(axis=(0, 1))
+    decisions = decisions[:, :, thrown]
+    prior = np.full((len(decisions), len(ACTIONS), len(CUES)), 0.01)
+
+    def loss(noise: float) -> float:
+        cues = replace(surface, location_noise=noise).cues()[thrown]
+        chances = both_actions(_swing_by_cue(decisions, cues, prior) @ cues.T)
+        return -float((decisions * np.log(chances.swapaxes(1, 2))).sum())
+
+    return float(optimize.minimize_scalar(loss, bounds=(0.1, 0.8), options={"xatol": 0.01}).x)
+
+
+def observed_play(
+    kernel: Kernel, rows: Rows, league: Play | None = None, strength: float = PRIOR_PITCHES
+) -> Play:
+    """Play with all of a fitted model's pitches, with `strength` of `league`'s at each count."""
     counts = REAL_BALLS * REAL_STRIKES
-    names = AIMED_PITCHES if kernel.surface else ZONE_PITCHES
+    names = kernel.surface.repertoire.pitches if kernel.surface else ZONE_PITCHES
     mix, swings = np.zeros((counts, len(names))), np.zeros((counts, len(ACTIONS), len(kernel.cues)))
     if league:
         mix[:, [names.index(name) for name in kernel.pitches]] = league.pitch_mix.reshape(
             counts, -1
         )
         swings = both_actions(league.swing_by_cue).reshape(counts, -1, len(ACTIONS)).swapaxes(1, 2)
-        mix, swings = mix * PRIOR_PITCHES, swings * PRIOR_PITCHES / len(kernel.cues)
+        mix, swings = mix * strength, swings * strength / len(kernel.cues)
     if kernel.surface:
-        sizes = {"action": len(ACTIONS), "family": len(FAMILIES), "cell": zone.CELLS}
+        repertoire = kernel.surface.repertoire
+        sizes = {"action": len(ACTIONS), repertoire.name: len(repertoire.types), "cell": zone.CELLS}
         table = tally(rows, **BY_COUNT, **sizes).reshape(counts, *sizes.values())
         seen = table.any(axis=(0, 1, 2))
-        table, cues = table[..., seen], cue_given_cell(kernel.surface)[:, seen]
+        table, cues = table[..., seen], kernel.surface.cues()[:, seen]
         landing = kernel.surface.landing()[..., seen]
-        mix = _aims(table.sum(axis=1), landing, mix.reshape(counts, len(FAMILIES), -1))
-        decisions = table.reshape(counts, len(ACTIONS), -1)
-        by_cue = _swing_by_cue(decisions, cues.reshape(-1, len(kernel.cues)), swings)
+        mix = _aims(table.sum(axis=1), landing, mix.reshape(counts, len(repertoire.types), -1))
+        thrown = table.any(axis=(0, 1))
+        decisions = table[:, :, thrown]
+        by_cue = _swing_by_cue(decisions, cues[thrown], swings)
     else:
         decisions = tally(rows, **BY_COUNT, action=len(ACTIONS), pitch=len(names))
         decisions = decisions.reshape(counts, len(ACTIONS), -1)
@@ -90,8 +109,7 @@ def observed_play(kernel: Kernel, rows: Rows, league: Play | None = None) -> Pla
 
 def league_rates(tallies: Array) -> dict[str, float]:
     """From [balls, strikes, pitch, action, outcome] tallies."""
-    rules = make_rules(REAL_BALLS, REAL_STRIKES, max_fouls=1)
-    results = rules.result[[not count.fouls for count in rules.counts]]
+    results = results_by_count()
     by_count = tallies.sum(axis=(2, 3)).reshape(results.shape)
     ended = np.bincount(results[results != NONE], by_count[results != NONE])
     appearances, pitches = max(ended.sum(), 1), tallies.sum()

@@ -3,15 +3,23 @@
 import numpy as np
 
 from baseball_spiel import progress
-from baseball_spiel.arrays import Array
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError
+from baseball_spiel.estimate import control
 from baseball_spiel.estimate.effects import Baseline, baseline_of, family_in, fit_effects
+from baseball_spiel.estimate.habits import fit_leanings
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS, Pooling
+from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
+from baseball_spiel.model.variants import PlayerPrior, Variants
 from baseball_spiel.pitches.read import Rows
 
 FEWEST_PLAYERS = 50
+# A type below this share of a pitcher's pitches is a stray label, not part of his arsenal.
+ARSENAL_SHARE = 0.03
+# How habits differ is measured on about this many pitches, of players drawn at random.
+_PITCHES_FOR_HABITS = 250_000
 
 
 def hands_of(rows: Rows) -> Array:
@@ -48,6 +56,8 @@ def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
             rows, baseline_of(kernel, rows), hands_of(rows), family, shape
         ).log_odds
         platoon = platoon.reshape(len(HANDS), len(HANDS), families, *POSSIBLE.shape)
+        if kernel.variants:  # its surfaces have the hands in them
+            platoon[:] = 0
         baseline, variances = with_platoon(kernel, platoon, rows), []
         advance(1)
         for ids, group in players:
@@ -55,3 +65,45 @@ def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
             variances.append(fitted.variances)
             advance(1)
     return Pooling(platoon, *np.swapaxes(variances, 0, 1))
+
+
+def arsenals_of(kind: Array, group: Array, kinds: int) -> Array:
+    """[group, family or type]: whether he throws it."""
+    thrown = np.bincount(group * kinds + kind, minlength=(group.max() + 1) * kinds)
+    return normalized(thrown.reshape(-1, kinds)) >= ARSENAL_SHARE
+
+
+def pooled_wildness(squares: Array, freedom: Array, variance: float) -> Array:
+    """A pitcher's spread as a multiple of the league's, from sums of `control.wildness_terms`."""
+    measured, noise = control.log_wildness(squares, freedom)
+    return np.exp(measured * variance / (variance + noise))
+
+
+def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:
+    ids, group = numbered_players(rows, role)
+    drawn = np.random.default_rng(0).random(len(ids)) < _PITCHES_FOR_HABITS / len(rows)
+    some = rows.where((group >= 0) & drawn[group])
+    return some, numbered_players(some, role)[1]
+
+
+def fit_player_prior(variants: Variants, rows: Rows) -> PlayerPrior:
+    spreads, (pitchers, group) = control.usual_spreads(rows), _some_players(rows, "pitcher")
+    sums = [np.bincount(group, term) for term in control.wildness_terms(pitchers, spreads)]
+    measured, noise = control.log_wildness(*sums)
+    variance = max(float(np.average(measured**2 - noise, weights=sums[1])), 1e-6)
+    arsenals = arsenals_of(pitchers["type"], group, len(TYPES))
+    with progress.track("Measuring how habits differ"):
+        by_role = (
+            fit_leanings(
+                variants,
+                pitchers,
+                group,
+                None,
+                arsenals,
+                pooled_wildness(sums[0], sums[1], variance),
+            )[1],
+            fit_leanings(variants, *_some_players(rows, "batter"))[1],
+        )
+    return PlayerPrior(
+        {n: np.array([own[n] for own in by_role]) for n in by_role[0]}, spreads, variance
+    )

@@ -1,20 +1,27 @@
 """Run expectancy from Statcast rows: the mean runs from a plate appearance to the inning's end."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.estimate.fit import account_of
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_run_expectancy
 from baseball_spiel.formats.run_expectancy import write_run_expectancy
 from baseball_spiel.model.records import BASES, OUTS, RECORDS, Record
 from baseball_spiel.model.rules import NONE
 from baseball_spiel.pitches.columns import KEY, RUNNERS, SITUATION
-from baseball_spiel.pitches.read import NO_KEY, PITCHES_PER_KEY, Date, Needs, Rows, read_rows
+from baseball_spiel.pitches.read import (
+    NO_KEY,
+    PITCHES_PER_KEY,
+    Account,
+    Date,
+    Needs,
+    Rows,
+    read_rows,
+)
 
 NEEDS = Needs((*KEY, *SITUATION))
 # The ninth inning and later ones can end early, and start with a runner on second.
@@ -27,7 +34,11 @@ ENOUGH = 100
 class RunExpectancyFit:
     runs: dict[Record, float]  # keyed by (bases, outs)
     plate_appearances: dict[Record, int]
-    _account: dict[str, Any] = field(repr=False)
+    _account: Account = field(repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        kept = state["_account"]  # version 0.1 pickled a dictionary
+        vars(self).update(state, _account=Account(**kept) if isinstance(kept, dict) else kept)
 
     def save(self, path: PathLike) -> None:
         """Writes the file that the game's `run_expectancy` parameter takes."""
@@ -38,7 +49,7 @@ class RunExpectancyFit:
         records = [
             r._asdict() | {"runs": self.runs[r], "plate_appearances": seen[r]} for r in RECORDS
         ]
-        return self._account | {"records": records}
+        return asdict(self._account) | {"records": records}
 
 
 def records_of(rows: Rows) -> Array:
@@ -98,11 +109,15 @@ def tabulate(rows: Rows) -> RunExpectancyFit:
     by_record = (
         dict(zip(RECORDS, v.tolist(), strict=True)) for v in (total / (seen + short), seen)
     )
-    return RunExpectancyFit(next(by_record), next(by_record), account_of(rows))
+    return RunExpectancyFit(next(by_record), next(by_record), rows.account())
 
 
 def fit_run_expectancy(
     pitches: Any, *, start: Date = None, end: Date = None, spring: bool = False
 ) -> RunExpectancyFit:
-    """From the complete half-innings of innings 1 to 8. `pitches` is as for `fit`."""
+    """The mean runs to the end of complete half-innings 1 to 8, at each of the 24 records.
+
+    The arguments are as for `fit`. The result has `runs[bases, outs]`, `plate_appearances` and
+    `save(path)`, which writes the file that a game's `run_expectancy` parameter takes.
+    """
     return tabulate(read_rows(pitches, NEEDS, start, end, spring))

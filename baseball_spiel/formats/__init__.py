@@ -1,1 +1,1 @@
-"""Files that users keep: kernels and run-expectancy tables."""
+"""Files that users keep: kernels, and run-expectancy and base-running tables."""

@@ -4,25 +4,32 @@ import hashlib
 import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 from weakref import WeakValueDictionary
 
 from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats.atomic import PathLike
+from baseball_spiel.formats.base_running import parse_base_running
 from baseball_spiel.formats.delimited import read_small_file
 from baseball_spiel.formats.kernel_file import parse_kernel
 from baseball_spiel.formats.run_expectancy import parse_run_expectancy
+from baseball_spiel.model.base_running import PAPER_TRANSITIONS, BaseRunning
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import League
 from baseball_spiel.model.records import RunExpectancy
+from baseball_spiel.model.variants import Variants
 
 DATA = Path(__file__).parent.parent / "data"
 PARSERS: dict[str, Callable[[bytes, str], Any]] = {
     "kernel": parse_kernel,
     "run_expectancy": parse_run_expectancy,
+    "base_running": parse_base_running,
 }
+# Names that a parameter takes in place of a file.
+WORDS = {"kernel": (), "run_expectancy": ("fixed_point",), "base_running": ("paper",)}
+MLB_KERNEL, MLB_BASE_RUNNING = "mlb_types", "mlb_2024"
 
 
 def _hash(content: bytes, digits: int) -> str:
@@ -74,7 +81,9 @@ def locate(kind: str, name: PathLike) -> Path:
         return choices[str(name)]
     path = os.path.expanduser(name)
     if not os.path.isfile(path):
-        raise unknown(kind, str(name), choices, "; or give the path of a file that exists")
+        raise unknown(
+            kind, str(name), [*choices, *WORDS[kind]], "; or give the path of a file that exists"
+        )
     return Path(path).absolute()
 
 
@@ -117,6 +126,23 @@ def load_kernel(name: PathLike) -> Kernel:
 
 def load_run_expectancy(name: PathLike) -> RunExpectancy:
     return find("run_expectancy", name).parsed
+
+
+def load_base_running(name: PathLike) -> BaseRunning:
+    """`paper` is the paper's rules, with results as common as in the 2024 league."""
+    return _papers_base_running() if name == "paper" else find("base_running", name).parsed
+
+
+@cache
+def _papers_base_running() -> BaseRunning:
+    return BaseRunning(PAPER_TRANSITIONS, load_base_running(MLB_BASE_RUNNING).results)
+
+
+def load_variants() -> Variants:
+    """The bundled league by hands and season."""
+    variants = load_kernel(MLB_KERNEL).variants
+    assert variants is not None
+    return variants
 
 
 def league_of(kernel: Kernel) -> League:

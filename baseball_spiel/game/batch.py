@@ -9,12 +9,11 @@ import pyspiel
 
 from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.errors import InputError, TooLargeError
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.game import BaseballGame, load_baseball
 from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, PLAYERS
-from baseball_spiel.game.game import BaseballGame
 
 MAX_TENSOR_BYTES = 2 * 10**9
 
@@ -60,19 +59,23 @@ class BatchEnvironment:
         self.size: int = int(size)
         self.view = view
         model: PlateAppearance = self.game.model
-        self._model = model
-        self._layout = Layout.of_view(model, view)
+        self._model: PlateAppearance = model
+        self._layout: Layout = Layout.of_view(model, view)
         if self.size > (most := MAX_TENSOR_BYTES // (4 * self._layout.size)):
             raise TooLargeError(
                 f"One step's tensors would pass {MAX_TENSOR_BYTES // 10**9} GB. Give a size of at "
                 f"most {most:,}."
             )
         # A stream of its own, or chance would echo a caller who draws actions from the same seed.
-        self._random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2**31,)))
-        self._cues, self._outcomes = _cumulative(model.cue_probabilities), _cumulative(model.table)
-        self._board, self._context_after = model.rules.board, model.kernel.context_after
-        self._payoffs = model.rules.payoffs(model.utilities)
-        self._recalls = self._layout.sights[PITCHER].perfect_recall
+        self._random: np.random.Generator = np.random.default_rng(
+            np.random.SeedSequence(seed, spawn_key=(2**31,))
+        )
+        self._cues: Array = _cumulative(model.cue_probabilities)
+        self._outcomes: Array = _cumulative(model.table)
+        self._board: Array = model.rules.board
+        self._context_after: Array = model.kernel.context_after
+        self._payoffs: Array = model.rules.payoffs(model.utilities)
+        self._recalls: bool = self._layout.sights[PITCHER].perfect_recall
         self._start_all()
 
     def _start_all(self) -> None:

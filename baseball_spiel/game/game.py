@@ -1,4 +1,4 @@
-"""The OpenSpiel game. The three registered games are this one class with different defaults."""
+"""The OpenSpiel game. The registered games are this one class with different defaults."""
 
 import importlib
 import re
@@ -61,6 +61,7 @@ class BaseballGame(pyspiel.Game):
         )
         super().__init__(_game_type(name), info, in_game_string(name, parameters))
         self.files = files
+        self.given = frozenset(params or ())  # the parameters that were set, not defaulted
         self.model = model
         self.referee = referee
 

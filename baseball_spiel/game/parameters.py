@@ -6,14 +6,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 from urllib.parse import quote, unquote
 
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.catalog import StoredFile
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
 from baseball_spiel.model.kernel import Kernel
+from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.records import checked_record
 from baseball_spiel.model.rules import make_rules
+from baseball_spiel.model.variants import SEASONS, Setting, nearest_season
+from baseball_spiel.model.wins import Situation, checked_situation
 
 Parameters = dict[str, Any]
 
@@ -33,7 +36,17 @@ _FULL: Parameters = {
     "perception_error": 100,
 }
 # A game string leaves these out at their defaults, so that it reads as in version 0.1.
-_LATER: Parameters = {"digests": ""}
+_LATER: Parameters = {
+    "base_running": "paper",
+    "payoff": "runs",
+    "inning": 1,
+    "half": "top",
+    "lead": 0,
+    "pitcher_hand": "R",
+    "batter_side": "R",
+    "season": SEASONS[0],
+    "digests": "",
+}
 _FULL |= _LATER
 DEFAULTS: dict[str, Parameters] = {
     "python_baseball": _FULL,
@@ -47,13 +60,22 @@ DEFAULTS: dict[str, Parameters] = {
     },
     "python_realistic_baseball": _FULL
     | {"kernel": "mlb_2024_realistic", "run_expectancy": "mlb_2024", "max_fouls": 20},
+    "python_mlb_baseball": _FULL
+    | {
+        "kernel": catalog.MLB_KERNEL,
+        "base_running": catalog.MLB_BASE_RUNNING,
+        "run_expectancy": "fixed_point",
+        "max_fouls": 20,
+    },
 }
+PAYOFFS = ("runs", "wins")
 _RANGES = {
     "balls": (1, MAX_COUNT),
     "strikes": (1, MAX_COUNT),
     "max_fouls": (0, 100),
     "control_error": (0, 300),
     "perception_error": (0, 300),
+    "season": (SEASONS[0], 2100),
 }
 _KINDS = {int: "a whole number", bool: "true or false", str: "a name"}
 
@@ -118,25 +140,70 @@ def adjusted(kernel: Kernel, parameters: Parameters) -> Kernel:
     return kernel
 
 
+def _setting(parameters: Parameters) -> Setting:
+    for key in ("pitcher_hand", "batter_side"):
+        if parameters[key].upper() not in HANDS:
+            raise unknown(key, parameters[key], HANDS)
+        parameters[key] = parameters[key].upper()
+    hands = (HANDS.index(parameters[key]) for key in ("pitcher_hand", "batter_side"))
+    return Setting(next(hands), next(hands), nearest_season(parameters["season"]))
+
+
+def _situation(parameters: Parameters) -> Situation | None:
+    if parameters["payoff"] not in PAYOFFS:
+        raise unknown("payoff", parameters["payoff"], PAYOFFS)
+    situation = checked_situation(*(parameters[key] for key in Situation._fields))
+    parameters["half"] = situation.half
+    if parameters["payoff"] == "wins":
+        return situation
+    if any(parameters[key] != _LATER[key] for key in Situation._fields):
+        notify("inning, half and lead matter only with payoff=wins.")
+    return None
+
+
+def _kernel(file: StoredFile, parameters: Parameters) -> Kernel:
+    setting = _setting(parameters)
+    if file.parsed.variants and setting.season != parameters["season"]:
+        notify(
+            f"There is no fit of {parameters['season']}, so the nearest is used: {setting.season}."
+        )
+    kernel = adjusted(file.parsed.at(setting), parameters)
+    if parameters["pitches"] != "all":
+        parameters["pitches"] = pitches_parameter(kernel.pitches)
+    return kernel
+
+
 def build_model(
     name: str, given: Mapping[str, Any]
 ) -> tuple[PlateAppearance, Parameters, dict[str, StoredFile]]:
     """The model, all of its parameters as a game string can carry them, and its files by kind."""
     check_types(name, given)
     parameters = DEFAULTS[name] | dict(given)
+    if parameters["base_running"] != "paper" and "run_expectancy" not in given:
+        parameters["run_expectancy"] = "fixed_point"
     for key, (least, most) in _RANGES.items():
         if not least <= parameters[key] <= most:
             raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
     record = checked_record(parameters["bases"], parameters["outs"])
     files = {}
     for kind in catalog.PARSERS:
-        files[kind], parameters[kind] = _file(kind, parameters)
+        if parameters[kind] not in catalog.WORDS[kind]:
+            files[kind], parameters[kind] = _file(kind, parameters)
     own = (file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind))
     parameters["digests"] = "+".join(file.digest for file in own)
-    kernel = adjusted(files["kernel"].parsed, parameters)
-    if parameters["pitches"] != "all":
-        parameters["pitches"] = pitches_parameter(kernel.pitches)
-    rules = make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"])
-    run_expectancy = files["run_expectancy"].parsed
-    model = PlateAppearance(rules, kernel, record, run_expectancy, parameters["reveal_pitches"])
+    situation = _situation(parameters)
+    running: Any = files["base_running"].parsed if "base_running" in files else None
+    if situation or "run_expectancy" not in files:
+        running = running or catalog.load_base_running("paper")
+    model = PlateAppearance(
+        make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"]),
+        _kernel(files["kernel"], parameters),
+        record,
+        files["run_expectancy"].parsed if "run_expectancy" in files else running.run_expectancy,
+        parameters["reveal_pitches"],
+        running,
+        situation,
+    )
+    if model.is_decided:
+        notify(f"The game is decided ({situation}), so every action is worth the same.")
     return model, parameters, files

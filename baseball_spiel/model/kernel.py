@@ -1,7 +1,8 @@
 """The kernel: P(cue, outcome | count, previous pitch, pitch, batter action), as one array."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,13 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.model import zone
 from baseball_spiel.model.league import League, Pooling
-from baseball_spiel.model.surface import CUES, FAMILIES, Surface, tilted
+from baseball_spiel.model.surface import CUES, Surface, tilted
+from baseball_spiel.model.variants import Setting, Variants
 
 NO_CUE = "none"
 FIRST_PITCH = "none"
 ZONE_FAMILIES = ("fastball", "offspeed")
 ZONE_PITCHES = tuple(f"{family}_{place}" for family in ZONE_FAMILIES for place in zone.LOCATIONS)
-AIMED_PITCHES = tuple(f"{family}_{aim}" for family in FAMILIES for aim in zone.AIMS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,27 @@ class Kernel:
     pooling: Pooling | None = None
     provenance: dict[str, Any] = field(default_factory=dict)
     tallies: Array | None = None  # [balls, strikes, pitch, action, outcome], by zone pitch
+    variants: Variants | None = None  # if it depends on the hands and the season
 
     @classmethod
-    def from_surface(cls, surface: Surface) -> "Kernel":
-        previous = (FIRST_PITCH, *FAMILIES)[: len(surface.effects)]
-        return cls(AIMED_PITCHES, surface.kernel_array(), CUES, previous, surface)
+    def from_surface(
+        cls, surface: Surface, types: Collection[str] | None = None, step: int = 1
+    ) -> "Kernel":
+        """With every aim of `types`, or of all types. `step` is as for `Surface.kernel_array`."""
+        names = surface.repertoire.types
+        kinds = [kind for kind, name in enumerate(names) if types is None or name in types]
+        pitches = (p for p in surface.repertoire.pitches if types is None or family_of(p) in types)
+        previous = (FIRST_PITCH, *names)[: len(surface.effects)]
+        return cls(tuple(pitches), surface.kernel_array(kinds, step), CUES, previous, surface)
+
+    @classmethod
+    def from_variants(cls, variants: Variants, setting: Setting, **parts: Any) -> "Kernel":
+        kernel = cls.from_surface(variants.surface(setting))
+        return replace(kernel, league=variants.league(setting), variants=variants, **parts)
+
+    def at(self, setting: Setting) -> "Kernel":
+        """The kernel of a file as it is for these hands and this season."""
+        return self if self.variants is None or setting == Setting() else _at(self, setting)
 
     @property
     def has_sequencing(self) -> bool:
@@ -48,8 +65,8 @@ class Kernel:
 
     @property
     def families(self) -> tuple[str, ...]:
-        """The pitch families of a fitted kernel."""
-        return FAMILIES if self.surface else ZONE_FAMILIES
+        """The pitch families of a fitted kernel, or its types where it tells those apart."""
+        return self.surface.repertoire.types if self.surface else ZONE_FAMILIES
 
     @property
     def context_after(self) -> Array:
@@ -81,7 +98,9 @@ class Kernel:
         )
 
     def with_surface(self, surface: Surface) -> "Kernel":
-        rebuilt = Kernel.from_surface(surface).select(self.pitches)
+        rebuilt = Kernel.from_surface(surface, set(map(family_of, self.pitches))).select(
+            self.pitches
+        )
         return replace(
             self, surface=surface, probabilities=rebuilt.probabilities, previous=rebuilt.previous
         )
@@ -94,10 +113,22 @@ class Kernel:
         return replace(self, probabilities=tilted(self.probabilities, by_pitch[:, None]))
 
 
+@lru_cache(maxsize=8)
+def _at(kernel: Kernel, setting: Setting) -> Kernel:
+    assert kernel.variants
+    kept = {name: getattr(kernel, name) for name in ("pooling", "provenance", "tallies")}
+    return Kernel.from_variants(kernel.variants, setting, **kept)
+
+
 def family_of(pitch: str) -> str:
-    return pitch.partition("_")[0]
+    """The family or the type that a pitch's name starts with."""
+    return "four_seam" if pitch.startswith("four_seam_") else pitch.partition("_")[0]
+
+
+def aim_of(pitch: str) -> str:
+    return pitch[len(family_of(pitch)) + 1 :]
 
 
 def target_of(pitch: str) -> tuple[float, float] | None:
     """Where a pitch is aimed, if its name says so."""
-    return (zone.AIMS | zone.LOCATIONS).get(pitch.partition("_")[2])
+    return zone.TARGETS.get(aim_of(pitch))

@@ -9,9 +9,11 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.model.base_running import BaseRunning, result_utilities
 from baseball_spiel.model.kernel import Kernel
-from baseball_spiel.model.records import Record, RunExpectancy, result_utilities
+from baseball_spiel.model.records import Record, RunExpectancy
 from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
+from baseball_spiel.model.wins import Situation, win_utilities
 from baseball_spiel.payoff_range import PayoffRange
 
 
@@ -30,6 +32,8 @@ class PlateAppearance:
     record: Record
     run_expectancy: RunExpectancy
     reveal_pitches: bool = True
+    base_running: BaseRunning | None = None  # None: the paper's rules
+    situation: Situation | None = None  # given if the payoff is wins
 
     def __post_init__(self) -> None:
         covered = self.kernel.probabilities.shape
@@ -42,8 +46,25 @@ class PlateAppearance:
 
     @cached_property
     def utilities(self) -> Array:
-        """[result], in runs for the batter."""
-        return result_utilities(self.record, self.run_expectancy)
+        """[result], for the batter."""
+        if self.base_running is None:
+            return result_utilities(self.record, self.run_expectancy)
+        if self.situation:
+            return win_utilities(self.base_running, self.situation, self.record)
+        return result_utilities(self.record, self.run_expectancy, self.base_running.transitions)
+
+    @property
+    def unit(self) -> str:
+        return "wins" if self.situation else "runs"
+
+    @property
+    def is_decided(self) -> bool:
+        return self.situation is not None and not self.utilities.any()
+
+    @property
+    def occasion(self) -> str:
+        """The record in words, and the score where that matters."""
+        return f"{self.record}; {self.situation}" if self.situation else str(self.record)
 
     @cached_property
     def payoff_range(self) -> PayoffRange:

@@ -1,13 +1,9 @@
-"""Records (bases and outs), and what each result of a plate appearance is worth in runs."""
+"""Records (bases and outs), and the paper's rules for moving the runners."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import unknown
-from baseball_spiel.model.rules import RESULTS
 
 BASES = (0, 1, 2, 3, 12, 13, 23, 123)
 OUTS = (0, 1, 2)
@@ -59,13 +55,3 @@ def advance(record: Record, result: str) -> tuple[Record, int]:
         after = {3} if result == "triple" else set()
     bases = int("".join(str(base) for base in sorted(after)) or 0)
     return Record(bases, record.outs), len(runners) + 1 - len(after)
-
-
-def result_utilities(record: Record, run_expectancy: RunExpectancy) -> Array:
-    """[result]: the change in run expectancy plus the runs scored."""
-    utilities = []
-    for result in RESULTS:
-        after, runs = advance(record, result)
-        remaining = run_expectancy[after] if after.outs < 3 else 0.0
-        utilities.append(remaining - run_expectancy[record] + runs)
-    return np.array(utilities)

@@ -91,6 +91,12 @@ def make_rules(balls: int, strikes: int, max_fouls: int) -> Rules:
     return Rules(balls, strikes, max_fouls, counts, next_count, result)
 
 
+def results_by_count() -> Array:
+    """[place on a real scoreboard, outcome] -> the result, or NONE if play goes on."""
+    rules = make_rules(REAL_BALLS, REAL_STRIKES, max_fouls=1)
+    return rules.result[[not count.fouls for count in rules.counts]]
+
+
 def both_actions(swing: Array) -> Array:
     """Swing probabilities [...] -> action probabilities [..., action]."""
     return np.stack([swing, 1 - swing], axis=-1)

@@ -1,31 +1,33 @@
-"""The realistic model: aims, control error, noisy cues, and outcomes smooth in location.
+"""Models with aims: control error, noisy cues, and outcomes smooth in location.
 
-    P(cue, outcome | aim, family, action) =
-        P(family seen | family) * sum over cells of
-        P(cell | family, aim) * P(band seen | cell) * P(outcome | cell, family, count, action)
+    P(cue, outcome | aim, type, action) = sum over cells of
+        P(cell | type, aim) * P(cue | type, cell) * P(outcome | cell, type, count, action)
 
-The landing cell is summed out, which leaves an ordinary kernel.
+A cue is the family that the pitch looks like, and a band of distance from the zone. The landing
+cell is summed out, which leaves an ordinary kernel.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.model import zone
+from baseball_spiel.model.repertoire import BY_FAMILY, FAMILIES, Repertoire
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 
-FAMILIES = ("fastball", "breaking", "offspeed")
 BANDS = ("heart", "in_zone", "on_the_edge", "just_off", "off", "way_off")
 BAND_EDGES = (-0.5, -0.25, 0.0, 0.25, 0.5)  # feet outside the zone, as it looks to the batter
 CUES = tuple(f"{family}_{band}" for family in FAMILIES for band in BANDS)
 
 
 @cache
-def features() -> Array:
-    """[balls, strikes, cell, feature]. Stored coefficients depend on this exact list."""
+def features(how_many: int = BY_FAMILY.features) -> Array:
+    """[balls, strikes, cell, feature]. Stored coefficients depend on this list: add at its end."""
     distance = np.minimum(zone.CELL_DISTANCE, 1.5)
     centres = (-1.6, -0.8, 0.0, 0.8, 1.6)
     of_location = [
@@ -47,13 +49,22 @@ def features() -> Array:
         *(strikes == strike for strike in (1, 2)),
         *((strikes == strike) * distance for strike in (1, 2)),
     ]
-    return np.stack(np.broadcast_arrays(*of_location, *of_count), axis=-1)
+    # How generous the umpire is at each edge of the zone, and at each count.
+    edge = np.exp(-(zone.CELL_DISTANCE**2) / (2 * 0.2**2))
+    beside = np.abs(zone.CELL_X) - zone.HALF_WIDTH > np.abs(zone.CELL_Z) - zone.HALF_HEIGHT
+    of_edge = [
+        *(edge * beside * (sign * zone.CELL_X > 0) for sign in (-1, 1)),
+        *(edge * ~beside * (sign * zone.CELL_Z > 0) for sign in (-1, 1)),
+        *((strikes == strike) * edge for strike in (1, 2)),
+        balls / 3 * edge,
+    ]
+    return np.stack(np.broadcast_arrays(*[*of_location, *of_count, *of_edge][:how_many]), axis=-1)
 
 
 def tilted(probabilities: Array, effects: Array) -> Array:
     """Outcome probabilities with `effects` added to their log odds. Zeros stay zero."""
     weights = probabilities * np.exp(effects)
-    return weights / np.einsum("...o->...", weights)[..., None]
+    return weights / np.einsum("...o->...", weights)[..., None]  # o: outcome; faster than `sum`
 
 
 def confusion(accuracy: float) -> Array:
@@ -62,13 +73,49 @@ def confusion(accuracy: float) -> Array:
     return np.where(np.eye(len(FAMILIES), dtype=bool), accuracy, mistake)
 
 
+class Perception(NamedTuple):
+    """As in `Surface`."""
+
+    location_noise: float
+    family_accuracy: float
+    illusions: Array
+
+
+@lru_cache(maxsize=128)
+def _bands(noise: float, away: float, up: float) -> Array:
+    """[cell, band]: how far from the zone a pitch looks, if it looks displaced by these feet."""
+    distances = zone.distance_outside(zone.CELL_X + away, zone.CELL_Z + up)
+    distances, of_cell = np.unique(distances, return_inverse=True)
+    margins = (distances[:, None] - BAND_EDGES) / (max(noise, 1e-9) * math.sqrt(2))
+    below = np.reshape(list(map(math.erfc, margins.ravel().tolist())), margins.shape) / 2
+    return np.diff(below, prepend=0.0, append=1.0)[of_cell]
+
+
+@lru_cache(maxsize=4)
+def _design(how_many: int, step: int) -> Array:
+    """[feature, (balls, strikes, cell)] on the grid `zone.every(step)`."""
+    on_grid = features(how_many) if step == 1 else features(how_many)[:, :, zone.every(step)]
+    return on_grid.reshape(-1, how_many).T
+
+
+def miss_density(sideways: Array, vertical: Array, tilt: Array | float) -> Array:
+    """But for a constant, of a miss in standard deviations whose two axes correlate at `tilt`."""
+    squares = sideways**2 + vertical**2 - 2 * tilt * sideways * vertical
+    return np.exp(-squares / (2 * (1 - tilt**2)))
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
-    control: Array  # [family, sideways or in height]: standard deviation of the miss, in feet
+    control: Array  # [type, sideways or in height]: standard deviation of the miss, in feet
     location_noise: float  # standard deviation of the distance that the batter sees, in feet
     family_accuracy: float  # probability that the batter reads the family correctly
-    coefficients: Array  # [family, action, feature, outcome]: log odds
-    effects: Array  # [previous, family, action, outcome]: log odds added by sequencing or players
+    coefficients: Array  # [type, action, feature, outcome]: log odds
+    effects: Array  # [previous, type, action, outcome]: log odds added by sequencing or players
+    repertoire: Repertoire = BY_FAMILY
+    tilt: tuple[float, ...] = (0.0,) * len(FAMILIES)  # [type]: how missing away and high correlate
+    # [type, family seen, away or up]: feet by which a pitch looks displaced, as the batter expects
+    # another movement. None: it never does.
+    illusions: Array | None = None
 
     def with_errors_scaled(self, control: float, perception: float) -> "Surface":
         guessing = 1 / len(FAMILIES)
@@ -79,41 +126,68 @@ class Surface:
             family_accuracy=max(1 - (1 - self.family_accuracy) * perception, guessing),
         )
 
-    def landing(self) -> Array:
-        """[family, aim, cell]: where a pitch arrives."""
-        x, z = np.array(list(zone.AIMS.values())).T[:, :, None]
-        sideways, vertical = np.maximum(self.control, zone.CELL_SIZE / 10).T[:, :, None, None]
-        misses = ((zone.CELL_X - x) / sideways) ** 2 + ((zone.CELL_Z - z) / vertical) ** 2
-        return normalized(np.exp(-misses / 2))
+    def landing(self, step: int = 1) -> Array:
+        """[type, aim, cell]: where a pitch arrives."""
+        cells, (x, z) = zone.every(step), self.repertoire.targets.T[:, :, None]
+        least = step * zone.CELL_SIZE / 10
+        sideways, vertical = np.maximum(self.control, least).T[:, :, None, None]
+        misses = (zone.CELL_X[cells] - x) / sideways, (zone.CELL_Z[cells] - z) / vertical
+        return normalized(miss_density(*misses, np.array(self.tilt)[:, None, None]))
 
-    def bands(self) -> Array:
-        """[cell, band]: how far from the zone it looks."""
-        distances, of_cell = np.unique(zone.CELL_DISTANCE, return_inverse=True)
-        spread = max(self.location_noise, 1e-9) * math.sqrt(2)
-        below = np.vectorize(math.erfc)((distances[:, None] - BAND_EDGES) / spread) / 2
-        return np.diff(below, prepend=0.0, append=1.0)[of_cell]
+    def _displacements(self, kind: int) -> list[tuple[float, float]]:
+        """By the family seen."""
+        if self.illusions is None:
+            return [(0.0, 0.0)] * len(FAMILIES)
+        return [(away, up) for away, up in self.illusions[kind].tolist()]
+
+    def cues(self) -> Array:
+        """[type, cell, cue]."""
+        bands = [
+            [_bands(self.location_noise, *displaced) for displaced in self._displacements(kind)]
+            for kind in range(len(self.repertoire.types))
+        ]
+        looks = confusion(self.family_accuracy)[self.repertoire.family]
+        return np.concatenate(np.swapaxes(looks[:, :, None, None] * bands, 0, 1), axis=-1)
 
     def outcomes(self) -> Array:
-        """[previous, family, action, balls, strikes, cell, outcome], for a known location."""
-        return np.moveaxis(self._outcomes(), 3, -1)
+        """[previous, type, action, balls, strikes, cell, outcome], for a known location."""
+        chances = np.zeros((*self.effects.shape, REAL_BALLS, REAL_STRIKES, zone.CELLS))
+        for kind in range(len(self.repertoire.types)):
+            chances[:, kind, POSSIBLE] = self._outcomes(kind, 1).reshape(
+                len(chances), -1, *chances.shape[-3:]
+            )
+        return np.moveaxis(chances, 3, -1)
 
-    def _outcomes(self) -> Array:
-        # Outcomes come before cells here, so that NumPy's inner loops are long.
-        design = features()
-        by_row = design.reshape(-1, design.shape[-1]).T
-        weights = np.zeros((*self.effects.shape, by_row.shape[1]))
+    def _outcomes(self, kind: int, step: int) -> Array:
+        """[previous, possible (action, outcome), (balls, strikes, cell)]: long inner loops."""
+        design, parts = _design(self.repertoire.features, step), []
         for action, possible in enumerate(POSSIBLE):
-            odds = np.exp(self.coefficients[:, action][..., possible].swapaxes(1, 2) @ by_row)
-            odds = odds * np.exp(self.effects[:, :, action][..., possible, None])
-            weights[:, :, action, possible] = odds / odds.sum(axis=2, keepdims=True)
-        return weights.reshape(*self.effects.shape, *design.shape[:-1])
+            odds = np.exp(self.coefficients[kind, action][:, possible].T @ design)
+            odds = odds * np.exp(self.effects[:, kind, action][:, possible, None])
+            parts.append(odds / odds.sum(axis=1, keepdims=True))
+        return np.concatenate(parts, axis=1)
 
-    def kernel_array(self) -> Array:
-        """[balls, strikes, previous, pitch, cue, action, outcome], pitch being (family, aim)."""
-        seen = np.einsum("fic,cd->fcid", self.landing(), self.bands())
-        outcomes = self._outcomes()
-        by_family = outcomes.reshape(*outcomes.shape[:2], -1, zone.CELLS)
-        summed = by_family @ seen.reshape(len(FAMILIES), zone.CELLS, -1)
-        summed = summed.reshape(*outcomes.shape[:-1], *seen.shape[2:])
-        joint = np.einsum("vfaobsid,fg->bsvfigdao", summed, confusion(self.family_accuracy))
+    def kernel_array(self, kinds: Sequence[int] | None = None, step: int = 1) -> Array:
+        """[balls, strikes, previous, pitch, cue, action, outcome], pitch being (type, aim).
+
+        `kinds` limits it to some types, and a `step` above 1 is a quick, coarse approximation.
+        """
+        kinds = range(len(self.repertoire.types)) if kinds is None else kinds
+        landing, cells, contexts = self.landing(step), zone.every(step), len(self.effects)
+        pitches, cues = (len(kinds), landing.shape[1]), (len(FAMILIES), len(BANDS))
+        joint = np.zeros((REAL_BALLS, REAL_STRIKES, contexts, *pitches, *cues, *POSSIBLE.shape))
+        for place, kind in enumerate(kinds):
+            family, summed = self.repertoire.family[kind], {}
+            outcomes = self._outcomes(kind, step).reshape(-1, len(cells))
+            for seen, displaced in enumerate(self._displacements(kind)):
+                if displaced not in summed:
+                    bands = _bands(self.location_noise, *displaced)[cells]
+                    arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
+                    shape = contexts, -1, REAL_BALLS, REAL_STRIKES, pitches[1], len(BANDS)
+                    # To [balls, strikes, previous, aim, band, possible (action, outcome)].
+                    summed[displaced] = (
+                        (outcomes @ arrives).reshape(shape).transpose(2, 3, 0, 4, 5, 1)
+                    )
+                share = confusion(self.family_accuracy)[family, seen]
+                joint[:, :, :, place, :, seen][..., POSSIBLE] = share * summed[displaced]
         return joint.reshape(*joint.shape[:3], -1, len(CUES), *POSSIBLE.shape)

@@ -41,6 +41,28 @@ AIMS = {
     "below_and_away": (0.9, -1.36),
 }
 
+# The same spots under shorter names, and the two corners above the zone.
+TYPE_AIMS = {
+    "up_in": AIMS["up_and_in"],
+    "up": AIMS["up"],
+    "up_away": AIMS["up_and_away"],
+    "in": AIMS["inside"],
+    "middle": AIMS["down_the_middle"],
+    "away": AIMS["away"],
+    "down_in": AIMS["low_and_in"],
+    "down": AIMS["low"],
+    "down_away": AIMS["low_and_away"],
+    "above_in": (-0.9, 1.36),
+    "above": AIMS["above_the_zone"],
+    "above_away": (0.9, 1.36),
+    "off_in": AIMS["off_the_plate_in"],
+    "off_away": AIMS["off_the_plate_away"],
+    "below_in": AIMS["below_and_in"],
+    "below": AIMS["below_the_zone"],
+    "below_away": AIMS["below_and_away"],
+}
+TARGETS = AIMS | TYPE_AIMS | LOCATIONS
+
 
 def distance_outside(x: Array, z: Array) -> Array:
     """Feet from the zone's edge: negative inside."""
@@ -50,6 +72,12 @@ def distance_outside(x: Array, z: Array) -> Array:
 
 
 CELL_DISTANCE = distance_outside(CELL_X, CELL_Z)
+
+
+def every(step: int) -> Array:
+    """The cells of a grid that is `step` times coarser."""
+    column, row = (place - _CELLS_FROM_MIDDLE for place in np.divmod(np.arange(CELLS), len(_AXIS)))
+    return np.flatnonzero((column % step == 0) & (row % step == 0))
 
 
 def cell_of(x: Array, z: Array) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model import zone
+from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, OUT, OUTCOMES, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.pitches import columns
 from baseball_spiel.pitches.columns import COORDINATES, COUNT, ZONE_EDGES, code_of
@@ -14,9 +15,13 @@ from baseball_spiel.pitches.read import NO_KEY, Date, Needs, Rows, read_rows
 
 MOVES = Needs(("pitch_type", "description", "events", "zone"), (*COUNT, "stand", "p_throws"))
 LOCATED = MOVES.plus((*COUNT, *COORDINATES, "stand"), ZONE_EDGES)
+HANDED = LOCATED.plus(("p_throws",))._replace(both_hands=True)
 BY_COUNT = {"balls": REAL_BALLS, "strikes": REAL_STRIKES}
 # Real downloads lose about 1% of their rows at most.
 _SUSPECT_LOSS = 0.05
+# From this year Statcast measures at the middle of the plate, where a pitch is lower than at its
+# front, and sets the zone's edges by the batter's height. These are the new frame's averages.
+_NEW_FRAME_FROM, _FALL_TO_THE_MIDDLE, _NEW_TOP, _NEW_BOTTOM = 2026, 0.08, 3.22, 1.625
 
 BOTTOM, MIDDLE, TOP, CHASE = range(len(zone.LOCATIONS))
 _LOCATION_OF_ZONE = np.array([NONE, *np.repeat([TOP, MIDDLE, BOTTOM], 3), NONE, *[CHASE] * 4])
@@ -28,18 +33,23 @@ def _lookup(values: list[int], otherwise: int) -> Array:
 
 
 _FAMILY = _lookup([n for n, codes in enumerate(columns.PITCH_TYPES.values()) for _ in codes], NONE)
+_TYPE_OF_CODE = {c: TYPES.index(name) for name, codes in columns.TYPE_CODES.items() for c in codes}
+_TYPE = _lookup([_TYPE_OF_CODE[code] for code in columns.VOCABULARY["pitch_type"]], NONE)
 _OUTCOME = _lookup([OUTCOMES.index(o) for o in (columns.TAKES | columns.SWINGS).values()], NONE)
 _IN_PLAY = _lookup([*(OUTCOMES.index(hit) for hit in columns.HITS.values()), OUT], OUT)
 
 
 def _height(rows: Rows) -> Array:
-    """Feet above the middle of the zone, as if the batter were of average size."""
+    """Feet above the middle of the zone, as if the batter were of average size, in 2024's frame."""
     top, bottom = (rows.arrays.get(name, np.full(len(rows), np.nan)) for name in ZONE_EDGES)
+    new = rows["year"] >= _NEW_FRAME_FROM
+    top = np.where(new, top * np.float32(zone.AVERAGE_TOP / _NEW_TOP), top)
+    bottom = np.where(new, bottom * np.float32(zone.AVERAGE_BOTTOM / _NEW_BOTTOM), bottom)
     measured = top - bottom > 0.5
     top = np.where(measured, top, np.float32(zone.AVERAGE_TOP))
     bottom = np.where(measured, bottom, np.float32(zone.AVERAGE_BOTTOM))
     stretch = (zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM) / (top - bottom)
-    return (rows["plate_z"] - (top + bottom) / 2) * stretch
+    return (rows["plate_z"] + new * np.float32(_FALL_TO_THE_MIDDLE) - (top + bottom) / 2) * stretch
 
 
 def _locations(rows: Rows, height: Array | None) -> Array:
@@ -55,17 +65,25 @@ def _locations(rows: Rows, height: Array | None) -> Array:
     return np.where(stands_in, np.where(inside, third, CHASE), locations)
 
 
+def outcomes_of(rows: Rows) -> Array:
+    """Each row's index into OUTCOMES, or NONE."""
+    outcome = _OUTCOME[rows["description"]]
+    return np.where(outcome == OUT, _IN_PLAY[rows["events"]], outcome)
+
+
 def classify(rows: Rows, needs: Needs) -> Rows:
     """Replaces Statcast's columns by the game's terms, and drops the rows that have none.
 
-    Adds `family` (of three), `pitch` (of the paper's eight), `action` and `outcome`; `after_family`
-    and `after_pitch` (0 on a first pitch, else 1 + the previous one); and `x`, `z` and `cell`
-    where coordinates are required. A count or a previous pitch that is not in the file is NONE.
+    Adds `family` (of three), `type` (of eight), `pitch` (of the paper's eight), `action` and
+    `outcome`; `after_family` and `after_pitch` (0 on a first pitch, else 1 + the previous one); and
+    `x`, `z` and `cell` where coordinates are required.
+
+    A count or a previous pitch that is not in the file is NONE.
     """
     arrays = rows.arrays
     height = _height(rows) if all(name in arrays for name in COORDINATES) else None
     family, locations = _FAMILY[rows["pitch_type"]], _locations(rows, height)
-    outcome = _OUTCOME[rows["description"]]
+    outcome = outcomes_of(rows)
     reasons = {
         "pitch_type": family == NONE,
         "description": outcome == NONE,
@@ -83,9 +101,10 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     follows = follows & np.roll((family != NONE) & (locations != NONE), 1)
     arrays |= {
         "family": family,
+        "type": _TYPE[rows["pitch_type"]],
         "pitch": (family > 0) * np.int8(len(zone.LOCATIONS)) + locations,
         "action": (rows["description"] < len(columns.TAKES)).astype(np.int8),
-        "outcome": np.where(outcome == OUT, _IN_PLAY[rows["events"]], outcome),
+        "outcome": outcome,
     }
     first = (rows["balls"] == 0) & (rows["strikes"] == 0)
     for name in ("family", "pitch"):
@@ -94,6 +113,8 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     if height is not None and "plate_x" in needs.required:
         away = np.where(rows["stand"] == code_of("stand", "l"), -rows["plate_x"], rows["plate_x"])
         reasons |= {"coordinates": np.isnan(away + height), "stand": rows["stand"] < 0}
+        if needs.both_hands:
+            reasons["p_throws"] = rows["p_throws"] < 0
         arrays |= {"x": away, "z": height}
         arrays["cell"] = zone.cell_of(np.nan_to_num(away), np.nan_to_num(height)).astype(np.int16)
     used = ("zone", "description", "events", "game_type", "lacks_zone", "lacks_count")

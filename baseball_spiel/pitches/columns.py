@@ -26,6 +26,17 @@ PITCH_TYPES = {
     "breaking": ("sl", "st", "sv", "cu", "kc", "cs", "gy"),
     "offspeed": ("ch", "fs", "fo", "sc", "kn", "ep"),
 }
+# Rare codes go to the nearest of the eight types in their family.
+TYPE_CODES = {
+    "four_seam": ("ff", "fa"),
+    "sinker": ("si", "ft"),
+    "cutter": ("fc",),
+    "slider": ("sl", "gy"),
+    "sweeper": ("st", "sv"),
+    "curveball": ("cu", "kc", "cs"),
+    "changeup": ("ch", "sc", "kn", "ep"),
+    "splitter": ("fs", "fo"),
+}
 TAKES = {
     "ball": "ball",
     "blocked_ball": "ball",
@@ -63,7 +74,15 @@ SITUATION = (*RUNNERS, "outs_when_up", "inning", "inning_topbot", "bat_score", "
 PLAYER_IDS = ("pitcher", "batter")
 KNOWN = frozenset(
     {*VOCABULARY, *KEY, *COUNT, *COORDINATES, *ZONE_EDGES, *SITUATION, *PLAYER_IDS}
-    | {"zone", "game_date", "player_name", "player_id", "total_pitches", "pitch_percent"}
+    | {
+        "zone",
+        "game_date",
+        "game_year",
+        "player_name",
+        "player_id",
+        "total_pitches",
+        "pitch_percent",
+    }
 )
 _IDS = frozenset({"game_pk", *PLAYER_IDS, *RUNNERS})
 _THOUSANDS = re.compile(r"\d{1,3}([,.'\s]\d{3})+")
@@ -112,6 +131,13 @@ def days_of(texts: list[str]) -> Array | None:
     if day_first == month_first and (numbers[:, 0] != numbers[:, 1]).any():
         return None
     return np.array([_day(text, day_first) for text in texts], np.float32)
+
+
+def years_of(texts: list[str]) -> Array:
+    """Each date's year, which is the same whether the day or the month comes first; 0 if none."""
+    days = (_day(text, day_first=False) for text in texts)
+    years = [0 if math.isnan(day) else (_EPOCH + datetime.timedelta(day)).year for day in days]
+    return np.array(years, np.int16)
 
 
 def _text(value: Any) -> str:

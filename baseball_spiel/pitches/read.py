@@ -26,9 +26,17 @@ class Needs(NamedTuple):
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
+    both_hands: bool = False  # whether a row without the pitcher's hand is dropped
 
     def plus(self, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> "Needs":
-        return Needs((*self.required, *required), (*self.optional, *optional))
+        return Needs((*self.required, *required), (*self.optional, *optional), self.both_hands)
+
+
+@dataclass(frozen=True)
+class Account:
+    rows_read: int
+    rows_used: int
+    dropped: dict[str, int]  # by reason
 
 
 @dataclass
@@ -45,6 +53,9 @@ class Rows:
 
     def __len__(self) -> int:
         return len(self.arrays["key"])
+
+    def account(self) -> Account:
+        return Account(self.rows_read, len(self), dict(self.dropped))
 
     def where(self, kept: Array) -> "Rows":
         arrays = {name: array[kept] for name, array in self.arrays.items()}
@@ -64,7 +75,10 @@ class Rows:
 
 
 def _columns_to_read(source: Source, needs: Needs) -> list[str]:
-    required, optional = list(needs.required), [*KEY, "game_type", *needs.optional]
+    required, optional = (
+        list(needs.required),
+        [*KEY, "game_type", "game_date", "game_year", *needs.optional],
+    )
     has = set(source.columns)
     by_coordinates = "zone" in required and "zone" not in has and set(columns.COORDINATES) <= has
     screening.require_columns(source, [n for n in required if n != "zone" or not by_coordinates])
@@ -109,7 +123,12 @@ def _too_large(rows: str) -> TooLargeError:
 
 
 def _read_source(
-    source: Source, wanted: list[str], names: dict[str, int], room: int, advance: progress.Advance
+    source: Source,
+    wanted: list[str],
+    names: dict[str, int],
+    room: int,
+    dated: bool,
+    advance: progress.Advance,
 ) -> dict[str, Array]:
     dates: dict[str, int] = {}
     parts = [{"key": np.zeros(0, np.int64)}]
@@ -132,7 +151,14 @@ def _read_source(
     # A missing column is not a missing cell: only the second drops a row.
     arrays["lacks_zone"] = np.full(len(arrays["key"]), "zone" not in wanted)
     arrays["lacks_count"] = np.full(len(arrays["key"]), not set(columns.COUNT) <= set(wanted))
+    year = np.nan_to_num(arrays.pop("game_year", np.zeros(len(arrays["key"]))))
+    arrays["year"] = np.where((year > 1900) & (year < 3000), year, 0).astype(np.int16)
     if "game_date" in arrays:
+        by_date = columns.years_of(list(dates))[arrays["game_date"]]
+        arrays["year"] = np.where(by_date > 0, by_date, arrays["year"])
+    if not dated:
+        arrays.pop("game_date", None)
+    elif "game_date" in arrays:
         days = columns.days_of(list(dates))
         if days is None:
             raise InputError(
@@ -178,7 +204,7 @@ def read_rows(
     with progress.track("Reading pitches", expected) as advance:
         for source, chosen in zip(sources, wanted, strict=True):
             room = MAX_ROWS - sum(len(part["key"]) for part in parts)
-            parts.append(_read_source(source, chosen, names, room, advance))
+            parts.append(_read_source(source, chosen, names, room, bool(start or end), advance))
             screening.screen_rows(source, parts[-1])
     malformed = sum(source.malformed_rows for source in sources)
     rows = Rows(_joined(parts), names=list(names))

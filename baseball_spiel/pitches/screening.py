@@ -7,7 +7,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.pitches.columns import ABSENT, KNOWN, TAKES, code_of
+from baseball_spiel.pitches.columns import ABSENT, KNOWN, RUNNERS, TAKES, code_of
 from baseball_spiel.pitches.sources import Source
 
 CUT_OFF_SIZES = (25_000, 30_000, 40_000)
@@ -39,6 +39,8 @@ def require_columns(source: Source, required: Sequence[str]) -> None:
         fault = "is empty"
     elif len(has & KNOWN) < 2:
         fault = f"is not a Statcast file: it {lacks}"
+    elif set(missing) & {*RUNNERS, "bat_score", "post_bat_score"}:
+        fault = f"has no runners or no scores: it {lacks}"
     else:
         fault = lacks
     raise InputError(f"{source.name} {fault}. {_RIGHT_DOWNLOAD}")

@@ -1,7 +1,9 @@
-"""Benchmark results as a plot and as a table."""
+"""Benchmark results as plots and as a table. Only the plots load matplotlib."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.report.tables import Shown, cell, table
@@ -21,7 +23,7 @@ def _by_instance(results: BenchmarkResults) -> dict[str, list[dict[str, Any]]]:
 
 
 def plot_convergence(results: BenchmarkResults) -> "Figure":
-    """Exploitability against iterations and against seconds, log-log, for each instance."""
+    """A matplotlib figure of a `benchmark`'s exploitability against iterations and seconds."""
     from matplotlib.figure import Figure
 
     from baseball_spiel.report.plots import plain
@@ -48,6 +50,62 @@ def plot_convergence(results: BenchmarkResults) -> "Figure":
         panels[0].set_ylabel("Exploitability")
         if panels[1].lines:
             panels[1].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+    return figure
+
+
+def seconds_to(run: Mapping[str, Any], target: float) -> float | None:
+    """At the first checkpoint that is no more exploitable than `target`."""
+    return next((p["seconds"] for p in run["trace"] if p["exploitability"] <= target), None)
+
+
+def plot_scaling(
+    results: BenchmarkResults, targets: Sequence[float] = (1e-3, 1e-6, 1e-8)
+) -> "Figure":
+    """A matplotlib figure of a `benchmark`'s seconds to each exploitability, against game size.
+
+    An open triangle marks where a solver was stopped before it got there.
+    """
+    from matplotlib.figure import Figure
+
+    from baseball_spiel.report.plots import plain
+
+    figure = Figure((4 * len(targets), 5), layout="constrained")
+    panels = figure.subplots(1, len(targets), squeeze=False, sharex=True, sharey=True)[0]
+    runs = sorted((run for run in results.runs if run["trace"]), key=lambda run: run["nonzeros"])
+    for panel, target in zip(panels, targets, strict=True):
+        for index, solver in enumerate(dict.fromkeys(run["solver"] for run in results.runs)):
+            own = [(run, seconds_to(run, target)) for run in runs if run["solver"] == solver]
+            reached = [(run["nonzeros"], seconds) for run, seconds in own if seconds is not None]
+            stopped = [(run["nonzeros"], run["seconds"]) for run, seconds in own if seconds is None]
+            panel.loglog(
+                *np.reshape(reached, (-1, 2)).T, "o-", color=f"C{index}", label=plain(solver)
+            )
+            panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
+        panel.set(title=f"To exploitability {target:.0e}", xlabel="Non-zeros of A")
+        panel.grid(alpha=0.3)
+        # Instances of nearly one size share a label.
+        named: dict[float, dict[str, int]] = {}
+        for run in runs:
+            named.setdefault(round(np.log10(max(run["nonzeros"], 1)) * 2), {})[run["instance"]] = (
+                run["nonzeros"]
+            )
+        top = panel.secondary_xaxis("top")
+        places = [np.mean(list(sizes.values())) for sizes in named.values()]
+        top.set_xticks(
+            places,
+            [plain("\n".join(n[:24] for n in sizes)) for sizes in named.values()],
+            rotation=90,
+            fontsize=7,
+        )
+        top.minorticks_off()
+    panels[0].set_ylabel("Seconds of solving")
+    panels[0].plot([], [], "^", color="0.3", mfc="none", label="stopped short of it")
+    figure.legend(
+        handles=panels[0].get_legend_handles_labels()[0],
+        loc="outside lower center",
+        ncols=6,
+        frameon=False,
+    )
     return figure
 
 

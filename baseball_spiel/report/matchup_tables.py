@@ -42,7 +42,7 @@ def plan_cells(report: Report) -> Cells:
 
 
 PLAN_NOTE = (
-    "A gap is what always making that choice would cost, in runs. Where gaps are small, a very "
+    "A gap is what always making that choice would cost. Where gaps are small, a very "
     "different mix is nearly as good. The two cheapest unused pitches are listed too."
 )
 
@@ -70,14 +70,15 @@ def matchup_tables(report: Report, record: str) -> Shown:
     intervals = report["intervals"]
     spread = f" ({intervals['level']:.0%} interval {span(intervals['value'])})" if intervals else ""
     yield f"Matchup: {report['pitcher']} against {report['batter']}; {record}."
-    yield f"Value {report['value']:+.3f} runs for the batter{spread}."
+    yield f"Value {report['value']:+.3f} {report['unit']} for the batter{spread}."
     yield "Equilibrium strikeouts {strikeout:.1%}, walks {walk:.1%}.".format(**report["outcomes"])
     yield table(*plan_cells(report))
     yield PLAN_NOTE + "\n"
     yield from cue_table(report["counts"])
-    yield "Observed play beside the equilibrium. Costs are in runs per 100 plate appearances."
+    yield "Observed play beside the equilibrium."
+    yield f"Costs are in {report['unit']} per 100 plate appearances."
     yield table(*observed_cells(report["counts"], report["observed"]))
-    yield from wording.gain_sentences(report["observed"])
+    yield from wording.gain_sentences(report["observed"], report["unit"])
     yield "\nAssumed:"
     yield from (f"- {assumption}" for assumption in report["assumptions"])
     yield f"\nKernel saved to {report['kernel']}"

@@ -25,8 +25,9 @@ from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.model.records import RECORDS, Record
+from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.model.surface import BANDS, FAMILIES
+from baseball_spiel.model.surface import BANDS
 from baseball_spiel.report import matchup_tables, palette, plots, wording
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
@@ -65,7 +66,7 @@ def _record_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any]:
     if matchup:
         observed = matchup.observed_at(solution)
         view["observed"] = matchup_tables.observed_cells(counts, observed)
-        view["gains"] = wording.gain_sentences(observed)
+        view["gains"] = wording.gain_sentences(observed, solution.game.model.unit)
     return view
 
 
@@ -96,6 +97,10 @@ def _render(
             key: value for key, value in shown.items() if key not in (*Record._fields, "digests")
         },
         chosen=model.record,
+        unit=model.unit,
+        digits=wording.DIGITS[model.unit],
+        situation=model.situation,
+        play=wording.play_name(solutions[0]),
         rules=model.rules,
         views=[_record_view(solution, matchup) for solution in solutions],
         colours=palette.family_colours(model.kernel.pitches),

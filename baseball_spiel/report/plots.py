@@ -15,7 +15,7 @@ from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
-from baseball_spiel.report.wording import count_of, league_name, thrown
+from baseball_spiel.report.wording import DIGITS, count_of, league_name, play_name, thrown
 from baseball_spiel.solvers.solution import Solution
 
 Solutions = Solution | Sequence[Solution]
@@ -34,7 +34,7 @@ def _listed(solutions: Solutions) -> list[Solution]:
 
 
 def _record(solution: Solution) -> str:
-    return str(solution.game.model.record).capitalize()
+    return solution.game.model.occasion.capitalize()
 
 
 def _count_grid(figure: Figure, solution: Solution) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -53,7 +53,7 @@ def _grid_figure(solution: Solution, width: float, height: float) -> Figure:
 
 
 def plot_strategy(solution: Solution) -> Figure:
-    """The pitch mix and the swing rate at each count."""
+    """A matplotlib figure of a solution's commonest pitches and its swing rate at each count."""
     figure = _grid_figure(solution, 3, 2)
     colours = palette.family_colours(solution.game.model.kernel.pitches)
     most = max(len(thrown(row["pitch_mix"])[:8]) for row in solution.to_dict()["counts"])
@@ -71,7 +71,7 @@ def plot_strategy(solution: Solution) -> Figure:
 
 
 def plot_aims(solution: Solution) -> Figure:
-    """Where the pitcher aims at each count. A disc's area is the pitch's share."""
+    """A matplotlib figure of where a solution aims at each count. Discs grow with their share."""
     pitches = solution.game.model.kernel.pitches
     if not any(map(target_of, pitches)):
         raise InputError("These pitches' names do not say where they go. Use plot_strategy.")
@@ -89,7 +89,7 @@ def plot_aims(solution: Solution) -> Figure:
         panel.set_title(f"{count_of(row)}   swing {row['swing']:.0%}", fontsize=10, pad=0)
     colours = palette.family_colours(pitches)
     handles = [Patch(color=colour, label=plain(family)) for family, colour in colours.items()]
-    figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
     figure.suptitle(f"Where to aim at each count. {_record(solution)}")
     return figure
 
@@ -103,7 +103,7 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
     panel.imshow(grid, cmap="Oranges", vmin=0, vmax=top, aspect="auto")
     for strikes, balls in np.argwhere(~np.isnan(grid)):
         number = grid[strikes, balls]
-        text = f"{number:.2f}" if scale > 1 else f"{number:.3f}"
+        text = f"{number:.{2 if scale > 1 else DIGITS[solution.game.model.unit]}f}"
         panel.text(
             balls, strikes, text, ha="center", va="center", c="w" if number > 0.6 * top else "k"
         )
@@ -115,7 +115,10 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
 def plot_leverage(
     solutions: Solutions, *, player: str | None = None, weighted: bool = True
 ) -> Figure:
-    """Heat maps by count: a column for each solution, and a row for `player` or for both."""
+    """A matplotlib figure of heat maps by count, with a column for each solution.
+
+    `player` is pitcher or batter, or None for a row each. `weighted` multiplies by the count's reach.
+    """
     if player not in (None, *PLAYERS):
         raise unknown("player", player, PLAYERS)
     listed, players = _listed(solutions), [player] if player else PLAYERS
@@ -127,12 +130,15 @@ def plot_leverage(
             key = f"{who}_weighted_leverage" if weighted else f"{who}_leverage"
             _heat_map(panel, solution, key, 1000 if weighted else 1)
             panel.set_title(f"{who.title()}: {solution.game.model.record}", fontsize=10)
-    figure.suptitle("Reach-weighted leverage, in milli-runs" if weighted else "Leverage, in runs")
+    unit = " or ".join(sorted({solution.game.model.unit for solution in listed}))
+    figure.suptitle(
+        f"Reach-weighted leverage, in milli-{unit}" if weighted else f"Leverage, in {unit}"
+    )
     return figure
 
 
 def plot_swing_rates(solutions: Solutions) -> Figure:
-    """The equilibrium's swing rate at each count, beside the league's."""
+    """A matplotlib figure of one or more solutions' swing rates by count, beside the league's."""
     listed = _listed(solutions)
     first = listed[0]
     league, name = league_of(first.game.model.kernel), league_name(first)
@@ -151,7 +157,11 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
         places = np.arange(len(counts)) + (index - len(series) / 2) * width
         panel.bar(places, heights, width, label=label, color=colour)
     panel.set_xticks(range(len(counts)), counts)
-    panel.set(xlabel="Count", ylim=(0, 1), title="Swing rate by count: equilibrium and league")
+    panel.set(
+        xlabel="Count",
+        ylim=(0, 1),
+        title=f"Swing rate by count: {play_name(first).lower()} and league",
+    )
     panel.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
     return figure
@@ -173,7 +183,7 @@ def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[st
 
 
 def plot_path(solutions: Solutions, path: LineOfPlay) -> Figure:
-    """Both strategies at each pitch of one path, which is written as for `strategy_along`."""
+    """A matplotlib figure of both strategies along `path`, written as for `strategy_along`."""
     listed = _listed(solutions)
     along = [path_rows(solution, path) for solution in listed]
     used = dict.fromkeys(

@@ -7,14 +7,16 @@ from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 
+from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.model.surface import BANDS, FAMILIES
+from baseball_spiel.model.surface import BANDS
 from baseball_spiel.report import wording
 from baseball_spiel.report.wording import count_of
 from baseball_spiel.solvers.solution import Solution
 
 CountDicts = Sequence[Mapping[str, Any]]
 Shown = Iterator[RenderableType]
+_MOST_PITCHES = 8
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
@@ -38,7 +40,11 @@ def cell(number: float | None, spec: str) -> str:
 
 
 def mix_lines(mix: Mapping[str, float]) -> str:
-    return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in wording.thrown(mix))
+    shown = wording.thrown(mix)
+    if len(shown) > _MOST_PITCHES:
+        shown = shown[: _MOST_PITCHES - 1]
+        shown.append(("others", sum(mix.values()) - sum(share for _, share in shown)))
+    return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in shown)
 
 
 def cue_table(rows: CountDicts) -> Shown:
@@ -58,9 +64,12 @@ def cue_table(rows: CountDicts) -> Shown:
 
 def solution_tables(solution: Solution) -> Shown:
     rows, game = solution.to_dict()["counts"], solution.game
-    yield f"{game.get_type().short_name}: {game.model.record}"
+    unit, digits = game.model.unit, wording.DIGITS[game.model.unit]
+    yield f"{game.get_type().short_name}: {game.model.occasion}{wording.cast_of(solution)}"
+    if game.model.is_decided:
+        yield "The game is decided, so every action is worth the same and any play will do."
     yield (
-        f"Value {solution.value:+.6f} runs for the batter "
+        f"Value {solution.value:+.6f} {unit} for the batter "
         f"({solution.method}, exploitability {solution.exploitability:.1e})"
     )
     if solution.temperature:
@@ -75,13 +84,13 @@ def solution_tables(solution: Solution) -> Shown:
                 count_of(row),
                 mix_lines(row["pitch_mix"]),
                 f"{row['swing']:.0%}",
-                f"{row['value']:+.3f}",
+                f"{row['value']:+.{digits}f}",
                 f"{row['reach']:.1%}",
                 *(
                     text
                     for player in PLAYERS
                     for text in (
-                        f"{row[f'{player}_leverage']:.3f}",
+                        f"{row[f'{player}_leverage']:.{digits}f}",
                         f"{1000 * row[f'{player}_weighted_leverage']:.2f}",
                     )
                 ),
@@ -89,7 +98,7 @@ def solution_tables(solution: Solution) -> Shown:
             for row in rows
         ),
     )
-    yield wording.LEVERAGE_NOTE + "\n"
+    yield wording.leverage_note(unit) + "\n"
     yield from cue_table(rows)
     yield table(
         ["<", wording.play_name(solution), f" {wording.league_name(solution)}"],
@@ -106,7 +115,8 @@ def record_tables(solutions: Sequence[Solution]) -> Shown:
             *(mix_lines(first["pitch_mix"]), f"{first['swing']:.0%}"),
         ]
 
-    yield f"{solutions[0].game.get_type().short_name} at all 24 records, in runs for the batter"
+    game = solutions[0].game
+    yield f"{game.get_type().short_name} at all 24 records, in {game.model.unit} for the batter"
     headers = ["Bases", "Outs", "Value", "Strikeouts", "Walks", "<First pitch", "Swing"]
     yield table(headers, map(cells, solutions))
     (_, _, strikeouts), (_, _, walks), *_ = wording.beside_league(solutions[0])

@@ -10,10 +10,24 @@ from baseball_spiel.solvers.solution import Solution
 
 # A pitch thrown less often than this would print as 0%.
 SHOWN_FROM = 0.005
-LEVERAGE_NOTE = (
-    "Leverage is what the player's worst choice costs, in runs. Weighted leverage is that times "
-    "the chance of reaching the count, in thousandths of a run."
-)
+# A plate appearance moves the chance of winning about a tenth as much as the runs.
+DIGITS = {"runs": 3, "wins": 4}
+
+
+def leverage_note(unit: str) -> str:
+    return (
+        f"Leverage is what the player's worst choice costs, in {unit}. Weighted leverage is that "
+        f"times the chance of reaching the count, in thousandths of a {unit[:-1]}."
+    )
+
+
+def cast_of(solution: Solution) -> str:
+    """The hands and the season, where the kernel depends on them."""
+    if solution.game.model.kernel.variants is None:
+        return ""
+    return "; {pitcher_hand}HP against {batter_side}HB, {season}".format(
+        **solution.game.get_parameters()
+    )
 
 
 def count_of(row: Mapping[str, Any]) -> str:
@@ -50,7 +64,7 @@ def beside_league(solution: Solution) -> list[tuple[str, str, str]]:
     ]
 
 
-def gain_sentences(observed: Mapping[str, Any]) -> list[str]:
+def gain_sentences(observed: Mapping[str, Any], unit: str) -> list[str]:
     sentences = []
     for player, other in (("pitcher", "batter"), ("batter", "pitcher")):
         cost = f"{player}_cost_per_100"
@@ -58,7 +72,7 @@ def gain_sentences(observed: Mapping[str, Any]) -> list[str]:
         where = ", ".join(f"{count_of(row)} ({row[cost]:.2f})" for row in costliest)
         sentences.append(
             f"A best response to the observed {other} would gain the {player} "
-            f"{observed[f'{player}_gain_per_100']:.2f} runs per 100 plate appearances. "
+            f"{observed[f'{player}_gain_per_100']:.2f} {unit} per 100 plate appearances. "
             f"The counts that cost him most: {where}."
         )
     return sentences

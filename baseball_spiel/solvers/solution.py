@@ -57,6 +57,7 @@ class Solution:
             "method": self.method,
             "bases": record.bases,
             "outs": record.outs,
+            "unit": self.game.model.unit,
             "value": self.value,
             "exploitability": self.exploitability,
             **(quantal if self.temperature else {}),

@@ -7,7 +7,8 @@ import numpy as np
 from baseball_spiel.analysis.rates import COMPARED, at_every_record, rates_of, spelled_rate
 from baseball_spiel.arrays import normalized
 from baseball_spiel.game.game import BaseballGame, load_baseball
-from baseball_spiel.model.records import RECORDS, result_utilities
+from baseball_spiel.model.base_running import result_utilities
+from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
 from benchmarks.measure import verdict
 from benchmarks.validation.study import Study, Table

@@ -4,7 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from baseball_spiel.model.records import RECORDS, Record, advance, result_utilities
+from baseball_spiel.model.base_running import result_utilities
+from baseball_spiel.model.records import RECORDS, Record, advance
 from baseball_spiel.model.rules import NONE, OUTCOMES, RESULTS, Count, make_rules
 from tests.support import SMALL_GAMES, TINY, all_states
 

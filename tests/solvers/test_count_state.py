@@ -3,7 +3,8 @@ import pyspiel
 import pytest
 
 import baseball_spiel
-from baseball_spiel.model.records import RECORDS, result_utilities
+from baseball_spiel.model.base_running import result_utilities
+from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers import count_state
 from tests.support import EXPECTED, TINY, all_states, play
 

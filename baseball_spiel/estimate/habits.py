@@ -1,0 +1,158 @@
+"""How a group's habits lean away from the league's. A group is a player or a season.
+
+Three habits are fitted apart: which type is thrown, where it is aimed, and when the batter swings.
+Aims and cues are not recorded, so their likelihood sums over all that could have given the row.
+Each leaning is a sum of Gaussian parts, some shared by all settings and some for a side or a count.
+The parts' variances maximise the approximate marginal likelihood, by MacKay's updates.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.estimate.settings import settings_of
+from baseball_spiel.model.leanings import AIM_TRAITS, CUE_TRAITS, SHAPES, Leanings, leaned_rates
+from baseball_spiel.model.repertoire import BY_TYPE, TYPES
+from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
+from baseball_spiel.model.surface import miss_density
+from baseball_spiel.model.variants import Setting, Variants
+from baseball_spiel.pitches.read import Rows
+
+_MOST_STEPS, _FIRST_VARIANCE, _LEAST_VARIANCE = 20, 0.05, 1e-6
+
+
+class _Habit(NamedTuple):
+    setting: Array  # [row]: an index into the leaning's leading axes
+    scores: Callable[[Array], Array]  # [row, trait] leanings -> the log likelihood's slope in them
+
+
+@cache
+def _design(name: str) -> tuple[Array, Array]:
+    """[setting, trait, coefficient]: which coefficients add up there. Also each one's part."""
+    opposite, balls, strikes, *rest = np.indices(SHAPES[name])
+    count, standing, trait = balls * REAL_STRIKES + strikes, np.sign(strikes - balls), rest[-1]
+    if name == "aims":
+        kind = rest[0]
+        parts = [
+            (trait,),
+            (trait, standing),
+            (trait, kind),
+            (trait, kind, opposite),
+            (trait, kind, strikes == 2),
+        ]
+    else:
+        parts = [(trait,), (trait, opposite), (trait, count)]
+    if name == "swings":  # by count only in how ready he is; by strikes in all
+        parts[2:] = [(trait, strikes), (np.where(trait == 0, count, -1),)]
+    blocks = []
+    for keys in parts:
+        stacked = np.stack(keys, axis=-1).reshape(-1, len(keys))
+        levels, index = np.unique(stacked, axis=0, return_inverse=True)
+        blocks.append(np.eye(len(levels))[index.ravel()][:, levels[:, 0] >= 0])
+    part = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
+    return np.hstack(blocks).reshape(-1, SHAPES[name][-1], len(part)), part
+
+
+def _habits(variants: Variants, rows: Rows, arsenals: Array, wildness: Array) -> dict[str, _Habit]:
+    """`arsenals` is [row, type], and `wildness[row]` scales the league's control."""
+    settings, index = settings_of(rows)
+    plays = [variants.league(setting).play for setting in settings]
+    where, kind = (index, rows["balls"], rows["strikes"]), rows["type"]
+    mixes = np.array([play.pitch_mix for play in plays])
+    mixes = mixes.reshape(len(plays), REAL_BALLS, REAL_STRIKES, len(TYPES), -1)
+    opposite = (rows["p_throws"] != rows["stand"]).astype(int)
+    setting = (opposite * REAL_BALLS + rows["balls"]) * REAL_STRIKES + rows["strikes"]
+    thrown = np.eye(len(TYPES))[kind]
+    usage, counted = (
+        mixes.sum(axis=-1)[where] * arsenals,
+        (thrown * arsenals).sum(axis=1, keepdims=True),
+    )
+
+    def usage_scores(leaning: Array) -> Array:
+        return counted * (thrown - normalized(usage * np.exp(leaning)))
+
+    shared, aims = variants.shared, mixes[*where, kind]
+    spots, spreads = (rows["x"], rows["z"]), shared.control[kind].T * wildness
+    missed = (
+        (s[:, None] - aim) / sd[:, None]
+        for s, aim, sd in zip(spots, BY_TYPE.targets.T, spreads, strict=True)
+    )
+    tilt = np.array(shared.tilt)[kind] * (1 - 2 * opposite)
+    landed = miss_density(next(missed), next(missed), tilt[:, None]) + 1e-12
+
+    def aim_scores(leaning: Array) -> Array:
+        weights = aims * np.exp(leaning @ AIM_TRAITS.T)
+        return (normalized(weights * landed) - normalized(weights)) @ AIM_TRAITS
+
+    by_platoon = np.array([variants.surface(Setting(0, side)).cues() for side in range(2)])
+    cues = by_platoon[opposite, kind, rows["cell"]]
+    rates, swung = np.array([play.swing_by_cue for play in plays])[where], rows["action"] == SWING
+
+    def swing_scores(leaning: Array) -> Array:
+        rate = leaned_rates(rates, leaning @ CUE_TRAITS.T)
+        swings, slope = (cues * rate).sum(axis=1), (cues * rate * (1 - rate)) @ CUE_TRAITS
+        return (
+            slope * ratio(np.where(swung, 1.0, -1.0), np.where(swung, swings, 1 - swings))[:, None]
+        )
+
+    return {
+        "usage": _Habit(setting, usage_scores),
+        "aims": _Habit(setting * len(TYPES) + kind, aim_scores),
+        "swings": _Habit(setting, swing_scores),
+    }
+
+
+def _fit(name: str, habit: _Habit, group: Array, variances: Array | None) -> tuple[Array, Array]:
+    """Newton's method, with the scores' outer products for the curvature."""
+    design, part = _design(name)
+    (settings, traits, size), groups = design.shape, int(group.max()) + 1
+    cell, flat = group * settings + habit.setting, design.reshape(-1, size)
+    summed = sparse.csr_array(
+        (np.ones(len(cell)), (cell, np.arange(len(cell)))), (groups * settings, len(cell))
+    )
+    coefficients = np.zeros((groups, size))
+    spread = np.full(part[-1] + 1, _FIRST_VARIANCE) if variances is None else variances
+    for _ in range(_MOST_STEPS):
+        scores = habit.scores((coefficients @ flat.T).reshape(-1, traits)[cell])
+        squares = np.stack([summed @ (scores * scores[:, [b]]) for b in range(traits)], axis=1)
+        loaded = squares.reshape(groups, settings, traits, traits) @ design
+        prior = np.maximum(spread, _LEAST_VARIANCE)[part]
+        covariance = np.linalg.inv(flat.T @ loaded.reshape(groups, -1, size) + np.diag(1 / prior))
+        gradient = (summed @ scores).reshape(groups, -1) @ flat - coefficients / prior
+        step = (covariance @ gradient[..., None])[..., 0]
+        coefficients += step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
+        if variances is None:
+            learnt = (1 - np.diagonal(covariance, axis1=1, axis2=2) / prior).sum(axis=0)
+            freedom = np.maximum(np.bincount(part, learnt), 1e-9)
+            spread = np.bincount(part, (coefficients**2).sum(axis=0)) / freedom
+        elif np.abs(step).max() < 1e-3:
+            break
+    return (coefficients @ flat.T).reshape(groups, *SHAPES[name]), spread
+
+
+def fit_leanings(
+    variants: Variants,
+    rows: Rows,
+    group: Array,
+    variances: dict[str, Array] | None = None,
+    arsenals: Array | None = None,
+    wildness: Array | None = None,
+) -> tuple[list[Leanings], dict[str, Array]]:
+    """Each group's leanings, and the parts' variances, which are estimated unless given.
+
+    Pitchers come with `arsenals[group, type]` and `wildness[group]`.
+    """
+    by_row = np.ones((len(rows), len(TYPES))) if arsenals is None else arsenals[group]
+    habits = _habits(
+        variants, rows, by_row, np.ones(len(rows)) if wildness is None else wildness[group]
+    )
+    fitted = {
+        name: _fit(name, habit, group, variances[name] if variances else None)
+        for name, habit in habits.items()
+    }
+    by_group = zip(*(leanings for leanings, _ in fitted.values()), strict=True)
+    return [Leanings(*parts) for parts in by_group], {name: v for name, (_, v) in fitted.items()}

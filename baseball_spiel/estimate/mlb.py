@@ -1,0 +1,207 @@
+"""Fitting the model with pitch types, hands and seasons.
+
+Outcomes are fitted in stages, each pooled toward the one before: the family, the type, the type
+against a same-handed or an opposite-handed batter, and the pair of hands. The season that most
+pitches are from carries all of that, and the others are small shifts from it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.errors import notify
+from baseball_spiel.estimate import control, habits
+from baseball_spiel.estimate.perception import fit_perception
+from baseball_spiel.estimate.play import league_rates, likeliest_noise, observed_play
+from baseball_spiel.estimate.settings import settings_of
+from baseball_spiel.estimate.smooth_logit import Sample, fit_logit_surface, fit_shifts
+from baseball_spiel.formats.catalog import load_variants
+from baseball_spiel.model import zone
+from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
+from baseball_spiel.model.league import Play
+from baseball_spiel.model.leanings import PRIOR_PARTS, Leanings
+from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
+from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.surface import CUES, Perception, Surface, features
+from baseball_spiel.model.variants import SEASONS, Season, Setting, Variants
+from baseball_spiel.pitches.classify import BY_COUNT, tally
+from baseball_spiel.pitches.read import Rows
+
+# With fewer pitches, the fit starts from the bundled league and not from nothing.
+ENOUGH = 200_000
+# With fewer pitches of a season, it differs from the main one as it does in the bundled league.
+ENOUGH_OF_A_SEASON = 20_000
+_SEASONS_VARIANCE = 0.01  # of each part of a season's leanings
+_SMOOTHING_PITCHES = 2.0  # at each count, so that no habit is exactly 0
+_COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))
+
+
+class _Stages:
+    """Holds each row's log odds so far, which the next stage adds to."""
+
+    def __init__(self, rows: Rows, start: Variants | None) -> None:
+        self.rows, self._design = rows, features(BY_TYPE.features).reshape(-1, BY_TYPE.features)
+        count = rows["balls"].astype(np.int64) * REAL_STRIKES + rows["strikes"]
+        self._place = count * zone.CELLS + rows["cell"]
+        self._log_odds = np.zeros((len(rows), len(OUTCOMES)))
+        self._alike = np.zeros(len(rows), np.int64)  # rows alike in this have equal coefficients
+        if start:
+            settings, index = settings_of(rows)
+            by_setting = np.concatenate([start.surface(s).coefficients for s in settings])
+            self._add(index * len(TYPES) + rows["type"], by_setting)
+
+    def _add(self, group: Array, coefficients: Array) -> None:
+        for number, action in np.ndindex(coefficients.shape[:2]):
+            own = np.flatnonzero((group == number) & (self.rows["action"] == action))
+            self._log_odds[own] += self._design[self._place[own]] @ coefficients[number, action]
+        self._alike = np.unique(self._alike * len(coefficients) + group, return_inverse=True)[1]
+
+    def _sample(self, marked: Array, action: int) -> Sample:
+        own = np.flatnonzero(marked & (self.rows["action"] == action))
+        keys = self._alike[own] * len(self._design) + self._place[own]
+        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
+        counts = np.zeros((len(first), len(OUTCOMES)))
+        np.add.at(counts, (index, self.rows["outcome"][own]), 1)
+        possible, first = POSSIBLE[action], own[first]
+        return Sample(
+            self._design[self._place[first]],
+            counts[:, possible],
+            self._log_odds[first][:, possible],
+        )
+
+    def fit(self, group: Array, groups: int, pooled: bool = True) -> Array:
+        """[group, action, feature, outcome]."""
+        coefficients = np.zeros((groups, *_COEFFICIENTS))
+        for action, possible in enumerate(POSSIBLE):
+            samples = [self._sample(group == number, action) for number in range(groups)]
+            fitted = fit_shifts(samples) if pooled else [fit_logit_surface(*s[:2]) for s in samples]
+            coefficients[:, action][..., possible] = fitted
+        coefficients = coefficients.round(6)  # halves the file
+        self._add(group, coefficients)
+        return coefficients
+
+
+def _perception(rows: Rows, start: Variants | None, shared: Surface, opposite: int) -> Perception:
+    own = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
+    usual = start.surface(Setting(0, opposite)) if start else None
+    # With a handful of pitches the fit would get next to no weight.
+    if usual and len(own) < ENOUGH / 200:
+        return Perception(*(getattr(usual, name) for name in Perception._fields))
+    decisions = tally(own, **BY_COUNT, action=len(ACTIONS), type=len(TYPES), cell=zone.CELLS)
+    fitted = fit_perception(np.moveaxis(decisions.sum(axis=0), 1, -1), BY_TYPE)
+    by_count = decisions.reshape(-1, *decisions.shape[2:])
+    fitted = fitted._replace(
+        location_noise=likeliest_noise(replace(shared, **fitted._asdict()), by_count)
+    )
+    if usual is None:
+        return fitted
+    share, parts = min(len(own) / ENOUGH, 1), fitted._asdict().items()
+    return Perception(*(share * part + (1 - share) * getattr(usual, name) for name, part in parts))
+
+
+def _shared(rows: Rows, start: Variants | None, coefficients: Array) -> tuple[Surface, Perception]:
+    """The surface of a same-handed pair, and how an opposite-handed one's perception differs."""
+    spread, tilt = control.fit_control_by_type(rows)
+    effects = np.zeros((1, len(TYPES), *POSSIBLE.shape))
+    unseen = Surface(spread, 0.0, 1.0, coefficients, effects, BY_TYPE, tilt)
+    same, opposite = (_perception(rows, start, unseen, platoon) for platoon in range(2))
+    return replace(unseen, **same._asdict()), opposite
+
+
+def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) -> list[list[Play]]:
+    """Each pair's habits, pooled toward those of it and its mirror image together."""
+    counts = (REAL_BALLS, REAL_STRIKES)
+    even = Play(
+        np.zeros(counts),
+        np.zeros(counts),
+        normalized(np.ones((*counts, len(BY_TYPE.pitches)))),
+        np.full((*counts, len(CUES)), 0.5),
+    )
+    plays = {}
+    for opposite in range(2):
+        setting = Setting(0, opposite, season)
+        kernel = Kernel(BY_TYPE.pitches, np.empty(0), CUES, surface=variants.surface(setting))
+        mirrored = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
+        if start:
+            both = observed_play(kernel, mirrored, start.league(setting).play, ENOUGH / 1_000)
+        else:
+            both = observed_play(kernel, mirrored, even, _SMOOTHING_PITCHES)
+        for hand in range(2):
+            own = mirrored.where(mirrored["p_throws"] == hand)
+            plays[hand, hand ^ opposite] = observed_play(kernel, own, both, ENOUGH / 1_000)
+    return [[plays[hand, side] for side in range(2)] for hand in range(2)]
+
+
+def _moves(rows: Rows) -> Array:
+    return tally(
+        rows, **BY_COUNT, pitch=len(ZONE_PITCHES), action=len(ACTIONS), outcome=len(OUTCOMES)
+    )
+
+
+def _season(variants: Variants, main: Rows, rows: Rows) -> Season:
+    """`variants` has no shift for any season yet."""
+    everyone, shape = np.zeros(len(rows), int), (-1, len(zone.LOCATIONS), *POSSIBLE.shape)
+    own, usual = (normalized(_moves(each).reshape(shape).sum(axis=0) + 5) for each in (rows, main))
+    variances = {name: np.full(parts, _SEASONS_VARIANCE) for name, parts in PRIOR_PARTS.items()}
+    return Season(
+        _Stages(rows, variants).fit(everyone, 1)[0],
+        np.log(own / usual) * POSSIBLE,
+        habits.fit_leanings(variants, rows, everyone, variances)[0][0],
+        league_rates(_moves(rows)),
+    )
+
+
+def _as_bundled(year: int, main: int, rates: dict[str, float]) -> Season:
+    own, base = (load_variants().seasons[each] for each in (year, main))
+    return Season(
+        own.coefficients - base.coefficients,
+        own.by_location - base.by_location,
+        own.leanings.plus(base.leanings, -1),
+        {name: max(rate + own.rates[name] - base.rates[name], 0) for name, rate in rates.items()},
+    )
+
+
+def fit_variants(everything: Rows, season: int) -> Variants:
+    """`season` is the main one. The rows need `season` and both hands."""
+    rows, start = everything.where(everything["season"] == season), None
+    if len(rows) < ENOUGH or len(settings_of(rows)[0]) < 4:
+        notify(f"Small sample: {len(rows):,} pitches, so the fit is shrunk toward the league's.")
+        start = load_variants()
+    kind, opposite = rows["type"].astype(int), (rows["p_throws"] != rows["stand"]).astype(int)
+    with progress.track("Fitting outcomes by location", 4) as advance:
+        stages = _Stages(rows, start)
+        fitted: list[Array] = []
+        for group, groups in (
+            (rows["family"], len(FAMILIES)),
+            (kind, len(TYPES)),
+            (opposite * len(TYPES) + kind, 2 * len(TYPES)),
+            (rows["p_throws"] * 2 + rows["stand"], 4),
+        ):
+            fitted.append(stages.fit(group, groups, pooled=bool(start or fitted)))
+            advance(1)
+    coefficients = fitted[0][BY_TYPE.family] + fitted[1]
+    by_platoon = fitted[2].reshape(2, len(TYPES), *_COEFFICIENTS)
+    by_hands = fitted[3].reshape(2, 2, *_COEFFICIENTS)
+    if start:
+        coefficients = coefficients + start.shared.coefficients + start.seasons[season].coefficients
+        by_platoon, by_hands = by_platoon + start.by_platoon, by_hands + start.by_hands
+    with progress.track("Fitting perception, control and habits"):
+        rates, unshifted = (
+            league_rates(_moves(rows)),
+            np.zeros((len(zone.LOCATIONS), *POSSIBLE.shape)),
+        )
+        seasons = dict.fromkeys(
+            SEASONS, Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)
+        )
+        shared, opposed = _shared(rows, start, coefficients.round(6))
+        variants = Variants(shared, opposed, by_platoon, by_hands, [], seasons)
+        variants = replace(variants, plays=_plays(variants, rows, start, season))
+    shifted = {}
+    for year in set(SEASONS) - {season}:
+        own = everything.where(everything["season"] == year)
+        shifted[year] = (
+            _season(variants, rows, own) if len(own) else _as_bundled(year, season, rates)
+        )
+    return replace(variants, seasons=seasons | shifted)

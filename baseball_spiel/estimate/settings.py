@@ -1,0 +1,26 @@
+"""The hands and the season of each row."""
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.model.variants import SEASONS, Setting
+from baseball_spiel.pitches.read import Rows
+
+
+def commonest_season(rows: Rows) -> int | None:
+    """None if no row is dated."""
+    years = rows["year"][rows["year"] > 0].clip(SEASONS[0], SEASONS[-1])
+    return int(np.bincount(years).argmax()) if len(years) else None
+
+
+def assign_seasons(rows: Rows, undated: int) -> None:
+    """Adds `season`: the nearest to its year of those that are fitted."""
+    nearest = rows["year"].clip(SEASONS[0], SEASONS[-1])
+    rows.arrays["season"] = np.where(rows["year"] > 0, nearest, undated).astype(np.int16)
+
+
+def settings_of(rows: Rows) -> tuple[list[Setting], Array]:
+    """The settings that occur, and each row's index into them. Rows need both hands."""
+    codes = (rows["season"].astype(int) * 2 + rows["p_throws"]) * 2 + rows["stand"]
+    distinct, index = np.unique(codes, return_inverse=True)
+    return [Setting(code // 2 % 2, code % 2, code // 4) for code in distinct.tolist()], index

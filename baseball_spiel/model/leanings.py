@@ -1,0 +1,59 @@
+"""How one player's, or one season's, habits lean away from the league's, in log odds."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.model.league import Play
+from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
+from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.surface import BANDS
+
+# [aim, trait]: how far away, how high, and how far from the middle.
+AIM_TRAITS = np.column_stack([BY_TYPE.targets, (BY_TYPE.targets**2).sum(axis=1) - 1])
+_LOOK, _BAND = np.indices((len(FAMILIES), len(BANDS))).reshape(2, -1)
+# [cue, trait]: any pitch, how far out it looks, and looking like a breaking or an offspeed pitch.
+CUE_TRAITS = np.column_stack([_BAND >= 0, (_BAND - _BAND.mean()) / 2.5, _LOOK == 1, _LOOK == 2])
+# Whether the two hands are opposite, then the count.
+SETTINGS = (2, REAL_BALLS, REAL_STRIKES)
+SHAPES = {
+    "usage": (*SETTINGS, len(TYPES)),
+    "aims": (*SETTINGS, len(TYPES), AIM_TRAITS.shape[1]),
+    "swings": (*SETTINGS, CUE_TRAITS.shape[1]),
+}
+# How many variances each has in the prior on players; `estimate.habits` says of what.
+PRIOR_PARTS = {"usage": 3, "aims": 5, "swings": 4}
+
+
+def leaned_rates(rates: Array, log_odds: Array) -> Array:
+    raised = rates * np.exp(log_odds)
+    return raised / (raised + 1 - rates)
+
+
+@dataclass(frozen=True, eq=False)
+class Leanings:
+    """Each array has its shape in SHAPES."""
+
+    usage: Array
+    aims: Array
+    swings: Array
+
+    @classmethod
+    def none(cls) -> "Leanings":
+        return cls(**{name: np.zeros(shape) for name, shape in SHAPES.items()})
+
+    def plus(self, other: "Leanings", sign: float = 1.0) -> "Leanings":
+        return Leanings(**{n: getattr(self, n) + sign * getattr(other, n) for n in SHAPES})
+
+    def applied_to(self, play: Play, opposite: int) -> Play:
+        """`play` has all of BY_TYPE's pitches."""
+        mix = play.pitch_mix.reshape(*SHAPES["usage"][1:], -1)
+        usage = normalized(mix.sum(axis=-1) * np.exp(self.usage[opposite]))
+        aims = mix * np.exp(self.aims[opposite] @ AIM_TRAITS.T)
+        mix = usage[..., None] * ratio(aims, aims.sum(axis=-1, keepdims=True))
+        return replace(
+            play,
+            pitch_mix=mix.reshape(play.pitch_mix.shape),
+            swing_by_cue=leaned_rates(play.swing_by_cue, self.swings[opposite] @ CUE_TRAITS.T),
+        )

@@ -1,0 +1,75 @@
+"""The chance of winning between equal teams, from the runs that half-innings yield."""
+
+from functools import lru_cache
+from numbers import Integral
+from typing import NamedTuple
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.model.base_running import MOST_RUNS, RUNS, BaseRunning, index_of
+from baseball_spiel.model.records import Record
+
+HALVES = ("top", "bottom")
+INNINGS = 9
+_RANGES = {"inning": (1, 50), "lead": (-50, 50)}
+_WIDEST = 60  # a lead past this is never overturned
+# No result moves a decided game's chances by this much.
+_DECIDED = 1e-9
+
+
+class Situation(NamedTuple):
+    inning: int
+    half: str
+    lead: int  # the batting side's
+
+    def __str__(self) -> str:
+        score = f"batting side {'up' if self.lead > 0 else 'down'} {abs(self.lead)}"
+        return f"{self.half} of inning {self.inning}, {score if self.lead else 'tied'}"
+
+
+def checked_situation(inning: int, half: str, lead: int) -> Situation:
+    for name, given in (("inning", inning), ("lead", lead)):
+        least, most = _RANGES[name]
+        if not (isinstance(given, Integral) and least <= given <= most):
+            raise InputError(f"{name} is {given!r}. Give a whole number from {least} to {most}.")
+    if (spelt := {"bot": "bottom"}.get(word := str(half).lower(), word)) not in HALVES:
+        raise unknown("half", half, HALVES)
+    return Situation(int(inning), spelt, int(lead))
+
+
+def _during(running: BaseRunning, at_the_end: Array) -> Array:
+    """[lead] when the half ends -> [record or three outs, lead] while it goes on."""
+    leads = np.minimum(np.arange(len(at_the_end)) + np.arange(MOST_RUNS + 1)[:, None], 2 * _WIDEST)
+    # By the chance of losing too, so that a sure thing comes out as exactly 1.
+    wins, losses = (running.runs_to_come @ side[leads] for side in (at_the_end, 1 - at_the_end))
+    return wins / (wins + losses)
+
+
+@lru_cache(maxsize=64)
+def _chances(running: BaseRunning, inning: int, half: str) -> Array:
+    """[record or three outs, lead + _WIDEST], for the batting side.
+
+    A home side that leads in the ninth or later has won, so a walk-off and an unplayed bottom half
+    need no case of their own: runs that it would go on to score change nothing.
+    """
+    if half == "bottom" and inning >= INNINGS:
+        # Each side starts every extra inning alike, so a tie is an even chance.
+        return _during(running, (np.sign(np.arange(-_WIDEST, _WIDEST + 1)) + 1) / 2)
+    following = (inning, "bottom") if half == "top" else (inning + 1, "top")
+    start = Record(2 if following[0] > INNINGS else 0, 0)
+    return _during(running, 1 - _chances(running, *following)[index_of(start), ::-1])
+
+
+def chance_of_winning(running: BaseRunning, situation: Situation, record: Record) -> float:
+    inning, half, lead = situation
+    return float(_chances(running, inning, half)[index_of(record), lead + _WIDEST])
+
+
+def win_utilities(running: BaseRunning, situation: Situation, record: Record) -> Array:
+    """[result]: the expected change in the batting side's chance; all 0 in a decided game."""
+    after = _chances(running, situation.inning, situation.half)[:, situation.lead + _WIDEST + RUNS]
+    change = after - chance_of_winning(running, situation, record)
+    utilities = (running.transitions[index_of(record)] * change).sum(axis=(1, 2))
+    return utilities if np.abs(utilities).max() >= _DECIDED else np.zeros_like(utilities)
