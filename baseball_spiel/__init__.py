@@ -19,6 +19,7 @@ __version__ = "0.2.0"
 _LAZY = {
     "analysis.matchup": ("matchup",),
     "analysis.path": ("strategy_along",),
+    "analysis.plan": ("plan",),
     "analysis.verify": ("verify",),
     "analysis.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
@@ -45,6 +46,7 @@ _LAZY = {
 if TYPE_CHECKING:
     from baseball_spiel.analysis.matchup import matchup
     from baseball_spiel.analysis.path import strategy_along
+    from baseball_spiel.analysis.plan import plan
     from baseball_spiel.analysis.verify import verify
     from baseball_spiel.analysis.win_expectancy import win_expectancy
     from baseball_spiel.benchmarking.results import load_benchmark
@@ -93,6 +95,7 @@ __all__ = [
     "fit_run_expectancy",
     "load_benchmark",
     "matchup",
+    "plan",
     "plot_aims",
     "plot_convergence",
     "plot_leverage",

@@ -132,7 +132,7 @@ def learning() -> Iterator[Finding]:
         found = [at_every_record(game, method="quantal", temperature=t) for t in temperatures]
         residuals += [solution.residual for solutions in found for solution in solutions]
         gaps = np.array([[s.exploitability for s in solutions] for solutions in found])
-        what = f"Quantal exploitability on `{name}`, worst record, at temperatures 1e3, 0.1, 0.01, 1e-3, 1e-4"
+        what = f"Quantal exploitability on `{name}`, worst record, from 1e3 to 1e-4"
         yield Finding(
             what,
             ", ".join(f"{gap:.1e}" for gap in gaps.max(axis=1)),

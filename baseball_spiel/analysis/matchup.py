@@ -1,43 +1,49 @@
-"""`matchup`: how this pitcher should attack this batter, and what observed play gives away."""
+"""`matchup`: the equilibrium of this pitcher and this batter, and what observed play gives away."""
 
-import copy
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyspiel
 
-from baseball_spiel import progress
-from baseball_spiel.analysis import observed
-from baseball_spiel.analysis.matchup_kernel import MatchupKernels, pooling_of
-from baseball_spiel.arrays import normalized
-from baseball_spiel.errors import InputError, notify
-from baseball_spiel.estimate.fit import CREDIT
-from baseball_spiel.estimate.play import PRIOR_PITCHES, observed_play
-from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting
-from baseball_spiel.formats.kernel_file import write_kernel
-from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
-from baseball_spiel.game.parameters import adjusted, pitches_parameter
-from baseball_spiel.model.kernel import Kernel, family_of
+from baseball_spiel.analysis import bootstrap, observed
+from baseball_spiel.analysis.bootstrap import Interval
+from baseball_spiel.analysis.cast import Billing, Given, checked_game, read_cast
+from baseball_spiel.analysis.duel import Duel, duels_of
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import notify
+from baseball_spiel.estimate.play import PRIOR_PITCHES
+from baseball_spiel.formats.atomic import PathLike
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.parameters import adjusted
+from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
-from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.pitches import roster
-from baseball_spiel.pitches.classify import LOCATED, MOVES, read_pitches
-from baseball_spiel.pitches.columns import COUNT
-from baseball_spiel.pitches.read import Date, Rows
-from baseball_spiel.pitches.roster import HAND_COLUMNS, Side
-from baseball_spiel.pitches.sources import paths_in
+from baseball_spiel.model.rules import PITCHER
+from baseball_spiel.pitches.read import Account, Date
 from baseball_spiel.solvers import count_state
+from baseball_spiel.solvers.figures import CountFigures
 from baseball_spiel.solvers.solution import Solution
 
-INTERVAL = 0.9
-MAX_SAMPLES = 10_000
-FEW_PITCHES = 500
-_BOOTSTRAPPED = ("value", "swing", "pitcher_gaps", "batter_gaps")
+
+@dataclass(frozen=True)
+class CountIntervals:
+    balls: int
+    strikes: int
+    value: Interval
+    swing: Interval
+    pitcher_gaps: dict[str, Interval]
+    batter_gaps: dict[str, Interval]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    level: float
+    samples: int
+    value: Interval
+    counts: list[CountIntervals]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,101 +55,101 @@ class Matchup:
     kernel_path: Path
     solution: Solution
     _play: Play = field(repr=False)
-    _details: dict[str, Any] = field(repr=False)
+    _billing: Billing = field(repr=False)
+    _arsenal: list[str] = field(repr=False)
+    _intervals: Intervals | None = field(repr=False)
+    _assumptions: list[str] = field(repr=False)
+    _pitchers_seen: Array | None = field(default=None, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if old := state.pop("_details", None):  # pickled by version 0.1
+            counted = [old[each.name] for each in fields(Account) if each.name in old]
+            seen = {key: old[key] for key in ("pitcher_pitches", "batter_pitches")}
+            account, drawn = Account(*counted) if counted else None, old["intervals"]
+            state |= {
+                "_billing": Billing(state["pitcher"], state["batter"], account=account, **seen),
+                "_arsenal": old["arsenal"],
+                "_intervals": drawn and Intervals(**drawn),
+                "_assumptions": old["assumptions"],
+            }
+        vars(self).update(state)
 
     def observed_at(self, solution: Solution) -> dict[str, Any]:
         """Observed play against `solution`, which may be of another record of the same game."""
-        return observed.compare(solution.game.model, self._play, solution.value)
+        model = solution.game.model
+        return observed.compare(model, self._play, solution.value, self._pitchers_seen).to_dict()
 
     def to_dict(self) -> dict[str, Any]:
         """What `matchup --format=json` prints."""
-        who = {"pitcher": self.pitcher, "batter": self.batter, "kernel": str(self.kernel_path)}
-        compared = {"observed": self.observed_at(self.solution)}
-        return self.solution.to_dict() | who | compared | copy.deepcopy(self._details)
+        return (
+            self.solution.to_dict()
+            | self._billing.to_dict()
+            | {
+                "kernel": str(self.kernel_path),
+                "observed": self.observed_at(self.solution),
+                "arsenal": list(self._arsenal),
+                "intervals": self._intervals and asdict(self._intervals),
+                "assumptions": list(self._assumptions),
+            }
+        )
 
 
-def _read(pitches: Any, league: Kernel, given: Sequence[Any], **filters: Any) -> Rows:
-    needs = (LOCATED if league.surface else MOVES).plus(COUNT)
-    for role, player in enumerate(given):
-        if roster.is_id(player):
-            needs = needs.plus((PLAYERS[role],))
-        elif roster.hand_in(player) is not None:
-            needs = needs.plus((HAND_COLUMNS[role],))
-    if any(map(roster.is_player, given)):
-        needs = needs.plus(optional=(*PLAYERS, "player_name"))
-    return read_pitches(pitches, needs, **filters)
+def _count_intervals(rows: Sequence[CountFigures]) -> CountIntervals:
+    def by_choice(gaps: list[dict[str, float]]) -> dict[str, Interval]:
+        return {name: Interval.of([sample[name] for sample in gaps]) for name in gaps[0]}
+
+    return CountIntervals(
+        rows[0].balls,
+        rows[0].strikes,
+        Interval.of([row.value for row in rows]),
+        Interval.of([row.swing for row in rows]),
+        by_choice([row.pitcher_gaps for row in rows]),
+        by_choice([row.batter_gaps for row in rows]),
+    )
 
 
-def _play(league: Kernel, kernel: Kernel, sides: Sequence[Side], rows: Rows | None) -> Play:
-    """A player's own pitches against the other's hand; an unnamed side's, against the player."""
-    assert league.league
-    plays = [league.league.play] * len(sides)
-    for role in range(len(sides) if rows is not None else 0):
-        assert rows is not None
-        named = [side.rows for side in (sides[role], sides[1 - role]) if side.rows is not None]
-        marked = named[0].copy() if named else np.ones(len(rows), bool)
-        for column, side in zip(HAND_COLUMNS, sides, strict=True):
-            if side.hand is not None:
-                marked &= rows[column] != 1 - side.hand
-        plays[role] = observed_play(league, rows.where(marked), league.league.play)
-    mix = plays[0].pitch_mix[..., [league.pitches.index(pitch) for pitch in kernel.pitches]]
-    return replace(plays[1], pitch_mix=normalized(mix))
+def _intervals(game: BaseballGame, duel: Duel, samples: int, seed: int) -> Intervals | None:
+    drawn = []
+    for draw in bootstrap.draws([duel], samples, seed):
+        model = replace(game.model, kernel=adjusted(duel.kernel(draw), game.get_parameters()))
+        drawn.append(count_state.solution_of(game, model, count_state.equilibrium(model)).rows)
+    counts = [_count_intervals(rows) for rows in zip(*drawn, strict=True)]
+    return Intervals(bootstrap.LEVEL, samples, counts[0].value, counts) if drawn else None
 
 
-def _interval(samples: list[Any]) -> Any:
-    if isinstance(samples[0], dict):
-        return {key: _interval([sample[key] for sample in samples]) for key in samples[0]}
-    low, high = np.quantile(samples, [(1 - INTERVAL) / 2, (1 + INTERVAL) / 2]).tolist()
-    return {"low": low, "high": high}
-
-
-def _bootstrap(game: BaseballGame, kernels: MatchupKernels, samples: int, seed: int) -> Any:
-    if not (samples and kernels.players):
-        return None
-    random, drawn = np.random.default_rng(seed), []
-    with progress.track("Bootstrapping", samples) as advance:
-        for _ in range(samples):
-            model = replace(
-                game.model, kernel=adjusted(kernels.kernel(random), game.get_parameters())
-            )
-            solution = count_state.solution_of(game, model, count_state.equilibrium(model))
-            drawn.append(solution.to_dict()["counts"])
-            advance(1)
-    counts = [
-        {name: rows[0][name] for name in COUNT}
-        | {name: _interval([row[name] for row in rows]) for name in _BOOTSTRAPPED}
-        for rows in zip(*drawn, strict=True)
-    ]
-    return {"level": INTERVAL, "samples": samples, "value": counts[0]["value"], "counts": counts}
-
-
-def _assumptions(league: Kernel, kernels: MatchupKernels, rows: Rows | None) -> list[str]:
+def _assumptions(duel: Duel) -> list[str]:
+    league = duel.cast.league
     unseen = (
         "Aims and cues are not recorded. The observed aims and swings by cue are those that best "
-        "explain the recorded locations and swings, at league-average control and perception."
+        "explain the recorded locations and swings."
         if league.surface
         else "Each pitch is taken to have been aimed where it arrived, and the batter to swing "
         "without seeing it. A real batter does see it, so this model overstates the pitcher."
     )
+    prior = (
+        "pooled toward the league's"
+        if league.variants
+        else f"with {PRIOR_PITCHES} league pitches added at each count"
+    )
     pooled = (
-        f"Observed play is pooled over all bases and outs, with {PRIOR_PITCHES} league pitches "
-        "added at each count. Gains assume that the opponent never adapts, and noise inflates them."
-        if rows is not None
-        else "With no files, observed play is the whole league's, for both hands and all records."
+        f"Observed play is over all bases and outs, {prior}. Gains assume that the opponent never "
+        "adapts, and noise inflates them. An average player would gain nearly as much."
+        if duel.cast.rows is not None
+        else "With no files, observed play is the league's, over all bases and outs."
     )
     intervals = (
         "Intervals cover the uncertainty about the named players, not that about the model."
-        if kernels.players
+        if duel.players
         else "With no player named there are no intervals: the league's kernel is taken as known."
     )
-    predictable = (
-        "The batter only swings or takes, and cannot sit on a pitch. So being predictable costs "
-        "the pitcher less than it would in life: read the gaps rather than the mix."
+    advice = (
+        "An equilibrium flips on differences smaller than the fit's error, so it is neither a "
+        "forecast nor advice. For those, use `plan`."
     )
-    return [unseen, predictable, pooled, intervals]
+    return [unseen, advice, pooled, intervals]
 
 
-def _default_path(kernel: Kernel, given: Sequence[Any]) -> Path:
+def _default_path(kernel: Kernel, given: Sequence[Given]) -> Path:
     """Named after its content too, so that it never replaces a different kernel."""
     names = (
         re.sub(r"\W+", "_", str(player or "league")).strip("_").lower()[:40] for player in given
@@ -157,7 +163,7 @@ def matchup(
     *,
     pitcher: str | int | None = None,
     batter: str | int | None = None,
-    game: "str | pyspiel.Game" = "python_realistic_baseball",
+    game: str | pyspiel.Game = "python_realistic_baseball",
     out: PathLike | None = None,
     samples: int = 100,
     seed: int = 0,
@@ -167,47 +173,34 @@ def matchup(
 ) -> Matchup:
     """Solves `game` for two players, each given by MLB id, by name, as L or R, or left out.
 
-    `pitches` is as for `fit`. The game's kernel is the prior, and the matchup's is saved at `out`.
-    `samples` is the size of the bootstrap.
+    `pitches`, `start`, `end` and `spring` are as for `fit`. The game's kernel is the prior, and the
+    matchup's is saved at `out`, or else in the current folder. `samples` is the size of the
+    bootstrap. The result has `solution`, `kernel_path` and `to_dict()`. For a forecast or for
+    advice, use `plan`.
     """
-    if not (0 <= samples <= MAX_SAMPLES and seed >= 0):
-        raise InputError(f"Give samples from 0 to {MAX_SAMPLES:,}, and a seed of 0 or more.")
-    if out is not None:
-        check_writable(out)
-    game, given = load_baseball(game), (pitcher, batter)
-    if out is not None:
-        refuse_overwriting(out, [*paths_in(pitches), *files_of(game)])
-    if game.model.rules.balls > REAL_BALLS or game.model.rules.strikes > REAL_STRIKES:
-        raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
-    count_state.require_subgames(game.model, "matchup")
-    league = game.files["kernel"].parsed
-    pooling_of(league)
-    rows = None
-    if pitches is not None:
-        rows = _read(pitches, league, given, start=start, end=end, spring=spring)
-    sides = [roster.find_side(rows, role, player) for role, player in enumerate(given)]
-    details: dict[str, Any] = asdict(rows.account()) if rows is not None else {}
-    for name, side in zip(PLAYERS, sides, strict=True):
-        seen = details[f"{name}_pitches"] = None if side.rows is None else int(side.rows.sum())
-        if seen is not None and seen < FEW_PITCHES:
-            notify(
-                f"Small sample: {seen} pitches for {side.label}, so he is shrunk toward the league."
-            )
-    kernels = MatchupKernels(league, sides, rows)
-    allowed = [pitch for pitch in game.model.kernel.pitches if family_of(pitch) in kernels.arsenal]
-    if not allowed:
-        raise InputError(f"{sides[0].label} throws none of the game's pitches. Use pitches=all.")
-    labels = {name: side.label for name, side in zip(PLAYERS, sides, strict=True)}
-    kernel = replace(kernels.kernel(), provenance=labels | details | {"credit": CREDIT})
+    game = checked_game(game, pitches, out, samples, seed)
+    cast = read_cast(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
+    duel, *others = duels_of(cast)
+    kernel = duel.kernel()
+    given = [
+        side.label if own is None and side.rows is not None else own
+        for own, side in zip((pitcher, batter), cast.sides, strict=True)
+    ]
     path = Path(out or _default_path(kernel, given)).expanduser().absolute()
-    write_kernel(kernel, path)
-    chosen = "all" if tuple(allowed) == kernel.pitches else pitches_parameter(allowed)
-    game = game.changed(kernel=str(path), pitches=chosen)
-    details |= {
-        "arsenal": list(kernels.arsenal),
-        "intervals": _bootstrap(game, kernels, samples, seed),
-        "assumptions": _assumptions(league, kernels, rows),
-    }
-    play = _play(league, game.model.kernel, sides, rows)
-    solution = count_state.solve_count_state(game)
-    return Matchup(sides[0].label, sides[1].label, path, solution, play, details)
+    game = duel.game_of(kernel, path, save=True)
+    if others:
+        hands = "{pitcher_hand} against {batter_side}".format(**game.get_parameters())
+        notify(f"This game needs both hands, so it takes the commoner pairing: {hands}.")
+    billing = cast.billing()
+    return Matchup(
+        billing.pitcher,
+        billing.batter,
+        path,
+        count_state.solve_count_state(game),
+        duel.habits_in(game),
+        billing,
+        list(duel.arsenal),
+        _intervals(game, duel, samples, seed),
+        _assumptions(duel),
+        duel.pitches_seen(PITCHER),
+    )

@@ -1,5 +1,6 @@
 """Observed play against the equilibrium: what a best response would gain, and where."""
 
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,39 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import BATTER, PLAYERS, both_actions
+from baseball_spiel.model.rules import BATTER, both_actions
 from baseball_spiel.solvers.count_state import Profile, evaluate, habits_of, visits
 
 PER = 100  # plate appearances
+
+
+@dataclass(frozen=True)
+class ObservedCount:
+    balls: int
+    strikes: int
+    pitches_seen: int  # behind the batter's habits
+    pitcher_pitches_seen: int
+    swing: float | None
+    pitch_mix: dict[str, float]
+    swing_by_cue: dict[str, float] | None
+    pitcher_cost_per_100: float
+    batter_cost_per_100: float
+
+
+@dataclass(frozen=True)
+class Observed:
+    value: float
+    pitcher_gain_per_100: float
+    pitcher_gain_over_equilibrium_per_100: float
+    batter_gain_per_100: float
+    batter_gain_over_equilibrium_per_100: float
+    counts: list[ObservedCount]
+
+    def to_dict(self) -> dict[str, Any]:
+        report = asdict(self)
+        for row in (row for row in report["counts"] if row["swing_by_cue"] is None):
+            del row["swing_by_cue"]
+        return report
 
 
 def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
@@ -27,32 +57,33 @@ def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
     return np.bincount(model.rules.board, (visits(model, observed)[0] * losses).sum(axis=1))
 
 
-def compare(model: PlateAppearance, play: Play, value: float) -> dict[str, Any]:
-    """`value` is the equilibrium's."""
+def compare(
+    model: PlateAppearance, play: Play, value: float, pitchers_seen: Array | None = None
+) -> Observed:
+    """`value` is the equilibrium's, and `pitchers_seen[balls, strikes]` the pitcher's pitches."""
     observed, kernel = habits_of(model, play), model.kernel
     observed_value = float(evaluate(model, observed).values[0, 0])
-    costs = {name: PER * _costs(model, observed, player) for player, name in enumerate(PLAYERS)}
-    summary: dict[str, Any] = {"value": observed_value}
-    for name, sign in zip(PLAYERS, (-1, 1), strict=True):
-        gain = float(costs[name].sum())
-        summary[f"{name}_gain_per_100"] = gain
-        summary[f"{name}_gain_over_equilibrium_per_100"] = gain + sign * PER * (
-            observed_value - value
-        )
-    summary["counts"] = []
+    pitcher, batter = (PER * _costs(model, observed, player) for player in range(2))
+    counts = []
     for place, count in enumerate(np.ndindex(model.rules.balls, model.rules.strikes)):
         seen = int(play.pitches_seen[count])
-        row = {
-            "balls": count[0],
-            "strikes": count[1],
-            "pitches_seen": seen,
-            "swing": float(play.swing[count]) if seen else None,
-            "pitch_mix": dict(zip(kernel.pitches, play.pitch_mix[count].tolist(), strict=True)),
-        }
-        if len(kernel.cues) > 1:
-            rates = play.swing_by_cue[count].tolist()
-            row["swing_by_cue"] = dict(zip(kernel.cues, rates, strict=True))
-        summary["counts"].append(
-            row | {f"{n}_cost_per_100": float(costs[n][place]) for n in PLAYERS}
+        by_cue = dict(zip(kernel.cues, play.swing_by_cue[count].tolist(), strict=True))
+        counts.append(
+            ObservedCount(
+                balls=count[0],
+                strikes=count[1],
+                pitches_seen=seen,
+                pitcher_pitches_seen=seen if pitchers_seen is None else int(pitchers_seen[count]),
+                swing=float(play.swing[count]) if seen else None,
+                pitch_mix=dict(zip(kernel.pitches, play.pitch_mix[count].tolist(), strict=True)),
+                swing_by_cue=by_cue if len(by_cue) > 1 else None,
+                pitcher_cost_per_100=float(pitcher[place]),
+                batter_cost_per_100=float(batter[place]),
+            )
         )
-    return summary
+    first, second, surplus = (
+        float(pitcher.sum()),
+        float(batter.sum()),
+        PER * (observed_value - value),
+    )
+    return Observed(observed_value, first, first - surplus, second, second + surplus, counts)

@@ -28,6 +28,11 @@ _PARAMETER_HELP = {
 }
 
 
+def share(text: str) -> float:
+    """0.15, or 15%."""
+    return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+
+
 def add_format(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "json", "csv"), default="table")
 
@@ -54,7 +59,9 @@ def given(flags: Namespace, *names: str) -> dict[str, Any]:
 
 
 def add_rows(parser: ArgumentParser, how_many: str) -> None:
-    parser.add_argument("files", nargs=how_many, metavar="FILE", help="Statcast files or folders")
+    parser.add_argument(
+        "files", nargs=how_many, metavar="FILE", help="Statcast or TrackMan files, or folders"
+    )
     parser.add_argument("--start", help="the first day to use, as YYYY-MM-DD")
     parser.add_argument("--end", help="the last day to use")
     parser.add_argument("--spring", action="store_true", help="keep spring and exhibition games")

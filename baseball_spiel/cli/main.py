@@ -12,11 +12,11 @@ from absl import flags as absl_flags
 from absl.flags import argparse_flags
 
 import baseball_spiel
-from baseball_spiel.cli import benchmark, fetch, fit, matchup, report, solve, terminal, verify
+from baseball_spiel.cli import benchmark, fetch, fit, matchup, plan, report, solve, terminal, verify
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.formats.atomic import refuse_overwriting
 
-COMMANDS = (solve, fit, verify, benchmark, matchup, report, fetch)
+COMMANDS = (solve, plan, fit, verify, benchmark, matchup, report, fetch)
 INTERRUPTED = 130
 
 

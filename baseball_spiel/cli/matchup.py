@@ -1,4 +1,4 @@
-"""Plan how one pitcher should attack one batter, and compare it with what they do."""
+"""Find the equilibrium of one pitcher and one batter. For advice, use plan."""
 
 from argparse import ArgumentParser, Namespace
 from typing import Any

@@ -97,7 +97,7 @@ def family_in(kernel: Kernel, rows: Rows) -> Array:
     )
 
 
-def _fit_action(
+def fit_action(
     chances: Array,
     counts: Array,
     cell: Array,
@@ -170,7 +170,7 @@ def fit_effects(
             len(keys) * len(OUTCOMES),
         ).reshape(-1, len(OUTCOMES))
         given = None if variances is None else variances[:, action][:, possible]
-        log_odds, spread = _fit_action(
+        log_odds, spread = fit_action(
             baseline.table[state, action][:, possible],
             counts[:, possible],
             cell,

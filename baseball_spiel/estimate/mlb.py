@@ -71,12 +71,18 @@ class _Stages:
             self._log_odds[first][:, possible],
         )
 
-    def fit(self, group: Array, groups: int, pooled: bool = True) -> Array:
+    def fit(
+        self, group: Array, groups: int, pooled: bool = True, free_constants: bool = False
+    ) -> Array:
         """[group, action, feature, outcome]."""
         coefficients = np.zeros((groups, *_COEFFICIENTS))
         for action, possible in enumerate(POSSIBLE):
             samples = [self._sample(group == number, action) for number in range(groups)]
-            fitted = fit_shifts(samples) if pooled else [fit_logit_surface(*s[:2]) for s in samples]
+            fitted = (
+                fit_shifts(samples, free_constants)
+                if pooled
+                else [fit_logit_surface(*s[:2]) for s in samples]
+            )
             coefficients[:, action][..., possible] = fitted
         coefficients = coefficients.round(6)  # halves the file
         self._add(group, coefficients)
@@ -179,7 +185,9 @@ def fit_variants(everything: Rows, season: int) -> Variants:
             (opposite * len(TYPES) + kind, 2 * len(TYPES)),
             (rows["p_throws"] * 2 + rows["stand"], 4),
         ):
-            fitted.append(stages.fit(group, groups, pooled=bool(start or fitted)))
+            # A season has tens of thousands of pitches for each pair of hands.
+            free = start is None and len(fitted) == 3
+            fitted.append(stages.fit(group, groups, bool(start or fitted), free))
             advance(1)
     coefficients = fitted[0][BY_TYPE.family] + fitted[1]
     by_platoon = fitted[2].reshape(2, len(TYPES), *_COEFFICIENTS)
@@ -196,7 +204,9 @@ def fit_variants(everything: Rows, season: int) -> Variants:
             SEASONS, Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)
         )
         shared, opposed = _shared(rows, start, coefficients.round(6))
-        variants = Variants(shared, opposed, by_platoon, by_hands, [], seasons)
+        moves = {"family": len(FAMILIES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
+        tallies = tally(rows, p_throws=2, stand=2, **BY_COUNT, **moves)
+        variants = Variants(shared, opposed, by_platoon, by_hands, [], seasons, tallies)
         variants = replace(variants, plays=_plays(variants, rows, start, season))
     shifted = {}
     for year in set(SEASONS) - {season}:

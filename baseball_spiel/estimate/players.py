@@ -73,10 +73,10 @@ def arsenals_of(kind: Array, group: Array, kinds: int) -> Array:
     return normalized(thrown.reshape(-1, kinds)) >= ARSENAL_SHARE
 
 
-def pooled_wildness(squares: Array, freedom: Array, variance: float) -> Array:
+def pooled_wildness(squares: Array, freedom: Array, variance: float, centre: float = 0.0) -> Array:
     """A pitcher's spread as a multiple of the league's, from sums of `control.wildness_terms`."""
     measured, noise = control.log_wildness(squares, freedom)
-    return np.exp(measured * variance / (variance + noise))
+    return np.exp(centre + (measured - centre) * variance / (variance + noise))
 
 
 def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:

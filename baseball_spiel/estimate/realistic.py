@@ -21,8 +21,8 @@ from baseball_spiel.pitches.read import Rows
 ENOUGH = 50_000
 
 
-def _league_pitches(kernel: Kernel, pitches: float) -> Array:
-    """The expected tallies of this many pitches by a fitted league."""
+def league_pitches(kernel: Kernel, pitches: float) -> Array:
+    """[balls, strikes, family, cell, action, outcome]: the expected tallies of a fitted league."""
     assert kernel.surface and kernel.league
     surface, play = kernel.surface, kernel.league.play
     thrown = pitches * play.pitch_mix * (play.pitches_seen / play.pitches_seen.sum())[..., None]
@@ -46,7 +46,7 @@ def fit_surface(rows: Rows) -> Surface:
         league, share = load_kernel("mlb_2024_realistic"), len(rows) / ENOUGH
         prior = league.surface
         assert prior
-        tallies += _league_pitches(league, ENOUGH - len(rows))
+        tallies += league_pitches(league, ENOUGH - len(rows))
         usual = np.array([prior.location_noise, prior.family_accuracy])
         seeing = share * seeing + (1 - share) * usual
     design = features()

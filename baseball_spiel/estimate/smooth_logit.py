@@ -75,10 +75,11 @@ def _likeliest_variances(gradients: Array, informations: Array, outcomes: int) -
     return variances
 
 
-def fit_shifts(samples: list[Sample]) -> Array:
+def fit_shifts(samples: list[Sample], free_constants: bool = False) -> Array:
     """[sample, feature, outcome]: each one's shift from its offset, pooled toward none.
 
     The strength of the pooling comes from how much the samples really differ from their offsets.
+    With `free_constants`, each sample keeps its own overall rate of every outcome.
     """
     shifts = np.zeros((len(samples), samples[0].design.shape[1], samples[0].counts.shape[1]))
     for number in range(_NEWTON_STEPS):
@@ -91,6 +92,8 @@ def fit_shifts(samples: list[Sample]) -> Array:
             variance = _likeliest_variances(
                 np.array(gradients), np.array(informations), shifts.shape[2]
             )
+            if free_constants:
+                variance[: shifts.shape[2]] = _MOST_VARIANCE
         for shift, gradient, information in zip(shifts, gradients, informations, strict=True):
             precision = information + np.diag(1 / variance)
             step = np.linalg.solve(precision, gradient - shift.ravel() / variance)

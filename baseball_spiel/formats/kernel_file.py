@@ -11,7 +11,7 @@ from baseball_spiel.formats import kernel_parts as parts
 from baseball_spiel.formats import kernel_rows
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import check_code_page, decode, typed_rows
-from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
+from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel, family_of
 from baseball_spiel.model.repertoire import BY_FAMILY
 from baseball_spiel.model.rules import POSSIBLE
 from baseball_spiel.model.variants import Setting
@@ -92,7 +92,7 @@ def _from_document(source: str, document: dict[str, Any]) -> Kernel:
                     parts.variants(document["variants"], surface), Setting()
                 )
             else:
-                kernel = Kernel.from_surface(surface)
+                kernel = Kernel.from_surface(surface, set(map(family_of, document["pitches"])))
         if not np.all(kernel.probabilities >= 0):
             raise ValueError("its surface does not give probabilities")
     else:

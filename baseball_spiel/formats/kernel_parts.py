@@ -123,5 +123,6 @@ def variants(part: Part, shared: Surface) -> Variants:
         array(part, "by_hands", 2, 2, *shared.coefficients.shape[1:]),
         [[_play(part["plays"][hand + side], *sizes) for side in HANDS] for hand in HANDS],
         {year: _season(part["seasons"][str(year)]) for year in SEASONS},
+        array(part, "tallies", 2, 2, *COUNTS, len(FAMILIES), *POSSIBLE.shape, least=0).astype(int),
         _prior(part["prior"]) if part["prior"] else None,
     )

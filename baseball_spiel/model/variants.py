@@ -57,6 +57,7 @@ class Variants:
     by_hands: Array  # [pitcher's hand, batter's side, action, feature, outcome]
     plays: list[list[Play]]  # [pitcher's hand][batter's side]
     seasons: dict[int, Season]
+    tallies: Array  # [pitcher's hand, batter's side, balls, strikes, family, action, outcome]
     prior: PlayerPrior | None = None
 
     def surface(self, setting: Setting) -> Surface:

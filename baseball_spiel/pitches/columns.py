@@ -5,6 +5,7 @@ Cells are parsed once per distinct value, so a season's text costs almost nothin
 """
 
 import datetime
+import hashlib
 import math
 import re
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.formats.delimited import as_number, as_word, decode, is_missing
 
 ABSENT, UNKNOWN = -1, -2
+MADE_UP_IDS, LARGEST_ID = 2 * 10**9, 9 * 10**9  # a key made from the largest still fits a float
 
 PITCH_TYPES = {
     "fastball": ("ff", "fa", "ft", "si", "fc"),
@@ -72,6 +74,7 @@ ZONE_EDGES = ("sz_top", "sz_bot")
 RUNNERS = ("on_1b", "on_2b", "on_3b")
 SITUATION = (*RUNNERS, "outs_when_up", "inning", "inning_topbot", "bat_score", "post_bat_score")
 PLAYER_IDS = ("pitcher", "batter")
+NAMES = ("player_name", "pitcher_name", "batter_name")
 KNOWN = frozenset(
     {*VOCABULARY, *KEY, *COUNT, *COORDINATES, *ZONE_EDGES, *SITUATION, *PLAYER_IDS}
     | {
@@ -102,9 +105,17 @@ def _code(column: str, text: str) -> int:
     return code_of(column, word) if word in VOCABULARY[column] else UNKNOWN
 
 
-def _id(text: str) -> float:
+def id_in(text: str) -> float:
     text = text.strip()
     return float(re.sub(r"\D", "", text)) if _THOUSANDS.fullmatch(text) else as_number(text)
+
+
+def id_of_text(text: str) -> float:
+    """A number for a game or a player that has only a name. It is above any of Statcast's."""
+    if is_missing(text):
+        return math.nan
+    digest = hashlib.sha256(text.strip().casefold().encode()).digest()
+    return float(MADE_UP_IDS + int.from_bytes(digest[:8]) % (LARGEST_ID - MADE_UP_IDS))
 
 
 def _day(text: str, day_first: bool) -> float:
@@ -144,33 +155,33 @@ def _text(value: Any) -> str:
     return decode(value) if isinstance(value, bytes) else "" if value is None else str(value)
 
 
-def _by_value(cells: pa.Array, parse: Callable[[str], Any], kind: type) -> Array:
+def by_value(cells: pa.Array, parse: Callable[[str], Any], kind: type) -> Array:
+    if pa.types.is_null(cells.type) or cells.type == pa.string_view():
+        cells = pa.array(cells.to_pylist(), pa.string())
     encoded = cells if pa.types.is_dictionary(cells.type) else cells.dictionary_encode()
     values = [*encoded.dictionary.to_pylist(), None]
     parsed: Array = np.array([parse(_text(value)) for value in values], kind)
     return parsed[encoded.indices.cast(pa.int32()).fill_null(len(values) - 1).to_numpy()]
 
 
-def _numbers(cells: pa.Array, column: str) -> Array:
+def numbers_in(cells: pa.Array, column: str) -> Array:
     kind = np.float64 if column in _IDS else np.float32
     if pa.types.is_binary(cells.type) and column in (*COORDINATES, *ZONE_EDGES):
         # Measurements can all differ, so plain ones skip the parse by distinct value.
         try:
             cells = pc.cast(cells, pa.float64())
         except pa.ArrowInvalid:
-            return _by_value(cells, as_number, kind)
+            return by_value(cells, as_number, kind)
     if pa.types.is_integer(cells.type) or pa.types.is_floating(cells.type):
         numbers = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         return np.where(np.isfinite(numbers), numbers, np.nan).astype(kind)
-    return _by_value(cells, _id if column in _IDS else as_number, kind)
+    return by_value(cells, id_in if column in _IDS else as_number, kind)
 
 
 def read_cells(column: str, cells: pa.Array, labels: dict[str, int]) -> Array:
     """One column as an array. Free text becomes codes into `labels`, which grows as needed."""
-    if pa.types.is_null(cells.type):
-        cells = cells.cast(pa.string())
     if column in VOCABULARY:
-        return _by_value(cells, partial(_code, column), np.int8)
-    if column in ("player_name", "game_date"):
-        return _by_value(cells, lambda text: labels.setdefault(text.strip(), len(labels)), np.int32)
-    return _numbers(cells, column)
+        return by_value(cells, partial(_code, column), np.int8)
+    if column in (*NAMES, "game_date"):
+        return by_value(cells, lambda text: labels.setdefault(text.strip(), len(labels)), np.int32)
+    return numbers_in(cells, column)

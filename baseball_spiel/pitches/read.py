@@ -12,7 +12,9 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, TooLargeError, notify
 from baseball_spiel.pitches import columns, screening
 from baseball_spiel.pitches.columns import ABSENT, KEY, VOCABULARY
-from baseball_spiel.pitches.sources import Source, explained, open_sources
+from baseball_spiel.pitches.names import Directory, directory_of
+from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.sources import explained, open_sources
 
 MAX_ROWS = 15_000_000
 NO_KEY = -1
@@ -27,9 +29,10 @@ class Needs(NamedTuple):
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     both_hands: bool = False  # whether a row without the pitcher's hand is dropped
+    somewhere: tuple[str, ...] = ()  # optional in each file, but needed in one
 
     def plus(self, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> "Needs":
-        return Needs((*self.required, *required), (*self.optional, *optional), self.both_hands)
+        return self._replace(required=self.required + required, optional=self.optional + optional)
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ class Rows:
     arrays: dict[str, Array]
     rows_read: int = 0
     dropped: Counter[str] = field(default_factory=Counter)
-    names: list[str] = field(default_factory=list)  # what `player_name` holds codes for
+    directory: Directory = field(default_factory=Directory)  # of dropped rows' players too
 
     def __getitem__(self, name: str) -> Array:
         return self.arrays[name]
@@ -59,7 +62,7 @@ class Rows:
 
     def where(self, kept: Array) -> "Rows":
         arrays = {name: array[kept] for name, array in self.arrays.items()}
-        return Rows(arrays, self.rows_read, self.dropped.copy(), self.names)
+        return Rows(arrays, self.rows_read, self.dropped.copy(), self.directory)
 
     def drop(self, reasons: dict[str, Array]) -> None:
         """Removes the marked rows, counting each under the first reason that applies."""
@@ -84,19 +87,25 @@ def _columns_to_read(source: Source, needs: Needs) -> list[str]:
     screening.require_columns(source, [n for n in required if n != "zone" or not by_coordinates])
     if by_coordinates:
         optional += [*columns.COORDINATES, *columns.ZONE_EDGES]
+    if not source.is_statcast:
+        notify(
+            "TrackMan and Yakkertech files give no zone height, so an average MLB batter's is "
+            "assumed. The prior is MLB's too: what few pitches leave open is filled in from it."
+        )
+    elif by_coordinates:
         notify(f"{source.name} has no zone column, so pitches are located by their coordinates.")
     return [name for name in dict.fromkeys([*required, *optional]) if name in has]
 
 
 def _blank(name: str, length: int) -> Array:
-    if name in VOCABULARY or name == "player_name":
+    if name in VOCABULARY or name in columns.NAMES:
         return np.full(length, ABSENT, np.int8)
     return np.full(length, np.nan, np.float32)
 
 
 def _keys(batch: dict[str, Array], length: int) -> Array:
     game, appearance, pitch = (batch.pop(name, _blank(name, length)) for name in KEY)
-    valid = (game >= 0) & (game < 1e9)
+    valid = (game >= 0) & (game < columns.LARGEST_ID)
     for part in (appearance, pitch):
         valid &= (part >= 0) & (part < PITCHES_PER_KEY)
     keys = (game.astype(float) * PITCHES_PER_KEY + appearance) * PITCHES_PER_KEY + pitch
@@ -156,6 +165,8 @@ def _read_source(
     if "game_date" in arrays:
         by_date = columns.years_of(list(dates))[arrays["game_date"]]
         arrays["year"] = np.where(by_date > 0, by_date, arrays["year"])
+    if not source.is_statcast:  # its seasons and its frame are not MLB's
+        arrays["year"][:] = 0
     if not dated:
         arrays.pop("game_date", None)
     elif "game_date" in arrays:
@@ -196,6 +207,9 @@ def read_rows(
     sources = open_sources(inputs)
     sources = [source for source in sources if not source.is_bare_header] or sources
     wanted = [_columns_to_read(source, needs) for source in sources]
+    for name in needs.somewhere:
+        if not any(name in source.columns for source in sources):
+            screening.require_columns(sources[0], [name])
     expected = sum(source.estimated_rows for source in sources)
     if expected > 1.1 * MAX_ROWS:  # an estimate gets room for its error
         raise _too_large(f"about {expected:,}")
@@ -207,14 +221,15 @@ def read_rows(
             parts.append(_read_source(source, chosen, names, room, bool(start or end), advance))
             screening.screen_rows(source, parts[-1])
     malformed = sum(source.malformed_rows for source in sources)
-    rows = Rows(_joined(parts), names=list(names))
+    rows = Rows({}, directory=directory_of(parts, list(names)))
+    rows.arrays = _joined(parts)
     rows.rows_read = len(rows) + malformed
     rows.dropped += Counter({"malformed_row": malformed})
     if not len(rows):
         raise InputError(
             f"{sources[0].name} has no pitches. Download days on which games were played."
         )
-    for name in ("game_type", *needs.optional):
+    for name in {"game_type", *needs.optional}.difference(columns.NAMES):
         rows.arrays.setdefault(name, _blank(name, len(rows)))
     rows.keep(np.argsort(rows["key"], kind="stable"))
     keys = rows["key"]

@@ -1,22 +1,25 @@
 """Finding a pitcher's or a batter's rows from an id, a name or a hand."""
 
-import difflib
 import re
 import unicodedata
+from difflib import SequenceMatcher
 from typing import NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.formats.delimited import is_missing
+from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model.league import HANDS
-from baseball_spiel.model.rules import PITCHER, PLAYERS
+from baseball_spiel.model.rules import BATTER, PLAYERS
+from baseball_spiel.pitches.columns import MADE_UP_IDS, code_of
+from baseball_spiel.pitches.names import HAND_COLUMNS, Directory
 from baseball_spiel.pitches.read import Rows
 
-HAND_COLUMNS = ("p_throws", "stand")
 _HAND_WORDS = (("r", "right", "rhp", "rhb"), ("l", "left", "lhp", "lhb"))
-_MOST_LISTED = 12
+_MOST_LISTED = 5
+# Statcast codes most of a position player's lobs as these, and hardly any of a pitcher's pitches.
+_LOBS, _LOB_SHARE = ("ep", "fa"), 0.3
+_SOFT_TOSS_MPH = 76
 
 
 class Side(NamedTuple):
@@ -25,6 +28,14 @@ class Side(NamedTuple):
     label: str
     hand: int | None = None  # None: either, as for a switch hitter
     rows: Array | None = None  # marks a player's own pitches
+    number: int | None = None  # his id, if the files give one
+    switches: bool = False
+
+    def facing(self, hand: int | None, rows: Rows | None) -> "Side":
+        """A switch hitter bats opposite the pitcher's hand, and only that side's pitches count."""
+        if not self.switches or hand is None or rows is None or self.rows is None:
+            return self
+        return self._replace(hand=1 - hand, rows=self.rows & (rows["stand"] == 1 - hand))
 
 
 def hand_in(given: str | int | None) -> int | None:
@@ -36,8 +47,10 @@ def is_id(given: str | int | None) -> bool:
     return str(given).strip().isdecimal()
 
 
-def is_player(given: str | int | None) -> bool:
-    return given is not None and hand_in(given) is None
+def spoken(name: str) -> str:
+    """'Skubal, Tarik' as Tarik Skubal."""
+    last, comma, first = name.partition(", ")
+    return f"{first} {last}" if comma else name
 
 
 def _words(name: str) -> frozenset[str]:
@@ -46,82 +59,118 @@ def _words(name: str) -> frozenset[str]:
     return frozenset(re.findall(r"\w+", re.sub(r"[.'\u2019]", "", plain.casefold())))
 
 
-def _distinct(values: Array) -> Array:
-    return np.unique(values[values >= 0])
+def _likeness(wanted: frozenset[str], name: str) -> float:
+    """Word by word. Matt is as good as Matthew."""
+
+    def of_words(one: str, other: str) -> float:
+        short, long = sorted((one, other), key=len)
+        begins = len(short) > 2 and long.startswith(short)
+        return max(SequenceMatcher(None, one, other).ratio(), 0.9 * begins)
+
+    return sum(max((of_words(word, own) for own in _words(name)), default=0) for word in wanted)
 
 
-def _side_named(rows: Rows, marked: Array) -> int | None:
-    """Whose name the marked rows carry: the side that stays the same person throughout."""
-    for columns in (PLAYERS, HAND_COLUMNS):
-        pitchers, batters = (len(_distinct(rows[column][marked])) for column in columns)
-        if pitchers != batters and 1 in (pitchers, batters):
-            return int(batters == 1)
-        if pitchers and batters:
-            break
-    return None
+def _fitting(names: dict[int, str], wanted: frozenset[str]) -> list[int]:
+    exact = [number for number, name in names.items() if _words(name) == wanted]
+    return sorted(exact or [n for n, name in names.items() if wanted and wanted < _words(name)])
 
 
-def _side_of_file(rows: Rows) -> int | None:
-    """For a name with too few rows to tell, what most of the other names say."""
-    sides = [_side_named(rows, rows["player_name"] == code) for code in range(len(rows.names))[:30]]
-    return next((side for side in (0, 1) if side in sides and 1 - side not in sides), None)
+def _listed(names: dict[int, str], ids: list[int]) -> str:
+    return "; ".join(
+        spoken(names[n]) + (f" ({n})" if n < MADE_UP_IDS else "") for n in ids[:_MOST_LISTED]
+    )
 
 
-def _by_name(rows: Rows, role: int, given: str) -> tuple[Array, str]:
-    wanted, who = _words(given), PLAYERS[role]
-    names = {code: name for code, name in enumerate(rows.names) if not is_missing(name)}
+def _id_by_name(directory: Directory, role: int, given: str) -> int:
+    wanted, who, other = _words(given), PLAYERS[role], PLAYERS[1 - role]
+    names, others = directory.names[role], directory.names[1 - role]
+    if len(fitting := _fitting(names, wanted)) == 1:
+        return fitting[0]
+    if fitting:
+        raise InputError(
+            f"{given!r} fits several players: {_listed(names, fitting)}. "
+            "Give the full name or the id."
+        )
+    for name, ids in sorted(directory.unclear.items()):
+        if wanted and wanted <= _words(name):
+            listed = ", ".join(map(str, sorted(ids[role])[:_MOST_LISTED])) or "none in the files"
+            raise InputError(f"{name} is not clearly one {who} here. Give the MLB id ({listed}).")
+    if others and not names:
+        raise InputError(
+            f"These files name only {other}s: player_name gives the {other}. Give the {who} by "
+            "MLB id, or add his own download."
+        )
     if not names:
-        raise InputError(f"The files have no player_name column. Give the {who} by MLB id.")
-    exact = [code for code, name in names.items() if _words(name) == wanted]
-    codes = exact or [code for code, name in names.items() if wanted and wanted < _words(name)]
-    if not codes:
-        near = difflib.get_close_matches(given, list(names.values()), _MOST_LISTED, cutoff=0)
-        raise unknown(who, given, near, "; or give an MLB id, or L or R")
-    if len({_words(names[code]) for code in codes}) > 1:
-        listed = "; ".join(names[code] for code in codes[:_MOST_LISTED])
-        raise InputError(f"{given!r} fits several players: {listed}. Give the full name or the id.")
-    marked, name = np.isin(rows["player_name"], codes), names[codes[0]]
-    side = _side_named(rows, marked)
-    side = _side_of_file(rows) if side is None else side
-    ids = _distinct(rows[who][marked])
-    if side == 1 - role:
+        raise InputError(f"The files name no {who} in a player_name column. Give him by MLB id.")
+    if fitting := _fitting(others, wanted):
         raise InputError(
-            f"In these files player_name gives the {PLAYERS[1 - role]}, and {name} is one. "
-            f"Give the {who} by MLB id."
+            f"These files name {spoken(others[fitting[0]])} only as a {other}. Give the {who} by "
+            "MLB id, or add his own download."
         )
-    if side is None or len(ids) > 1:
-        listed = ", ".join(f"{number:.0f}" for number in ids[:_MOST_LISTED]) or "none in the files"
-        raise InputError(f"{name} is not clearly one {who} here. Give the MLB id ({listed}).")
-    return (rows[who] == ids[0] if len(ids) else marked), name
+    nearest = sorted(names, key=lambda number: (-_likeness(wanted, names[number]), number))
+    raise InputError(
+        f"No {who} in these files is called {given!r}. The nearest: {_listed(names, nearest)}. "
+        "Give one of those, an MLB id, or L or R."
+    )
 
 
-def _by_id(rows: Rows, role: int, number: int) -> tuple[Array, str]:
-    who, marked = PLAYERS[role], rows[PLAYERS[role]] == number
-    if not marked.any():
-        ids, counts = np.unique(rows[who][rows[who] >= 0], return_counts=True)
-        commonest = ", ".join(f"{n:.0f}" for n in ids[np.argsort(-counts)[:5]])
-        raise InputError(
-            f"No {who} in these files has the id {number}. Add his download, or choose another "
-            f"(the commonest: {commonest})."
+def _no_pitches(rows: Rows, role: int, number: int) -> InputError:
+    who, name = PLAYERS[role], rows.directory.names[role].get(number)
+    where = "in those dates" if rows.dropped["outside_dates"] else "that can be used"
+    if name or rows.dropped["outside_dates"]:
+        return InputError(
+            f"{spoken(name or f'The {who} {number}')} has no pitches {where}. "
+            "Widen start and end, or add more of his pitches."
         )
-    for code in _distinct(rows["player_name"][marked])[:1]:
-        named = rows["player_name"] == code
-        if _side_named(rows, named) == role and not is_missing(rows.names[code]):
-            return marked, rows.names[code]
-    return marked, f"{who} {number}"
+    ids, counts = np.unique(rows[who][rows[who] >= 0], return_counts=True)
+    commonest = ", ".join(f"{n:.0f}" for n in ids[np.argsort(-counts)[:_MOST_LISTED]])
+    return InputError(
+        f"No {who} in these files has the id {number}. Add his download, or choose another "
+        f"(the commonest: {commonest})."
+    )
+
+
+def _only_player(rows: Rows, role: int) -> int | None:
+    """The id that every row has in this role, as in one player's download."""
+    own, other = (np.unique(rows[PLAYERS[each]]) for each in (role, 1 - role))
+    if len(own) != 1 or np.isnan(own[0]):
+        return None
+    return int(own[0]) if len(other) > 1 or int(own[0]) in rows.directory.names[role] else None
+
+
+def _player(rows: Rows, role: int, number: int) -> Side:
+    if not (marked := rows[PLAYERS[role]] == number).any():
+        raise _no_pitches(rows, role, number)
+    hands, faced = (rows[HAND_COLUMNS[each]][marked] for each in (role, 1 - role))
+    seen = np.bincount(hands[hands >= 0], minlength=len(HANDS))
+    # From both sides, and nearly always opposite the pitcher: a stray label does not make one.
+    switches = bool(role == BATTER and seen.min() and np.mean(hands != faced) > 0.9)
+    label = rows.directory.names[role].get(number, f"{PLAYERS[role]} {number}")
+    hand = None if switches or not seen.any() else int(seen.argmax())
+    return Side(label, hand, marked, number if number < MADE_UP_IDS else None, switches)
 
 
 def find_side(rows: Rows | None, role: int, given: str | int | None) -> Side:
+    if given is None and rows is not None and (number := _only_player(rows, role)) is not None:
+        side = _player(rows, role, number)
+        notify(f"The files' only {PLAYERS[role]} is {spoken(side.label)}, so he is the one used.")
+        return side
     if given is None:
         return Side(f"the league's {PLAYERS[role]}s")
     if (hand := hand_in(given)) is not None:
         return Side(f"{('right', 'left')[hand]}-handed {PLAYERS[role]}s", hand)
     if rows is None:
         raise InputError(f"Give a Statcast file that holds the pitches of {given}.")
-    marked, label = (
-        _by_id(rows, role, int(given)) if is_id(given) else _by_name(rows, role, str(given))
-    )
-    hands = rows[HAND_COLUMNS[role]][marked]
-    seen = np.bincount(hands[hands >= 0], minlength=len(HANDS))
-    switches = role != PITCHER and seen.min() > 0.05 * seen.sum()
-    return Side(label, None if switches or not seen.any() else int(seen.argmax()), marked)
+    number = int(given) if is_id(given) else _id_by_name(rows.directory, role, str(given))
+    return _player(rows, role, number)
+
+
+def is_position_player(rows: Rows, pitcher: Side) -> bool:
+    if pitcher.rows is None:
+        return False
+    codes = rows["pitch_type"][pitcher.rows]
+    lobs = np.isin(codes, [code_of("pitch_type", code) for code in _LOBS]).mean() >= _LOB_SHARE
+    speeds = rows["release_speed"][pitcher.rows]
+    speeds = speeds[speeds > 0]
+    soft = len(speeds) > 0 and np.quantile(speeds, 0.9) < _SOFT_TOSS_MPH
+    return bool(lobs or soft)

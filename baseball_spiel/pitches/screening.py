@@ -1,27 +1,21 @@
 """Recognising a file that is not a full pitch-by-pitch download, and saying what it is."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.pitches.columns import ABSENT, KNOWN, RUNNERS, TAKES, code_of
-from baseball_spiel.pitches.sources import Source
+from baseball_spiel.pitches import filters
+from baseball_spiel.pitches.columns import ABSENT, KNOWN, RUNNERS, code_of
+from baseball_spiel.pitches.source import Source
 
 CUT_OFF_SIZES = (25_000, 30_000, 40_000)
 _RIGHT_DOWNLOAD = (
     "On Baseball Savant's Statcast Search, take the pitch-by-pitch download "
     "(Download Data as CSV), or use `baseball-spiel fetch`."
 )
-_OTHER_SYSTEMS = {
-    "TrackMan": {"taggedpitchtype", "pitchcall", "platelocheight"},
-    "PITCHf/x": {"px", "pz", "start_speed"},
-    "Rapsodo": {"strike_zone_side", "strike_zone_height"},
-}
-# A share this unlikely under every plausible rate means a filter, not chance.
-_SURPRISE = math.log(1e6)
+_RAPSODO = {"strike_zone_side", "strike_zone_height"}
 
 
 def require_columns(source: Source, required: Sequence[str]) -> None:
@@ -30,15 +24,14 @@ def require_columns(source: Source, required: Sequence[str]) -> None:
     if not missing:
         return
     lacks = f"lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}"
-    systems = [system for system, marks in _OTHER_SYSTEMS.items() if marks & has]
     if has & {"total_pitches", "pitch_percent"}:
         fault = "is a summary with one row per player, not one per pitch"
-    elif systems:
-        fault = f"looks like a {systems[0]} file, not a Statcast one: it {lacks}"
+    elif has & _RAPSODO:
+        fault = f"looks like a Rapsodo file, not a Statcast one: it {lacks}"
     elif not any(has):
         fault = "is empty"
-    elif len(has & KNOWN) < 2:
-        fault = f"is not a Statcast file: it {lacks}"
+    elif len(has & KNOWN) < 2 or not has & {"description", "plate_x", "bat_score"}:
+        fault = f"is not a Statcast file, nor a TrackMan or Yakkertech one: it {lacks}"
     elif set(missing) & {*RUNNERS, "bat_score", "post_bat_score"}:
         fault = f"has no runners or no scores: it {lacks}"
     else:
@@ -46,34 +39,20 @@ def require_columns(source: Source, required: Sequence[str]) -> None:
     raise InputError(f"{source.name} {fault}. {_RIGHT_DOWNLOAD}")
 
 
-def _beyond(marked: Array, most: float) -> bool:
-    """Whether the marked share is implausibly far above `most`, by Chernoff's bound."""
-    total, share = len(marked), float(marked.mean())
-    if share <= most:
+def _counts_are_after_the_pitch(arrays: dict[str, Array]) -> bool:
+    """Then no ball is ever thrown with no balls, and no strike called with no strikes."""
+    if not {"balls", "strikes"} <= set(arrays):
         return False
-    rest = (1 - share) * math.log((1 - share) / (1 - most)) if share < 1 else 0.0
-    return total * (share * math.log(share / most) + rest) > _SURPRISE
-
-
-def _filter_in(description: Array, events: Array) -> str | None:
-    in_play = description >= code_of("description", "hit_into_play")
-    swings = description >= len(TAKES)
-    hits = in_play & (events >= 0)
-    balls = description <= code_of("description", "blocked_ball")
-    # Each limit is far beyond any real player's rate.
-    signs = {
-        "hits": (hits, 0.3),
-        "balls in play": (in_play, 0.45),
-        "swings": (swings, 0.85),
-        "takes": (~swings, 0.85),
-        "last pitches of plate appearances": (events != ABSENT, 0.6),
-        "strikes": (~balls, 0.95),
-        "pitches that were not put in play": (~in_play, 0.98),
-    }
-    for kind, (marked, most) in signs.items():
-        if _beyond(marked, most):
-            return f"{marked.mean():.0%} of its pitches are {kind}"
-    return None
+    balls, strikes, description = arrays["balls"], arrays["strikes"], arrays["description"]
+    own = np.append(
+        balls[description == code_of("description", "ball")],
+        strikes[description == code_of("description", "called_strike")],
+    )
+    if len(own) < 8 or np.mean(own == 0) > 0.02:
+        return False
+    # A search for full counts looks the same, but has none of these.
+    first = (arrays["key"] >= 0) & (arrays["key"] % 1_000 == 1)
+    return bool((first | (balls + strikes == 0) | (balls == 4) | (strikes == 3)).any())
 
 
 def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
@@ -91,10 +70,21 @@ def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
     if "description" not in arrays or not (known := arrays["description"] >= 0).any():
         return
     description, events = arrays["description"][known], arrays["events"][known]
-    if found := _filter_in(description, events):
+    if _counts_are_after_the_pitch(arrays):
         raise InputError(
-            f"{source.name} is a filtered search: {found}, so a fit would be nonsense. "
-            "Download every pitch, with no filter on results."
+            f"{source.name} records the count after each pitch, and the model needs the one before "
+            f"it. Shift balls and strikes down a row in each plate appearance. {_RIGHT_DOWNLOAD}"
+        )
+    found = filters.by_pitch(arrays)
+    if by_result := filters.by_result(description, events):
+        raise InputError(
+            f"{source.name} is a filtered search: {'; '.join([by_result, *found])}. A fit would "
+            "be nonsense. Download every pitch, with no filter."
+        )
+    if found:
+        notify(
+            f"{source.name} looks like a filtered search: {'; '.join(found)}. The result is of "
+            "those pitches alone. Download every pitch, with no filter."
         )
     in_play = description >= code_of("description", "hit_into_play")
     if np.count_nonzero(in_play) > 5 and (events[in_play] == ABSENT).all():

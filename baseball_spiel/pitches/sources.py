@@ -1,4 +1,4 @@
-"""Opening the things that hold Statcast rows, and streaming chosen columns out of them."""
+"""Opening the things that hold pitches, and streaming chosen columns out of them."""
 
 import codecs
 import gzip
@@ -6,9 +6,8 @@ import io
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any
@@ -20,25 +19,15 @@ from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import delimited
 from baseball_spiel.formats.atomic import DATA_SUFFIXES
 from baseball_spiel.pitches.columns import KNOWN
+from baseball_spiel.pitches.source import Batches, Source
+from baseball_spiel.pitches.vendors import sabrmetrics, trackman
 
 _HEAD_BYTES = 1 << 20
 _BLOCK_BYTES = 1 << 23
 _BATCH_ROWS = 250_000
 _NULL_WORDS = ["", "NA", "null", "NaN", "nan", "NULL", "N/A"]
 
-Batches = Iterator[list[pa.Array]]
-
-
-@dataclass
-class Source:
-    """`read` yields batches of the columns at the given positions."""
-
-    name: str
-    columns: list[str]
-    estimated_rows: int
-    read: Callable[[list[int]], Batches]
-    is_bare_header: bool = False
-    malformed_rows: int = 0  # known once it has been read
+_HEADERS = KNOWN | trackman.COLUMNS | sabrmetrics.COLUMNS
 
 
 @contextmanager
@@ -85,7 +74,7 @@ def _text_source(path: Path) -> Source:
         stored = os.lseek(stream.fileno(), 0, os.SEEK_CUR)
     if b"\0" in head[:1000]:
         raise InputError(f"{path} is not text, Parquet or xlsx. Save it as CSV.")
-    header = delimited.find_header(head, KNOWN)
+    header = delimited.find_header(head, _HEADERS)
     bare = whole and not head[header.end :].strip()
     lines = max(head.count(b"\n"), head.count(b"\r"))
 
@@ -119,7 +108,11 @@ def _text_source(path: Path) -> Source:
 
     estimate = lines if whole else lines * path.stat().st_size // stored
     source = Source(
-        str(path), header.columns, estimate, read, bare and "description" in header.columns
+        str(path),
+        header.columns,
+        estimate,
+        read,
+        bare and bool({"description", "pitchcall"}.intersection(header.columns)),
     )
     return source
 
@@ -146,7 +139,7 @@ def _sheet_source(name: str, sheet: Any) -> Source:
     sheet.reset_dimensions()
     top = islice(sheet.iter_rows(values_only=True), delimited.HEADER_SEARCH_LINES)
     headers = [[delimited.as_word(cell) for cell in row] for row in top] or [[]]
-    columns = max(headers, key=lambda header: len(KNOWN.intersection(header)))
+    columns = max(headers, key=lambda header: len(_HEADERS.intersection(header)))
 
     def read(positions: list[int]) -> Batches:
         rows = sheet.iter_rows(headers.index(columns) + 2, max_col=len(columns), values_only=True)
@@ -164,7 +157,9 @@ def _workbook_sources(path: Path) -> list[Source]:
     except KeyError as error:
         raise InputError(f"{path} is a zip archive, not a workbook. Unpack it first.") from error
     sheets = [_sheet_source(f"{path} (sheet {sheet.title})", sheet) for sheet in book.worksheets]
-    return [sheet for sheet in sheets if len(KNOWN.intersection(sheet.columns)) > 2] or sheets[:1]
+    return [sheet for sheet in sheets if len(_HEADERS.intersection(sheet.columns)) > 2] or sheets[
+        :1
+    ]
 
 
 def _frame_source(frame: Any) -> Source:
@@ -181,6 +176,18 @@ def _frame_source(frame: Any) -> Source:
 
     columns = [delimited.as_word(name) for name in frame.columns]
     return Source("the DataFrame", columns, len(frame), read)
+
+
+def _table_source(given: Any) -> Source:
+    """From an Arrow table, or from anything that turns into one, such as a Polars frame."""
+    given = given.collect() if hasattr(given, "collect") else given
+    table = given.to_arrow() if hasattr(given, "to_arrow") else pa.table(given)
+
+    def read(positions: list[int]) -> Batches:
+        for batch in table.select(positions).to_batches(_BATCH_ROWS):
+            yield batch.columns
+
+    return Source("the table", [delimited.as_word(n) for n in table.column_names], len(table), read)
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -218,17 +225,22 @@ def paths_in(inputs: Any) -> list[Any]:
 
 
 def open_sources(inputs: Any) -> list[Source]:
-    """`inputs` is a file, a folder or a DataFrame, or a list of them."""
+    """`inputs` is a file, a folder, a data frame or an Arrow table, or a list of them."""
     sources = []
     for item in _listed(inputs):
         if hasattr(item, "iloc"):
             sources.append(_frame_source(item))
+        elif any(
+            hasattr(item, name) for name in ("__arrow_c_stream__", "to_arrow", "collect_schema")
+        ):
+            with explained("the table"):
+                sources.append(_table_source(item))
         elif isinstance(item, str | os.PathLike):
             path = Path(item).expanduser()
             for file in _files_in(path) if path.is_dir() else [path]:
                 sources += _file_sources(file)
         else:
-            raise InputError(f"Cannot read a {type(item).__name__}. Give a path or a DataFrame.")
+            raise InputError(f"Cannot read a {type(item).__name__}. Give a path or a data frame.")
     if not sources:
         raise InputError("There is nothing to read. Give a Statcast file, folder or DataFrame.")
-    return sources
+    return [(trackman if trackman.recognises(s) else sabrmetrics).adapted(s) for s in sources]

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from baseball_spiel.report import wording
-from baseball_spiel.report.tables import Shown, cue_table, mix_lines, table
+from baseball_spiel.report.tables import Cells, Shown, cue_table, mix_lines, table
 from baseball_spiel.report.wording import count_of, span
 
 Report = Mapping[str, Any]
-Cells = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
 _ALTERNATIVES = 2
 
 
@@ -55,7 +54,7 @@ def observed_cells(counts: list[Report], observed: Report) -> Cells:
         rows.append(
             [
                 count_of(row),
-                f"{real['pitches_seen']:,}",
+                *(f"{real[key]:,}" for key in ("pitcher_pitches_seen", "pitches_seen")),
                 *(mix_lines(wording.by_family(side["pitch_mix"])) for side in (real, row)),
                 "-" if real["swing"] is None else f"{real['swing']:.0%}",
                 f"{row['swing']:.0%}",
@@ -63,7 +62,15 @@ def observed_cells(counts: list[Report], observed: Report) -> Cells:
             ]
         )
     mixes, swings = ["<Observed\nmix", "<Equilibrium\nmix"], ["Observed\nswing", "Equil.\nswing"]
-    return ["Count", "Pitches", *mixes, *swings, "Pitcher\ncost", "Batter\ncost"], rows
+    return [
+        "Count",
+        "Pitcher's\npitches",
+        "Batter's\npitches",
+        *mixes,
+        *swings,
+        "Pitcher\ncost",
+        "Batter\ncost",
+    ], rows
 
 
 def matchup_tables(report: Report, record: str) -> Shown:

@@ -1,15 +1,15 @@
-"""`write_report`: one self-contained HTML page for a game or a matchup."""
+"""`write_report`: one self-contained HTML page for a game, a matchup or a plan."""
 
 import base64
 import io
 from collections.abc import Sequence
 from typing import Any
 
-import jinja2
 import numpy as np
 import pyspiel
 
 from baseball_spiel import progress
+from baseball_spiel.analysis.advice import Plan
 from baseball_spiel.analysis.matchup import Matchup
 from baseball_spiel.analysis.path import LineOfPlay
 from baseball_spiel.analysis.rates import at_every_record
@@ -29,6 +29,8 @@ from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.model.surface import BANDS
 from baseball_spiel.report import matchup_tables, palette, plots, wording
+from baseball_spiel.report.plan_page import render_plan
+from baseball_spiel.report.templating import rendered
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
 
@@ -81,17 +83,10 @@ def _render(
     if path and not from_paper:
         along = plots.plot_path(solutions[RECORDS.index(model.record)], path)
         figures.append(("Strategies along the path", _embedded(along)))
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("baseball_spiel.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["percent"] = lambda share: f"{share:.0%}"
     # The page is for passing around, so it names files without their folders.
     shown = {key: str(value).rpartition("/")[2] for key, value in sorted(parameters.items())}
-    return environment.get_template("page.html").render(
+    return rendered(
+        "page.html",
         name=game.get_type().short_name,
         parameters={
             key: value for key, value in shown.items() if key not in (*Record._fields, "digests")
@@ -127,17 +122,25 @@ def check_destination(out: PathLike) -> None:
 
 
 def write_report(
-    subject: "str | pyspiel.Game | Matchup",
+    subject: str | pyspiel.Game | Matchup | Plan,
     out: PathLike,
     *,
     method: str = "count_state",
     path: LineOfPlay | None = None,
 ) -> None:
-    """Solves all 24 records and writes a page that needs no network.
+    """Writes one HTML page that needs no network to `out`.
 
-    With the kernel `paper` the page also redraws the paper's figures, along `path` if given.
+    For a `plan` it is the forecast and the advice. For a game or a `matchup` it has all 24 records,
+    solved by `method`, and the strategies along `path` if that is given, as for `strategy_along`.
+    With the kernel `paper` it also redraws the paper's figures.
     """
     check_destination(out)
+    if isinstance(subject, Plan):
+        if path or method != "count_state":
+            raise InputError("A plan's page takes no method or path. Leave them out.")
+        refuse_overwriting(out, files_of(subject.game))
+        write_atomically(out, render_plan(subject))
+        return
     matchup = subject if isinstance(subject, Matchup) else None
     game = matchup.solution.game if matchup else load_baseball(subject)
     refuse_overwriting(out, files_of(game))

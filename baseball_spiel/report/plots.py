@@ -117,7 +117,7 @@ def plot_leverage(
 ) -> Figure:
     """A matplotlib figure of heat maps by count, with a column for each solution.
 
-    `player` is pitcher or batter, or None for a row each. `weighted` multiplies by the count's reach.
+    `player` is pitcher or batter, or None for a row each. `weighted` multiplies by reach.
     """
     if player not in (None, *PLAYERS):
         raise unknown("player", player, PLAYERS)

@@ -16,6 +16,7 @@ from baseball_spiel.solvers.solution import Solution
 
 CountDicts = Sequence[Mapping[str, Any]]
 Shown = Iterator[RenderableType]
+Cells = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
 _MOST_PITCHES = 8
 
 

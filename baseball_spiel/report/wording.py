@@ -47,6 +47,10 @@ def by_family(mix: Mapping[str, float]) -> dict[str, float]:
     return shares
 
 
+def type_name(kind: str) -> str:
+    return kind.replace("_", "-").capitalize()
+
+
 def play_name(solution: Solution) -> str:
     return {"quantal": "Quantal play", "habits": "Habits"}.get(solution.method, "Equilibrium")
 

@@ -1,12 +1,13 @@
 """From figures per node (a count state or a history) to figures per count, weighted by reach."""
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, ratio
+from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE
 
@@ -118,3 +119,21 @@ def count_rows(
             )
         rows.append(row)
     return rows
+
+
+def mixed_row(rows: Sequence[CountFigures], shares: Sequence[float]) -> CountFigures:
+    """One count over several games, of which chance picks one by `shares` for both to see."""
+    thrown = normalized(np.multiply(shares, [row.pitches_thrown for row in rows]))
+
+    def mean(parts: list[Any], weights: Any) -> Any:
+        if isinstance(parts[0], dict):
+            return {key: mean([part[key] for part in parts], weights) for key in parts[0]}
+        return None if parts[0] is None else float(np.dot(parts, weights))
+
+    def weights_of(name: str) -> Any:
+        return shares if name in ("reach", "pitches_thrown") or "weighted" in name else thrown
+
+    names = [name for name in vars(rows[0]) if name not in ("balls", "strikes")]
+    return replace(
+        rows[0], **{n: mean([getattr(r, n) for r in rows], weights_of(n)) for n in names}
+    )

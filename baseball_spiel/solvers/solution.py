@@ -41,6 +41,11 @@ class Solution:
         rows = [CountFigures(**row) if isinstance(row, dict) else row for row in state["_rows"]]
         vars(self).update(state, _rows=rows)
 
+    @property
+    def rows(self) -> list[CountFigures]:
+        """`counts` as plain records."""
+        return self._rows
+
     @cached_property
     def counts(self) -> pd.DataFrame:
         """One row per count; the columns are the keys of `to_dict()["counts"]`."""

@@ -4,35 +4,38 @@ import argparse
 import re
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import write_atomically
-from benchmarks.validation import equilibrium, held_out
+from benchmarks.validation import held_out, players
 from benchmarks.validation.study import Study
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
-PARTS = (
-    equilibrium.beside_league,
-    equilibrium.sensitivity,
-    held_out.push_through,
-    held_out.log_losses,
-    held_out.players,
-)
+PARTS = {"league": held_out.league, "players": players.players}
 _MARKED_TABLE = re.compile(r"<!-- table: (\w+) -->\n(?:\|.*\n)*")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.validation", description=__doc__)
     parser.add_argument("season", type=Path, help="a file or a folder; see data/README.md")
+    parser.add_argument("later", type=Path, nargs="+", help="pitches of 2025 and 2026")
+    parser.add_argument("--only", choices=PARTS, help="rewrite one part's tables")
+    parser.add_argument("--fits", type=Path, help="a folder that keeps the fits between runs")
+    flags = parser.parse_args()
+    warnings.filterwarnings("ignore", "Small sample")
+    parts = [PARTS[flags.only]] if flags.only else PARTS.values()
     with tempfile.TemporaryDirectory() as folder:
         try:
-            study = Study(parser.parse_args().season, Path(folder))
+            study = Study(flags.season, flags.later, flags.fits or Path(folder))
         except InputError as error:
             parser.error(str(error))
-        tables = {name: table for part in PARTS for name, table in part(study).items()}
+        tables = {name: table for part in parts for name, table in part(study).items()}
     page = _MARKED_TABLE.sub(
-        lambda found: f"<!-- table: {found[1]} -->\n{tables[found[1]]}\n",
+        lambda found: (
+            f"<!-- table: {found[1]} -->\n{tables[found[1]]}\n" if found[1] in tables else found[0]
+        ),
         PAGE.read_text(encoding="utf-8"),
     )
     write_atomically(PAGE, page)

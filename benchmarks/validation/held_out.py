@@ -1,102 +1,194 @@
-"""Checks of the kernels that do not depend on any equilibrium."""
+"""The league's model, judged by habitual play and by its predictions of single pitches."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from baseball_spiel.analysis.observed import profile_of
+import baseball_spiel
+from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.arrays import Array, normalized
-from baseball_spiel.estimate.effects import baseline_of, family_in, fit_effects
-from baseball_spiel.estimate.fit import fit_kernel
+from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.estimate.play import observed_play
-from baseball_spiel.estimate.players import numbered_players, with_platoon
+from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
-from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import OUTCOMES, PLAYERS, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.pitches.read import PITCHES_PER_KEY
-from baseball_spiel.solvers.count_state import Profile, visits
+from baseball_spiel.model.league import HANDS, Play
+from baseball_spiel.model.repertoire import TYPES
+from baseball_spiel.model.rules import OUTCOMES, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.variants import Setting
+from baseball_spiel.pitches.classify import BY_COUNT, tally
+from baseball_spiel.pitches.columns import RUNNERS
+from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
+from baseball_spiel.solvers.count_state import Profile, habits_of, visits
 from baseball_spiel.solvers.figures import results_of
 from benchmarks.measure import verdict
-from benchmarks.validation.study import Study, Table
+from benchmarks.validation.study import RATES, Study, Table, real_rates
+
+MLB = "python_mlb_baseball"
+_RELEASED_LOG_LOSS = 0.7264
+# By the pitcher's hand: a left-handed batter's runs over a right-handed one's, in 2024.
+_PLATOON_SPLITS = {"R": 0.015, "L": -0.020}
 
 
-def _pitch_by_pitch(study: Study, model: PlateAppearance, kernel: Kernel) -> dict[str, float]:
+def _rates(game: BaseballGame, play: Play | None) -> Array:
+    results = results_of(game.model, visits(game.model, habits_of(game.model, play))[1])
+    return np.array([results[name] for name in RATES])
+
+
+def _by_hands(study: Study, rows: Rows, infer: bool) -> Array:
+    """Habitual play's rates over the pairs of hands in `rows`, with their habits or the kernel's."""
+    rates, weights = [], []
+    for hand, side in np.ndindex(2, 2):
+        own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
+        game = study.game("mlb").changed(pitcher_hand=HANDS[hand], batter_side=HANDS[side])
+        rates.append(_rates(game, observed_play(game.model.kernel, own) if infer else None))
+        weights.append(real_rates(own)[1])
+    return np.average(rates, 0, weights)
+
+
+def _pitch_by_pitch(study: Study) -> Array:
     """Chains the kernel's mean prediction for each count's real pitches and decisions."""
-    rows, predicted = study.judged, baseline_of(kernel, study.judged)
+    rows, predicted = study.judged, baseline_of(study.kernel("mlb"), study.judged)
     by_count = np.zeros((REAL_BALLS, REAL_STRIKES, len(OUTCOMES)))
-    chances = predicted.table[predicted.state, rows["action"]]
-    np.add.at(by_count, (rows["balls"], rows["strikes"]), chances)
+    np.add.at(by_count, (rows["balls"], rows["strikes"]), predicted.table[predicted.state, 0])
     either_action = normalized(by_count)[:, :, None, None, None, None].repeat(2, axis=5)
-    chain = replace(model, kernel=Kernel(("as_thrown",), either_action))
-    always = np.ones((len(model.rules.counts), 1, 1))
-    return results_of(chain, visits(chain, Profile(always, always))[1])
+    chain = replace(study.game("mlb").model, kernel=Kernel(("as_thrown",), either_action))
+    always = np.ones((len(chain.rules.counts), 1, 1))
+    results = results_of(chain, visits(chain, Profile(always, always))[1])
+    return np.array([results[name] for name in RATES])
 
 
-def push_through(study: Study) -> dict[str, Table]:
-    model, league = study.game(study.realistic).model, study.league
-    inferred = profile_of(model, observed_play(study.realistic, study.judged))
-    cases = {
-        "Realistic, at the recorded locations": _pitch_by_pitch(study, model, study.realistic),
-        "Realistic, through inferred aims and cues": results_of(model, visits(model, inferred)[1]),
-    }
-    compared = ("strikeout", "walk")
-    rows = [["What happened", *(f"{league[name]:.1%}" for name in compared), ""]]
-    for label, found in cases.items():
-        near = all(abs(found[name] - league[name]) <= 0.015 for name in compared)
-        rows.append([label, *(f"{found[name]:.1%}" for name in compared), verdict(near)])
-    blind = _pitch_by_pitch(study, model, study.zones)
-    rows.append(["Eight pitches, for contrast", *(f"{blind[name]:.1%}" for name in compared), ""])
-    return {"push_through": Table(["", "Strikeouts", "Walks", "Within 1.5 points"], rows)}
-
-
-def _against(study: Study, losses: Array, reference: Array) -> list[str]:
-    """The mean loss, and its change with a standard error that treats games as independent."""
-    change = losses - reference
-    if not change.any():
-        return [f"{losses.mean():.4f}", ""]
-    game = np.unique(study.judged["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
+def _log_loss(study: Study) -> list[str]:
+    rows = study.judged
+    old, new = (baseline_of(study.kernel(m), rows).log_losses(rows) for m in ("realistic", "mlb"))
+    change, game = new - old, np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
     error = np.linalg.norm(np.bincount(game, change - change.mean())) / len(change)
-    return [f"{losses.mean():.4f}", f"{change.mean():+.5f} ± {error:.5f}"]
+    met = new.mean() < min(old.mean(), _RELEASED_LOG_LOSS) - 3 * error
+    measured = f"{new.mean():.4f} against {old.mean():.4f}, ± {error:.4f}"
+    return ["Log loss, 3 standard errors below the realistic model's", measured, verdict(met)]
 
 
-def log_losses(study: Study) -> dict[str, Table]:
-    models = {"Eight pitches": ("zones", "interaction"), "Realistic": ("realistic", "")}
-    reference, rows = baseline_of(study.zones, study.judged).log_losses(study.judged), []
-    for label, model in models.items():
-        kernels = (fit_kernel(study.fitted, *model, sequencing) for sequencing in (False, True))
-        plain, sequenced = (baseline_of(k, study.judged).log_losses(study.judged) for k in kernels)
-        rows.append([label, *_against(study, plain, reference), *_against(study, sequenced, plain)])
-    headers = ["Kernel", "Log loss", "Against eight pitches", "With sequencing", "Its change"]
-    return {"log_loss": Table(headers, rows)}
+def _win_error(study: Study) -> list[list[str]]:
+    files = [f for path in study.later for f in ([path] if path.is_file() else path.glob("*.csv"))]
+    read = (pd.read_parquet(f) if f.suffix == ".parquet" else pd.read_csv(f) for f in files)
+    frame = pd.concat([f for f in read if "home_win_exp" in f]).dropna(subset="home_win_exp")
+    frame = frame[frame["pitch_number"] == 1]
+    home = (frame["inning_topbot"] != "Top").to_numpy()
+    leads = np.where(home, 1, -1) * (frame["home_score"] - frame["away_score"])
+    bases = [
+        int("".join(map(str, np.flatnonzero(on) + 1)) or 0)
+        for on in frame[list(RUNNERS)].notna().to_numpy()
+    ]
+    states = zip(frame["inning"], home, leads, bases, frame["outs_when_up"], strict=True)
+    ours = np.array(
+        [
+            baseball_spiel.win_expectancy(int(i), "bottom" if h else "top", int(lead), b, int(o))
+            for i, h, lead, b, o in states
+        ]
+    )
+    error = np.abs(np.where(home, ours, 1 - ours) - frame["home_win_exp"]).mean()
+    what = f"Win expectancy within 0.005 of Savant's, over {len(frame):,} plate appearances of 2025"
+    return [[what, f"{error:.4f}", verdict(error <= 0.005)]]
 
 
-def _player_effects(study: Study, kernel: Kernel, role: int) -> Array:
-    """[judged row, outcome]: each player's effect as `matchup` fits it; 0 for a newcomer."""
-    pooling, fitted, judged = kernel.pooling, study.fitted, study.judged
-    ids, group = numbered_players(fitted, PLAYERS[role])
-    effects = fit_effects(
-        fitted,
-        with_platoon(kernel, pooling.platoon, fitted),
-        group,
-        family_in(kernel, fitted),
-        (len(ids), len(kernel.families)),
-        np.array([pooling.player_variance[role], pooling.family_variance[role]]),
-    ).log_odds
-    player = np.searchsorted(ids, judged[PLAYERS[role]]).clip(max=len(ids) - 1)
-    known = ids[player] == judged[PLAYERS[role]]
-    return effects[player, family_in(kernel, judged), judged["action"]] * known[:, None]
-
-
-def players(study: Study) -> dict[str, Table]:
-    labels = ["League", "With hands", "Hands and pitcher", "Hands and batter", "Hands and both"]
-    rows, judged = [[label] for label in labels], study.judged
-    for kernel in (study.realistic, study.zones):
-        league, hands = (
-            baseline_of(kernel, judged),
-            with_platoon(kernel, kernel.pooling.platoon, judged),
+def _bundled(study: Study) -> list[list[str]]:
+    values = {
+        hand + side: np.array(
+            [
+                s.value
+                for s in at_every_record(
+                    load_baseball(MLB, pitcher_hand=hand, batter_side=side), method="habits"
+                )
+            ]
         )
-        pitcher, batter = (_player_effects(study, kernel, role) for role in range(2))
-        own = (hands.tilted(judged, effects) for effects in (pitcher, batter, pitcher + batter))
-        for row, predicted in zip(rows, (league, hands, *own), strict=True):
-            row += _against(study, predicted.log_losses(judged), league.log_losses(judged))
-    return {"players": Table(["Kernel", "Realistic", "Change", "Eight pitches", "Change"], rows)}
+        for hand in HANDS
+        for side in HANDS
+    }
+    rows = []
+    for hand, real in _PLATOON_SPLITS.items():
+        splits = values[hand + "L"] - values[hand + "R"]
+        split = splits @ study.record_shares
+        what = f"Left-handed batters against {hand}HP, within 0.008 of {real:+.3f} runs"
+        rows.append(
+            [
+                what,
+                f"{split:+.4f} ({splits[0]:+.4f} with nobody on or out)",
+                verdict(abs(split - real) <= 0.008),
+            ]
+        )
+    default, worst = np.abs(values["RR"]).max(), np.abs(list(values.values())).max()
+    what = "Habitual play within 0.03 runs of zero at all 24 records"
+    return [*rows, [what, f"{default:.3f} ({worst:.3f} for any hands)", verdict(worst <= 0.03)]]
+
+
+def _locations(study: Study) -> Table:
+    """Each type's real share in five regions, against that of its fitted aims and control."""
+    kernel, rows = study.kernel("mlb"), study.judged
+    inside = zone.CELL_DISTANCE <= 0
+    beside = np.abs(zone.CELL_X) - zone.HALF_WIDTH > np.abs(zone.CELL_Z) - zone.HALF_HEIGHT
+    regions = np.eye(5)[
+        np.where(inside, 0, np.where(beside, 1 + (zone.CELL_X > 0), 3 + (zone.CELL_Z > 0)))
+    ]
+    real, fitted = np.zeros((2, 2, len(TYPES), 5))
+    for hand, side in np.ndindex(2, 2):
+        own, setting = (
+            rows.where((rows["p_throws"] == hand) & (rows["stand"] == side)),
+            Setting(hand, side),
+        )
+        arrived = tally(own, **BY_COUNT, type=len(TYPES), cell=zone.CELLS)
+        aims = normalized(
+            kernel.variants.league(setting).play.pitch_mix.reshape(*arrived.shape[:3], -1)
+        )
+        aimed = (aims * arrived.sum(axis=-1, keepdims=True)).sum(axis=(0, 1))
+        real[setting.opposite] += arrived.sum(axis=(0, 1)) @ regions
+        fitted[setting.opposite] += (aimed[:, None] @ kernel.variants.surface(setting).landing())[
+            :, 0
+        ] @ regions
+    shared, off = (
+        kernel.variants.shared,
+        np.abs(normalized(real) - normalized(fitted)).max(axis=(0, 2)),
+    )
+    lines = {
+        "Miss sideways, ft": [f"{feet:.2f}" for feet in shared.control[:, 0]],
+        "Miss in height, ft": [f"{feet:.2f}" for feet in shared.control[:, 1]],
+        "Tilt": [f"{abs(tilt):.2f}" for tilt in shared.tilt],
+        "Worst region, points": [f"{100 * share:.1f}" for share in off],
+    }
+    return Table(
+        ["", *(f"`{kind}`" for kind in TYPES)], [[label, *cells] for label, cells in lines.items()]
+    )
+
+
+def league(study: Study) -> dict[str, Table]:
+    real, inferred = real_rates(study.judged)[0], _by_hands(study, study.judged, infer=True)
+    realistic = study.game("realistic")
+    cases = {
+        "What happened in August and September": real,
+        "Through their inferred aims and cues": inferred,
+        "The same in `python_realistic_baseball`": _rates(
+            realistic, observed_play(realistic.model.kernel, study.judged)
+        ),
+        "At their recorded locations and swings": _pitch_by_pitch(study),
+        "What happened in March to July": real_rates(study.fitted)[0],
+        "With the habits fitted to those": _by_hands(study, study.fitted, infer=False),
+    }
+    targets = [
+        [
+            f"{name.capitalize()}s within 0.75 points, through aims and cues",
+            f"{100 * off:+.2f}",
+            verdict(abs(off) <= 0.0075),
+        ]
+        for name, off in zip(RATES, inferred - real, strict=True)
+    ]
+    return {
+        "rates": Table(
+            ["", "Strikeouts", "Walks"],
+            [[label, *(f"{rate:.1%}" for rate in rates)] for label, rates in cases.items()],
+        ),
+        "control": _locations(study),
+        "league": Table(
+            ["Target", "Measured", ""],
+            [*targets, _log_loss(study), *_bundled(study), *_win_error(study)],
+        ),
+    }

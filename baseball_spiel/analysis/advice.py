@@ -1,0 +1,166 @@
+"""What `plan` returns."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.analysis.bootstrap import LEVEL, Interval
+from baseball_spiel.analysis.cast import Billing
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.solvers.figures import CountFigures, mixed_row
+from baseball_spiel.solvers.solution import Solution
+
+STYLES = ("forecast", "plan", "nash")
+
+
+@dataclass(frozen=True)
+class Change:
+    """`usual` and `planned` are shares of the count's pitches, or swing rates."""
+
+    text: str
+    player: str
+    balls: int
+    strikes: int
+    opponent_hand: str | None
+    pitch: str  # the type, or for a batter the family that it looks like; empty for any
+    where: str
+    usual: float
+    planned: float
+    worth_per_100: float  # plate appearances against that hand
+    interval: Interval | None
+    supported: bool | None  # whether the interval is above 0; None without a bootstrap
+
+
+@dataclass(frozen=True)
+class Paid:
+    """The share of promised gains from the mix of types that held-out pitches paid."""
+
+    share: float
+    low: float
+    high: float
+    level: float
+    pitchers: int
+    pitches: int
+
+
+@dataclass(frozen=True)
+class Gains:
+    """Per 100 plate appearances, as the model promises them if the opponent keeps his habits."""
+
+    pitcher_per_100: float
+    batter_per_100: float
+    league_pitcher_per_100: float
+    league_batter_per_100: float
+    paid: Paid
+
+
+@dataclass(frozen=True)
+class ForecastIntervals:
+    samples: int
+    value: Interval
+    strikeout: Interval
+    walk: Interval
+    level: float = LEVEL
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """One pair of hands. A hand is None where the game's kernel knows of none."""
+
+    pitcher_hand: str | None
+    batter_side: str | None
+    share: float
+    forecast: Solution
+    plan: Solution
+    nash: Solution
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One style of play over all pairings, with the figures of a `Solution`."""
+
+    value: float
+    exploitability: float
+    outcomes: dict[str, float]
+    pitches_per_plate_appearance: float
+    counts: list[CountFigures] = field(repr=False)
+
+    @classmethod
+    def of(cls, solutions: list[Solution], shares: list[float]) -> "Outlook":
+        def mean(numbers: list[float]) -> float:
+            return float(np.dot(numbers, shares))
+
+        by_count = zip(*(solution.rows for solution in solutions), strict=True)
+        counts = [mixed_row(rows, shares) for rows in by_count]
+        return cls(
+            mean([solution.value for solution in solutions]),
+            mean([solution.exploitability for solution in solutions]),
+            {n: mean([s.outcomes[n] for s in solutions]) for n in solutions[0].outcomes},
+            sum(row.pitches_thrown for row in counts),
+            counts,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = [row.to_dict() for row in self.counts]
+        return vars(self) | {"outcomes": dict(self.outcomes), "counts": counts}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A forecast and advice for two players. `to_dict()` has all of it."""
+
+    game: BaseballGame  # the league's, which the players were fitted against
+    billing: Billing
+    season: int
+    arsenal: tuple[str, ...]
+    pairings: list[Pairing] = field(repr=False)
+    league: Outlook = field(repr=False)  # the forecast for average players with the same hands
+    change: float
+    temperature: float | None
+    changes: list[Change] = field(repr=False)
+    batter_changes: list[Change] = field(repr=False)
+    gains: Gains
+    intervals: ForecastIntervals | None = field(repr=False)
+    assumptions: list[str] = field(repr=False)
+    kernel_path: Path | None = None
+
+    @property
+    def pitcher(self) -> str:
+        return self.billing.pitcher
+
+    @property
+    def batter(self) -> str:
+        return self.billing.batter
+
+    def outlook(self, style: str) -> Outlook:
+        """Of `forecast`, `plan` or `nash`."""
+        solutions = [getattr(pairing, style) for pairing in self.pairings]
+        return Outlook.of(solutions, [pairing.share for pairing in self.pairings])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `plan --format=json` prints."""
+        model = self.game.model
+        styles = {style: self.outlook(style).to_dict() for style in STYLES}
+        styles["plan"] |= {"change": self.change, "temperature": self.temperature}
+        pairings = [
+            vars(pairing) | {s: Outlook.of([getattr(pairing, s)], [1.0]).to_dict() for s in STYLES}
+            for pairing in self.pairings
+        ]
+        return self.billing.to_dict() | {
+            "game": str(self.game),
+            **model.record._asdict(),
+            "unit": model.unit,
+            "season": self.season,
+            "arsenal": list(self.arsenal),
+            "changes": [asdict(change) for change in self.changes],
+            "batter_changes": [asdict(change) for change in self.batter_changes],
+            "gains": asdict(self.gains),
+            "intervals": self.intervals and asdict(self.intervals),
+            **styles,
+            "league": {k: v for k, v in self.league.to_dict().items() if k != "counts"},
+            "pairings": pairings,
+            "assumptions": list(self.assumptions),
+            "kernel": self.kernel_path and str(self.kernel_path),
+        }
