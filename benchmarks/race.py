@@ -7,14 +7,15 @@ import baseball_spiel
 from baseball_spiel.benchmarking.ladder import LADDER, Instance
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
+from baseball_spiel.model.records import Record
 from baseball_spiel.report.convergence import seconds_to
-from benchmarks.cfr import FASTEST, RECORDS_RACED, faster_than_default
+from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs
 from benchmarks.measure import Finding, at_most, below, duration, timed
 
 ROOT = Path(__file__).parents[1]
 TARGETS = (1e-3, 1e-6, 1e-8)
-SECONDS = {"full": 240, "five_pitches": 45, "hidden_large": 45}  # for CFR; 20 on the other rungs
+SECONDS = {"full": 200, "five_pitches": 45, "hidden_large": 45}  # for CFR; 20 on the other rungs
 _MEMORY_MB = 16_000
 
 
@@ -32,6 +33,8 @@ def ladder() -> Iterator[Finding]:
         limits |= {"time_limit": SECONDS.get(name, 20), "target_exploitability": TARGETS[-1]}
         own = found.runs + baseball_spiel.benchmark(rung, solvers, **limits).runs
         runs += own
+        if name == "hidden_large":
+            yield Finding("The exact value of `hidden_large`", f"{own[0]['exact_value']:.10f}")
         yield Finding(f"`{name}`: to 1e-3 / 1e-6 / 1e-8", ", ".join(map(_times, own)))
     results = BenchmarkResults(found.environment, runs)
     (ROOT / "build").mkdir(exist_ok=True)
@@ -50,6 +53,7 @@ def ladder() -> Iterator[Finding]:
     what = "Its time, against plain HiGHS on `three_pitches`"
     yield at_most(what, lp["seconds"], timed(lambda: plain_highs(form)), 15)
     yield faster_than_default(cfr, 1e-4, 2.5)
-    other = [Instance.of("full", **RECORDS_RACED[1]._asdict())]
-    raced = baseball_spiel.benchmark(other, solvers, time_limit=600, target_exploitability=1e-4)
-    yield faster_than_default(raced.runs, 1e-4, 2.5)
+    for record in (Record(13, 1), Record(123, 2)):
+        other = [Instance.of("full", **record._asdict())]
+        raced = baseball_spiel.benchmark(other, solvers, time_limit=600, target_exploitability=1e-4)
+        yield faster_than_default(raced.runs, 1e-4, 2.5)

@@ -13,30 +13,35 @@ import numpy as np
 import torch
 from matplotlib.figure import Figure
 from open_spiel.python.policy import UniformRandomPolicy
+from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 import baseball_spiel
 
-GAME, VIEW, PITCHES_PER_UPDATE = "python_baseball", "observation", 4
-seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 300
+GAME, VIEW, PITCHES_PER_UPDATE = "python_baseball", "observation", 1
+seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 480
 torch.manual_seed(0)
 env = baseball_spiel.BatchEnvironment(GAME, size=4096, view=VIEW, seed=0)
 step = env.reset()
 size, actions = step.tensors.shape[1], step.legal.shape[1]
 # One output for each action, and a last one for the batter's value.
 network = torch.nn.Sequential(
-    torch.nn.Linear(size, 128), torch.nn.ReLU(), torch.nn.Linear(128, actions + 1)
+    torch.nn.Linear(size, 64), torch.nn.ReLU(), torch.nn.Linear(64, actions + 1)
 )
 optimizer = torch.optim.Adam(network.parameters())
+# The learner circles the equilibrium, so it is a running average of its weights that is scored.
+average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.995))
 
 
-def forward(tensors: np.ndarray, legal: np.ndarray) -> tuple[torch.Tensor, torch.Tensor]:
-    output = network(torch.from_numpy(tensors))
+def forward(
+    model: torch.nn.Module, tensors: np.ndarray, legal: np.ndarray
+) -> tuple[torch.Tensor, torch.Tensor]:
+    output = model(torch.from_numpy(tensors))
     logits = output[:, :-1].masked_fill(~torch.from_numpy(legal), -1e9)
     return logits.log_softmax(dim=1), output[:, -1]
 
 
 def policy(player: int, tensors: np.ndarray, legal: np.ndarray) -> torch.Tensor:
-    return forward(tensors, legal)[0].exp()
+    return forward(average, tensors, legal)[0].exp()
 
 
 curve, steps, started = [], 0, time.monotonic()
@@ -50,14 +55,14 @@ while (done := (time.monotonic() - started) / seconds) < 1:
     for _ in range(PITCHES_PER_UPDATE):
         moves = []
         for _player in ("pitcher", "batter"):
-            logs, value = forward(step.tensors, step.legal)
+            logs, value = forward(network, step.tensors, step.legal)
             move = torch.multinomial(logs.exp(), 1)
             moves.append((logs, logs.gather(1, move)[:, 0], value))
             step = env.step(move[:, 0].numpy())
         with (
             torch.no_grad()
         ):  # the pitch's worth to the batter: its runs, or the next count's value
-            later = forward(step.tensors, step.legal)[1] * torch.from_numpy(~step.done)
+            later = forward(network, step.tensors, step.legal)[1] * torch.from_numpy(~step.done)
             worth = torch.from_numpy(step.rewards[:, 1]).float() + later
         for sign, (logs, chosen, value) in zip((-1, 1), moves, strict=True):
             gain = sign * (worth - value.detach()) * chosen
@@ -66,6 +71,7 @@ while (done := (time.monotonic() - started) / seconds) < 1:
     optimizer.zero_grad()
     torch.stack(losses).mean().backward()
     optimizer.step()
+    average.update_parameters(network)
     steps += 2 * PITCHES_PER_UPDATE * env.size
 
 curve.append((steps, baseball_spiel.score(GAME, policy, VIEW).exploitability))

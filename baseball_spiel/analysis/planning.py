@@ -27,7 +27,7 @@ from baseball_spiel.solvers.solution import Solution
 # In units of half the payoffs' range.
 _COLDEST, _USUAL, _WARMEST = 1e-4, 0.05, 1e6
 # The search and the bootstrap take a quicker game: fewer fouls, and a coarser grid.
-_QUICK_FOULS, _QUICK_STEP = 4, 3
+_QUICK_FOULS, _QUICK_STEP = 3, 4
 
 
 class Contest:
@@ -36,7 +36,8 @@ class Contest:
     def __init__(self, duel: Duel, saved_at: Path | None = None) -> None:
         self.duel, self.share = duel, duel.share
         path = saved_at or Path("unsaved_plan", "kernel.json").absolute()
-        self.game: BaseballGame = duel.game_of(duel.kernel(), path, save=saved_at is not None)
+        sketch = duel.kernel(step=_QUICK_STEP)  # the game works its own out from the same surface
+        self.game: BaseballGame = duel.game_of(sketch, path, save=saved_at is not None)
         self.model, self._play = self.game.model, duel.habits_in(self.game)
         self.habits = count_state.habits_of(self.model, self._play)
         rules = self.model.rules

@@ -15,7 +15,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.efg.program import Program
 from baseball_spiel.efg.sequence_form import SequenceForm
 
-MAX_ITERATIONS = 250
+MAX_ITERATIONS = 150
 
 
 def balancing_scales(form: SequenceForm) -> tuple[Array, Array]:
@@ -29,6 +29,11 @@ def balancing_scales(form: SequenceForm) -> tuple[Array, Array]:
     by_set, root = np.maximum(by_set, least), max(by_sequence[0], least)
     rows = np.concatenate([opponent.spread(by_set, root), [1.0], plan[own.parent]])
     return rows**-0.5, np.concatenate([plan, [root], by_set]) ** 0.5
+
+
+def tolerance_for(form: SequenceForm) -> float:
+    """As tight as rounding allows, which adds up over the program. Past that the method stalls."""
+    return min(max(4e-16 * form.entries, 1e-12), 4e-9)
 
 
 def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, Array]:
@@ -45,7 +50,7 @@ def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, 
     settings.max_iter, settings.verbose = MAX_ITERATIONS, verbose
     settings.preconditioner_iter = 0  # the program comes scaled
     # Staying further from the boundary saves a fifth of the iterations on the larger trees.
-    settings.tau, settings.rho_init, settings.delta_init = 0.9, 1.0, 1.0
+    settings.tau = 0.95
     inequalities, equalities = program.take_matrices()
     height = inequalities.shape[0]
     solver.setup(

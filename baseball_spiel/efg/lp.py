@@ -6,7 +6,6 @@
 A back end solves the first, and its multipliers solve the second.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -30,8 +29,6 @@ _HIGHS_UP_TO = 4_000
 _FALLBACK_UP_TO = 1_500_000  # past this the simplex method takes hours
 # A smaller program is solved within about a second, and is not worth a process of its own.
 _ISOLATED_FROM = {"highs": 20_000, "piqp": 200_000}
-# The last digits cost a small program an iteration or two. A large one cannot reach them.
-_PIQP_TOLERANCES = ((1_000_000, 1e-12), (10_000_000, 1e-10), (math.inf, 4e-9))
 # An interior answer gives every action some weight. The largest cut that is cheap is made.
 _DUST = (1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
 
@@ -74,7 +71,7 @@ def _plans(form: SequenceForm, backend: str) -> Pair:
     isolated = form.entries >= _ISOLATED_FROM[backend]
     solver: Any = _by_simplex
     options: tuple[Any, ...] = ()
-    tolerance = next(each for size, each in _PIQP_TOLERANCES if form.entries <= size)
+    tolerance = interior.tolerance_for(form)
     rows, columns = interior.balancing_scales(form)
     if backend == "piqp":
         solver, options = interior.minimize, (tolerance, isolated)

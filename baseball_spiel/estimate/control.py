@@ -9,11 +9,13 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.formats.catalog import load_kernel, load_variants
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
+from baseball_spiel.model.surface import squared_miss
 from baseball_spiel.pitches.columns import code_of
 from baseball_spiel.pitches.read import Rows
 
 # With fewer pitches than this behind an estimate, the league's makes up the rest.
 ENOUGH = 200
+_ENOUGH_FOR_THE_TAIL = 3_000
 # The variance of the logarithm of a spread, times its pitches: 1/4 for two Gaussian axes, and
 # more as they correlate at about 0.4.
 _NOISE = (1 + 0.4**2) / 4
@@ -53,8 +55,8 @@ def misses(rows: Rows, *alike: Array) -> tuple[Array, Array]:
     return np.column_stack(centred), 1 - 1 / sizes
 
 
-def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...]]:
-    """The spread [type, axis] and the same-handed tilt [type], within a pitcher, at 3-0 and 3-1.
+def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...], float]:
+    """The spread [type, axis], same-handed tilt [type] and tail, within a pitcher, at 3-0 and 3-1.
 
     Each type is pooled toward its family, and a family with few pitches toward the league's.
     """
@@ -70,7 +72,18 @@ def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...]]:
         family = family + short * np.column_stack([np.ones(len(TYPES)), league.control**2, shared])
     pooled = sums + ENOUGH * family / family[:, :1]
     spread = np.sqrt(pooled[:, 1:3] / pooled[:, :1])
-    return spread, tuple((pooled[:, 3] / pooled[:, 0] / spread.prod(axis=1)).tolist())
+    tilt = pooled[:, 3] / pooled[:, 0] / spread.prod(axis=1)
+    squares = squared_miss(*(missed / spread[rows["type"]]).T, tilt[rows["type"]])
+    # A miss from the mean of only two or three pitches has lost its shape.
+    return spread, tuple(tilt.tolist()), _tail(squares[freedom > 0.7] / freedom[freedom > 0.7])
+
+
+def _tail(squares: Array) -> float:
+    """From the kurtosis: (v - 2) / (v - 4) times the Gaussian's at v degrees of freedom."""
+    if len(squares) < _ENOUGH_FOR_THE_TAIL:
+        return load_variants().shared.tail
+    excess = max(float(np.mean(squares**2) / np.mean(squares) ** 2) / 2 - 1, 0.0)
+    return excess / (2 + 4 * excess)
 
 
 def _standing(rows: Rows) -> Array:

@@ -18,7 +18,7 @@ from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model.leanings import AIM_TRAITS, CUE_TRAITS, SHAPES, Leanings, leaned_rates
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
-from baseball_spiel.model.surface import miss_density
+from baseball_spiel.model.surface import miss_density, squared_miss
 from baseball_spiel.model.variants import Setting, Variants
 from baseball_spiel.pitches.read import Rows
 
@@ -82,7 +82,9 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array, wildness: Array) ->
         for s, aim, sd in zip(spots, BY_TYPE.targets.T, spreads, strict=True)
     )
     tilt = np.array(shared.tilt)[kind] * (1 - 2 * opposite)
-    landed = miss_density(next(missed), next(missed), tilt[:, None]) + 1e-12
+    landed = (
+        miss_density(squared_miss(next(missed), next(missed), tilt[:, None]), shared.tail) + 1e-12
+    )
 
     def aim_scores(leaning: Array) -> Array:
         weights = aims * np.exp(leaning @ AIM_TRAITS.T)

@@ -35,6 +35,7 @@ ENOUGH = 200_000
 ENOUGH_OF_A_SEASON = 20_000
 _SEASONS_VARIANCE = 0.01  # of each part of a season's leanings
 _SMOOTHING_PITCHES = 2.0  # at each count, so that no habit is exactly 0
+_PITCHES_FOR_AIMS = 200
 _COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))
 
 
@@ -109,11 +110,26 @@ def _perception(rows: Rows, start: Variants | None, shared: Surface, opposite: i
 
 def _shared(rows: Rows, start: Variants | None, coefficients: Array) -> tuple[Surface, Perception]:
     """The surface of a same-handed pair, and how an opposite-handed one's perception differs."""
-    spread, tilt = control.fit_control_by_type(rows)
+    spread, tilt, tail = control.fit_control_by_type(rows)
     effects = np.zeros((1, len(TYPES), *POSSIBLE.shape))
-    unseen = Surface(spread, 0.0, 1.0, coefficients, effects, BY_TYPE, tilt)
+    unseen = Surface(spread, 0.0, 1.0, coefficients, effects, BY_TYPE, tilt, tail=tail)
     same, opposite = (_perception(rows, start, unseen, platoon) for platoon in range(2))
     return replace(unseen, **same._asdict()), opposite
+
+
+def _steadied(play: Play, usual: Play | None = None) -> Play:
+    """Each count's aims for a type, pooled toward `usual`'s or else those of all like counts.
+
+    Aims are told apart only through wide misses, so a few hundred pitches say little about them.
+    """
+
+    def by_type(own: Play) -> Array:
+        return own.pitch_mix.reshape(REAL_BALLS, REAL_STRIKES, len(TYPES), -1)
+
+    aimed = by_type(play) * play.pitches_seen[..., None, None]
+    prior = normalized(by_type(usual) if usual else aimed.sum(axis=0))
+    mix = normalized(aimed + _PITCHES_FOR_AIMS * prior) * by_type(play).sum(axis=-1, keepdims=True)
+    return replace(play, pitch_mix=mix.reshape(play.pitch_mix.shape))
 
 
 def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) -> list[list[Play]]:
@@ -131,12 +147,15 @@ def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) 
         kernel = Kernel(BY_TYPE.pitches, np.empty(0), CUES, surface=variants.surface(setting))
         mirrored = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
         if start:
-            both = observed_play(kernel, mirrored, start.league(setting).play, ENOUGH / 1_000)
+            usual = start.league(setting).play
+            both = _steadied(observed_play(kernel, mirrored, usual, _PITCHES_FOR_AIMS), usual)
         else:
-            both = observed_play(kernel, mirrored, even, _SMOOTHING_PITCHES)
+            both = _steadied(observed_play(kernel, mirrored, even, _SMOOTHING_PITCHES))
         for hand in range(2):
             own = mirrored.where(mirrored["p_throws"] == hand)
-            plays[hand, hand ^ opposite] = observed_play(kernel, own, both, ENOUGH / 1_000)
+            plays[hand, hand ^ opposite] = _steadied(
+                observed_play(kernel, own, both, _PITCHES_FOR_AIMS), both
+            )
     return [[plays[hand, side] for side in range(2)] for hand in range(2)]
 
 

@@ -17,7 +17,7 @@ from baseball_spiel.model.variants import SEASONS, PlayerPrior, Season, Variants
 Part = dict[str, Any]
 COUNTS = (REAL_BALLS, REAL_STRIKES)
 _ACTIONS, _OUTCOMES = POSSIBLE.shape
-_SINCE_VERSION_2 = ("repertoire", "tilt", "illusions")
+_SINCE_VERSION_2 = ("repertoire", "tilt", "illusions", "tail")
 
 
 def array(part: Part, name: str, *shape: int, least: float = -np.inf) -> Array:
@@ -56,8 +56,12 @@ def surface(part: Part) -> Surface:
         return fitted
     if np.abs(tilt := array(part, "tilt", types)).max() >= 1:
         raise ValueError("tilt is no correlation")
+    if (tail := float(array(part, "tail", least=0))) > 0.25:
+        raise ValueError("tail is too heavy")
     illusions = _perception(part).illusions
-    return replace(fitted, repertoire=repertoire, tilt=tuple(tilt.tolist()), illusions=illusions)
+    return replace(
+        fitted, repertoire=repertoire, tilt=tuple(tilt.tolist()), illusions=illusions, tail=tail
+    )
 
 
 def _play(part: Part, pitches: int, cues: int) -> Play:

@@ -95,13 +95,19 @@ def _bands(noise: float, away: float, up: float) -> Array:
 def _design(how_many: int, step: int) -> Array:
     """[feature, (balls, strikes, cell)] on the grid `zone.every(step)`."""
     on_grid = features(how_many) if step == 1 else features(how_many)[:, :, zone.every(step)]
-    return on_grid.reshape(-1, how_many).T
+    return np.ascontiguousarray(on_grid.reshape(-1, how_many).T)
 
 
-def miss_density(sideways: Array, vertical: Array, tilt: Array | float) -> Array:
-    """But for a constant, of a miss in standard deviations whose two axes correlate at `tilt`."""
-    squares = sideways**2 + vertical**2 - 2 * tilt * sideways * vertical
-    return np.exp(-squares / (2 * (1 - tilt**2)))
+def squared_miss(sideways: Array, vertical: Array, tilt: Array | float) -> Array:
+    """Mahalanobis's, of a miss in standard deviations whose two axes correlate at `tilt`."""
+    return (sideways**2 + vertical**2 - 2 * tilt * sideways * vertical) / (1 - tilt**2)
+
+
+def miss_density(squares: Array, tail: float) -> Array:
+    """But for a constant: Student's with 1 / `tail` degrees of freedom, or at 0 the Gaussian."""
+    if not tail:
+        return np.exp(-squares / 2)
+    return (1 + squares / (1 / tail - 2)) ** (-1 - 0.5 / tail)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +122,7 @@ class Surface:
     # [type, family seen, away or up]: feet by which a pitch looks displaced, as the batter expects
     # another movement. None: it never does.
     illusions: Array | None = None
+    tail: float = 0.0  # how much commoner wild pitches are than in a Gaussian; see `miss_density`
 
     def with_errors_scaled(self, control: float, perception: float) -> "Surface":
         guessing = 1 / len(FAMILIES)
@@ -132,7 +139,9 @@ class Surface:
         least = step * zone.CELL_SIZE / 10
         sideways, vertical = np.maximum(self.control, least).T[:, :, None, None]
         misses = (zone.CELL_X[cells] - x) / sideways, (zone.CELL_Z[cells] - z) / vertical
-        return normalized(miss_density(*misses, np.array(self.tilt)[:, None, None]))
+        return normalized(
+            miss_density(squared_miss(*misses, np.array(self.tilt)[:, None, None]), self.tail)
+        )
 
     def _displacements(self, kind: int) -> list[tuple[float, float]]:
         """By the family seen."""
@@ -162,9 +171,9 @@ class Surface:
         """[previous, possible (action, outcome), (balls, strikes, cell)]: long inner loops."""
         design, parts = _design(self.repertoire.features, step), []
         for action, possible in enumerate(POSSIBLE):
-            odds = np.exp(self.coefficients[kind, action][:, possible].T @ design)
-            odds = odds * np.exp(self.effects[:, kind, action][:, possible, None])
-            parts.append(odds / odds.sum(axis=1, keepdims=True))
+            odds = self.coefficients[kind, action][:, possible].T @ design
+            odds = np.exp(odds, out=odds) * np.exp(self.effects[:, kind, action][:, possible, None])
+            parts.append(np.divide(odds, odds.sum(axis=1, keepdims=True), out=odds))
         return np.concatenate(parts, axis=1)
 
     def kernel_array(self, kinds: Sequence[int] | None = None, step: int = 1) -> Array:
@@ -174,20 +183,20 @@ class Surface:
         """
         kinds = range(len(self.repertoire.types)) if kinds is None else kinds
         landing, cells, contexts = self.landing(step), zone.every(step), len(self.effects)
-        pitches, cues = (len(kinds), landing.shape[1]), (len(FAMILIES), len(BANDS))
-        joint = np.zeros((REAL_BALLS, REAL_STRIKES, contexts, *pitches, *cues, *POSSIBLE.shape))
+        counts = contexts, REAL_BALLS, REAL_STRIKES
+        joint = np.zeros(
+            (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS))
+        )
+        possible, looks = np.flatnonzero(POSSIBLE), confusion(self.family_accuracy)
         for place, kind in enumerate(kinds):
             family, summed = self.repertoire.family[kind], {}
-            outcomes = self._outcomes(kind, step).reshape(-1, len(cells))
+            outcomes = self._outcomes(kind, step).swapaxes(0, 1).reshape(-1, len(cells))
             for seen, displaced in enumerate(self._displacements(kind)):
                 if displaced not in summed:
                     bands = _bands(self.location_noise, *displaced)[cells]
                     arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
-                    shape = contexts, -1, REAL_BALLS, REAL_STRIKES, pitches[1], len(BANDS)
-                    # To [balls, strikes, previous, aim, band, possible (action, outcome)].
-                    summed[displaced] = (
-                        (outcomes @ arrives).reshape(shape).transpose(2, 3, 0, 4, 5, 1)
-                    )
-                share = confusion(self.family_accuracy)[family, seen]
-                joint[:, :, :, place, :, seen][..., POSSIBLE] = share * summed[displaced]
+                    summed[displaced] = (outcomes @ arrives).reshape(-1, *counts, *joint.shape[-2:])
+                joint[possible, :, :, :, place, seen] = looks[family, seen] * summed[displaced]
+        # From [(action, outcome), previous, balls, strikes, type, family seen, aim, band].
+        joint = joint.transpose(2, 3, 1, 4, 6, 5, 7, 0)
         return joint.reshape(*joint.shape[:3], -1, len(CUES), *POSSIBLE.shape)

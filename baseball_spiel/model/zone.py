@@ -3,6 +3,8 @@
 `x` grows away from the batter and `z` upward. Locations are snapped to a grid of cells.
 """
 
+from functools import cache
+
 import numpy as np
 
 from baseball_spiel.arrays import Array
@@ -41,7 +43,7 @@ AIMS = {
     "below_and_away": (0.9, -1.36),
 }
 
-# The same spots under shorter names, and the two corners above the zone.
+# The same spots under shorter names, and four more outside the zone.
 TYPE_AIMS = {
     "up_in": AIMS["up_and_in"],
     "up": AIMS["up"],
@@ -57,6 +59,8 @@ TYPE_AIMS = {
     "above_away": (0.9, 1.36),
     "off_in": AIMS["off_the_plate_in"],
     "off_away": AIMS["off_the_plate_away"],
+    "off_down_in": (-1.35, -0.68),
+    "off_down_away": (1.35, -0.68),
     "below_in": AIMS["below_and_in"],
     "below": AIMS["below_the_zone"],
     "below_away": AIMS["below_and_away"],
@@ -74,6 +78,7 @@ def distance_outside(x: Array, z: Array) -> Array:
 CELL_DISTANCE = distance_outside(CELL_X, CELL_Z)
 
 
+@cache
 def every(step: int) -> Array:
     """The cells of a grid that is `step` times coarser."""
     column, row = (place - _CELLS_FROM_MIDDLE for place in np.divmod(np.arange(CELLS), len(_AXIS)))

@@ -83,12 +83,12 @@ def plot_scaling(
             panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
         panel.set(title=f"To exploitability {target:.0e}", xlabel="Non-zeros of A")
         panel.grid(alpha=0.3)
-        # Instances of nearly one size share a label.
-        named: dict[float, dict[str, int]] = {}
+        named: dict[int, dict[str, int]] = {}  # instances of nearly one size share a label
         for run in runs:
-            named.setdefault(round(np.log10(max(run["nonzeros"], 1)) * 2), {})[run["instance"]] = (
-                run["nonzeros"]
-            )
+            size = run["nonzeros"]
+            named.setdefault(next((n for n in named if size <= 2 * n), size), {})[
+                run["instance"]
+            ] = size
         top = panel.secondary_xaxis("top")
         places = [np.mean(list(sizes.values())) for sizes in named.values()]
         top.set_xticks(

@@ -57,7 +57,7 @@ def forecast_cells(plan: Plan) -> Cells:
 
     rows = [cells("Both keep their habits", plan.outlook("forecast"))]
     if drawn := plan.intervals:
-        rates = (f"{each.low:.1%} to {each.high:.1%}" for each in (drawn.strikeout, drawn.walk))
+        rates = (f"{100 * each.low:.1f}-{each.high:.1%}" for each in (drawn.strikeout, drawn.walk))
         value = " to ".join(_amount(plan, PER * end, "+") for end in vars(drawn.value).values())
         rows.append([f"  {drawn.level:.0%} interval", *rates, "", value])
     rows += [

@@ -37,7 +37,7 @@ def _rates(game: BaseballGame, play: Play | None) -> Array:
 
 
 def _by_hands(study: Study, rows: Rows, infer: bool) -> Array:
-    """Habitual play's rates over the pairs of hands in `rows`, with their habits or the kernel's."""
+    """Habitual play's rates over the hands in `rows`, with their habits or the kernel's."""
     rates, weights = [], []
     for hand, side in np.ndindex(2, 2):
         own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))

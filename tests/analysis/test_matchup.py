@@ -6,9 +6,9 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 import baseball_spiel
 from baseball_spiel import InputError, Notice, matchup
 from baseball_spiel.analysis import observed
-from baseball_spiel.estimate.effects import baseline_of
+from baseball_spiel.estimate.effects import Draw, baseline_of, fit_effects
 from baseball_spiel.formats.catalog import load_kernel
-from baseball_spiel.model.rules import HOME_RUN, STRIKE, SWING
+from baseball_spiel.model.rules import HOME_RUN, STRIKE, SWING, TAKE
 from baseball_spiel.pitches.classify import MOVES, read_pitches
 from baseball_spiel.solvers import count_state
 from tests import synthetic
@@ -68,10 +68,74 @@ def test_one_players_download_gives_a_kernel_of_his_arsenal(league):
     assert baseball_spiel.solve(saved).to_dict().items() <= report.items()
 
 
-def test_hands_alone_need_no_file():
-    same, opposite = (matchup(pitcher="L", batter=side).solution.outcomes for side in "LR")
-    assert same["strikeout"] > opposite["strikeout"]
-    assert same["home_run"] < opposite["home_run"]
+@pytest.mark.parametrize("game", ["python_realistic_baseball", "python_baseball"])
+def test_hands_alone_need_no_file_and_keep_the_platoon_effect(game):
+    found = {h + s: matchup(pitcher=h, batter=s, game=game).solution for h in "RL" for s in "RL"}
+    assert found["LL"].value - found["LR"].value == pytest.approx(-0.020, abs=0.01)
+    assert found["RL"].value - found["RR"].value == pytest.approx(0.015, abs=0.01)
+    assert found["LL"].outcomes["home_run"] < found["LR"].outcomes["home_run"]
+
+
+@pytest.mark.parametrize("game", ["python_realistic_baseball", "python_baseball"])
+def test_each_row_is_measured_against_its_own_season(league, game):
+    # Fewer strikes are called in 2026, so the same calls then say more for the pitcher.
+    rows = league[league["pitcher"] == ACE]
+    later = rows.assign(
+        game_date="2026-05-01", plate_z=rows["plate_z"] - 0.08, sz_top=3.22, sz_bot=1.625
+    )
+    kernels = [
+        matchup(r, pitcher=ACE, game=game, samples=0).solution.game.model.kernel
+        for r in (rows, later)
+    ]
+    before, after = (kernel.probabilities[..., TAKE, STRIKE].mean() for kernel in kernels)
+    assert after > before * 1.003
+
+
+def test_the_bootstrap_resamples_plate_appearances(league, game, monkeypatch):
+    draws = []
+    monkeypatch.setattr(
+        "baseball_spiel.estimate.player.fit_effects",
+        lambda *given: draws.append(given[-1]) or fit_effects(*given),
+    )
+    own = league[league["pitcher"] == ACE]
+    matchup(own, pitcher=ACE, game=game, samples=2)
+    first, second = (draw.weights for draw in draws if draw)
+    assert not np.array_equal(first, second) and np.mean(first == 0) == pytest.approx(
+        0.37, abs=0.08
+    )
+    assert np.array_equal(
+        first[1:][own["pitch_number"][1:] > 1], first[:-1][own["pitch_number"][1:] > 1]
+    )
+
+
+def test_a_resample_moves_the_fit(league, game):
+    rows = read_pitches(league[league["pitcher"] == ACE], MOVES)
+    given = (
+        rows,
+        baseline_of(game.model.kernel, rows),
+        np.zeros(len(rows), int),
+        rows["pitch"] // 4,
+        (1, 2),
+        np.ones((2, 2, 9)),
+    )
+    plain, whiffless = (
+        fit_effects(*given, Draw(weights, np.random.default_rng(0))).log_odds[0, :, SWING, STRIKE]
+        for weights in (np.ones(len(rows)), 1.0 * (rows["outcome"] != STRIKE))
+    )
+    assert (whiffless < plain - 1).all()
+
+
+def test_both_players_pitches_are_counted_and_a_switch_hitter_bats_from_one_side(league):
+    is_slugger, lefty = league["batter"] == SLUGGER, league["p_throws"] == "L"
+    rows = league.assign(stand=league["stand"].mask(is_slugger, np.where(lefty, "R", "L")))
+    report = matchup(rows, pitcher=ACE, batter=SLUGGER, game="python_baseball", samples=0).to_dict()
+    first, row = rows["pitch_number"] == 1, report["observed"]["counts"][0]
+    assert row["pitches_seen"] == (first & is_slugger & ~lefty).sum()
+    assert (
+        row["pitcher_pitches_seen"]
+        == (first & (rows["pitcher"] == ACE) & (rows["stand"] == "L")).sum()
+    )
+    assert report["batter_pitches"] == (is_slugger & ~lefty).sum()
 
 
 def test_with_no_player_it_judges_the_league(league):
@@ -90,7 +154,7 @@ def test_gains_are_those_of_openspiels_best_response(name):
     model, play = game.model, game.model.kernel.league.play
     play = type(play)(**vars(play) | {"pitch_mix": np.full(play.pitch_mix.shape, 0.5)})
     played = count_state.solution_of(game, model, count_state.habits_of(model, play))
-    found = observed.compare(model, play, baseball_spiel.solve(game).value)
+    found = observed.compare(model, play, baseball_spiel.solve(game).value).to_dict()
     for player, (who, sign) in enumerate((("pitcher", -1), ("batter", 1))):
         best = BestResponsePolicy(game, player, played.policy).value(game.new_initial_state())
         assert found[f"{who}_gain_per_100"] == pytest.approx(100 * (best - sign * played.value))
@@ -109,7 +173,7 @@ def test_inferred_aims_and_cues_explain_the_leagues_swings():
     ("options", "message"),
     [
         ({"pitcher": "Twin"}, "fits several players"),
-        ({"pitcher": "Nunes, Ace"}, "Did you mean Núñez, Ace"),
+        ({"pitcher": "Nunes, Ace"}, "The nearest: Ace Núñez"),
         ({"pitcher": 42}, "No pitcher in these files has the id 42"),
         ({"batter": "Ace Nunez"}, "player_name gives the pitcher"),
         ({"game": "python_tiny_baseball"}, "starts from a league kernel"),

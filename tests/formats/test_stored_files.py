@@ -94,3 +94,15 @@ def test_a_matchups_kernel():
     kernel = {"kernel": str(STORED / "matchup_kernel_v1.json")}
     value = baseball_spiel.solve(pyspiel.load_game("python_realistic_baseball", kernel)).value
     assert value == pytest.approx(RECORDED["matchup_kernel"], abs=1e-9)
+
+
+def test_kernels_of_version_2_and_base_running(tmp_path):
+    running = {"base_running": str(STORED / "base_running_v1.csv"), "max_fouls": 1}
+    for file, value in {"kernel_mlb_v2.json": 0.111, "kernel_player_v2.json": 0.222}.items():
+        settings = {"kernel": str(STORED / file), "batter_side": "L", "season": 2025}
+        game = pyspiel.load_game("python_mlb_baseball", running | settings)
+        assert baseball_spiel.solve(game, "habits").value == pytest.approx(value, abs=1e-9)
+        write_kernel(load_kernel(STORED / file), "again.json")
+        assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
+            (STORED / file).read_text()
+        )

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import baseball_spiel
+from baseball_spiel.analysis.cast import read_cast
 from baseball_spiel.formats.catalog import load_kernel, load_run_expectancy
+from baseball_spiel.game.game import load_baseball
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample")
 SEASON = "2024_regular_season.parquet"
@@ -66,3 +68,50 @@ def test_the_season_gives_the_bundled_kernels(statcast, name, dates, counts, val
 def test_the_season_gives_the_bundled_run_expectancy(statcast):
     fitted = baseball_spiel.fit_run_expectancy(statcast / SEASON)
     assert fitted.runs == pytest.approx(load_run_expectancy("mlb_2024"))
+
+
+@pytest.mark.parametrize(
+    ("files", "options", "expected"),
+    [
+        ("kershaw", {}, {"pitcher_id": 477132}),
+        ("league judge", {"batter": "Aaron Judge"}, {"batter_id": 592450}),
+        ("judge league", {"batter": "Aaron Judge"}, {"batter_id": 592450}),
+        ("ohtani_pitching ohtani_batting", {"pitcher": "Ohtani"}, {"pitcher_id": 660271}),
+        (
+            "only_pitcher_id only_batter_id",
+            {"pitcher": 579328, "batter": 595777},
+            {"pitcher_pitches": 12, "batter_pitches": 12},
+        ),
+        ("sabrmetrics sabrmetrics", {"pitcher": 477132}, {"rows_used": 120}),
+        ("trackman_game", {"pitcher": 1001}, {"rows_used": 261, "pitcher_pitches": 103}),
+        (
+            "no_pitches_in_dates",
+            {"pitcher": "Chris Sale", "start": "2025-07-01"},
+            "no pitches in those dates",
+        ),
+        ("league", {"batter": "Aaron Judge"}, "name only pitchers"),
+        ("names", {"pitcher": "Matt Boyd"}, "nearest: Matthew Boyd"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")
+def test_the_cases(statcast, files, options, expected):
+    paths = [statcast / "cases" / f"{name}.csv" for name in files.split()]
+    options = {"pitcher": None, "batter": None} | options
+    game = load_baseball("python_mlb_baseball")
+    if isinstance(expected, str):
+        with pytest.raises(baseball_spiel.InputError, match=expected):
+            read_cast(game, paths, **options)
+    else:
+        assert expected.items() <= read_cast(game, paths, **options).billing().to_dict().items()
+
+
+@pytest.mark.parametrize(
+    ("file", "named"),
+    [("sliders_only", "pitch type"), ("two_strikes_only", "count"), ("in_zone_only", "zone")],
+)
+@pytest.mark.filterwarnings("error:.*filter")
+def test_real_filters_are_named(statcast, file, named):
+    with pytest.raises(
+        (baseball_spiel.Notice, baseball_spiel.InputError), match=f"filter on the {named}"
+    ):
+        baseball_spiel.fit(statcast / "cases" / f"{file}.csv")

@@ -1,5 +1,6 @@
 """The page in a real browser, with the network off."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import baseball_spiel
+from baseball_spiel.report import plan_page
 from tests.support import ROOT, TYPED_KERNEL
 from tests.synthetic import ACE
 
@@ -81,3 +83,24 @@ def test_a_pitch_name_stays_text(visit, saved):
     baseball_spiel.write_report("python_baseball(kernel=typed.csv)", "report.html")
     page = visit(DESKTOP)
     assert "<i id=injected>" in page.inner_text("body") and page.locator("#injected").count() == 0
+
+
+def test_a_plan_fits_a_phone_and_two_sheets_and_keeps_a_name_as_text(visit, run, league):
+    name = "<i id=injected>Ace</i>"
+    league[league["pitcher"] == ACE].assign(player_name=name).to_csv("ace.csv")
+    assert (
+        run("plan", "ace.csv", "--samples=5", "--max_fouls=1", "--report=report.html").status == 0
+    )
+    page = visit(PHONE)
+    assert name in page.inner_text("h1") and page.locator("#injected").count() == 0
+    assert not re.search(rf"\w_\w|{ACE}", page.inner_text("body"))
+    assert page.locator(".card svg").count() == 2 * 12 * 2 and "catcher's side" in page.inner_text(
+        "body"
+    )
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 2
+
+
+def test_away_is_drawn_away_from_the_batter():
+    row = baseball_spiel.solve("python_mlb_baseball(pitches=slider_down_away,max_fouls=0)").rows[0]
+    (right,), (left,) = (plan_page._marks(row, side) for side in "RL")
+    assert left.x == -right.x < 0 and right.z < 0

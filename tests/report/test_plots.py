@@ -57,3 +57,14 @@ def test_convergence_is_log_log():
     assert (by_time.get_xscale(), by_time.get_yscale()) == ("log", "log")
     scores = [point["exploitability"] for point in results.runs[0]["trace"]]
     assert list(by_iteration.lines[0].get_ydata()) == scores
+
+
+def test_scaling_shows_the_time_to_each_target():
+    results = baseball_spiel.load_benchmark(ROOT / "tests/stored/benchmark_v1.json")
+    run = results.runs[0]
+    point = min(run["trace"], key=lambda point: point["exploitability"])
+    reached, missed = _drawn(baseball_spiel.plot_scaling(results, [point["exploitability"], -1]))[
+        :2
+    ]
+    assert reached.lines[0].get_xydata().tolist() == [[run["nonzeros"], point["seconds"]]]
+    assert (len(missed.lines[0].get_xdata()), len(missed.lines[1].get_xdata())) == (0, 1)

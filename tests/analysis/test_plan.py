@@ -1,0 +1,203 @@
+import json
+import os
+
+import numpy as np
+import pyspiel
+import pytest
+
+from baseball_spiel import InputError, Notice, plan, score, solve
+from baseball_spiel.analysis.cast import read_cast
+from baseball_spiel.analysis.changes import _regions
+from baseball_spiel.analysis.duel import duels_of
+from baseball_spiel.analysis.planning import Contest
+from baseball_spiel.game.game import load_baseball
+from baseball_spiel.model.kernel import family_of, target_of
+from baseball_spiel.solvers import count_state
+from tests.synthetic import ACE, SLUGGER
+
+pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files' only")
+QUICK = "python_mlb_baseball(max_fouls=2)"
+
+
+@pytest.fixture(scope="module")
+def ace(league):
+    return league[league["pitcher"] == ACE]
+
+
+@pytest.fixture(scope="module")
+def found(ace):
+    return plan(ace, pitcher=ACE, game=QUICK, samples=20)
+
+
+def _mix(rows):
+    return np.array([list(row.pitch_mix.values()) for row in rows])
+
+
+def _contest(rows, pitcher=ACE, batter="R"):
+    (duel,) = duels_of(read_cast(load_baseball(QUICK), rows, pitcher, batter))
+    return Contest(duel)
+
+
+def _share(rows, kind):
+    return np.array(
+        [sum(s for p, s in row.pitch_mix.items() if family_of(p) == kind) for row in rows]
+    )
+
+
+def test_the_plan_changes_the_share_asked_for_with_his_own_pitches(found):
+    assert found.arsenal == ("four_seam", "slider") and found.change == pytest.approx(
+        0.15, abs=1e-3
+    )
+    changed = thrown = 0
+    for pairing in found.pairings:
+        assert {family_of(pitch) for pitch in pairing.plan.rows[0].pitch_mix} == set(found.arsenal)
+        pitches = pairing.share * pairing.plan.counts["pitches_thrown"]
+        changed += (
+            pitches @ np.abs(_mix(pairing.plan.rows) - _mix(pairing.forecast.rows)).sum(axis=1) / 2
+        )
+        thrown += pitches.sum()
+        again = solve(pairing.plan.game, "quantal", temperature=found.temperature, anchor="habits")
+        assert again.value == pytest.approx(pairing.plan.value, abs=1e-12)
+    assert changed / thrown == pytest.approx(0.15, abs=3e-3)
+
+
+def test_the_gain_is_that_of_the_pitchers_plan_against_the_batters_habits(found):
+    class Joined:
+        def __init__(self, *policies):
+            self.policies = policies
+
+        def action_probabilities(self, state):
+            return self.policies[state.current_player()].action_probabilities(state)
+
+    gains = [
+        p.share
+        * (
+            p.forecast.value
+            - score(p.plan.game, Joined(p.plan.policy, p.forecast.policy), "observation").value
+        )
+        for p in found.pairings
+    ]
+    assert found.gains.pitcher_per_100 == pytest.approx(100 * sum(gains)) and sum(gains) > 0
+    hands = [plan(pitcher="R", batter=side, game=QUICK).gains.pitcher_per_100 for side in "RL"]
+    assert min(hands) * 0.9 < found.gains.league_pitcher_per_100 < max(hands) * 1.1
+
+
+def test_the_changes_are_few_ranked_and_worth_what_they_say(found, ace):
+    for changes in (found.changes, found.batter_changes):
+        worths = [change.worth_per_100 for change in changes]
+        assert len(changes) == 5 and worths == sorted(worths, reverse=True)
+        assert all(c.supported == (c.interval.low > 0) and "_" not in c.text for c in changes)
+        assert all(c.interval.low < c.worth_per_100 < c.interval.high for c in changes)
+    best = found.changes[0]
+    assert best.text.startswith(f"{best.balls}-{best.strikes} to ")
+    assert best.text.endswith(f"{best.usual:.0%} to {best.planned:.0%}")
+    contest = _contest(ace, batter=best.opponent_hand)
+    group = _regions(contest.model.kernel)[best.where] & np.char.startswith(
+        contest.model.kernel.pitches, best.pitch
+    )
+    mix, there = (
+        contest.habits.mix.copy(),
+        contest.model.rules.board == best.balls * 3 + best.strikes,
+    )
+    mix[there] *= np.where(group, best.planned / best.usual, (1 - best.planned) / (1 - best.usual))
+    moved = count_state.evaluate(contest.model, contest.habits._replace(mix=mix)).values[0, 0]
+    assert 100 * (contest.forecast.value - moved) == pytest.approx(best.worth_per_100, rel=0.1)
+
+
+def test_few_pitches_leave_changes_unsupported(ace, found):
+    few = plan(ace[:40], pitcher=ACE, batter="L", game=QUICK, samples=30)
+    assert not all(change.supported for change in few.changes)
+    wide, narrow = (np.ptp(list(vars(each.intervals.value).values())) for each in (few, found))
+    assert wide > narrow
+
+
+def test_the_json_is_the_mixture_of_its_pairings(found):
+    report = json.loads(json.dumps(found.to_dict(), allow_nan=False))
+    assert {"pitcher", "batter", "rows_read", "rows_used", "dropped"} <= set(report)
+    assert {"change", "temperature"} <= set(report["plan"]) and report["nash"][
+        "exploitability"
+    ] < 1e-9
+    for style in ("forecast", "plan", "nash"):
+        walks = sum(p["share"] * p[style]["outcomes"]["walk"] for p in report["pairings"])
+        assert report[style]["outcomes"]["walk"] == pytest.approx(walks)
+        assert report[style]["counts"][0]["value"] == pytest.approx(report[style]["value"])
+        assert sum(report[style]["counts"][5]["pitch_mix"].values()) == pytest.approx(1)
+    assert (
+        report["forecast"]["outcomes"]["strikeout"]
+        > report["league"]["outcomes"]["strikeout"] + 0.03
+    )
+
+
+def test_his_habits_are_his_own_by_count_and_side(ace):
+    rows = ace.assign(
+        pitch_type=ace["pitch_type"].mask(ace.eval("strikes == 2 and stand == 'L'"), "SL")
+    )
+    left, right = (_share(_contest(rows, batter=side).forecast.rows, "slider") for side in "LR")
+    assert (
+        left[2::3].mean() > 0.7 and left[0] < 0.6 and right[2::3].mean() < left[2::3].mean() - 0.1
+    )
+
+
+def test_his_control_and_his_aim_are_his_own(ace):
+    usual = _contest(ace)
+    precise = _contest(ace.assign(plate_x=0.6 * ace["plate_x"], plate_z=1 + 0.6 * ace["plate_z"]))
+    assert (precise.model.kernel.surface.control < 0.85 * usual.model.kernel.surface.control).all()
+    high = _contest(ace.assign(plate_z=ace["plate_z"] + 0.5))
+    heights = [
+        _mix(c.forecast.rows)[0] @ [target_of(p)[1] for p in c.model.kernel.pitches]
+        for c in (usual, high)
+    ]
+    assert heights[1] - heights[0] == pytest.approx(0.5, abs=0.2)
+
+
+def test_a_switch_hitters_habits_come_from_the_side_that_he_will_bat_from(league):
+    rows = league[league["batter"] == SLUGGER]
+    lefty = rows["p_throws"] == "L"
+    taken = ~lefty & (rows["pitch_number"] == 1)
+    rows = rows.assign(
+        stand=np.where(lefty, "R", "L"),
+        description=rows["description"].mask(taken, "called_strike"),
+    )
+    against = {hand: _contest(rows, hand, SLUGGER) for hand in "RL"}
+    assert [c.game.get_parameters()["batter_side"] for c in against.values()] == ["L", "R"]
+    assert against["R"].forecast.rows[0].swing < against["L"].forecast.rows[0].swing - 0.1
+
+
+def test_the_season_is_the_rows_unless_the_game_sets_one(ace):
+    later = ace[:300].assign(game_date="2025-05-01")
+    games = QUICK, QUICK.replace(")", ",season=2024)")
+    assert [read_cast(load_baseball(game), later, ACE, "R").season for game in games] == [
+        2025,
+        2024,
+    ]
+
+
+def test_it_writes_a_file_only_when_asked(ace):
+    options = {"pitcher": ACE, "batter": "R", "game": QUICK, "samples": 0, "change": 0}
+    found = plan(ace, **options).to_dict()
+    assert not os.listdir() and found["plan"]["value"] == found["forecast"]["value"]
+    plan(ace, out="ace.json", **options)
+    saved = pyspiel.load_game("python_mlb_baseball", {"kernel": "ace.json", "max_fouls": 2})
+    assert solve(saved, "habits").value == pytest.approx(found["forecast"]["value"])
+
+
+def test_the_situation_and_a_decided_game(run):
+    hands = "--pitcher=L", "--batter=R", "--max_fouls=0", "--payoff=wins", "--inning=9"
+    done = run("plan", *hands, "--bases=13", "--change=10%")
+    assert (
+        "first and third" in done.out and "wins per 100" in done.out and "until 10% of" in done.out
+    )
+    done = run("plan", *hands, "--half=bottom", "--lead=2")
+    assert done.status == 0 and "Nothing: the game is decided" in done.out
+
+
+def test_a_game_without_hands_and_a_change_out_of_reach(ace):
+    with pytest.warns(Notice, match="No plan changes more than"):
+        found = plan(ace, pitcher=ACE, game="python_baseball", samples=3, change=0.99)
+    assert len(found.pairings) == 1 and found.changes
+
+
+@pytest.mark.parametrize("change", [-0.1, 15, float("nan"), "some"])
+def test_a_bad_change(change):
+    with pytest.raises(InputError, match="Give a share from 0"):
+        plan(change=change)
