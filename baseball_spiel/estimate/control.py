@@ -16,9 +16,6 @@ from baseball_spiel.pitches.read import Rows
 # With fewer pitches than this behind an estimate, the league's makes up the rest.
 ENOUGH = 200
 _ENOUGH_FOR_THE_TAIL = 3_000
-# The variance of the logarithm of a spread, times its pitches: 1/4 for two Gaussian axes, and
-# more as they correlate at about 0.4.
-_NOISE = (1 + 0.4**2) / 4
 
 
 def fit_control(rows: Rows) -> Array:
@@ -41,13 +38,15 @@ def fit_control(rows: Rows) -> Array:
     return np.sqrt(variance)
 
 
-def misses(rows: Rows, *alike: Array) -> tuple[Array, Array]:
+def _misses(rows: Rows) -> tuple[Array, Array]:
     """Each pitch's distance [row, axis] from the mean of its like, and its degrees of freedom.
 
-    Alike are one pitcher's pitches of one type to one side, with the same values of `alike`.
+    Alike are one pitcher's pitches of one type to one side, with as many strikes.
     Sideways is toward the glove side, so that the tilt has one sign for every pair of hands.
     """
-    keys = np.column_stack([np.nan_to_num(rows["pitcher"]), rows["type"], rows["stand"], *alike])
+    keys = np.column_stack(
+        [np.nan_to_num(rows["pitcher"]), rows["type"], rows["stand"], rows["strikes"]]
+    )
     group = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     sizes = np.bincount(group)[group]
     spots = np.where(rows["stand"] == rows["p_throws"], rows["x"], -rows["x"]), rows["z"]
@@ -61,7 +60,7 @@ def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...], float]:
     Each type is pooled toward its family, and a family with few pitches toward the league's.
     """
     rows = rows.where((rows["balls"] == 3) & (rows["strikes"] < 2))
-    missed, freedom = misses(rows, rows["strikes"])
+    missed, freedom = _misses(rows)
     products = freedom, *(missed**2).T, missed.prod(axis=1)
     sums = np.column_stack([np.bincount(rows["type"], part, len(TYPES)) for part in products])
     family = (BY_TYPE.family[:, None] == BY_TYPE.family) @ sums
@@ -84,29 +83,3 @@ def _tail(squares: Array) -> float:
         return load_variants().shared.tail
     excess = max(float(np.mean(squares**2) / np.mean(squares) ** 2) / 2 - 1, 0.0)
     return excess / (2 + 4 * excess)
-
-
-def _standing(rows: Rows) -> Array:
-    """0 if the pitcher is behind in the count, 1 if it is even and 2 if he is ahead."""
-    return 1 + np.sign(rows["strikes"].astype(int) - rows["balls"])
-
-
-def usual_spreads(rows: Rows) -> Array:
-    """[type, standing, axis]: the variance of location within a pitcher."""
-    missed, freedom = misses(rows, _standing(rows))
-    place, shape = rows["type"] * 3 + _standing(rows), (len(TYPES), 3)
-    sums = [np.bincount(place, part, shape[0] * shape[1]) for part in (freedom, *(missed**2).T)]
-    pooled = [part + ENOUGH * part.sum() / freedom.sum() for part in sums]
-    return np.column_stack([pooled[1] / pooled[0], pooled[2] / pooled[0]]).reshape(*shape, 2)
-
-
-def wildness_terms(rows: Rows, spreads: Array) -> tuple[Array, Array]:
-    """[row]: its squared miss in units of the usual one, and its degrees of freedom."""
-    missed, freedom = misses(rows, _standing(rows))
-    return (missed**2 / spreads[rows["type"], _standing(rows)]).mean(axis=1), freedom
-
-
-def log_wildness(squares: Array, freedom: Array) -> tuple[Array, Array]:
-    """From sums of `wildness_terms`: the log of the spread's ratio, and its noise's variance."""
-    # One usual pitch is added, so that a pitcher without two pitches alike is usual.
-    return np.log((squares + 1) / (freedom + 1)) / 2, _NOISE / (freedom + 1)

@@ -103,7 +103,7 @@ def _fit_mlb(rows: Rows, pooling: bool) -> Kernel:
     if not pooling:
         return kernel
     prior = players.fit_pooling(kernel, main)
-    variants = replace(variants, prior=players.fit_player_prior(variants, main))
+    variants = replace(variants, prior=players.fit_habit_variances(variants, main))
     return replace(kernel, pooling=prior, variants=variants)
 
 

@@ -2,6 +2,7 @@
 
 Three habits are fitted apart: which type is thrown, where it is aimed, and when the batter swings.
 Aims and cues are not recorded, so their likelihood sums over all that could have given the row.
+A pitcher's control is fitted with his aims, since only the two together say where his pitches go.
 Each leaning is a sum of Gaussian parts, some shared by all settings and some for a side or a count.
 The parts' variances maximise the approximate marginal likelihood, by MacKay's updates.
 """
@@ -23,6 +24,15 @@ from baseball_spiel.model.variants import Setting, Variants
 from baseball_spiel.pitches.read import Rows
 
 _MOST_STEPS, _FIRST_VARIANCE, _LEAST_VARIANCE = 20, 0.05, 1e-6
+
+
+class Habits(NamedTuple):
+    """By group. `wildness` is the logarithm of his misses over the league's."""
+
+    leanings: list[Leanings]
+    wildness: Array
+    wildness_error: Array
+    variances: dict[str, Array]  # [part]
 
 
 class _Habit(NamedTuple):
@@ -54,11 +64,17 @@ def _design(name: str) -> tuple[Array, Array]:
         levels, index = np.unique(stacked, axis=0, return_inverse=True)
         blocks.append(np.eye(len(levels))[index.ravel()][:, levels[:, 0] >= 0])
     part = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
-    return np.hstack(blocks).reshape(-1, SHAPES[name][-1], len(part)), part
+    design = np.hstack(blocks).reshape(-1, SHAPES[name][-1], len(part))
+    if name == "aims":  # a last trait, coefficient and part: the wildness
+        design, part = np.pad(design, ((0, 0), (0, 1), (0, 1))), np.append(part, len(blocks))
+        design[:, -1, -1] = 1
+    return design, part
 
 
-def _habits(variants: Variants, rows: Rows, arsenals: Array, wildness: Array) -> dict[str, _Habit]:
-    """`arsenals` is [row, type], and `wildness[row]` scales the league's control."""
+def _habits(variants: Variants, rows: Rows, arsenals: Array | None) -> dict[str, _Habit]:
+    """`arsenals[row, type]` is given for pitchers, who alone have a control of their own."""
+    own_control = arsenals is not None
+    arsenals = np.ones((len(rows), len(TYPES))) if arsenals is None else arsenals
     settings, index = settings_of(rows)
     plays = [variants.league(setting).play for setting in settings]
     where, kind = (index, rows["balls"], rows["strikes"]), rows["type"]
@@ -76,19 +92,22 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array, wildness: Array) ->
         return counted * (thrown - normalized(usage * np.exp(leaning)))
 
     shared, aims = variants.shared, mixes[*where, kind]
-    spots, spreads = (rows["x"], rows["z"]), shared.control[kind].T * wildness
+    spots, spreads = (rows["x"], rows["z"]), shared.control[kind].T
     missed = (
         (s[:, None] - aim) / sd[:, None]
         for s, aim, sd in zip(spots, BY_TYPE.targets.T, spreads, strict=True)
     )
     tilt = np.array(shared.tilt)[kind] * (1 - 2 * opposite)
-    landed = (
-        miss_density(squared_miss(next(missed), next(missed), tilt[:, None]), shared.tail) + 1e-12
-    )
+    squares = squared_miss(next(missed), next(missed), tilt[:, None])
 
     def aim_scores(leaning: Array) -> Array:
-        weights = aims * np.exp(leaning @ AIM_TRAITS.T)
-        return (normalized(weights * landed) - normalized(weights)) @ AIM_TRAITS
+        weights = normalized(aims * np.exp(leaning[:, :-1] @ AIM_TRAITS.T))
+        scaled = squares * np.exp(-2 * leaning[:, -1:])
+        likely = normalized(weights * (miss_density(scaled, shared.tail) + 1e-12))
+        # The slope of a miss's log density in the logarithm of the spread.
+        surprise = (1 + 2 * shared.tail) * scaled / (1 + (scaled - 2) * shared.tail) - 2
+        by_wildness = own_control * (likely * surprise).sum(axis=1)
+        return np.column_stack([(likely - weights) @ AIM_TRAITS, by_wildness])
 
     by_platoon = np.array([variants.surface(Setting(0, side)).cues() for side in range(2)])
     cues = by_platoon[opposite, kind, rows["cell"]]
@@ -108,8 +127,13 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array, wildness: Array) ->
     }
 
 
-def _fit(name: str, habit: _Habit, group: Array, variances: Array | None) -> tuple[Array, Array]:
-    """Newton's method, with the scores' outer products for the curvature."""
+def _fit(
+    name: str, habit: _Habit, group: Array, variances: Array | None
+) -> tuple[Array, Array, Array]:
+    """Newton's method, with the scores' outer products for the curvature.
+
+    Returns the leanings, the parts' variances and each group's last coefficient's error.
+    """
     design, part = _design(name)
     (settings, traits, size), groups = design.shape, int(group.max()) + 1
     cell, flat = group * settings + habit.setting, design.reshape(-1, size)
@@ -133,28 +157,23 @@ def _fit(name: str, habit: _Habit, group: Array, variances: Array | None) -> tup
             spread = np.bincount(part, (coefficients**2).sum(axis=0)) / freedom
         elif np.abs(step).max() < 1e-3:
             break
-    return (coefficients @ flat.T).reshape(groups, *SHAPES[name]), spread
+    leanings = (coefficients @ flat.T).reshape(groups, *SHAPES[name][:-1], traits)
+    return leanings, spread, np.sqrt(covariance[:, -1, -1])
 
 
-def fit_leanings(
+def fit_habits(
     variants: Variants,
     rows: Rows,
     group: Array,
     variances: dict[str, Array] | None = None,
     arsenals: Array | None = None,
-    wildness: Array | None = None,
-) -> tuple[list[Leanings], dict[str, Array]]:
-    """Each group's leanings, and the parts' variances, which are estimated unless given.
-
-    Pitchers come with `arsenals[group, type]` and `wildness[group]`.
-    """
-    by_row = np.ones((len(rows), len(TYPES))) if arsenals is None else arsenals[group]
-    habits = _habits(
-        variants, rows, by_row, np.ones(len(rows)) if wildness is None else wildness[group]
-    )
-    fitted = {
-        name: _fit(name, habit, group, variances[name] if variances else None)
+) -> Habits:
+    """The variances are estimated unless given. Pitchers come with `arsenals[group, type]`."""
+    habits = _habits(variants, rows, None if arsenals is None else arsenals[group])
+    usage, aims, swings = fitted = [
+        _fit(name, habit, group, variances[name] if variances else None)
         for name, habit in habits.items()
-    }
-    by_group = zip(*(leanings for leanings, _ in fitted.values()), strict=True)
-    return [Leanings(*parts) for parts in by_group], {name: v for name, (_, v) in fitted.items()}
+    ]
+    leanings = [Leanings(*own) for own in zip(usage[0], aims[0][..., :-1], swings[0], strict=True)]
+    spreads = {name: own[1] for name, own in zip(habits, fitted, strict=True)}
+    return Habits(leanings, aims[0][:, 0, 0, 0, 0, -1], aims[2], spreads)

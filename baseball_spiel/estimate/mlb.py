@@ -173,7 +173,7 @@ def _season(variants: Variants, main: Rows, rows: Rows) -> Season:
     return Season(
         _Stages(rows, variants).fit(everyone, 1)[0],
         np.log(own / usual) * POSSIBLE,
-        habits.fit_leanings(variants, rows, everyone, variances)[0][0],
+        habits.fit_habits(variants, rows, everyone, variances).leanings[0],
         league_rates(_moves(rows)),
     )
 

@@ -8,10 +8,9 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
-from baseball_spiel.estimate import control
 from baseball_spiel.estimate.effects import Baseline, Draw, family_in, fit_effects
-from baseball_spiel.estimate.habits import fit_leanings
-from baseball_spiel.estimate.players import arsenals_of, pooled_wildness, with_platoon
+from baseball_spiel.estimate.habits import Habits, fit_habits
+from baseball_spiel.estimate.players import arsenals_of, with_platoon
 from baseball_spiel.formats.catalog import MLB_KERNEL, load_kernel, load_variants
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
@@ -20,7 +19,6 @@ from baseball_spiel.model.leanings import Leanings
 from baseball_spiel.model.repertoire import BY_TYPE
 from baseball_spiel.model.rules import PITCHER
 from baseball_spiel.model.surface import features
-from baseball_spiel.model.variants import PlayerPrior
 from baseball_spiel.pitches.read import NO_KEY, PITCHES_PER_KEY, Rows
 
 
@@ -88,25 +86,20 @@ class Player:
         self.arsenal: tuple[str, ...] = tuple(np.array(league.families)[self._throws[0]].tolist())
 
     @cached_property
-    def _prior(self) -> PlayerPrior:
-        prior = (self._league.variants and self._league.variants.prior) or load_variants().prior
-        assert prior is not None
-        return prior
+    def _habits(self) -> Habits:
+        variants = self._league.variants
+        assert variants
+        prior = variants.prior or load_variants().prior
+        assert prior
+        variances = {name: by_role[self._role] for name, by_role in prior.items()}
+        arsenal = self._throws if self._role == PITCHER else None
+        return fit_habits(variants, self._rows, self._everyone, variances, arsenal)
 
-    @cached_property
-    def _misses(self) -> tuple[Array, Array]:
-        return control.wildness_terms(self._rows, self._prior.spreads)
-
-    def _wildness(self, draw: Draw | None) -> float:
+    def _wildness(self, random: np.random.Generator | None) -> float:
         if self._role != PITCHER or not self._league.variants:
             return 1.0
-        weights, variance = (
-            draw.weights if draw else np.ones(len(self._rows)),
-            self._prior.control_variance,
-        )
-        squares, freedom = (weights @ term for term in self._misses)
-        centre = draw.random.normal(0, variance**0.5) if draw else 0.0
-        return float(pooled_wildness(squares, freedom, variance, centre))
+        error = random.normal(0, self._habits.wildness_error[0]) if random else 0.0
+        return float(np.exp(self._habits.wildness[0] + error))
 
     def shifts(self, random: np.random.Generator | None = None) -> Shifts:
         """The estimate, or with `random` a bootstrap sample of his plate appearances."""
@@ -119,7 +112,7 @@ class Player:
         fitted = fit_effects(
             self._rows, self._baseline, self._everyone, self._kind, shape, self._variances, draw
         )
-        return Shifts(fitted.log_odds[0], self._wildness(draw))
+        return Shifts(fitted.log_odds[0], self._wildness(random))
 
     @cached_property
     def estimate(self) -> Shifts:
@@ -128,11 +121,6 @@ class Player:
     @cached_property
     def leanings(self) -> Leanings:
         """His own habits, and those that he brings out in his opponents."""
-        assert self._league.variants
-        variances = {name: by_role[self._role] for name, by_role in self._prior.variances.items()}
-        own = (self._throws, np.array([self.estimate.wildness])) if self._role == PITCHER else ()
-        (leanings,), _ = fit_leanings(
-            self._league.variants, self._rows, self._everyone, variances, *own
-        )
+        (own,) = self._habits.leanings
         # The types that a batter saw say more about whom he faced than about him.
-        return leanings if own else replace(leanings, usage=np.zeros_like(leanings.usage))
+        return own if self._role == PITCHER else replace(own, usage=np.zeros_like(own.usage))

@@ -5,14 +5,14 @@ import numpy as np
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError
-from baseball_spiel.estimate import control
 from baseball_spiel.estimate.effects import Baseline, baseline_of, family_in, fit_effects
-from baseball_spiel.estimate.habits import fit_leanings
+from baseball_spiel.estimate.habits import fit_habits
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS, Pooling
+from baseball_spiel.model.leanings import PRIOR_PARTS
 from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
-from baseball_spiel.model.variants import PlayerPrior, Variants
+from baseball_spiel.model.variants import Variants
 from baseball_spiel.pitches.read import Rows
 
 FEWEST_PLAYERS = 50
@@ -73,12 +73,6 @@ def arsenals_of(kind: Array, group: Array, kinds: int) -> Array:
     return normalized(thrown.reshape(-1, kinds)) >= ARSENAL_SHARE
 
 
-def pooled_wildness(squares: Array, freedom: Array, variance: float, centre: float = 0.0) -> Array:
-    """A pitcher's spread as a multiple of the league's, from sums of `control.wildness_terms`."""
-    measured, noise = control.log_wildness(squares, freedom)
-    return np.exp(centre + (measured - centre) * variance / (variance + noise))
-
-
 def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:
     ids, group = numbered_players(rows, role)
     drawn = np.random.default_rng(0).random(len(ids)) < _PITCHES_FOR_HABITS / len(rows)
@@ -86,24 +80,14 @@ def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:
     return some, numbered_players(some, role)[1]
 
 
-def fit_player_prior(variants: Variants, rows: Rows) -> PlayerPrior:
-    spreads, (pitchers, group) = control.usual_spreads(rows), _some_players(rows, "pitcher")
-    sums = [np.bincount(group, term) for term in control.wildness_terms(pitchers, spreads)]
-    measured, noise = control.log_wildness(*sums)
-    variance = max(float(np.average(measured**2 - noise, weights=sums[1])), 1e-6)
-    arsenals = arsenals_of(pitchers["type"], group, len(TYPES))
+def fit_habit_variances(variants: Variants, rows: Rows) -> dict[str, Array]:
+    """As `Variants.prior` holds them."""
+    pitchers, group = _some_players(rows, "pitcher")
     with progress.track("Measuring how habits differ"):
         by_role = (
-            fit_leanings(
-                variants,
-                pitchers,
-                group,
-                None,
-                arsenals,
-                pooled_wildness(sums[0], sums[1], variance),
-            )[1],
-            fit_leanings(variants, *_some_players(rows, "batter"))[1],
+            fit_habits(
+                variants, pitchers, group, None, arsenals_of(pitchers["type"], group, len(TYPES))
+            ),
+            fit_habits(variants, *_some_players(rows, "batter")),
         )
-    return PlayerPrior(
-        {n: np.array([own[n] for own in by_role]) for n in by_role[0]}, spreads, variance
-    )
+    return {name: np.array([own.variances[name] for own in by_role]) for name in PRIOR_PARTS}

@@ -12,7 +12,7 @@ from baseball_spiel.model.league import HANDS, League, Play, Pooling
 from baseball_spiel.model.repertoire import BY_FAMILY, BY_TYPE, FAMILIES, REPERTOIRES
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface
-from baseball_spiel.model.variants import SEASONS, PlayerPrior, Season, Variants
+from baseball_spiel.model.variants import SEASONS, Season, Variants
 
 Part = dict[str, Any]
 COUNTS = (REAL_BALLS, REAL_STRIKES)
@@ -110,12 +110,8 @@ def _season(part: Part) -> Season:
     )
 
 
-def _prior(part: Part) -> PlayerPrior:
-    return PlayerPrior(
-        {n: array(part["variances"], n, 2, k, least=0) for n, k in leanings.PRIOR_PARTS.items()},
-        array(part, "spreads", len(BY_TYPE.types), 3, 2, least=1e-6),
-        float(array(part, "control_variance", least=0)),
-    )
+def _prior(part: Part) -> dict[str, Array]:
+    return {name: array(part, name, 2, n, least=0) for name, n in leanings.PRIOR_PARTS.items()}
 
 
 def variants(part: Part, shared: Surface) -> Variants:

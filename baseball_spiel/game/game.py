@@ -61,7 +61,8 @@ class BaseballGame(pyspiel.Game):
         )
         super().__init__(_game_type(name), info, in_game_string(name, parameters))
         self.files = files
-        self.given = frozenset(params or ())  # the parameters that were set, not defaulted
+        # OpenSpiel fills in the defaults, so only `load` knows of a parameter set to its default.
+        self.given = {key for key, value in (params or {}).items() if value != DEFAULTS[name][key]}
         self.model = model
         self.referee = referee
 
@@ -147,7 +148,9 @@ def load(game: "str | pyspiel.Game", **overrides: Any) -> pyspiel.Game:
     name, parameters = parse_game(str(game))
     if name in DEFAULTS:
         check_types(name, parameters | overrides)
-        return BaseballGame(name, overridden(parameters, overrides))
+        loaded = BaseballGame(name, overridden(parameters, overrides))
+        loaded.given |= set(overrides) | set(parameters if isinstance(game, str) else ())
+        return loaded
     if overrides:
         raise InputError(f"{name} is not a baseball game. Leave out {', '.join(overrides)}.")
     try:

@@ -179,7 +179,8 @@ def build_model(
     """The model, all of its parameters as a game string can carry them, and its files by kind."""
     check_types(name, given)
     parameters = DEFAULTS[name] | dict(given)
-    if parameters["base_running"] != "paper" and "run_expectancy" not in given:
+    usual_table = parameters["run_expectancy"] == DEFAULTS[name]["run_expectancy"]
+    if usual_table and parameters["base_running"] != "paper":
         parameters["run_expectancy"] = "fixed_point"
     for key, (least, most) in _RANGES.items():
         if not least <= parameters[key] <= most:

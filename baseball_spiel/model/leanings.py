@@ -23,7 +23,7 @@ SHAPES = {
     "swings": (*SETTINGS, CUE_TRAITS.shape[1]),
 }
 # How many variances each has in the prior on players; `estimate.habits` says of what.
-PRIOR_PARTS = {"usage": 3, "aims": 5, "swings": 4}
+PRIOR_PARTS = {"usage": 3, "aims": 6, "swings": 4}
 
 
 def leaned_rates(rates: Array, log_odds: Array) -> Array:

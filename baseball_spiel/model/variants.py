@@ -41,15 +41,6 @@ class Season:
 
 
 @dataclass(frozen=True, eq=False)
-class PlayerPrior:
-    """How much players' habits and control differ. Their outcomes are in the kernel's `pooling`."""
-
-    variances: dict[str, Array]  # by the names in PRIOR_PARTS: [player, part]
-    spreads: Array  # [type, behind, even or ahead, axis]: a usual pitcher's variance, in feet^2
-    control_variance: float  # of the logarithm of a pitcher's spread
-
-
-@dataclass(frozen=True, eq=False)
 class Variants:
     shared: Surface  # with the tilt and the perception of a same-handed pair
     opposite_perception: Perception
@@ -58,7 +49,8 @@ class Variants:
     plays: list[list[Play]]  # [pitcher's hand][batter's side]
     seasons: dict[int, Season]
     tallies: Array  # [pitcher's hand, batter's side, balls, strikes, family, action, outcome]
-    prior: PlayerPrior | None = None
+    # How much players' habits and control differ: variances [player, part], by PRIOR_PARTS' names.
+    prior: dict[str, Array] | None = None
 
     def surface(self, setting: Setting) -> Surface:
         hand, side, year = setting

@@ -77,7 +77,7 @@ def test_shifts_are_pooled_by_how_much_the_groups_differ():
 
     real = random.normal(0, 0.3, (12, 4, 3))
     assert fitted(real) == pytest.approx(real - real.mean(axis=-1, keepdims=True), abs=0.2)
-    assert np.abs(fitted(0 * real)).max() < 0.02
+    assert np.abs(fitted(0 * real)).mean() < 0.01  # unpooled, it would be 0.03
 
 
 def test_a_small_fit_makes_a_game_and_predicts_its_own_league_better(few_games):

@@ -12,7 +12,7 @@ from baseball_spiel.model.surface import BAND_EDGES, confusion
 from tests.support import Network
 
 MLB = "python_mlb_baseball"
-MLB_VALUE = 0.0
+MLB_VALUE = -0.019759628165
 SMALL = f"{MLB}(balls=2,strikes=1,max_fouls=0,batter_side=L,pitches=sinker_in+sweeper_down_away)"
 
 
