@@ -65,7 +65,16 @@ def test_every_public_name_exists_and_is_in_the_manual():
 
 @pytest.mark.parametrize("name", LADDER)
 def test_the_ladder_is_as_documented(name):
-    rung = vars(Instance.of(name).describe())
-    sizes = (f"{rung[key]:,}" for key in ("information_sets_0", "information_sets_1", "nonzeros"))
-    row = f"| `{name}` | {' | '.join(sizes)} | {rung['exact_value']:.12f} |"
-    assert row in TEXTS["docs/benchmarking.md"]
+    rung = Instance.of(name)
+    sizes = (*(own.infosets for own in rung.form.players), rung.form.A.nnz)
+    start = f"| `{name}` | {' | '.join(f'{size:,}' for size in sizes)} | "
+    value = float(re.search(re.escape(start) + r"(\S+)", TEXTS["docs/benchmarking.md"])[1])
+    if name == "hidden_large":  # its LP is slow, so two best responses bracket the value instead
+        solver = baseball_spiel.CFRSolver(rung.form, "sapcfr+", averaging_power=8)
+        solver.run(target_exploitability=1e-4)
+        pitchers, batters = baseball_spiel.score(
+            rung.form, solver.average_policy()
+        ).best_response_values
+        assert -pitchers <= value <= batters
+    else:
+        assert rung.exact_value == pytest.approx(value, abs=1e-12)

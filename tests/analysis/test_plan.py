@@ -4,6 +4,7 @@ import os
 import numpy as np
 import pyspiel
 import pytest
+from baseball_spiel.baseball_spiel.estimate.player import Player
 
 from baseball_spiel import InputError, Notice, plan, score, solve
 from baseball_spiel.analysis.cast import read_cast
@@ -104,9 +105,22 @@ def test_the_changes_are_few_ranked_and_worth_what_they_say(found, ace):
     assert 100 * (contest.forecast.value - moved) == pytest.approx(best.worth_per_100, rel=0.1)
 
 
-def test_few_pitches_leave_changes_unsupported(ace, found):
+def test_a_change_is_supported_only_if_the_bootstrap_agrees(ace, found, monkeypatch):
+    def far_apart(self, random=None):
+        fitted = shifts(self)
+        noise = random.normal(0, 3, fitted.effects.shape) if random else 0
+        return fitted._replace(effects=fitted.effects + noise)
+
+    assert found.changes[0].supported and found.changes[0].interval.low > 0
+    shifts = Player.shifts
+    monkeypatch.setattr(Player, "shifts", far_apart)
+    doubtful = plan(ace, pitcher=ACE, batter="L", game=QUICK, samples=20).changes
+    assert [change.supported for change in doubtful] == [c.interval.low > 0 for c in doubtful]
+    assert not all(change.supported for change in doubtful)
+
+
+def test_few_pitches_give_a_wider_interval(ace, found):
     few = plan(ace[:40], pitcher=ACE, batter="L", game=QUICK, samples=30)
-    assert not all(change.supported for change in few.changes)
     wide, narrow = (np.ptp(list(vars(each.intervals.value).values())) for each in (few, found))
     assert wide > narrow
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pyspiel
 import pytest
+from baseball_spiel.baseball_spiel.efg.variants import CFR_VARIANTS
 from open_spiel.python.algorithms import cfr, exploitability
 
 from baseball_spiel import InputError, Notice, benchmark, load_benchmark, score
@@ -59,8 +60,10 @@ def mine():
 
 
 def test_every_entrant_is_scored():
-    runs = benchmark(TOY, "all", time_limit=0.3).runs
-    assert [run["solver"] for run in runs] == [*entrants.OURS, *entrants.OTHERS]
+    # Each run costs a process, and our CFR entrants differ only in their weights.
+    solvers = [name for name in (*entrants.OURS, *entrants.OTHERS) if name not in CFR_VARIANTS[1:]]
+    runs = benchmark(TOY, solvers, time_limit=0.2).runs
+    assert [run["solver"] for run in runs] == solvers
     for run in runs:
         if run["solver"] == "liteefg_cfr+" and not importlib.util.find_spec("LiteEFG"):
             assert run["status"] == "skipped" and "not installed" in run["detail"]

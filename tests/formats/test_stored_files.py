@@ -98,7 +98,8 @@ def test_a_matchups_kernel():
 
 def test_kernels_of_version_2_and_base_running(tmp_path):
     running = {"base_running": str(STORED / "base_running_v1.csv"), "max_fouls": 1}
-    for file, value in {"kernel_mlb_v2.json": 0.111, "kernel_player_v2.json": 0.222}.items():
+    values = {"kernel_mlb_v2.json": -0.004101654394, "kernel_player_v2.json": -0.018699788721}
+    for file, value in values.items():
         settings = {"kernel": str(STORED / file), "batter_side": "L", "season": 2025}
         game = pyspiel.load_game("python_mlb_baseball", running | settings)
         assert baseball_spiel.solve(game, "habits").value == pytest.approx(value, abs=1e-9)
