@@ -4,13 +4,13 @@ import os
 import numpy as np
 import pyspiel
 import pytest
-from baseball_spiel.baseball_spiel.estimate.player import Player
 
 from baseball_spiel import InputError, Notice, plan, score, solve
 from baseball_spiel.analysis.cast import read_cast
 from baseball_spiel.analysis.changes import _regions
 from baseball_spiel.analysis.duel import duels_of
 from baseball_spiel.analysis.planning import Contest
+from baseball_spiel.estimate.player import Player
 from baseball_spiel.game.game import load_baseball
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.solvers import count_state

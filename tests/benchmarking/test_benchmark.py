@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pyspiel
 import pytest
-from baseball_spiel.baseball_spiel.efg.variants import CFR_VARIANTS
 from open_spiel.python.algorithms import cfr, exploitability
 
 from baseball_spiel import InputError, Notice, benchmark, load_benchmark, score
 from baseball_spiel.benchmarking import entrants, suite
 from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.efg.variants import CFR_VARIANTS
 from tests.support import EXPECTED, TOY, Network, matrix_efg
 
 OWN_SOLVERS = """
@@ -76,6 +76,13 @@ def test_every_entrant_is_scored():
         elif run["iterations"] >= 20:
             first, *later = (point["exploitability"] for point in run["trace"])
             assert min(later) < first, run["solver"]
+
+
+def test_all_stands_for_every_entrant(monkeypatch):
+    monkeypatch.setattr(entrants, "OURS", {"count_state": entrants.OURS["count_state"]})
+    monkeypatch.setattr(entrants, "OTHERS", {"openspiel_cfr": entrants.OTHERS["openspiel_cfr"]})
+    runs = benchmark(TOY, "all", time_limit=0.05).runs
+    assert [run["solver"] for run in runs] == ["count_state", "openspiel_cfr"]
 
 
 def test_the_scorer_agrees_with_openspiel():
