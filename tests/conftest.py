@@ -1,3 +1,4 @@
+import gc
 import json
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +19,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+# OpenSpiel's Python algorithms make millions of objects, and collecting often slows them down.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)

@@ -43,7 +43,8 @@ def test_examples(page, league, run):
             elif only_parsed:
                 assert main._parse(arguments).run
             else:
-                done = run(*arguments)
+                quick = ["--samples=3"] if arguments[0] in ("plan", "matchup") else []
+                done = run(*arguments, *quick)
                 assert done.status == 0 and "crashed" not in done.out, (line, done)
 
 

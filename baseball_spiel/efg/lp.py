@@ -101,7 +101,7 @@ def _cleaned(form: SequenceForm, plans: Pair) -> Iterator[Pair]:
 def _certified(form: SequenceForm, backend: str) -> tuple[Pair, Score]:
     candidates = ((pair, form.certify(pair)) for pair in _cleaned(form, _plans(form, backend)))
     raw, tolerance = next(candidates), CERTIFIED_BELOW * form.payoffs.unit
-    allowed = max(min(100 * raw[1].exploitability, tolerance), tolerance / 1e6)
+    allowed = max(min(1_000 * raw[1].exploitability, tolerance), tolerance / 1e6)
     strategies, score = next((c for c in candidates if c[1].exploitability <= allowed), raw)
     require_certified(backend, score.exploitability, tolerance)
     return strategies, score

@@ -70,16 +70,16 @@ def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
     if "description" not in arrays or not (known := arrays["description"] >= 0).any():
         return
     description, events = arrays["description"][known], arrays["events"][known]
-    if _counts_are_after_the_pitch(arrays):
-        raise InputError(
-            f"{source.name} records the count after each pitch, and the model needs the one before "
-            f"it. Shift balls and strikes down a row in each plate appearance. {_RIGHT_DOWNLOAD}"
-        )
     found = filters.by_pitch(arrays)
     if by_result := filters.by_result(description, events):
         raise InputError(
             f"{source.name} is a filtered search: {'; '.join([by_result, *found])}. A fit would "
             "be nonsense. Download every pitch, with no filter."
+        )
+    if _counts_are_after_the_pitch(arrays):
+        raise InputError(
+            f"{source.name} records the count after each pitch, and the model needs the one before "
+            f"it. Shift balls and strikes down a row in each plate appearance. {_RIGHT_DOWNLOAD}"
         )
     if found:
         notify(

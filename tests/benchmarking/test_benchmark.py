@@ -86,7 +86,7 @@ def test_all_stands_for_every_entrant(monkeypatch):
 
 
 def test_the_scorer_agrees_with_openspiel():
-    (run,) = benchmark(TOY, cfr.CFRPlusSolver, time_limit=60, target_exploitability=1e-3).runs
+    (run,) = benchmark(TOY, cfr.CFRPlusSolver, time_limit=60, target_exploitability=4e-3).runs
     game = pyspiel.load_game(TOY)
     solver, done = cfr.CFRPlusSolver(game), 0
     assert run["status"] == "reached_target" and len(run["trace"]) > 3

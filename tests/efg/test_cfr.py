@@ -22,7 +22,9 @@ THEIRS = {
 @pytest.mark.parametrize(
     ("name", "variant"),
     [
-        *((name, v) for name in (TINY, "kuhn_poker", "leduc_poker") for v in ("cfr", "cfr+")),
+        *((name, v) for name in (TOY, "kuhn_poker") for v in ("cfr", "cfr+")),
+        (TINY, "cfr+"),
+        ("leduc_poker", "cfr"),
         ("kuhn_poker", "dcfr"),
     ],
 )

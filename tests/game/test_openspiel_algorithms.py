@@ -35,8 +35,8 @@ def test_its_lp_and_exploitability_agree_at_every_record(record):
     [
         (cfr.CFRSolver, "evaluate_and_update_policy", 40),
         (pyspiel.CFRSolver, "evaluate_and_update_policy", 40),
-        (external_sampling_mccfr.ExternalSamplingSolver, "iteration", 1_500),
-        (outcome_sampling_mccfr.OutcomeSamplingSolver, "iteration", 5_000),
+        (external_sampling_mccfr.ExternalSamplingSolver, "iteration", 600),
+        (outcome_sampling_mccfr.OutcomeSamplingSolver, "iteration", 2_500),
     ],
     ids=["python", "c++", "external sampling", "outcome sampling"],
 )

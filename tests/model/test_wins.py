@@ -78,7 +78,10 @@ def test_real_base_running_has_sacrifice_flies_and_brings_its_own_run_expectancy
         for more in ("", ",base_running=mlb_2024")
     )
     assert paper.model.utilities[out] == pytest.approx(-0.6, abs=0.02)
-    assert real.model.utilities[out] == pytest.approx(-0.21, abs=0.04)
+    # The runner scores on about half of these outs, and is otherwise left with two outs.
+    runs = real.model.run_expectancy
+    by_hand = (1 + runs[0, 2] + runs[3, 2]) / 2 - runs[3, 1]
+    assert real.model.utilities[out] == pytest.approx(by_hand, abs=0.04)
     assert real.get_parameters()["run_expectancy"] == "fixed_point"
     for record in RECORDS:
         assert real.changed(
