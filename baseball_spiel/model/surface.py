@@ -95,7 +95,12 @@ def _bands(noise: float, away: float, up: float) -> Array:
 def _design(how_many: int, step: int) -> Array:
     """[feature, (balls, strikes, cell)] on the grid `zone.every(step)`."""
     on_grid = features(how_many) if step == 1 else features(how_many)[:, :, zone.every(step)]
-    return np.ascontiguousarray(on_grid.reshape(-1, how_many).T)
+    return np.ascontiguousarray(on_grid.reshape(-1, how_many).T, _precision(step))
+
+
+def _precision(step: int) -> type:
+    """A coarse grid errs far more than single precision does."""
+    return np.float64 if step == 1 else np.float32
 
 
 def squared_miss(sideways: Array, vertical: Array, tilt: Array | float) -> Array:
@@ -171,8 +176,9 @@ class Surface:
         """[previous, possible (action, outcome), (balls, strikes, cell)]: long inner loops."""
         design, parts = _design(self.repertoire.features, step), []
         for action, possible in enumerate(POSSIBLE):
-            odds = self.coefficients[kind, action][:, possible].T @ design
-            odds = np.exp(odds, out=odds) * np.exp(self.effects[:, kind, action][:, possible, None])
+            odds = self.coefficients[kind, action][:, possible].T.astype(design.dtype) @ design
+            shifts = np.exp(self.effects[:, kind, action][:, possible, None]).astype(design.dtype)
+            odds = np.exp(odds, out=odds) * shifts
             parts.append(np.divide(odds, odds.sum(axis=1, keepdims=True), out=odds))
         return np.concatenate(parts, axis=1)
 
@@ -184,8 +190,11 @@ class Surface:
         kinds = range(len(self.repertoire.types)) if kinds is None else kinds
         landing, cells, contexts = self.landing(step), zone.every(step), len(self.effects)
         counts = contexts, REAL_BALLS, REAL_STRIKES
+        precision = _precision(step)
+        landing = landing.astype(precision, copy=False)
         joint = np.zeros(
-            (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS))
+            (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS)),
+            precision,
         )
         possible, looks = np.flatnonzero(POSSIBLE), confusion(self.family_accuracy)
         for place, kind in enumerate(kinds):
@@ -193,10 +202,10 @@ class Surface:
             outcomes = self._outcomes(kind, step).swapaxes(0, 1).reshape(-1, len(cells))
             for seen, displaced in enumerate(self._displacements(kind)):
                 if displaced not in summed:
-                    bands = _bands(self.location_noise, *displaced)[cells]
+                    bands = _bands(self.location_noise, *displaced)[cells].astype(precision)
                     arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
                     summed[displaced] = (outcomes @ arrives).reshape(-1, *counts, *joint.shape[-2:])
                 joint[possible, :, :, :, place, seen] = looks[family, seen] * summed[displaced]
         # From [(action, outcome), previous, balls, strikes, type, family seen, aim, band].
-        joint = joint.transpose(2, 3, 1, 4, 6, 5, 7, 0)
+        joint = joint.transpose(2, 3, 1, 4, 6, 5, 7, 0).astype(float, order="C")
         return joint.reshape(*joint.shape[:3], -1, len(CUES), *POSSIBLE.shape)

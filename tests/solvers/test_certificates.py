@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from open_spiel.python.policy import UniformRandomPolicy
 
 from baseball_spiel import SolverError, solve
@@ -60,6 +61,9 @@ def test_both_certificates_measure_what_openspiel_measures(game):
         [expected] * 2, abs=1e-12
     )
     assert on_tree.value == pytest.approx(played.value, abs=1e-12)
+    root = game.new_initial_state()
+    theirs = [BestResponsePolicy(game, player, played.policy).value(root) for player in range(2)]
+    assert on_tree.best_response_values == pytest.approx(theirs, abs=1e-12)
 
 
 def test_the_other_exact_methods_raise_too(monkeypatch):
