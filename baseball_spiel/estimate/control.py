@@ -72,7 +72,8 @@ def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...], float]:
     pooled = sums + ENOUGH * family / family[:, :1]
     spread = np.sqrt(pooled[:, 1:3] / pooled[:, :1])
     tilt = pooled[:, 3] / pooled[:, 0] / spread.prod(axis=1)
-    squares = squared_miss(*(missed / spread[rows["type"]]).T, tilt[rows["type"]])
+    sideways, vertical = (missed / spread[rows["type"]]).T
+    squares = squared_miss(sideways, vertical, tilt[rows["type"]])
     # A miss from the mean of only two or three pitches has lost its shape.
     return spread, tuple(tilt.tolist()), _tail(squares[freedom > 0.7] / freedom[freedom > 0.7])
 

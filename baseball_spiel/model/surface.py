@@ -192,7 +192,7 @@ class Surface:
         counts = contexts, REAL_BALLS, REAL_STRIKES
         precision = _precision(step)
         landing = landing.astype(precision, copy=False)
-        joint = np.zeros(
+        joint: Array = np.zeros(
             (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS)),
             precision,
         )
@@ -202,7 +202,7 @@ class Surface:
             outcomes = self._outcomes(kind, step).swapaxes(0, 1).reshape(-1, len(cells))
             for seen, displaced in enumerate(self._displacements(kind)):
                 if displaced not in summed:
-                    bands = _bands(self.location_noise, *displaced)[cells].astype(precision)
+                    bands: Array = _bands(self.location_noise, *displaced)[cells].astype(precision)
                     arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
                     summed[displaced] = (outcomes @ arrives).reshape(-1, *counts, *joint.shape[-2:])
                 joint[possible, :, :, :, place, seen] = looks[family, seen] * summed[displaced]
