@@ -36,6 +36,7 @@ data: $(VENV)/.runtime
 	$(BIN)/baseball-spiel fit "$(SEASON)" --model=realistic --pooling --out=$(DATA)/kernel/mlb_2024_realistic.json
 	$(BIN)/baseball-spiel fit "$(SEASON)" --model=run_expectancy --out=$(DATA)/run_expectancy/mlb_2024.csv
 	$(BIN)/baseball-spiel fit "$(SEASON)" --model=base_running --out=$(DATA)/base_running/mlb_2024.csv
+	$(BIN)/baseball-spiel fit "$(SEASON)" --model=deck --out=$(DATA)/deck/mlb_2024.json
 	$(BIN)/baseball-spiel fit "$(SEASON)" $(LATER) --model=mlb --pooling --out=$(DATA)/kernel/mlb_types.json
 
 $(VENV)/.runtime: setup.cfg

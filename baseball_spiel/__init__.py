@@ -13,7 +13,7 @@ from baseball_spiel.model.rules import OUTCOMES
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Imported on first use, because Numba, SciPy, pandas and matplotlib are slow to load.
 _LAZY = {
@@ -32,13 +32,8 @@ _LAZY = {
     "pitches.fetch": ("fetch",),
     "report.convergence": ("plot_convergence", "plot_scaling"),
     "report.page": ("write_report",),
-    "report.plots": (
-        "plot_aims",
-        "plot_leverage",
-        "plot_path",
-        "plot_strategy",
-        "plot_swing_rates",
-    ),
+    "report.path_plot": ("plot_path",),
+    "report.plots": ("plot_aims", "plot_leverage", "plot_strategy", "plot_swing_rates"),
     "solvers.any_game": ("CFRSolver", "best_response", "sequence_form", "solve_lp"),
     "solvers.scoring": ("score",),
 }
@@ -59,10 +54,10 @@ if TYPE_CHECKING:
     from baseball_spiel.pitches.fetch import fetch
     from baseball_spiel.report.convergence import plot_convergence, plot_scaling
     from baseball_spiel.report.page import write_report
+    from baseball_spiel.report.path_plot import plot_path
     from baseball_spiel.report.plots import (
         plot_aims,
         plot_leverage,
-        plot_path,
         plot_strategy,
         plot_swing_rates,
     )

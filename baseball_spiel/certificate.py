@@ -17,6 +17,12 @@ class Score:
     exploitability: float
     best_response_values: tuple[float, float]
 
+    @property
+    def bracket(self) -> tuple[float, float]:
+        """What the game's value lies between."""
+        most = self.best_response_values[1]
+        return most - 2 * self.exploitability, most
+
     @classmethod
     def between(cls, least: float, value: float, most: float) -> "Score":
         """From player 1's payoff when player 0 responds, when nobody does, and when he does."""

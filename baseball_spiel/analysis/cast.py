@@ -117,6 +117,11 @@ def checked_game(
     if not (0 <= samples <= MAX_SAMPLES and seed >= 0):
         raise InputError(f"Give samples from 0 to {MAX_SAMPLES:,}, and a seed of 0 or more.")
     game = load_baseball(game)
+    if game.model.deck:
+        raise InputError(
+            "A matchup or a plan is for two known players, and this game deals them as cards. "
+            "Use python_mlb_baseball."
+        )
     if out is not None:
         refuse_overwriting(check_writable(out), [*paths_in(pitches), *files_of(game)])
     if game.model.rules.balls > REAL_BALLS or game.model.rules.strikes > REAL_STRIKES:

@@ -1,7 +1,7 @@
 """`verify`: the solvers against each other, against OpenSpiel, and against the dual identity."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ import pyspiel
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel import progress
-from baseball_spiel.analysis import dual_checks
+from baseball_spiel.analysis import dual_checks, walk_checks
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
@@ -22,8 +22,9 @@ from baseball_spiel.errors import InputError, SolverError, TooLargeError
 from baseball_spiel.game.game import BaseballGame, load
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.solvers import count_state, limits
-from baseball_spiel.solvers.any_game import sequence_form
+from baseball_spiel.solvers.any_game import CFRSolver, is_walked, sequence_form
 from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.scoring import score
 from baseball_spiel.solvers.tree.form import TreeSource
 from baseball_spiel.solvers.tree.profile import TreeProfile
 
@@ -35,6 +36,12 @@ _DUAL_CHECKS = (
     "solver's dual = reach x value on the path",
     "least dual = reach x value everywhere",
 )
+_WALK_AND_MATRIX = ("walk: best response = the matrix's", "walk: iterates = the sparse CFR's")
+_WALK_ALONE = (
+    "walk: value = the recursion's, deal by deal",
+    "walk: a best response earns its value",
+)
+_BRACKET, _BRACKET_ITERATIONS = "walk: CFR's bracket holds the value", 200
 
 
 @dataclass(frozen=True)
@@ -80,11 +87,13 @@ class _Verifier:
     def __init__(self, game: pyspiel.Game, seed: int) -> None:
         self.game, self.seed = game, seed
         self.model = game.model if isinstance(game, BaseballGame) else None
+        self.has_recursion = self.model is not None and not self.model.has_secret_cards
         self.nodes = self.model.size.nodes if self.model else estimate_nodes(game)
         self.openspiel_can_judge = self.nodes <= MAX_OPENSPIEL_NODES
         # Any other game is walked now, so that one without a form is refused and not skipped.
         self.payoffs = self.model.payoff_range if self.model else self.form.payoffs
         self.equilibria: dict[str, Pair] = {}
+        self.reference: tuple[str, float] | None = None  # the first method's value
 
     @cached_property
     def form(self) -> SequenceForm:
@@ -132,7 +141,7 @@ class _Verifier:
 
     def methods_agree(self) -> Iterator[Check]:
         reference = None
-        backward = ("count_state", "history_tree") if self.model else ()
+        backward = ("count_state", "history_tree") if self.has_recursion else ()
         for method in (*backward, "lp", "openspiel_lp"):
             agreement = f"value: {method} = {reference[0] if reference else 'the others'}"
             relative = openspiel_lp.CERTIFIED_BELOW if method == "openspiel_lp" else TOLERANCE
@@ -148,13 +157,15 @@ class _Verifier:
                 yield _judged(
                     agreement, abs(value - reference[1]), tolerance, f"value {value:.12g}"
                 )
-            reference = reference or (method, value)
+            reference = self.reference = reference or (method, value)
             yield _judged(f"exploitability: {method}", error, tolerance, f"by {judge}")
 
     @cached_property
     def _count_state_strategies(self) -> tuple[Pair, Array]:
-        assert self.model and isinstance(self.form.source, TreeSource)
-        (profile, values), nodes = count_state.induct(self.model), self.form.source.tree.nodes
+        assert self.model
+        profile, values = count_state.induct(self.model)
+        assert isinstance(self.form.source, TreeSource)
+        nodes = self.form.source.tree.nodes
         by_node = TreeProfile(*(part[nodes.count, nodes.previous] for part in profile))
         return self.form.source.strategies_of(by_node), values
 
@@ -203,6 +214,32 @@ class _Verifier:
         }
         return [self._worst("conditional value = V(count)", errors)]
 
+    def walk_against_matrix(self) -> list[Check]:
+        responses = {case: walk_checks.response_error(r, p) for case, r, p in self._responses()}
+        return [self._worst(_WALK_AND_MATRIX[0], responses)]
+
+    def walk_against_sparse_cfr(self) -> list[Check]:
+        form = self.form
+        if limits.precision(form.game.model) != np.float64:
+            raise TooLargeError("At this size the walk's CFR is in single precision.")
+        iterates = {v: walk_checks.iterate_error(form, v) for v in ("dcfr", "pdcfr+")}
+        return [self._worst(_WALK_AND_MATRIX[1], iterates, TOLERANCE)]
+
+    def walk_at_any_size(self) -> list[Check]:
+        errors = walk_checks.memoryless_errors(self.game, self.seed)
+        tolerance = self.payoffs.tolerance(TOLERANCE)
+        return [_judged(*pair, tolerance) for pair in zip(_WALK_ALONE, errors, strict=True)]
+
+    def bracket(self) -> list[Check]:
+        if self.reference is None:
+            raise TooLargeError("No exact method has solved this game.")
+        solver, (method, value) = CFRSolver(self.game), self.reference
+        solver.run(iterations=_BRACKET_ITERATIONS)
+        low, high = score(self.game, solver.average_policy()).bracket
+        detail = f"{low:.6f} to {high:.6f}, around the value by {method}"
+        tolerance = self.payoffs.tolerance(TOLERANCE)
+        return [_judged(_BRACKET, max(low - value, value - high, 0.0), tolerance, detail)]
+
 
 def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
     """Checks the solvers on a game against each other, OpenSpiel and the dual identity.
@@ -215,12 +252,19 @@ def verify(game: "str | pyspiel.Game", *, seed: int = 0) -> Verification:
         raise InputError(f"seed is {seed}. Give 0 or more.")
     game = in_turns(load(game))
     verifier = _Verifier(game, seed)
-    groups = [
+    groups: list[tuple[tuple[str, ...], Callable[[], list[Check]]]] = [
         (("conservation of reach weights",), verifier.conservation),
         (_DUAL_CHECKS, verifier.duals),
     ]
-    if verifier.model:
+    if verifier.has_recursion:
         groups.append((("conditional value = V(count)",), verifier.conditional_values))
+    if is_walked(game):
+        groups += [
+            (_WALK_AND_MATRIX[:1], verifier.walk_against_matrix),
+            (_WALK_AND_MATRIX[1:], verifier.walk_against_sparse_cfr),
+            (_WALK_ALONE, verifier.walk_at_any_size),
+            ((_BRACKET,), verifier.bracket),
+        ]
     with progress.track("Verifying", 1 + len(groups)) as advance:
         checks = list(verifier.methods_agree())
         for names, run in groups:

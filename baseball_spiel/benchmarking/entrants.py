@@ -51,15 +51,19 @@ def _variant_in(name: str) -> tuple[str, float | None]:
 
 
 def _our_cfr(name: str, game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.efg.cfr import CFR, compile_loops
-    from baseball_spiel.solvers.any_game import sequence_form
+    from baseball_spiel.efg.cfr import compile_loops
+    from baseball_spiel.solvers.any_game import cfr_on, is_walked, sequence_form
+    from baseball_spiel.solvers.public_tree.cfr import compile_walk
 
-    compile_loops(sequence_form(_WARM_UP))
+    if is_walked(game):
+        compile_walk(game.model)
+    else:
+        compile_loops(sequence_form(_WARM_UP))
     yield
-    form = sequence_form(game)
+    solved = game if is_walked(game) else sequence_form(game)
     yield
     variant, power = _variant_in(name)
-    yield CFR(form, variant, averaging_power=power)
+    yield cfr_on(solved, variant, averaging_power=power)
 
 
 def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:

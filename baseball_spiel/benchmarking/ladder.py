@@ -12,10 +12,17 @@ from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
 from baseball_spiel.errors import TooLargeError, unknown
 from baseball_spiel.game.game import BaseballGame, load
-from baseball_spiel.game.parameters import PAPER_PITCHES
-from baseball_spiel.solvers.any_game import sequence_form
+from baseball_spiel.game.parameters import CARD_GAME, PAPER_PITCHES
+from baseball_spiel.solvers.any_game import is_walked, sequence_form
 from baseball_spiel.solvers.limits import require_fit
 from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.public_tree.certify import Judge
+from baseball_spiel.solvers.public_tree.histories import PublicTree
+
+
+def _with_cards(each: int, *settings: str) -> str:
+    return f"{CARD_GAME}({','.join([f'pitcher_cards={each}', f'batter_cards={each}', *settings])})"
+
 
 _REAL_COUNTS = "balls=4,strikes=3"
 LADDER = {
@@ -35,7 +42,23 @@ LADDER = {
         "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,"
         f"pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
     ),
+    "cards_tiny": _with_cards(2, f"balls=3,strikes=2,pitches={PAPER_PITCHES}"),
+    "cards_small": _with_cards(4, "balls=3,strikes=2"),
+    "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
+    "cards_full": _with_cards(8),
+    "cards_huge": _with_cards(16),
 }
+# Past the LP's reach. Each end is a best response to a long run of CFR, rounded outward;
+# `make bench ONLY=brackets` certifies them again.
+BRACKETS = {
+    "cards_full": (-1.0, 1.0),
+    "cards_huge": (-1.0, 1.0),
+}
+
+
+def bracket_of(game: str) -> tuple[float, float] | None:
+    """What the value lies between, if `game` is the string of a rung that has no exact one."""
+    return next((ends for name, ends in BRACKETS.items() if str(load(LADDER[name])) == game), None)
 
 
 @dataclass(frozen=True)
@@ -63,7 +86,7 @@ class Instance:
             raise unknown("instance", name, LADDER, "; or give an OpenSpiel game string")
         game = load(LADDER.get(name, given), **overrides)
         if isinstance(game, BaseballGame):
-            require_fit(game.model, "cfr")  # the scorer needs the sequence form
+            require_fit(game.model, "score")
         else:
             require_walkable(in_turns(game))
         changes = ",".join(f"{key}={value}" for key, value in overrides.items())
@@ -74,6 +97,16 @@ class Instance:
     def form(self) -> SequenceForm:
         """Of the game as the entrants get it, so that their sets are numbered as the scorer's."""
         return sequence_form(self.portable.load())
+
+    @cached_property
+    def judge(self) -> Judge:
+        """For a game whose public tree is walked."""
+        return Judge(PublicTree(self.game.model))
+
+    def release(self) -> None:
+        """Frees what scoring has built."""
+        for name in ("form", "judge"):
+            vars(self).pop(name, None)
 
     @cached_property
     def nodes(self) -> int:
@@ -92,7 +125,9 @@ class Instance:
             return None
 
     def describe(self) -> Description:
-        first, second = (own.infosets for own in self.form.players)
-        return Description(
-            self.name, str(self.game), first, second, self.form.A.nnz, self.exact_value
-        )
+        if is_walked(self.game):
+            tree = PublicTree(self.game.model)
+            sets, nonzeros = [len(tree) * cards for cards in tree.cards], tree.nonzeros()
+        else:
+            sets, nonzeros = [own.infosets for own in self.form.players], self.form.A.nnz
+        return Description(self.name, str(self.game), sets[0], sets[1], nonzeros, self.exact_value)

@@ -16,12 +16,14 @@ import psutil
 from baseball_spiel.benchmarking.entrants import EXACT
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import Point, Run
+from baseball_spiel.certificate import Score
 from baseball_spiel.efg.isolation import python_running
-from baseball_spiel.efg.sequence_form import SequencePolicy
+from baseball_spiel.efg.sequence_form import Pair, SequencePolicy
 from baseball_spiel.solvers.scoring import score
 
 _POLL_SECONDS = 0.02
 _MEGABYTE = 2**20
+_NO_POLICY = "Its policy is not a set of probabilities for this game."
 
 
 class Limits(NamedTuple):
@@ -94,13 +96,25 @@ class _Worker:
             self._process.stdin.close()
 
 
-def _checkpoint(instance: Instance, iterations: int, seconds: float, strategies: Any) -> Point:
-    """The one scorer for every entrant."""
+def _score_strategies(instance: Instance, strategies: Pair) -> Score:
     for own, strategy in zip(instance.form.players, strategies, strict=True):
         fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9
         if not (fits and np.allclose(own.totals(strategy), 1, atol=1e-6, rtol=0)):
-            raise _Ended("crashed", "Its policy is not a set of probabilities for this game.")
-    found = score(instance.form, SequencePolicy(instance.form, strategies))
+            raise _Ended("crashed", _NO_POLICY)
+    return score(instance.form, SequencePolicy(instance.form, strategies))
+
+
+def _score_tables(instance: Instance, tables: Pair) -> Score:
+    for player, table in enumerate(tables):
+        fits = table.shape == instance.judge.tree.table_shape(player)
+        if not (fits and table.min() >= 0 and table.max() < np.inf):
+            raise _Ended("crashed", _NO_POLICY)
+    return instance.judge.certify(tables)
+
+
+def _checkpoint(instance: Instance, iterations: int, seconds: float, played: Pair) -> Point:
+    """`played` is a sequence form's strategies, or a public tree's tables."""
+    found = (_score_strategies if np.ndim(played[0]) == 1 else _score_tables)(instance, played)
     value, exploitability = found.value, found.exploitability
     exact = instance.exact_value
     error = None if exact is None else abs(value - exact)
@@ -108,7 +122,7 @@ def _checkpoint(instance: Instance, iterations: int, seconds: float, strategies:
 
 
 def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> None:
-    patience, doing, form = limits.setup_limit, "setting up", instance.form
+    patience, doing = limits.setup_limit, "setting up"
     while True:
         kind, *content = worker.receive(patience, doing)
         reply: Any = True
@@ -125,6 +139,7 @@ def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> No
         elif kind == "reading":
             patience, doing = limits.setup_limit, "giving its policy"
         elif kind == "histories":
+            form = instance.form
             sets = (range(own.infosets) for own in form.players)
             reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
         else:

@@ -101,7 +101,7 @@ def benchmark(
                         supervise(instance, limits, runs[-1])
                     so_far()
                     advance(1)
-                del instance.form
+                instance.release()
     except KeyboardInterrupt:
         if not runs:
             raise

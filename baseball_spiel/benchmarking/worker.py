@@ -14,13 +14,23 @@ from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.efg.isolation import leave_with_parent, private_output
 from baseball_spiel.efg.policy_reading import is_openspiel_policy, read_strategy, state_after
 from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.layout import checked_view
+from baseball_spiel.solvers import limits
 
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
 # Each checkpoint comes this much later than the last.
 _SPACING = 0.15
 
 Ask = Callable[..., Any]
+
+
+def _is_read_as_tables(game: Any, played: Any) -> bool:
+    """Others' OpenSpiel policies are not, if it can be helped: their memory would count ours."""
+    if not (isinstance(game, BaseballGame) and limits.walks(game.model)):
+        return False
+    is_theirs = is_openspiel_policy(played) and not hasattr(played, "strategy_in")
+    return not (is_theirs and limits.fits(game.model, "sequence_form"))
 
 
 def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: float) -> None:
@@ -47,14 +57,18 @@ def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: fl
         seconds += now - started
         ask("reading")
         played = solver.average_policy()
-        if type(played).__name__ == "SequencePolicy":  # importing the class would load Numba
+        view = getattr(solver, "view", "information_state")
+        if _is_read_as_tables(game, played):
+            from baseball_spiel.solvers.public_tree.reading import read_policy
+
+            strategies = read_policy(game, played, checked_view(view)).tables
+        elif type(played).__name__ == "SequencePolicy":  # importing the class would load Numba
             strategies = played.strategies
         elif not is_openspiel_policy(played):
             from baseball_spiel.solvers import any_game, scoring  # loads Numba
 
             form = form or any_game.sequence_form(game)
-            view = checked_view(getattr(solver, "view", "information_state"))
-            strategies = scoring.strategies_of(form, played, view)
+            strategies = scoring.strategies_of(form, played, checked_view(view))
         else:
             histories = histories or ask("histories")
             tree = played.game if isinstance(played, entrants.OnTree) else game
@@ -69,7 +83,7 @@ def main() -> None:
     leave_with_parent()
 
     def ask(*message: Any) -> Any:
-        pickle.dump(message, reports)
+        pickle.dump(message, reports, protocol=5)  # which writes an array without copying it
         reports.flush()
         return pickle.load(sys.stdin.buffer)
 

@@ -43,18 +43,22 @@ def _split(text: str) -> list[str]:
 
 def _list_ladder(chosen: str) -> None:
     from baseball_spiel.benchmarking import entrants, ladder
-    from baseball_spiel.report.tables import cell, table
+    from baseball_spiel.report.cells import table
+    from baseball_spiel.report.convergence import value_of
 
-    rungs = [asdict(ladder.Instance.of(name).describe()) for name in ladder.LADDER]
+    rungs: list[dict[str, Any]] = [
+        asdict(ladder.Instance.of(name).describe())
+        | dict(
+            zip(("value_low", "value_high"), ladder.BRACKETS.get(name, (None, None)), strict=True)
+        )
+        for name in ladder.LADDER
+    ]
     sizes = ("information_sets_0", "information_sets_1", "nonzeros")
 
     def tables() -> Iterator[Any]:
         yield table(
-            ["<Instance", "Pitcher's sets", "Batter's sets", "Non-zeros of A", "Exact value"],
-            (
-                [r["instance"], *(f"{r[s]:,}" for s in sizes), cell(r["exact_value"], ".12f")]
-                for r in rungs
-            ),
+            ["<Instance", "Pitcher's sets", "Batter's sets", "Non-zeros of A", "Value"],
+            ([r["instance"], *(f"{r[s]:,}" for s in sizes), value_of(r)] for r in rungs),
         )
         yield f"Solvers: {', '.join([*entrants.OURS, *entrants.OTHERS])}"
 

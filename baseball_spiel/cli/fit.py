@@ -1,4 +1,4 @@
-"""Fit a kernel, a run-expectancy table or base running to pitches."""
+"""Fit a kernel, a deck, a run-expectancy table or base running to pitches."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ _USAGE = {
     "zones": "--kernel",
     "realistic": "--game=python_realistic_baseball --kernel",
     "mlb": "--game=python_mlb_baseball --kernel",
+    "deck": "--game=python_bayesian_baseball --deck",
     "run_expectancy": "--run_expectancy",
     "base_running": "--base_running",
 }
@@ -23,7 +24,7 @@ _USAGE = {
 def add_flags(parser: ArgumentParser) -> None:
     shared.add_rows(parser, "+")
     shared.add_format(parser)
-    parser.add_argument("--out", help="where to save it: KERNEL.json, or TABLE.csv")
+    parser.add_argument("--out", help="where to save it: KERNEL.json, DECK.json or TABLE.csv")
     parser.add_argument("--model", choices=tuple(_USAGE), default="zones")
     parser.add_argument(
         "--specification", help="for zones: interaction (default), additive or by_count"
@@ -33,7 +34,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any]:
-    from baseball_spiel.report.tables import table
+    from baseball_spiel.report.cells import table
 
     counted = {"Rows read": report["rows_read"], "Rows used": report["rows_used"]}
     counted |= {"Swings": report["swings"]} if "swings" in report else {}

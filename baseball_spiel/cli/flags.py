@@ -24,6 +24,9 @@ _PARAMETER_HELP = {
     "lead": "for wins: the batting side's lead, negative if behind",
     "pitcher_hand": "R or L",
     "batter_side": "R or L",
+    "deck": "for python_bayesian_baseball: a bundled name or a path",
+    "pitcher_cards": "for python_bayesian_baseball: 1 to 16",
+    "batter_cards": "likewise",
     "season": "2024, 2025 or 2026: whose strike zone and league",
 }
 

@@ -1,27 +1,41 @@
 """Find an equilibrium: what to throw and when to swing."""
 
-from argparse import ArgumentParser, Namespace
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from baseball_spiel.analysis.path import path_rows
+from baseball_spiel.analysis.path import check_path, path_rows
 from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import CFR_VARIANTS
+from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import load_baseball
 from baseball_spiel.solvers.methods import METHODS, solve
 from baseball_spiel.solvers.options import Options
 
 
+def _pair(text: str) -> tuple[int, int]:
+    if not re.fullmatch(r"\s*\d+\s*,\s*\d+\s*", text):
+        raise ArgumentTypeError(f"{text!r} is not two cards' numbers, such as 0,3")
+    pitcher, batter = map(int, text.split(","))
+    return pitcher, batter
+
+
 def add_flags(parser: ArgumentParser) -> None:
     shared.add_game(parser)
     shared.add_format(parser)
-    parser.add_argument("--method", help=f"{', '.join(METHODS)} (default {METHODS[0]})")
+    parser.add_argument(
+        "--method", help=f"{', '.join(METHODS)} (default count_state where it applies, else cfr)"
+    )
     parser.add_argument("--all_records", action="store_true", help="solve all 24 bases and outs")
     parser.add_argument("--path", help="also show the strategies along PITCH:ACTION:OUTCOME,...")
+    parser.add_argument(
+        "--cards", type=_pair, metavar="I,J", help="for --path: the pitcher's card and the batter's"
+    )
     cfr = parser.add_argument_group("for --method=cfr")
     cfr.add_argument("--variant", help=", ".join(CFR_VARIANTS))
     cfr.add_argument("--target_exploitability", type=float, metavar="RUNS")
@@ -38,9 +52,14 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(flags: Namespace) -> None:
     game = load_baseball(flags.game, **shared.overrides(flags))
     options = shared.given(flags, "method", *(option.name for option in fields(Options)))
+    if flags.path:
+        check_path(game, flags.path, flags.cards)
+    elif flags.cards:
+        raise InputError("--cards says who was dealt along a path. Add --path, or leave it out.")
     solutions = at_every_record(game, **options) if flags.all_records else [solve(game, **options)]
     reports = [
-        solution.to_dict() | ({"path": path_rows(solution, flags.path)} if flags.path else {})
+        solution.to_dict()
+        | ({"path": path_rows(solution, flags.path, flags.cards)} if flags.path else {})
         for solution in solutions
     ]
 
@@ -58,7 +77,7 @@ def run(flags: Namespace) -> None:
 
     rows = (
         {"bases": report["bases"], "outs": report["outs"]} | row
-        for report in reports
-        for row in report["path" if flags.path else "counts"]
+        for solution, report in zip(solutions, reports, strict=True)
+        for row in (report["path"] if flags.path else [*report["counts"], *solution._card_rows()])
     )
     emit(flags.format, reports if flags.all_records else reports[0], rows, tables)

@@ -58,15 +58,16 @@ class _Bars:
         from rich.console import Console
 
         if self._bars is None:
-            columns = (*rich.Progress.get_default_columns()[:3], rich.TimeElapsedColumn())
+            status = rich.TextColumn("{task.fields[status]}", markup=False)
+            columns = (*rich.Progress.get_default_columns()[:3], rich.TimeElapsedColumn(), status)
             self._bars = rich.Progress(
                 *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
             )
         if not self._bars.tasks:
             self._bars.start()
-        task = self._bars.add_task(description, total=total)
+        task = self._bars.add_task(description, total=total, status="")
         try:
-            yield lambda amount: self._bars.advance(task, amount)
+            yield lambda amount, status="": self._bars.update(task, advance=amount, status=status)
         finally:
             self._bars.remove_task(task)
             if not self._bars.tasks:
@@ -76,18 +77,18 @@ class _Bars:
 @contextmanager
 def _lines(description: str, total: float | None) -> Iterator[progress.Advance]:
     """For a log: a line when work has taken a second, then one every ten."""
-    done, finished = [0.0], threading.Event()
+    done, latest, finished = 0.0, "", threading.Event()
 
     def report() -> None:
         wait = 1.0
         while not finished.wait(wait):
-            tell(
-                f"{description}... {min(done[0] / total, 1):.0%}" if total else f"{description}..."
-            )
+            share = f"{min(done / total, 1):.0%}" if total else ""
+            tell(" ".join(filter(None, (f"{description}...", share, latest))))
             wait = 10.0
 
-    def advance(amount: float) -> None:
-        done[0] += amount
+    def advance(amount: float, status: str = "") -> None:
+        nonlocal done, latest
+        done, latest = done + amount, status
 
     threading.Thread(target=report, daemon=True).start()
     try:

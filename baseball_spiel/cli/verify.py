@@ -18,7 +18,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def _tables(checks: list[dict[str, Any]]) -> Iterator[Any]:
-    from baseball_spiel.report.tables import table
+    from baseball_spiel.report.cells import table
 
     def cells(check: dict[str, Any]) -> list[str]:
         numbers = ("-" if check[k] is None else f"{check[k]:.1e}" for k in ("error", "tolerance"))

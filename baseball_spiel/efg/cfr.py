@@ -1,17 +1,16 @@
 """Counterfactual regret minimisation on a sequence form, with alternating updates."""
 
-import os
-import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from baseball_spiel import progress
 from baseball_spiel.arrays import Array
+from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg import cfr_loops
 from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, STRATEGY, Learner
+from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.treeplex import INDEX, Treeplex
 from baseball_spiel.efg.variants import (
@@ -19,16 +18,9 @@ from baseball_spiel.efg.variants import (
     VARIANTS,
     checked_variant,
 )
-from baseball_spiel.errors import InputError
 
 # With fewer sequences than this, a thread costs more than it saves.
 SEQUENCES_PER_THREAD = 150_000
-# A compiled loop does not answer Ctrl-C, so it is given about this many seconds of work at a time.
-_LONGEST_CALL = 0.5
-
-
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
@@ -66,7 +58,7 @@ def _learner(form: SequenceForm, player: int) -> tuple[Array, ...]:
     )
 
 
-class CFR:
+class CFR(Iterating):
     """CFR on a sequence form, with the methods of OpenSpiel's solvers."""
 
     def __init__(
@@ -78,13 +70,11 @@ class CFR:
         averaging_power: float | None = None,
     ) -> None:
         self._weights = tuple(checked_variant(variant, averaging_power))
-        if threads is not None and threads < 1:
-            raise InputError(f"threads is {threads}. Give 1 or more.")
         self.form = form
         self.variant = variant
         self.iterations = 0
         self._learners = _learner(form, 0), _learner(form, 1)
-        self._shares = [_shares(own, threads or _available_cores()) for own in form.players]
+        self._shares = [_shares(own, checked_threads(threads)) for own in form.players]
         self._threads = max((len(runs) for own in self._shares for runs in own), default=1)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -94,10 +84,6 @@ class CFR:
             for learner, (*_, table) in zip(state["_learners"], state.pop("_sides"), strict=True):
                 Learner(*learner).table[:] = table
         vars(self).update(state)
-
-    def evaluate_and_update_policy(self) -> None:
-        """Runs one iteration."""
-        self._iterate(1)
 
     def current_policy(self) -> SequencePolicy:
         """The last iterate, as an OpenSpiel policy."""
@@ -117,36 +103,6 @@ class CFR:
         form, played = self.form, self.average_policy() if average else self.current_policy()
         leaves = form.leaf_payoffs(player, form.plan_of(played, 1 - player))
         return form.players[player].back_up(leaves, played.strategies[player])[0]
-
-    def run(
-        self,
-        *,
-        target_exploitability: float | None = None,
-        time_limit: float | None = None,
-        iterations: int | None = None,
-    ) -> float:
-        """Iterates until the first of the given limits, and returns the exploitability."""
-        limits = [at for at in (target_exploitability, time_limit, iterations) if at is not None]
-        if not limits or not all(limit > 0 for limit in limits):
-            raise InputError("Give a positive target_exploitability, time_limit or iterations.")
-        deadline = time.perf_counter() + (time_limit or np.inf)
-        remaining, step, next_check = iterations or np.inf, 1, 0
-        with progress.track(f"Running {self.variant}", iterations) as advance:
-            while remaining and (started := time.perf_counter()) < deadline:
-                step = int(min(step, remaining))
-                self._iterate(step)
-                remaining -= step
-                advance(step)
-                pace = (time.perf_counter() - started) / step
-                if target_exploitability and self.iterations >= next_check:
-                    if self.exploitability() <= target_exploitability:
-                        break
-                    # A check costs a few iterations, so checks thin out as the run grows.
-                    next_check = self.iterations + 10 + self.iterations // 20
-                affordable = min(deadline - time.perf_counter(), _LONGEST_CALL) / max(pace, 1e-9)
-                due = next_check - self.iterations if target_exploitability else 2 * step
-                step = max(int(min(due, affordable)), 1)
-        return self.exploitability()
 
     def _rows(self, row: int) -> list[Array]:
         return [Learner(*learner).table[row] for learner in self._learners]

@@ -10,6 +10,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.compiling import compiled
+from baseball_spiel.efg.variants import positive_discount
 
 # The rows of a player's table, each indexed by sequence.
 REGRET, STRATEGY, PLAN, PLAN_SUM, WORTH = range(5)
@@ -19,6 +20,7 @@ CUT_OFF, UNPLAYED = range(2)
 _NO_LEAF = -1
 
 Weights = tuple[float, ...]  # a `Variant`
+_positive_discount = compiled(positive_discount)
 
 
 class Learner(NamedTuple):
@@ -79,7 +81,7 @@ def update_sets(
     alpha, keep_negative, prediction, averaging_power = weights
     t, one = float(iteration), np.uint64(1)
     weight, discounts = t**averaging_power, alpha < np.inf
-    keep_positive = t**alpha / (t**alpha + 1) if discounts else 1.0
+    keep_positive = _positive_discount(alpha, iteration)
     for backwards in range(last - first):
         infoset = np.uint64(last - 1 - backwards)
         begin, end = start[infoset], start[infoset + one]

@@ -115,9 +115,8 @@ class SequenceForm:
 
     def strategy_of(self, played: Any, player: int) -> Array:
         """[sequence]: the probability that a policy gives the sequence's last action."""
-        if isinstance(played, SequencePolicy) and played.form is self:
-            return played.strategies[player]
-        return read_strategy(played, self.states(player))
+        known = played.strategy_in(self, player) if hasattr(played, "strategy_in") else None
+        return read_strategy(played, self.states(player)) if known is None else known
 
     def plan_of(self, played: Any, player: int) -> Array:
         """The realization plan of a player under an OpenSpiel policy."""
@@ -155,6 +154,10 @@ class SequencePolicy(policy.Policy):
     def __init__(self, form: SequenceForm, strategies: Pair) -> None:
         super().__init__(form.game, [0, 1])
         self.form, self.strategies = form, strategies
+
+    def strategy_in(self, form: SequenceForm, player: int) -> Array | None:
+        """None if `form` has to ask state by state."""
+        return self.strategies[player] if form is self.form else None
 
     def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
         player = state.current_player()

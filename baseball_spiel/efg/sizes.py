@@ -9,8 +9,4 @@ _BYTES_PER_ENTRY = 290
 
 def lp_shortage(entries: int) -> str:
     """Empty if a program of this size fits in the free memory, and else the words for why not."""
-    needed, free = entries * _BYTES_PER_ENTRY, memory.free_bytes()
-    if needed <= free:
-        return ""
-    amount = f"about {needed / 1e9:,.1f} GB" if needed < 10**15 else "over a million GB"
-    return f"needs {amount} of memory, and at most {free / 1e9:,.1f} GB is free"
+    return memory.shortage(entries * _BYTES_PER_ENTRY)

@@ -40,6 +40,11 @@ DEFAULT_VARIANT = "pcfr+"
 MAX_AVERAGING_POWER = 30
 
 
+def positive_discount(alpha: float, iteration: int) -> float:
+    """What positive regrets keep after an iteration."""
+    return float(iteration) ** alpha / (float(iteration) ** alpha + 1) if alpha < math.inf else 1.0
+
+
 def checked_variant(
     variant: str = DEFAULT_VARIANT, averaging_power: float | None = None
 ) -> Variant:

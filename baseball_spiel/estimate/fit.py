@@ -1,4 +1,4 @@
-"""`fit`: from Statcast rows to a kernel."""
+"""`fit`: from Statcast rows to a kernel or a deck."""
 
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -9,12 +9,15 @@ from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.estimate import logit, mlb, play, players
+from baseball_spiel.estimate.deck import fit_deck
 from baseball_spiel.estimate.effects import baseline_of, fit_effects
 from baseball_spiel.estimate.realistic import fit_surface
 from baseball_spiel.estimate.settings import assign_seasons, commonest_season
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_kernel
+from baseball_spiel.formats.deck_file import write_deck
 from baseball_spiel.formats.kernel_file import write_kernel
+from baseball_spiel.model.deck import Deck
 from baseball_spiel.model.kernel import FIRST_PITCH, ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import League
 from baseball_spiel.model.repertoire import FAMILIES
@@ -22,27 +25,36 @@ from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
 from baseball_spiel.model.surface import tilted
 from baseball_spiel.model.variants import SEASONS, Setting
 from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, read_pitches, tally
-from baseball_spiel.pitches.columns import COUNT, KEY, PLAYER_IDS
+from baseball_spiel.pitches.columns import COUNT, KEY, NAMES, PLAYER_IDS
 from baseball_spiel.pitches.read import Date, Rows
 
-MODELS = ("zones", "realistic", "mlb")
+_NEEDS = {
+    "zones": MOVES,
+    "realistic": LOCATED,
+    "mlb": HANDED.plus(("pitcher",)),
+    "deck": MOVES.plus(PLAYER_IDS, NAMES),
+}
+MODELS = tuple(_NEEDS)
 CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
 _MOVE = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted kernel and the account of its rows."""
+    """A fitted kernel or deck, and the account of its rows."""
 
     rows_read: int
     rows_used: int
     swings: int
     dropped: dict[str, int]  # by reason
-    _kernel: Kernel = field(repr=False)
+    _kernel: Kernel | Deck = field(repr=False)  # pickles know it by this name
 
     def save(self, path: PathLike) -> None:
-        """Writes the file that the game's `kernel` parameter takes."""
-        write_kernel(self._kernel, path)
+        """Writes the file that the game's `kernel` or `deck` parameter takes."""
+        if isinstance(self._kernel, Deck):
+            write_deck(self._kernel, path)
+        else:
+            write_kernel(self._kernel, path)
 
     def to_dict(self) -> dict[str, Any]:
         """What `fit --format=json` prints."""
@@ -56,9 +68,9 @@ def _tallies(rows: Rows) -> Array:
     return tally(rows, **BY_COUNT, **_MOVE)
 
 
-def _fit_zones(tallies: Array, specification: str) -> Kernel:
+def _topped_up(tallies: Array, by_count: bool) -> Array:
     def as_needed(table: Array) -> Array:
-        return table if specification == "by_count" else table.sum(axis=(0, 1), keepdims=True)
+        return table if by_count else table.sum(axis=(0, 1), keepdims=True)
 
     table = as_needed(tallies)
     if logit.shortfall(table).any():
@@ -69,6 +81,11 @@ def _fit_zones(tallies: Array, specification: str) -> Kernel:
         league = load_kernel("mlb_2024").tallies
         assert league is not None
         table = logit.topped_up(table, as_needed(league))
+    return table
+
+
+def _fit_zones(tallies: Array, specification: str) -> Kernel:
+    table = _topped_up(tallies, specification == "by_count")
     return Kernel(ZONE_PITCHES, logit.fit_logit(table, specification)[:, :, None, :, None])
 
 
@@ -142,9 +159,10 @@ def fit(
 ) -> Fit:
     """Fits a kernel to pitches: a file, a folder or a data frame, or a list of them.
 
-    `model` is zones (for `python_baseball`), realistic or mlb. `sequencing` adds the previous
-    pitch's effect, `start` and `end` (YYYY-MM-DD) limit the days, and `spring` keeps spring games.
-    The result has `rows_read`, `rows_used`, `swings`, `dropped` and `save(path)`.
+    `model` is zones (for `python_baseball`), realistic, mlb, or deck for the cards of
+    `python_bayesian_baseball`. `sequencing` adds the previous pitch's effect, `start` and `end`
+    (YYYY-MM-DD) limit the days, and `spring` keeps spring games. The result has `rows_read`,
+    `rows_used`, `swings`, `dropped` and `save(path)`.
 
     `specification` is for the model `zones`: interaction (the default), additive or by_count.
     `pooling` also measures how players differ, so that the kernel can be `matchup`'s prior.
@@ -155,10 +173,12 @@ def fit(
         raise unknown("specification", specification, logit.SPECIFICATIONS)
     if specification and model != "zones":
         raise InputError("specification is an option of the model zones. Leave it out.")
-    if sequencing and model == "mlb":
+    if sequencing and model in ("mlb", "deck"):
         raise InputError("sequencing is an option of the models zones and realistic. Leave it out.")
+    if pooling and model == "deck":
+        raise InputError("pooling is an option of kernels, and not of a deck. Leave it out.")
     specification = specification or logit.SPECIFICATIONS[0]
-    needs = {"zones": MOVES, "realistic": LOCATED, "mlb": HANDED.plus(("pitcher",))}[model]
+    needs = _NEEDS[model]
     if sequencing or pooling or specification == "by_count":
         needs = needs.plus(COUNT)
     if sequencing:
@@ -166,7 +186,11 @@ def fit(
     if pooling:
         needs = needs.plus((*PLAYER_IDS, "stand", "p_throws"))
     rows = read_pitches(pitches, needs, start, end, spring)
-    kernel = fit_kernel(rows, model, specification, sequencing, pooling)
+    fitted: Kernel | Deck
+    if model == "deck":
+        fitted = fit_deck(rows, _topped_up(_tallies(rows), by_count=False)[0, 0])
+    else:
+        fitted = fit_kernel(rows, model, specification, sequencing, pooling)
     swings = int(np.count_nonzero(rows["action"] == SWING))
     provenance = asdict(rows.account()) | {
         "swings": swings,
@@ -178,5 +202,5 @@ def fit(
         "end": end and str(end),
         "credit": CREDIT,
     }
-    kernel = replace(kernel, provenance=provenance)
-    return Fit(rows.rows_read, len(rows), swings, dict(rows.dropped), kernel)
+    fitted = replace(fitted, provenance=provenance)
+    return Fit(rows.rows_read, len(rows), swings, dict(rows.dropped), fitted)

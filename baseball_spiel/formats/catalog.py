@@ -1,4 +1,4 @@
-"""Finding a kernel or a table by its bundled name or its path, and knowing it by its content."""
+"""Finding a kernel, deck or table by its bundled name or its path, and knowing it by content."""
 
 import hashlib
 import os
@@ -12,6 +12,7 @@ from weakref import WeakValueDictionary
 from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.base_running import parse_base_running
+from baseball_spiel.formats.deck_file import parse_deck
 from baseball_spiel.formats.delimited import read_small_file
 from baseball_spiel.formats.kernel_file import parse_kernel
 from baseball_spiel.formats.run_expectancy import parse_run_expectancy
@@ -26,9 +27,13 @@ PARSERS: dict[str, Callable[[bytes, str], Any]] = {
     "kernel": parse_kernel,
     "run_expectancy": parse_run_expectancy,
     "base_running": parse_base_running,
+    "deck": parse_deck,
 }
 # Names that a parameter takes in place of a file.
-WORDS = {"kernel": (), "run_expectancy": ("fixed_point",), "base_running": ("paper",)}
+WORDS = dict.fromkeys(PARSERS, ()) | {
+    "run_expectancy": ("fixed_point",),
+    "base_running": ("paper",),
+}
 MLB_KERNEL, MLB_BASE_RUNNING = "mlb_types", "mlb_2024"
 
 

@@ -113,12 +113,12 @@ def find_header(head: bytes, known: Collection[str]) -> Header:
 
 
 def read_small_file(path: Path) -> bytes:
-    """The bytes of a kernel or run-expectancy file, with wide encodings turned into UTF-8."""
+    """The bytes of a kernel, deck or table, with wide encodings turned into UTF-8."""
     try:
         if path.stat().st_size > MAX_TYPED_BYTES:
             raise InputError(
-                f"{path} is over the {MAX_TYPED_BYTES // 10**6} MB limit for a kernel or table. "
-                "If it holds Statcast pitches, run `baseball-spiel fit` on it first."
+                f"{path} is over the {MAX_TYPED_BYTES // 10**6} MB limit for a kernel, deck or "
+                "table. If it holds Statcast pitches, run `baseball-spiel fit` on it first."
             )
         raw = path.read_bytes()
     except OSError as error:

@@ -6,17 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.errors import InputError
 from baseball_spiel.formats import kernel_parts as parts
 from baseball_spiel.formats import kernel_rows
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import check_code_page, decode, typed_rows
+from baseball_spiel.formats.documents import array, check_stamp, laid_out, reading, stamp
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel, family_of
 from baseball_spiel.model.repertoire import BY_FAMILY
 from baseball_spiel.model.rules import POSSIBLE
 from baseball_spiel.model.variants import Setting
 
-FORMAT = "baseball_spiel.kernel"
 # Version 2 adds pitch types and `variants`. A kernel without them is still written as version 1.
 FORMAT_VERSION = 2
 
@@ -27,13 +26,8 @@ def parse_kernel(raw: bytes, source: str) -> Kernel:
         rows = list(typed_rows(raw, source, kernel_rows.REQUIRED, kernel_rows.OPTIONAL))
         check_code_page(raw, source, [cells["pitch"] for _, cells in rows])
         return kernel_rows.kernel_from_rows(source, rows)
-    try:
+    with reading("kernel", source):
         kernel = _from_document(source, json.loads(text))
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        fault = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"The kernel {source} is damaged: {fault}. Fit it again.") from error
     check_code_page(raw, source, kernel.pitches)
     return kernel
 
@@ -45,8 +39,7 @@ def write_kernel(kernel: Kernel, path: PathLike) -> None:
 def kernel_text(kernel: Kernel) -> str:
     surface = kernel.variants.shared if kernel.variants else kernel.surface
     document: dict[str, Any] = {
-        "format": FORMAT,
-        "format_version": 2 if surface and surface.repertoire != BY_FAMILY else 1,
+        **stamp("kernel", 2 if surface and surface.repertoire != BY_FAMILY else 1),
         "provenance": kernel.provenance,
         "pitches": kernel.pitches,
     }
@@ -62,28 +55,11 @@ def kernel_text(kernel: Kernel) -> str:
         document["pooling"] = asdict(kernel.pooling)
     if kernel.tallies is not None:
         document["tallies"] = kernel.tallies
-    return _laid_out(document) + "\n"
-
-
-def _laid_out(value: Any, indent: str = "") -> str:
-    """JSON with a line for each field and each row, so that files can be read and compared."""
-    inner = indent + " "
-    if isinstance(value, dict) and value:
-        lines = (f"{inner}{json.dumps(str(k))}: {_laid_out(v, inner)}" for k, v in value.items())
-        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return "[\n" + ",\n".join(inner + json.dumps(row) for row in value) + f"\n{indent}]"
-    return json.dumps(value, default=lambda array: array.tolist(), allow_nan=False)
+    return laid_out(document) + "\n"
 
 
 def _from_document(source: str, document: dict[str, Any]) -> Kernel:
-    if document.get("format") != FORMAT:
-        raise InputError(f"{source} is not a kernel. Give the file that `fit --out` wrote.")
-    if document["format_version"] not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{source} has kernel format version {document['format_version']!r}, and this "
-            f"release reads up to version {FORMAT_VERSION}. Upgrade baseball_spiel."
-        )
+    check_stamp(document, "kernel", FORMAT_VERSION, source, "fit --out")
     if "surface" in document:
         surface = parts.surface(document["surface"])
         with np.errstate(all="ignore"):
@@ -109,7 +85,7 @@ def _from_document(source: str, document: dict[str, Any]) -> Kernel:
     if "tallies" in document:
         counts = (1, 1) if len(document["tallies"]) == 1 else parts.COUNTS
         shape = (*counts, len(ZONE_PITCHES), *POSSIBLE.shape)
-        tallies = parts.array(document, "tallies", *shape, least=0).astype(int)
+        tallies = array(document, "tallies", *shape, least=0).astype(int)
     return replace(
         kernel,
         provenance=dict(document["provenance"]),

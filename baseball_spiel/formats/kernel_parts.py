@@ -1,11 +1,11 @@
 """The fitted parts of a JSON kernel, checked as they are read. A fault is a `ValueError`."""
 
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.formats.documents import Part, array
 from baseball_spiel.model import leanings, zone
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS, League, Play, Pooling
@@ -14,17 +14,9 @@ from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface
 from baseball_spiel.model.variants import SEASONS, Season, Variants
 
-Part = dict[str, Any]
 COUNTS = (REAL_BALLS, REAL_STRIKES)
 _ACTIONS, _OUTCOMES = POSSIBLE.shape
 _SINCE_VERSION_2 = ("repertoire", "tilt", "illusions", "tail")
-
-
-def array(part: Part, name: str, *shape: int, least: float = -np.inf) -> Array:
-    numbers = np.array(part[name], dtype=float)
-    if numbers.shape != shape or not np.all(np.isfinite(numbers) & (numbers >= least)):
-        raise ValueError(f"{name} has the wrong shape or an impossible number")
-    return numbers
 
 
 def _perception(part: Part) -> Perception:

@@ -40,8 +40,8 @@ class BatchEnvironment:
     `reset()` and `step(actions)` return a step with `player[n]`, `tensors[n, size]`,
     `legal[n, actions]`, `rewards[n, 2]` and `done[n]`. The tensors are the mover's
     `information_state_tensor`, or his `observation_tensor` with `view="observation"`. A finished
-    row starts again at once, so all rows have the same mover: the pitcher, then the batter.
-    The same `seed` and actions give the same steps.
+    row starts again at once, with new cards if the game has any, so all rows have the same mover:
+    the pitcher, then the batter. The same `seed` and actions give the same steps.
     """
 
     def __init__(
@@ -71,12 +71,18 @@ class BatchEnvironment:
             np.random.SeedSequence(seed, spawn_key=(2**31,))
         )
         self._cues: Array = _cumulative(model.cue_probabilities)
-        self._outcomes: Array = _cumulative(model.table)
+        self._outcomes: Array = _cumulative(model.tables)
         self._board: Array = model.rules.board
         self._context_after: Array = model.kernel.context_after
         self._payoffs: Array = model.rules.payoffs(model.utilities)
         self._recalls: bool = self._layout.sights[PITCHER].perfect_recall
         self._start_all()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_cards" not in state:  # pickled by version 0.2
+            state["_cards"] = np.zeros((len(PLAYERS), state["size"]), np.intp)
+            state["_outcomes"] = state["_outcomes"][None, None]
+        vars(self).update(state)
 
     def _start_all(self) -> None:
         self._player: int = PITCHER
@@ -87,6 +93,13 @@ class BatchEnvironment:
         self._cue: Array = np.full(self.size, NONE)
         kept = self._model.size.longest if self._recalls else 1
         self._past = np.full((kept, len(Cycle._fields), self.size), NONE, np.int16)
+        self._cards: Array = np.zeros((len(PLAYERS), self.size), np.intp)
+        self._deal(np.ones(self.size, bool))
+
+    def _deal(self, rows: Array) -> None:
+        if self._model.deck:
+            for held, cards in zip(self._cards, self._model.cards, strict=True):
+                held[rows] = self._random.integers(cards, size=np.count_nonzero(rows))
 
     def reset(self) -> Step:
         """Starts every row at 0-0. The random numbers go on from where they were."""
@@ -100,7 +113,8 @@ class BatchEnvironment:
         if self._player == PITCHER:
             self._pitch, self._cue = moves, self._draw(self._cues[*where, moves])
         else:
-            outcome = self._draw(self._outcomes[*where, self._pitch, self._cue, moves])
+            deal = self._cards if self._model.deck else (0, 0)
+            outcome = self._draw(self._outcomes[*deal, *where, self._pitch, self._cue, moves])
             runs, done = self._payoffs[self._count, outcome], self._finish_pitch(moves, outcome)
         self._player = 1 - self._player
         return self._step(runs, done)
@@ -132,11 +146,12 @@ class BatchEnvironment:
         self._count = np.where(done, 0, reached)
         self._previous = np.where(done, 0, self._context_after[self._pitch])
         self._thrown = np.where(done, 0, self._thrown + 1)
+        self._deal(done)
         return done
 
     def _step(self, runs: Array, done: Array) -> Step:
         past: Any = self._past[: self._thrown.max()]
-        fields: dict[str, Any] = {"count_index": self._count}
+        fields: dict[str, Any] = {"count_index": self._count, "cards": self._cards}
         if self._player == BATTER:
             fields["cue"] = self._cue
         phase = PITCH if self._player == PITCHER else DECISION

@@ -12,6 +12,7 @@ from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.layout import VIEWS, Layout
 from baseball_spiel.game.observer import BaseballObserver
 from baseball_spiel.game.parameters import (
+    CARD_GAME,
     DEFAULTS,
     build_model,
     check_types,
@@ -52,7 +53,9 @@ class BaseballGame(pyspiel.Game):
         largest = max(abs(referee.utilities[result]) for result in model.size.results)
         info = pyspiel.GameInfo(
             num_distinct_actions=max(len(model.kernel.pitches), len(ACTIONS)),
-            max_chance_outcomes=FIRST_CUE_MOVE + len(model.kernel.cues) * referee.has_cues,
+            max_chance_outcomes=max(
+                FIRST_CUE_MOVE + len(model.kernel.cues) * referee.has_cues, *model.cards
+            ),
             num_players=2,
             min_utility=-largest,
             max_utility=largest,
@@ -75,7 +78,10 @@ class BaseballGame(pyspiel.Game):
         return {view: Layout.of_view(self.model, view) for view in VIEWS}
 
     def new_initial_state(self) -> BaseballState:
-        return BaseballState(self)
+        state = BaseballState(self)
+        if self.model.deck:
+            state.position = self.referee.start
+        return state
 
     def make_py_observer(
         self,
@@ -131,7 +137,7 @@ def parse_game(text: str) -> tuple[str, dict[str, Any]]:
 
 def parameter_value(key: str, text: str) -> Any:
     """Typed by the parameter, not by its looks, so that a mistake gets our own message."""
-    kind, text = type(DEFAULTS["python_baseball"].get(key, "")), text.strip()
+    kind, text = type(DEFAULTS[CARD_GAME].get(key, "")), text.strip()
     if kind is bool:
         return {"true": True, "false": False}.get(text.lower(), text)
     return int(text) if kind is int and text.removeprefix("-").isdecimal() else text

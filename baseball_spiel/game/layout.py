@@ -1,7 +1,7 @@
 """The one description of the tensors, for a single state and for batches alike.
 
-The pitch is the only secret. It is the pitcher's until its outcome is known, or for good when
-`reveal_pitches` is false. Cues, the batter's actions and outcomes are public.
+A card is its holder's secret. The pitch is the pitcher's until its outcome is known, or for good
+when `reveal_pitches` is false. Cues, the batter's actions and outcomes are public.
 """
 
 import math
@@ -13,9 +13,9 @@ import pyspiel
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import unknown
-from baseball_spiel.game.position import OVER, PHASES, Position
+from baseball_spiel.game.position import DEALS, OVER, PHASES, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PITCHER, PLAYERS, RESULTS
+from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, PLAYERS, RESULTS
 
 VIEWS = ("information_state", "observation")
 
@@ -23,7 +23,8 @@ VIEWS = ("information_state", "observation")
 class Sight(NamedTuple):
     perfect_recall: bool
     public: bool
-    private: bool  # whether the pitcher's secrets are in view
+    private: bool  # whether the pitch is in view
+    cards: tuple[int, ...] = ()  # the players whose cards are
 
     def includes_past_pitches(self, model: PlateAppearance) -> bool:
         return self.private or (self.public and model.reveal_pitches)
@@ -41,6 +42,9 @@ def _shapes(model: PlateAppearance, kind: pyspiel.IIGObservationType) -> dict[st
     shapes: dict[str, tuple[int, ...]] = {"player": (len(PLAYERS),)}
     if kind.private_info != pyspiel.PrivateInfoType.NONE:
         shapes["pitch"] = (pitches,)
+    if model.deck and kind.private_info != pyspiel.PrivateInfoType.NONE:
+        both = kind.private_info == pyspiel.PrivateInfoType.ALL_PLAYERS
+        shapes["card"] = (len(PLAYERS), max(model.cards)) if both else (max(model.cards),)
     if kind.perfect_recall:
         shapes["past_pitches"] = (past, pitches)
     else:
@@ -66,6 +70,16 @@ def _shapes(model: PlateAppearance, kind: pyspiel.IIGObservationType) -> dict[st
     return shapes
 
 
+def _sight(model: PlateAppearance, kind: pyspiel.IIGObservationType, player: int) -> Sight:
+    holders = {
+        pyspiel.PrivateInfoType.NONE: (),
+        pyspiel.PrivateInfoType.SINGLE_PLAYER: (player,),
+        pyspiel.PrivateInfoType.ALL_PLAYERS: (PITCHER, BATTER),
+    }[kind.private_info]
+    cards = holders if model.deck else ()
+    return Sight(kind.perfect_recall, kind.public_info, PITCHER in holders, cards)
+
+
 class Layout:
     """Named pieces, end to end. Each holds a 1 at what it shows, and 0 elsewhere."""
 
@@ -73,16 +87,7 @@ class Layout:
         self.model, self.shapes = model, _shapes(model, kind)
         *starts, self.size = accumulate(map(math.prod, self.shapes.values()), initial=0)
         self.starts = dict(zip(self.shapes, starts, strict=True))
-        secrets = pyspiel.PrivateInfoType
-        self.sights = [
-            Sight(
-                kind.perfect_recall,
-                kind.public_info,
-                kind.private_info == secrets.ALL_PLAYERS
-                or (kind.private_info == secrets.SINGLE_PLAYER and player == PITCHER),
-            )
-            for player in range(len(PLAYERS))
-        ]
+        self.sights = [_sight(model, kind, player) for player in range(len(PLAYERS))]
         self._runners = [base - 1 for base in model.record.runners]
         self._counts = np.array(model.rules.counts).T
 
@@ -102,11 +107,13 @@ class Layout:
 
         if sight.private:
             marks.append((start["pitch"], at.pitch))
+        for row, holder in enumerate(sight.cards):
+            marks.append((start["card"] + row * self.shapes["card"][-1], at.cards[holder]))
         if sight.public:
             marks += [(start["bases"], base) for base in self._runners]
             marks += [
                 (start["outs"], model.record.outs),
-                (start["phase"], at.phase),
+                (start["phase"], NONE if at.phase in DEALS else at.phase),
                 (start["cue"], at.cue),
                 (start["action"], at.action),
                 (start["result"], at.result),
@@ -148,6 +155,16 @@ class Layout:
             elif index != NONE:
                 tensors[:, start + index] = 1
         return tensors
+
+    def tensors_by_card(self, player: int, at: Position, rows: int) -> Array:
+        """As `tensors`, with each row repeated for every card that the player may hold."""
+        if not self.model.has_secret_cards:
+            return self.tensors(player, at, rows)
+        cards = np.arange(self.model.cards[player])
+        undealt = self.tensors(player, at._replace(cards=(NONE, NONE)), rows)
+        tensors = np.repeat(undealt[:, None], len(cards), axis=1)
+        tensors[:, cards, self.starts["card"] + cards] = 1
+        return tensors.reshape(-1, self.size)
 
     def legal(self, player: int, rows: int) -> Array:
         """[row, action], over the game's distinct actions."""

@@ -6,7 +6,7 @@ import numpy as np
 import pyspiel
 
 from baseball_spiel.game.layout import Layout, Sight
-from baseball_spiel.game.position import OVER, PITCH, Position
+from baseball_spiel.game.position import DEALS, OVER, PITCH, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PLAYERS, RESULTS
 
@@ -15,10 +15,15 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
     """For example 'bases empty, no outs | 0-0: fastball_top, take, ball | 1-0: pitch'."""
     kernel, counts = model.kernel, model.rules.counts
     sees_past = view.includes_past_pitches(model)
+    cards = [
+        f"{PLAYERS[holder]}'s card {position.cards[holder]}"
+        for holder in view.cards
+        if model.deck and position.cards[holder] != NONE
+    ]
     if not view.public:
         past = position.cycles if view.perfect_recall else position.cycles[-1:]
         thrown = [*(cycle.pitch for cycle in past), position.pitch] if view.private else []
-        return " | ".join(kernel.pitches[pitch] for pitch in thrown if pitch != NONE)
+        return " | ".join(cards + [kernel.pitches[pitch] for pitch in thrown if pitch != NONE])
 
     def words(seen: bool, pitch: int, cue: int, action: int) -> str:
         text = kernel.pitches[pitch] if seen else "pitch"
@@ -26,7 +31,7 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
             text += f" looks like {kernel.cues[cue]}"
         return text if action == NONE else f"{text}, {ACTIONS[action]}"
 
-    parts = [str(model.record)]
+    parts = [*cards, str(model.record)]
     if view.perfect_recall:
         parts += [
             f"{counts[count]}: {words(sees_past, pitch, cue, action)}, {OUTCOMES[outcome]}"
@@ -38,6 +43,8 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
     now = f"{count}, {count.fouls} fouled off" if count.fouls else str(count)
     if position.phase == OVER:
         now = RESULTS[position.result]
+    elif position.phase in DEALS:
+        now = f"dealing to the {PLAYERS[DEALS.index(position.phase)]}"
     elif position.phase != PITCH:
         now += f": {words(view.private, position.pitch, position.cue, position.action)}"
     return " | ".join([*parts, now])

@@ -10,6 +10,7 @@ from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.catalog import StoredFile
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
+from baseball_spiel.model.deck import MAX_CARDS, Deck
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.plate_appearance import PlateAppearance
@@ -48,6 +49,8 @@ _LATER: Parameters = {
     "digests": "",
 }
 _FULL |= _LATER
+CARD_GAME = "python_bayesian_baseball"
+CARD_COUNTS = ("pitcher_cards", "batter_cards")
 DEFAULTS: dict[str, Parameters] = {
     "python_baseball": _FULL,
     "python_tiny_baseball": _FULL
@@ -67,7 +70,16 @@ DEFAULTS: dict[str, Parameters] = {
         "run_expectancy": "fixed_point",
         "max_fouls": 20,
     },
+    CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4),
 }
+# Why the card game takes these only at their defaults.
+_NOT_WITH_CARDS = {
+    "kernel": "its probabilities come from the deck. Give a deck from `fit --model=deck`",
+    "reveal_pitches": "its solvers need past pitches to be public. Leave it at true",
+} | dict.fromkeys(
+    ("control_error", "perception_error", "pitcher_hand", "batter_side", "season"),
+    "a card is one player in one season, with no aims or cues. Leave it out",
+)
 PAYOFFS = ("runs", "wins")
 _RANGES = {
     "balls": (1, MAX_COUNT),
@@ -76,13 +88,15 @@ _RANGES = {
     "control_error": (0, 300),
     "perception_error": (0, 300),
     "season": (SEASONS[0], 2100),
-}
+} | dict.fromkeys(CARD_COUNTS, (1, MAX_CARDS))
 _KINDS = {int: "a whole number", bool: "true or false", str: "a name"}
 
 
 def check_types(name: str, given: Mapping[str, Any]) -> None:
     defaults = DEFAULTS[name]
     for key, value in given.items():
+        if key not in defaults and key in DEFAULTS[CARD_GAME]:
+            raise InputError(f"{name} has no cards. Use {CARD_GAME}, or leave out {key}.")
         if key not in defaults:
             raise unknown("game parameter", key, defaults)
         if type(value) is not (kind := type(defaults[key])):
@@ -112,8 +126,8 @@ def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
 
 
 def in_game_string(name: str, parameters: Parameters) -> Parameters:
-    defaults = DEFAULTS[name]
-    return {k: value for k, value in parameters.items() if k not in _LATER or value != defaults[k]}
+    defaults, quiet = DEFAULTS[name], {*_LATER, *(_NOT_WITH_CARDS if name == CARD_GAME else ())}
+    return {k: value for k, value in parameters.items() if k not in quiet or value != defaults[k]}
 
 
 def _pitch_names(kernel: Kernel, given: str) -> list[str]:
@@ -161,13 +175,26 @@ def _situation(parameters: Parameters) -> Situation | None:
     return None
 
 
-def _kernel(file: StoredFile, parameters: Parameters) -> Kernel:
+def _cards_in_play(deck: Deck, parameters: Parameters) -> Deck:
+    for key, cause in _NOT_WITH_CARDS.items():
+        if parameters[key] != _FULL[key]:
+            raise InputError(f"{CARD_GAME} cannot take {key}={parameters[key]}: {cause}.")
+    for key, own in zip(CARD_COUNTS, deck.cards, strict=True):
+        if parameters[key] > len(own):
+            raise InputError(
+                f"{key} is {parameters[key]}, and the deck has only {len(own)} for that side. "
+                f"Give at most {len(own)}, or fit the deck to more pitches."
+            )
+    return deck.top(*(parameters[key] for key in CARD_COUNTS))
+
+
+def _kernel(stored: Kernel, parameters: Parameters) -> Kernel:
     setting = _setting(parameters)
-    if file.parsed.variants and setting.season != parameters["season"]:
+    if stored.variants and setting.season != parameters["season"]:
         notify(
             f"There is no fit of {parameters['season']}, so the nearest is used: {setting.season}."
         )
-    kernel = adjusted(file.parsed.at(setting), parameters)
+    kernel = adjusted(stored.at(setting), parameters)
     if parameters["pitches"] != "all":
         parameters["pitches"] = pitches_parameter(kernel.pitches)
     return kernel
@@ -183,12 +210,13 @@ def build_model(
     if usual_table and parameters["base_running"] != "paper":
         parameters["run_expectancy"] = "fixed_point"
     for key, (least, most) in _RANGES.items():
-        if not least <= parameters[key] <= most:
+        if not least <= parameters.get(key, least) <= most:
             raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
     record = checked_record(parameters["bases"], parameters["outs"])
     files = {}
     for kind in catalog.PARSERS:
-        if parameters[kind] not in catalog.WORDS[kind]:
+        unused = kind == ("kernel" if name == CARD_GAME else "deck")
+        if not unused and parameters[kind] not in catalog.WORDS[kind]:
             files[kind], parameters[kind] = _file(kind, parameters)
     own = (file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind))
     parameters["digests"] = "+".join(file.digest for file in own)
@@ -196,14 +224,16 @@ def build_model(
     running: Any = files["base_running"].parsed if "base_running" in files else None
     if situation or "run_expectancy" not in files:
         running = running or catalog.load_base_running("paper")
+    deck = _cards_in_play(files["deck"].parsed, parameters) if "deck" in files else None
     model = PlateAppearance(
         make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"]),
-        _kernel(files["kernel"], parameters),
+        _kernel(deck.kernel if deck else files["kernel"].parsed, parameters),
         record,
         files["run_expectancy"].parsed if "run_expectancy" in files else running.run_expectancy,
         parameters["reveal_pitches"],
         running,
         situation,
+        deck,
     )
     if model.is_decided:
         notify(f"The game is decided ({situation}), so every action is worth the same.")

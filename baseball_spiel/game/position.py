@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
 
 PHASES = ("pitch", "cue", "decision", "outcome", "over")
 PITCH, CUE, DECISION, OUTCOME, OVER = range(len(PHASES))
+# Chance's two moves before the first pitch, in a game with a deck. The tensors show no phase then.
+DEALS = PITCHERS_DEAL, BATTERS_DEAL = len(PHASES), len(PHASES) + 1
 FIRST_CUE_MOVE = len(OUTCOMES)  # chance's moves are the outcomes, then the cues
 
 
@@ -30,6 +34,7 @@ class Position(NamedTuple):
     action: int = NONE
     cycles: tuple[Cycle, ...] = ()
     result: int = NONE
+    cards: tuple[int, int] = (0, 0)  # by player; NONE until dealt
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Position":
         # OpenSpiel deep-copies a state's attributes on every clone.
@@ -41,6 +46,7 @@ class Referee:
 
     def __init__(self, model: PlateAppearance) -> None:
         self.model = model
+        self.start = Position(PITCHERS_DEAL, cards=(NONE, NONE)) if model.deck else Position()
         self.has_cues = len(model.kernel.cues) > 1
         self.legal_moves = [list(range(len(names))) for names in (model.kernel.pitches, ACTIONS)]
         self.utilities: list[float] = model.utilities.tolist()
@@ -51,38 +57,47 @@ class Referee:
         self._branches: dict[tuple[int, ...], list[tuple[int, float]]] = {}
 
     def chance_moves(self, position: Position) -> list[tuple[int, float]]:
-        key = position[:6]
+        key = position[:6] + position.cards
         if key not in self._branches:
             thrown = self._board[position.count_index], position.previous, position.pitch
-            if position.phase == CUE:
+            if position.phase in DEALS:
+                first, weights = 0, np.ones(self.model.cards[DEALS.index(position.phase)])
+            elif position.phase == CUE:
                 first, weights = FIRST_CUE_MOVE, self.model.cue_probabilities[thrown]
             else:
-                first, weights = 0, self.model.table[thrown][position.cue, position.action]
+                table = self.model.tables[position.cards]
+                first, weights = 0, table[thrown][position.cue, position.action]
             shares = enumerate((weights / weights.sum()).tolist(), start=first)
             self._branches[key] = [(move, share) for move, share in shares if share > 0]
         return self._branches[key]
 
     def after(self, position: Position, move: int) -> Position:
-        phase, count, previous, pitch, cue, action, cycles, _ = position
+        phase, count, previous, pitch, cue, action, cycles, _, cards = position
         if phase == PITCH and 0 <= move < len(self._context_after):
             if self.has_cues:
-                return Position(CUE, count, previous, move, NONE, NONE, cycles)
-            return Position(DECISION, count, previous, move, 0, NONE, cycles)
+                return Position(CUE, count, previous, move, NONE, NONE, cycles, NONE, cards)
+            return Position(DECISION, count, previous, move, 0, NONE, cycles, NONE, cards)
         if phase == DECISION and 0 <= move < len(ACTIONS):
-            return Position(OUTCOME, count, previous, pitch, cue, move, cycles)
-        if phase not in (CUE, OUTCOME) or move not in dict(self.chance_moves(position)):
+            return Position(OUTCOME, count, previous, pitch, cue, move, cycles, NONE, cards)
+        if phase in (PITCH, DECISION, OVER) or move not in dict(self.chance_moves(position)):
             raise ValueError(f"Move {move} is not legal here. Choose from legal_actions().")
+        if phase == PITCHERS_DEAL:
+            return Position(BATTERS_DEAL, cards=(move, NONE))
+        if phase == BATTERS_DEAL:
+            return Position(cards=(cards[0], move))
         if phase == CUE:
-            return Position(DECISION, count, previous, pitch, move - FIRST_CUE_MOVE, NONE, cycles)
+            cue = move - FIRST_CUE_MOVE
+            return Position(DECISION, count, previous, pitch, cue, NONE, cycles, NONE, cards)
         cycles += (Cycle(count, pitch, cue, action, move),)
         reached = self._next_count[count][move]
         if reached == NONE:
             result = self._result[count][move]
-            return Position(OVER, count, previous, NONE, NONE, NONE, cycles, result)
-        return Position(PITCH, reached, self._context_after[pitch], NONE, NONE, NONE, cycles)
+            return Position(OVER, count, previous, NONE, NONE, NONE, cycles, result, cards)
+        previous = self._context_after[pitch]
+        return Position(PITCH, reached, previous, NONE, NONE, NONE, cycles, NONE, cards)
 
     def replay(self, moves: Iterable[int]) -> Position:
-        position = Position()
+        position = self.start
         for move in moves:
             position = self.after(position, move)
         return position
@@ -90,6 +105,10 @@ class Referee:
     def position_of(self, state: Any) -> Position:
         """Also for the states of OpenSpiel's wrappers, such as a cached tree."""
         return getattr(state, "position", None) or self.replay(state.history())
+
+    def deal_moves(self, player: int = 0, card: int = 0) -> list[int]:
+        """Moves that lead to the first pitch with that card in that player's hand."""
+        return [card * (each == player) for each in range(2)] if self.model.deck else []
 
     def delivery_moves(self, pitch: int, cue: int) -> list[int]:
         """The moves that lead from the start of a pitch to the batter's decision."""

@@ -1,7 +1,7 @@
-"""Drawing the pitches that the batter has not seen, given all that he has.
+"""Drawing what a player has not seen, given all that he has: the other's card, and pitches.
 
-A state does not know the pitcher's policy, so each pitch is taken to be as likely as any other
-before the cues and outcomes are seen.
+A state does not know the players' policies. So a choice says nothing about its player's card, and
+each pitch is taken to be as likely as any other before the cues and outcomes are seen.
 """
 
 from collections.abc import Callable
@@ -14,11 +14,32 @@ from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import NONE
 
 
+def _draw(weights: Array, sampler: Callable[[], float]) -> int:
+    bounds = np.cumsum(weights)
+    return int(np.searchsorted(bounds / bounds[-1], sampler(), side="right"))
+
+
+def deal_odds(model: PlateAppearance, at: Position) -> Array:
+    """[pitcher's card, batter's card]: the posterior of the deal, given the outcomes alone."""
+    odds, board = np.ones(model.cards), model.rules.board
+    for count, pitch, cue, action, outcome in at.cycles:
+        odds *= model.tables[:, :, board[count], 0, pitch, cue, action, outcome]
+        odds /= odds.max()
+    return odds / odds.sum()
+
+
+def resampled_card(
+    model: PlateAppearance, at: Position, holder: int, sampler: Callable[[], float]
+) -> int:
+    # Before the batter has a card there is no outcome either, and any card stands for his.
+    return _draw(deal_odds(model, at).take(at.cards[1 - holder], axis=1 - holder), sampler)
+
+
 def _likelihoods(model: PlateAppearance, at: Position) -> list[Array]:
     """For each pitch thrown, [previous, pitch]: the chance of what the batter then saw."""
     board, pitches = model.rules.board, np.arange(len(model.kernel.pitches))
     seen = [
-        model.table[board[count], :, :, cue, action, outcome]
+        model.tables[at.cards][board[count], :, :, cue, action, outcome]
         * (pitches == pitch if model.reveal_pitches else 1)
         for count, pitch, cue, action, outcome in at.cycles
     ]
@@ -39,7 +60,6 @@ def resampled_pitches(
         later = weights[-1].sum(axis=1) / weights[-1].sum()
     pitches, context = [], 0
     for by_context in reversed(weights):
-        bounds = np.cumsum(by_context[context])
-        pitches.append(int(np.searchsorted(bounds / bounds[-1], sampler(), side="right")))
+        pitches.append(_draw(by_context[context], sampler))
         context = context_after[pitches[-1]]
     return pitches

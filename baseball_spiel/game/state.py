@@ -6,13 +6,13 @@ import pyspiel
 
 from baseball_spiel.game.layout import Sight
 from baseball_spiel.game.observer import describe
-from baseball_spiel.game.position import FIRST_CUE_MOVE, OVER, Position
-from baseball_spiel.game.resampling import resampled_pitches
-from baseball_spiel.model.rules import ACTIONS, BATTER, OUTCOMES, PITCHER
+from baseball_spiel.game.position import DEALS, FIRST_CUE_MOVE, OVER, Position
+from baseball_spiel.game.resampling import resampled_card, resampled_pitches
+from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER
 
 _CHANCE, _TERMINAL = int(pyspiel.PlayerId.CHANCE), int(pyspiel.PlayerId.TERMINAL)
-_PLAYER_BY_PHASE = (PITCHER, _CHANCE, BATTER, _CHANCE, _TERMINAL)
-_EVERYTHING = Sight(perfect_recall=True, public=True, private=True)
+_PLAYER_BY_PHASE = (PITCHER, _CHANCE, BATTER, _CHANCE, _TERMINAL, _CHANCE, _CHANCE)
+_EVERYTHING = Sight(perfect_recall=True, public=True, private=True, cards=(PITCHER, BATTER))
 
 
 class BaseballState(pyspiel.State):
@@ -68,14 +68,15 @@ class BaseballState(pyspiel.State):
 
     def resample_from_infostate(self, player: int, sampler: Callable[[], float]) -> "BaseballState":
         """A state that `player` cannot tell from this one. `sampler` gives numbers in [0, 1)."""
-        if player == PITCHER:
-            return self.clone()
-        game, moves = self.get_game(), self.history()
-        places = [place for place, step in enumerate(self.full_history()) if step.player == PITCHER]
-        for place, pitch in zip(
-            places, resampled_pitches(game.model, self.position, sampler), strict=True
-        ):
-            moves[place] = pitch
+        game, moves, at, other = self.get_game(), self.history(), self.position, 1 - player
+        if game.model.deck and at.cards[other] != NONE:
+            moves[other] = resampled_card(game.model, at, other, sampler)
+        if player == BATTER:
+            places = [n for n, step in enumerate(self.full_history()) if step.player == PITCHER]
+            for place, pitch in zip(
+                places, resampled_pitches(game.model, at, sampler), strict=True
+            ):
+                moves[place] = pitch
         state = game.new_initial_state()
         for move in moves:
             state.apply_action(move)
@@ -88,6 +89,8 @@ class BaseballState(pyspiel.State):
         kernel = self.get_game().model.kernel
         if player != _CHANCE:
             return (kernel.pitches, ACTIONS)[player][action]
+        if self.position.phase in DEALS or (action >= FIRST_CUE_MOVE and len(kernel.cues) == 1):
+            return f"card {action}"
         if action < FIRST_CUE_MOVE:
             return OUTCOMES[action]
         return f"looks like {kernel.cues[action - FIRST_CUE_MOVE]}"

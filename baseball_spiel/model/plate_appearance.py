@@ -1,4 +1,4 @@
-"""A plate appearance: rules, a kernel and the worth of each result."""
+"""A plate appearance: rules, a kernel, any cards, and the worth of each result."""
 
 import math
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.base_running import BaseRunning, result_utilities
+from baseball_spiel.model.deck import Deck
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import Record, RunExpectancy
 from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
@@ -18,8 +19,8 @@ from baseball_spiel.payoff_range import PayoffRange
 
 
 class TreeSize(NamedTuple):
-    histories: int  # starts of a pitch: the pitcher's information sets
-    cells: int  # (history, pitch, cue, action): what a solver stores, and what limits count
+    histories: int  # starts of a pitch: the pitcher's information sets, for each of his cards
+    cells: int  # (deal, history, pitch, cue, action): what a matrix stores, and what limits count
     nodes: int  # OpenSpiel states
     longest: int  # pitches in the longest plate appearance
     results: frozenset[int]  # those that can happen
@@ -34,6 +35,7 @@ class PlateAppearance:
     reveal_pitches: bool = True
     base_running: BaseRunning | None = None  # None: the paper's rules
     situation: Situation | None = None  # given if the payoff is wins
+    deck: Deck | None = None  # the cards in play. The kernel is then their league's.
 
     def __post_init__(self) -> None:
         covered = self.kernel.probabilities.shape
@@ -78,18 +80,40 @@ class PlateAppearance:
         unit = self.payoff_range.unit
         return 1.0 if 1 / 8 <= unit <= 8 else 2.0 ** round(math.log2(unit))
 
+    @property
+    def cards(self) -> tuple[int, int]:
+        """How many each player may be dealt. With no deck, each has the one that both know."""
+        return (len(self.deck.cards[0]), len(self.deck.cards[1])) if self.deck else (1, 1)
+
+    @property
+    def has_secret_cards(self) -> bool:
+        return self.cards != (1, 1)
+
+    @cached_property
+    def tables(self) -> Array:
+        """[pitcher's card, batter's card, place on the scoreboard, previous, pitch, cue, action,
+        outcome], as the tree has it. Its zeros are the same for every deal.
+        """
+        board = self.rules.balls, self.rules.strikes
+        if self.deck:
+            pairs = self.deck.probabilities(self.kernel.pitches)
+            probabilities = np.expand_dims(pairs, (2, 3, 4, 6))
+        else:
+            probabilities = self.kernel.probabilities[None, None, : board[0], : board[1]]
+        rest = probabilities.shape[4:]
+        tables = np.broadcast_to(self.as_played(probabilities), (*self.cards, *board, *rest))
+        return tables.reshape(*self.cards, -1, *rest)
+
     @cached_property
     def table(self) -> Array:
-        """[place on the scoreboard, previous, pitch, cue, action, outcome], as the tree has it."""
-        rules = self.rules
-        table = self.as_played(self.kernel.probabilities[: rules.balls, : rules.strikes])
-        rest = table.shape[2:]
-        return np.broadcast_to(table, (rules.balls, rules.strikes, *rest)).reshape(-1, *rest)
+        """`tables` for the only deal."""
+        assert not self.has_secret_cards
+        return self.tables[0, 0]
 
     @cached_property
     def cue_probabilities(self) -> Array:
-        """[place on the scoreboard, previous, pitch, cue]."""
-        return self.table[..., 0, :].sum(axis=-1)
+        """[place on the scoreboard, previous, pitch, cue]. They do not depend on the cards."""
+        return self.tables[0, 0, ..., 0, :].sum(axis=-1)
 
     def as_played(self, probabilities: Array) -> Array:
         """With no fouls replayed, a foul is just a strike and gets no branch of its own."""
@@ -102,16 +126,16 @@ class PlateAppearance:
 
     @property
     def splits_into_subgames(self) -> bool:
-        return self.reveal_pitches or not self.kernel.has_sequencing
+        return not self.has_secret_cards and (self.reveal_pitches or not self.kernel.has_sequencing)
 
     @cached_property
     def size(self) -> TreeSize:
         """Counted from the rules, without building the tree."""
-        rules, board = self.rules, self.rules.board
-        contexts, pitches, cues = self.table.shape[1:4]
+        rules, board, table = self.rules, self.rules.board, self.tables[0, 0]
+        contexts, pitches, cues = table.shape[1:4]
         leads_to = np.eye(contexts, dtype=int)[self.kernel.context_after]
         # b: place on the scoreboard, v: previous, p: pitch, o: outcome, w: the next previous
-        branches = np.einsum("bvpo,pw->bvwo", (self.table > 0).sum(axis=(3, 4)), leads_to)
+        branches = np.einsum("bvpo,pw->bvwo", (table > 0).sum(axis=(3, 4)), leads_to)
         decisions = (self.cue_probabilities > 0).sum(axis=(2, 3))
         # Python integers, as the counts outgrow 64 bits.
         arriving = np.zeros((len(rules.counts), contexts), dtype=object)
@@ -132,6 +156,7 @@ class PlateAppearance:
                 else:
                     arriving[reached, after] += children
                     depth[reached, after] = max(depth[reached, after], depth[count, context] + 1)
-        total = arriving.sum()
-        longest = int(depth.max()) + 1
-        return TreeSize(total, total * pitches * cues * 2, nodes, longest, frozenset(results))
+        total, deals = arriving.sum(), math.prod(self.cards)
+        nodes = deals * nodes + (1 + self.cards[0] if self.deck else 0)
+        cells, longest = deals * total * pitches * cues * 2, int(depth.max()) + 1
+        return TreeSize(total, cells, nodes, longest, frozenset(results))

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from baseball_spiel.benchmarking.ladder import bracket_of
 from baseball_spiel.benchmarking.results import BenchmarkResults
-from baseball_spiel.report.tables import Shown, cell, table
+from baseball_spiel.report.cells import Shown, cell, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -121,14 +122,22 @@ def _cells(run: Mapping[str, Any]) -> list[str]:
     ]
 
 
+def value_of(instance: Mapping[str, Any]) -> str:
+    """Exact, or else the rung's certified bracket."""
+    if instance["exact_value"] is None and (bracket := bracket_of(instance["game"])):
+        return "{:.7f} to {:.7f}".format(*bracket)
+    return cell(instance["exact_value"], ".12f")
+
+
 def benchmark_tables(results: BenchmarkResults) -> Shown:
     headers = ["<Solver", "<Status", "Iterations", "Solve\ns", "Exploit-\nability", "Value\nerror"]
     headers += ["Compile\ns", "Tree\ns", "Set-up\ns", "Peak\nMB"]
     for instance, runs in _by_instance(results).items():
         first = runs[0]
+        kind = "value" if first["exact_value"] is None else "exact value"
         yield (
             f"{instance}: {first['information_sets_0']:,} and {first['information_sets_1']:,} "
-            f"information sets, exact value {cell(first['exact_value'], '.12f')}"
+            f"information sets, {kind} {value_of(first)}"
         )
         yield table(headers, map(_cells, runs))
         yield from (f"{run['solver']}: {run['detail']}" for run in runs if run["detail"])

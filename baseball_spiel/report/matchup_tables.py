@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from baseball_spiel.report import wording
-from baseball_spiel.report.tables import Cells, Shown, cue_table, mix_lines, table
+from baseball_spiel.report.cells import Cells, Shown, mix_lines, table
+from baseball_spiel.report.tables import cue_table
 from baseball_spiel.report.wording import count_of, span
 
 Report = Mapping[str, Any]

@@ -29,6 +29,7 @@ from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.model.surface import BANDS
 from baseball_spiel.report import matchup_tables, palette, plots, wording
+from baseball_spiel.report.path_plot import plot_path
 from baseball_spiel.report.plan_page import render_plan
 from baseball_spiel.report.templating import rendered
 from baseball_spiel.solvers.methods import solve
@@ -50,7 +51,7 @@ def _paper_figures(solutions: Sequence[Solution], path: LineOfPlay | None) -> li
     path = path or [(pitch, "take", "ball"), (pitch, "swing", "strike"), (pitch, "take", "ball")]
     figures = {
         "Leverage maps": plots.plot_leverage(shown),
-        "The reduced game's strategies along one path": plots.plot_path(reduced, path),
+        "The reduced game's strategies along one path": plot_path(reduced, path),
         "Swing rates by count beside the league's": plots.plot_swing_rates(shown),
     }
     return [(caption, _embedded(figure)) for caption, figure in figures.items()]
@@ -81,7 +82,7 @@ def _render(
     report = matchup.to_dict() if matchup else None
     figures = _paper_figures(solutions, path) if from_paper else []
     if path and not from_paper:
-        along = plots.plot_path(solutions[RECORDS.index(model.record)], path)
+        along = plot_path(solutions[RECORDS.index(model.record)], path)
         figures.append(("Strategies along the path", _embedded(along)))
     # The page is for passing around, so it names files without their folders.
     shown = {key: str(value).rpartition("/")[2] for key, value in sorted(parameters.items())}
@@ -143,6 +144,11 @@ def write_report(
         return
     matchup = subject if isinstance(subject, Matchup) else None
     game = matchup.solution.game if matchup else load_baseball(subject)
+    if game.model.deck:
+        raise InputError(
+            "The page has no place for cards. Use solve, which prints each card's strategy, "
+            "or plot_path."
+        )
     refuse_overwriting(out, files_of(game))
     with progress.track("Writing the report"):
         write_atomically(out, _render(game, matchup, method, path))

@@ -8,7 +8,7 @@ from baseball_spiel.analysis.observed import PER
 from baseball_spiel.model.kernel import aim_of, family_of
 from baseball_spiel.pitches.roster import spoken
 from baseball_spiel.report import wording
-from baseball_spiel.report.tables import Cells, Shown, table
+from baseball_spiel.report.cells import Cells, Shown, table
 
 _HANDED = {"R": "right-handed", "L": "left-handed"}
 UNSUPPORTED = "not supported by the bootstrap"

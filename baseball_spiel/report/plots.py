@@ -1,6 +1,6 @@
 """Solutions as matplotlib figures. None of these touches pyplot's global state."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from baseball_spiel.analysis.path import LineOfPlay, path_rows
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats.catalog import league_of, load_kernel
 from baseball_spiel.model import zone
@@ -26,14 +25,14 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _listed(solutions: Solutions) -> list[Solution]:
+def as_list(solutions: Solutions) -> list[Solution]:
     listed = [solutions] if isinstance(solutions, Solution) else list(solutions)
     if not listed:
         raise InputError("There is nothing to plot. Give at least one solution.")
     return listed
 
 
-def _record(solution: Solution) -> str:
+def title_of(solution: Solution) -> str:
     return solution.game.model.occasion.capitalize()
 
 
@@ -66,7 +65,7 @@ def plot_strategy(solution: Solution) -> Figure:
             panel.text(0.01, place, plain(f"{share:.0%} {name}"), va="center", fontsize=9)
         panel.set(xlim=(0, 1), ylim=(most + 0.6, -0.6))
         panel.set_title(count_of(row), loc="left", fontweight="bold")
-    figure.suptitle(f"Pitch mix and swing rate by count. {_record(solution)}")
+    figure.suptitle(f"Pitch mix and swing rate by count. {title_of(solution)}")
     return figure
 
 
@@ -90,7 +89,7 @@ def plot_aims(solution: Solution) -> Figure:
     colours = palette.family_colours(pitches)
     handles = [Patch(color=colour, label=plain(family)) for family, colour in colours.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(f"Where to aim at each count. {_record(solution)}")
+    figure.suptitle(f"Where to aim at each count. {title_of(solution)}")
     return figure
 
 
@@ -121,7 +120,7 @@ def plot_leverage(
     """
     if player not in (None, *PLAYERS):
         raise unknown("player", player, PLAYERS)
-    listed, players = _listed(solutions), [player] if player else PLAYERS
+    listed, players = as_list(solutions), [player] if player else PLAYERS
     figure = Figure((max(3.8 * len(listed), 5), 3 * len(players) + 0.4), layout="constrained")
     for panels, who in zip(
         figure.subplots(len(players), len(listed), squeeze=False), players, strict=True
@@ -139,14 +138,14 @@ def plot_leverage(
 
 def plot_swing_rates(solutions: Solutions) -> Figure:
     """A matplotlib figure of one or more solutions' swing rates by count, beside the league's."""
-    listed = _listed(solutions)
+    listed = as_list(solutions)
     first = listed[0]
     league, name = league_of(first.game.model.kernel), league_name(first)
     if first.game.get_parameters()["kernel"] == "paper":
         league, name = league_of(load_kernel("mlb_2024_april")), "League (April 2024)"
     real = {f"{b}-{s}": rate for (b, s), rate in np.ndenumerate(league.play.swing)}
     series = [
-        (_record(s), {count_of(r): r["swing"] for r in s.to_dict()["counts"]}) for s in listed
+        (title_of(s), {count_of(r): r["swing"] for r in s.to_dict()["counts"]}) for s in listed
     ]
     counts = list(series[0][1])
     figure = Figure((10, 4), layout="constrained")
@@ -164,40 +163,4 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
     )
     panel.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    return figure
-
-
-def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[str]) -> None:
-    places, below = np.arange(len(rows)), np.zeros(len(rows))
-    for index, pitch in enumerate(pitches):
-        shares = np.array([row["pitch_mix"].get(pitch, 0.0) for row in rows])
-        bars = panel.bar(places - 0.15, shares, 0.5, below, color=f"C{index}", label=plain(pitch))
-        labels = [f"{share:.0%}" if share > 0.06 else "" for share in shares]
-        panel.bar_label(bars, labels, label_type="center", color="w", fontsize=8)
-        below = below + shares
-    swings = [row["swing"] for row in rows]
-    bars = panel.bar(places + 0.27, swings, 0.26, color=palette.SWING_COLOUR, label="batter swings")
-    panel.bar_label(bars, [f"{swing:.0%}" for swing in swings], fontsize=7)
-    panel.set_xticks(places, [count_of(row) for row in rows])
-    panel.yaxis.set_major_formatter(PercentFormatter(1))
-
-
-def plot_path(solutions: Solutions, path: LineOfPlay) -> Figure:
-    """A matplotlib figure of both strategies along `path`, written as for `strategy_along`."""
-    listed = _listed(solutions)
-    along = [path_rows(solution, path) for solution in listed]
-    used = dict.fromkeys(
-        pitch for rows in along for row in rows for pitch, _ in thrown(row["pitch_mix"])
-    )
-    figure = Figure((max(3.8 * len(listed), 7), 4.2), layout="constrained")
-    panels = figure.subplots(1, len(listed), squeeze=False, sharey=True)[0]
-    for panel, solution, rows in zip(panels, listed, along, strict=True):
-        _stacked(panel, rows, list(used))
-        panel.set(ylim=(0, 1.06), xlabel="Count")
-        panel.set_title(_record(solution), fontsize=10)
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False
-    )
-    steps = "; ".join(row["then"] for row in along[0] if row["then"])
-    figure.suptitle(plain(f"Strategies along: {steps}"), fontsize=10, wrap=True)
     return figure

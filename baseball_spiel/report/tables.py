@@ -1,51 +1,15 @@
 """Solutions as tables for the terminal."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
-
-from rich import box
-from rich.console import RenderableType
-from rich.table import Table
 
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.model.surface import BANDS
-from baseball_spiel.report import wording
+from baseball_spiel.report import card_tables, wording
+from baseball_spiel.report.cells import CountDicts, Shown, mix_lines, table
 from baseball_spiel.report.wording import count_of
 from baseball_spiel.solvers.solution import Solution
-
-CountDicts = Sequence[Mapping[str, Any]]
-Shown = Iterator[RenderableType]
-Cells = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
-_MOST_PITCHES = 8
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A header that starts with < marks a column of words; the others hold numbers."""
-    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=True)
-    for header in headers:
-        words = header.startswith("<")
-        made.add_column(
-            header.lstrip("<"),
-            justify="left" if words else "right",
-            overflow="fold",
-            no_wrap=not words,
-        )
-    for row in rows:
-        made.add_row(*row)
-    return made
-
-
-def cell(number: float | None, spec: str) -> str:
-    return "-" if number is None else format(number, spec)
-
-
-def mix_lines(mix: Mapping[str, float]) -> str:
-    shown = wording.thrown(mix)
-    if len(shown) > _MOST_PITCHES:
-        shown = shown[: _MOST_PITCHES - 1]
-        shown.append(("others", sum(mix.values()) - sum(share for _, share in shown)))
-    return "\n".join(f"{share:4.0%} {pitch}" for pitch, share in shown)
 
 
 def cue_table(rows: CountDicts) -> Shown:
@@ -73,6 +37,7 @@ def solution_tables(solution: Solution) -> Shown:
         f"Value {solution.value:+.6f} {unit} for the batter "
         f"({solution.method}, exploitability {solution.exploitability:.1e})"
     )
+    yield from card_tables.value_lines(solution)
     if solution.temperature:
         yield f"Temperature {solution.temperature:g}, residual {solution.residual:.1e}"
     leverages = [
@@ -101,6 +66,7 @@ def solution_tables(solution: Solution) -> Shown:
     )
     yield wording.leverage_note(unit) + "\n"
     yield from cue_table(rows)
+    yield from card_tables.card_tables(solution)
     yield table(
         ["<", wording.play_name(solution), f" {wording.league_name(solution)}"],
         wording.beside_league(solution),
@@ -132,3 +98,4 @@ def path_tables(rows: CountDicts, record: str) -> Shown:
         ([count_of(r), mix_lines(r["pitch_mix"]), f"{r['swing']:.0%}", r["then"]] for r in rows),
     )
     yield from cue_table(rows)
+    yield from card_tables.belief_tables(rows)

@@ -12,6 +12,10 @@ from baseball_spiel.solvers.solution import Solution
 SHOWN_FROM = 0.005
 # A plate appearance moves the chance of winning about a tenth as much as the runs.
 DIGITS = {"runs": 3, "wins": 4}
+BELIEF_NOTE = (
+    "Reach is the chance that play goes this way. Where it drops far, a move was one that the "
+    "solution hardly makes, and the beliefs after it mean little."
+)
 
 
 def leverage_note(unit: str) -> str:

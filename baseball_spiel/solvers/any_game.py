@@ -1,11 +1,14 @@
-"""The public solvers for any game. They load it, build its form and hand that to `efg`."""
+"""The public solvers for any game. They hand its form to `efg`, or else walk its public tree."""
 
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any, TypeAlias, TypeGuard
 
 import pyspiel
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.cfr import CFR
+from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.efg.lp import LPSolution, solve_form
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.sizes import BACKENDS
@@ -13,11 +16,16 @@ from baseball_spiel.efg.variants import DEFAULT_VARIANT, checked_variant
 from baseball_spiel.efg.walk import form_from_game
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame, load
-from baseball_spiel.solvers.limits import require_fit
+from baseball_spiel.solvers import limits
+from baseball_spiel.solvers.public_tree.cfr import PublicCFR
+from baseball_spiel.solvers.public_tree.form import form_with_cards
+from baseball_spiel.solvers.public_tree.response import WalkedResponse
 from baseball_spiel.solvers.tree.form import form_from_model
 from baseball_spiel.solvers.tree.histories import HistoryKernel
 
 AnyGame: TypeAlias = str | pyspiel.Game | SequenceForm
+# The quickest with secret cards, by `make bench ONLY=card_variants`.
+CARD_VARIANT = "dcfr+"
 
 
 def sequence_form(
@@ -31,20 +39,30 @@ def sequence_form(
     """
     game = load(game)
     if isinstance(game, BaseballGame) and not walk:
-        require_fit(game.model, "cfr", history_kernel is not None)
+        limits.require_fit(game.model, "sequence_form", history_kernel is not None)
+        if game.model.has_secret_cards:
+            return form_with_cards(game)
         return form_from_model(game, history_kernel)
     if history_kernel:
         raise InputError("A history kernel needs a baseball game, built without walk=True.")
     return form_from_game(game, game.model.size.nodes if isinstance(game, BaseballGame) else None)
 
 
+def loaded(game: AnyGame) -> pyspiel.Game | SequenceForm:
+    return game if isinstance(game, SequenceForm) else load(game)
+
+
+def is_walked(game: pyspiel.Game | SequenceForm) -> TypeGuard[BaseballGame]:
+    """A caller who gives a form gets its matrix used."""
+    return isinstance(game, BaseballGame) and limits.walks(game.model)
+
+
 def as_form(game: AnyGame, method: str) -> SequenceForm:
     """Refuses a baseball game that is too large for `method` before building anything."""
-    if isinstance(game, SequenceForm):
+    if isinstance(game := loaded(game), SequenceForm):
         return game
-    game = load(game)
     if isinstance(game, BaseballGame):
-        require_fit(game.model, method)
+        limits.require_fit(game.model, method)
     return sequence_form(game)
 
 
@@ -66,31 +84,83 @@ def best_response(game: AnyGame, player: int, opponent: Any) -> BestResponse:
 
     The result has its `value` and `policy`, each information set's `reach_weights`,
     `conditional_values` and `counterfactual_values`, the LP's `dual` and `least_dual`, and
-    `table()`, which sets them side by side.
+    `table()`, which sets them side by side. The last three need a game that has a sequence form.
     """
     if player not in (0, 1):
         raise InputError(f"player is {player!r}. Give 0 (the pitcher) or 1 (the batter).")
-    form = as_form(game, "cfr")
+    if is_walked(game := loaded(game)):
+        return WalkedResponse(game, player, opponent, sequence_form)
+    form = as_form(game, "best_response")
     return BestResponse(form, player, form.strategy_of(opponent, 1 - player))
 
 
-class CFRSolver(CFR):
+def cfr_on(game: AnyGame, variant: str | None = None, **options: Any) -> CFR | PublicCFR:
+    checked_variant(variant or DEFAULT_VARIANT, options.get("averaging_power"))  # before any work
+    played = game.game if isinstance(game := loaded(game), SequenceForm) else game
+    has_cards = isinstance(played, BaseballGame) and played.model.has_secret_cards
+    if variant is None:
+        variant = CARD_VARIANT if has_cards else DEFAULT_VARIANT
+    if is_walked(game):
+        return PublicCFR(game, variant, **options)
+    return CFR(as_form(game, "cfr"), variant, **options)
+
+
+class CFRSolver(Iterating):
     """Counterfactual regret minimisation on a game, its string or its `SequenceForm`.
 
-    `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+. Iteration t counts
-    t ** `averaging_power` times in the average, which defaults to the variant's published weight.
-    Large trees use every core unless `threads` is given. Call `run` with a limit, or OpenSpiel's
-    `evaluate_and_update_policy` in a loop, and then `average_policy`.
+    `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+: by default dcfr+ with secret
+    cards, and else pcfr+. Iteration t counts t ** `averaging_power` times in the average, which
+    defaults to the variant's published weight. Large trees use every core unless `threads` is
+    given. Call `run` with a limit, or OpenSpiel's `evaluate_and_update_policy` in a loop, and then
+    `average_policy`. A solver can be pickled, and then goes on as it would have.
     """
 
     def __init__(
         self,
         game: AnyGame,
-        variant: str = DEFAULT_VARIANT,
+        variant: str | None = None,
         *,
         threads: int | None = None,
         averaging_power: float | None = None,
     ) -> None:
-        checked_variant(variant, averaging_power)  # before a large form is built
-        form = as_form(game, "cfr")
-        super().__init__(form, variant, threads=threads, averaging_power=averaging_power)
+        self._cfr = cfr_on(game, variant, threads=threads, averaging_power=averaging_power)
+        self.variant = self._cfr.variant
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "form"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_cfr" not in state:  # up to version 0.2 it was itself the sparse solver
+            self._cfr = CFR.__new__(CFR)
+            self._cfr.__setstate__(state)
+            for name in ("iterations", "_sides", "_learners"):
+                vars(self).pop(name, None)
+
+    @property
+    def iterations(self) -> int:  # type: ignore[override]
+        return self._cfr.iterations
+
+    @cached_property
+    def form(self) -> SequenceForm:
+        """Where the public tree is walked, it is built only if asked for."""
+        return self._cfr.form if isinstance(self._cfr, CFR) else sequence_form(self._cfr.game)
+
+    def _iterate(self, iterations: int) -> None:
+        self._cfr._iterate(iterations)
+
+    def exploitability(self) -> float:
+        """Of the average policy, by both best responses in double precision."""
+        return self._cfr.exploitability()
+
+    def current_policy(self) -> Any:
+        """The last iterate, as an OpenSpiel policy."""
+        return self._cfr.current_policy()
+
+    def average_policy(self) -> Any:
+        """The weighted average of the iterates, which converges to an equilibrium."""
+        return self._cfr.average_policy()
+
+    def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
+        """In the player's own payoff, ordered as `form.infoset_labels(player)`."""
+        return self._cfr.counterfactual_values(player, average=average)

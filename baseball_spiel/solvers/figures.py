@@ -55,6 +55,23 @@ class CountFigures:
         return {name: copy.copy(value) for name, value in vars(self).items() if value is not None}
 
 
+@dataclass(frozen=True)
+class CardFigures:
+    """One card. The values are the batter's, given that it is dealt, and so is a count's reach."""
+
+    player: str
+    card: int
+    player_id: int | None
+    name: str | None
+    value: float
+    face_up_value: float
+    counts: list[dict[str, Any]]  # balls, strikes, reach, and pitch_mix or swing
+
+    def rows(self) -> list[dict[str, Any]]:
+        who = {name: getattr(self, name) for name in ("player", "card", "player_id", "name")}
+        return [who | copy.deepcopy(count) for count in self.counts]
+
+
 def count_weights(places: Array, reach: Array) -> Array:
     """Each node's share of its count: by reach, or equal where play never gets to the count."""
     return ratio(reach, np.bincount(places, reach)[places], 1 / np.bincount(places)[places])

@@ -1,11 +1,21 @@
-"""How large a tree each method takes. A cell is one (history, pitch, cue, batter action)."""
+"""How large a tree each method takes, and when the public tree is walked in place of a matrix.
 
+A cell is one (deal, history, pitch, cue, batter action).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel import memory
 from baseball_spiel.efg.sizes import lp_shortage
-from baseball_spiel.errors import TooLargeError, spelled
+from baseball_spiel.errors import InputError, TooLargeError, spelled
 from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS
 
 MAX_CELLS = {
     "history_tree": 40_000_000,
+    "sequence_form": 40_000_000,
     "cfr": 40_000_000,
     "lp": 40_000_000,
     "score": 40_000_000,
@@ -14,43 +24,116 @@ MAX_CELLS = {
 }
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
+# Where a matrix would do too, the walk is the faster from this size on.
+WALKED_FROM_CELLS = 20_000
+MAX_WALKED_PITCHES = 16  # more would not stay in registers
+# With secret cards and more sequences than this, CFR keeps its tables in single precision.
+DOUBLE_PRECISION_UP_TO = 20_000_000
+# Reading this many of one player's sets from an OpenSpiel policy takes about a quarter of an hour.
+MAX_STATES_READ = 4_000_000
+# On a tree this small an OpenSpiel policy is asked at every set, whatever view it is said to have.
+_ALWAYS_READ_CELLS = 200_000
+
+
+def can_walk(model: PlateAppearance) -> bool:
+    """Whether all that is not a card is public by the start of the next pitch, with no cues."""
+    kernel = model.kernel
+    is_narrow = len(kernel.cues) == 1 and len(kernel.pitches) <= MAX_WALKED_PITCHES
+    return model.reveal_pitches and is_narrow and model.size.histories < 2**31
+
+
+def walks(model: PlateAppearance) -> bool:
+    """Whether CFR, best responses and scores use the public tree."""
+    return model.has_secret_cards or (can_walk(model) and model.size.cells >= WALKED_FROM_CELLS)
+
+
+def is_always_read(model: PlateAppearance) -> bool:
+    return model.size.cells // min(model.cards) <= _ALWAYS_READ_CELLS
+
+
+def _sequences(model: PlateAppearance) -> tuple[int, int]:
+    """By player, in a tree that can be walked."""
+    (pitchers, batters), histories = model.cards, model.size.histories
+    return histories * pitchers * len(model.kernel.pitches), histories * batters * len(ACTIONS)
+
+
+def precision(model: PlateAppearance) -> Any:
+    is_large = model.has_secret_cards and sum(_sequences(model)) > DOUBLE_PRECISION_UP_TO
+    return np.float32 if is_large else np.float64
+
+
+def policy_bytes(model: PlateAppearance) -> int:
+    """Of one that CFR returns from the public tree."""
+    return sum(_sequences(model)) * np.dtype(precision(model)).itemsize
+
+
+def _walking_bytes(model: PlateAppearance, work: str, predicts: bool) -> int:
+    histories, sequences = model.size.histories, _sequences(model)
+    # The tree's own arrays, and a batch of tensors.
+    fixed = 40 * histories + 50_000_000
+    # A value for each of one player's sequences, and two reaches for each set.
+    figures = 8 * max(sequences) + 16 * histories * sum(model.cards)
+    if work == "cfr":  # regrets, any predictions, sums and a copy; or the sums and their figures
+        return fixed + max((3 + predicts) * policy_bytes(model), policy_bytes(model) + figures)
+    return fixed + 8 * sum(sequences) + figures * (work == "best_response")
 
 
 def _lp_entries(model: PlateAppearance) -> int:
     """`SequenceForm.entries`, or a little more: A, then each player's sequences and sets."""
-    kernel, size = model.kernel, model.size
-    batters = 3 * len(kernel.cues) if model.reveal_pitches else 0
-    return size.cells + size.histories * (len(kernel.pitches) + 1 + batters)
+    kernel, size, (pitchers, batters) = model.kernel, model.size, model.cards
+    decisions = 3 * len(kernel.cues) * batters if model.reveal_pitches else 0
+    return size.cells + size.histories * ((len(kernel.pitches) + 1) * pitchers + decisions)
 
 
-def _excess(model: PlateAppearance, method: str) -> str:
+def excess(
+    model: PlateAppearance, method: str, history_dependent: bool = False, predicts: bool = False
+) -> str:
     """The limit that the tree is past, in words; empty if there is none."""
     if method == "count_state":
         return ""
-    if model.size.cells > MAX_CELLS[method]:
-        return f"takes at most {MAX_CELLS[method]:,} cells"
+    if method in ("cfr", "score", "best_response") and walks(model) and not history_dependent:
+        shortage = memory.shortage(_walking_bytes(model, method, predicts))
+        return shortage or ("" if can_walk(model) else f"takes under {2**31:,} histories")
+    if model.size.cells > (most := MAX_CELLS.get(method, MAX_CELLS["sequence_form"])):
+        return f"takes at most {most:,} cells"
     solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
     if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
         return f"takes at most {MAX_HISTORIES_WITH_CUES:,} histories when there are cues"
     return lp_shortage(_lp_entries(model)) if method == "lp" else ""
 
 
-def fits(model: PlateAppearance, method: str) -> bool:
+def fits(model: PlateAppearance, method: str, history_dependent: bool = False) -> bool:
     if method in ("count_state", "history_tree") and not model.splits_into_subgames:
         return False
-    return not _excess(model, method)
+    return not excess(model, method, history_dependent)
 
 
 def remedy(model: PlateAppearance, history_dependent: bool = False) -> str:
     others = ("history_tree", "cfr") if history_dependent else ("count_state", "lp", "cfr")
-    able = [method for method in others if fits(model, method)]
-    smaller = "fewer pitches, balls, strikes or max_fouls"
+    able = [method for method in others if fits(model, method, history_dependent)]
+    smaller = f"fewer {'cards, ' * model.has_secret_cards}pitches, balls, strikes or max_fouls"
     return f"Use the method {able[0]}, or {smaller}." if able else f"Use {smaller}."
 
 
-def require_fit(model: PlateAppearance, method: str, history_dependent: bool = False) -> None:
-    if excess := _excess(model, method):
+def require_fit(
+    model: PlateAppearance, method: str, history_dependent: bool = False, predicts: bool = False
+) -> None:
+    """`predicts` is for a CFR variant with a prediction, which keeps one more table."""
+    if history_dependent and model.has_secret_cards:
+        raise InputError(
+            "A history kernel cannot see the cards. Leave it out, or use one card a side."
+        )
+    if past := excess(model, method, history_dependent, predicts):
         raise TooLargeError(
             f"This tree has {spelled(model.size.histories)} histories ({spelled(model.size.cells)} "
-            f"cells), and {method} {excess}. {remedy(model, history_dependent)}"
+            f"cells), and {method} {past}. {remedy(model, history_dependent)}"
+        )
+
+
+def require_few_states(model: PlateAppearance, sets: int) -> None:
+    if sets > MAX_STATES_READ and model.size.cells > MAX_CELLS["score"]:
+        raise TooLargeError(
+            f"An OpenSpiel policy is asked one state at a time, at up to {MAX_STATES_READ:,} of a "
+            f"player's sets, and here he has {spelled(sets)}. Give a function of tensors, or "
+            'view="observation" if the policy depends on that alone.'
         )

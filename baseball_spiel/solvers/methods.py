@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.solvers.cards import with_its_one_deal
 from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.quantal import solve_quantal
@@ -30,7 +31,7 @@ METHODS = (
 
 def solve(
     game: str | pyspiel.Game,
-    method: str = "count_state",
+    method: str | None = None,
     *,
     history_kernel: HistoryKernel | None = None,
     variant: str | None = None,
@@ -44,9 +45,10 @@ def solve(
 ) -> Solution:
     """Finds an equilibrium of a baseball game, given as a game or as its string.
 
-    `method` is count_state, history_tree, lp, cfr, openspiel_lp or normal_form. An exact method
-    whose answer a best response can exploit raises `SolverError`. `history_kernel` replaces the
-    game's kernel by a function of the whole history.
+    `method` is count_state, history_tree, lp, cfr, openspiel_lp or normal_form. With none, it is
+    count_state where the game splits by count, and else cfr. An exact method whose answer a best
+    response can exploit raises `SolverError`. `history_kernel` replaces the game's kernel by a
+    function of the whole history.
 
     For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
     `CFRSolver`; with none of the three limits it stops at exploitability 1e-4 or ten minutes.
@@ -56,8 +58,10 @@ def solve(
     `anchor` is "uniform" (the default), "habits", or a policy as `score` takes it, which may
     depend on the count and the cue.
     """
-    if method not in METHODS:
+    if method not in (None, *METHODS):
         raise unknown("method", method, METHODS)
+    game = load_baseball(game)
+    method = method or default_method(game)
     options = Options(
         target_exploitability,
         time_limit,
@@ -71,7 +75,17 @@ def solve(
     options.check(method)
     if history_kernel and method in ("count_state", "openspiel_lp", "quantal", "habits"):
         raise InputError(f"{method} cannot take a history kernel. Use history_tree, lp or cfr.")
-    game = load_baseball(game)
+    solution = _solved(game, method, history_kernel, options)
+    return with_its_one_deal(solution) if game.model.deck and not solution._cards else solution
+
+
+def default_method(game: BaseballGame) -> str:
+    return "count_state" if game.model.splits_into_subgames else "cfr"
+
+
+def _solved(
+    game: BaseballGame, method: str, history_kernel: HistoryKernel | None, options: Options
+) -> Solution:
     if method == "count_state":
         return solve_count_state(game)
     if method == "habits":
@@ -82,6 +96,6 @@ def solve(
         from baseball_spiel.solvers.tree.induction import solve_history_tree
 
         return solve_history_tree(game, history_kernel)
-    from baseball_spiel.solvers.tree.form_methods import solve_on_form
+    from baseball_spiel.solvers.whole_tree import solve_whole_tree
 
-    return solve_on_form(game, method, history_kernel, options)
+    return solve_whole_tree(game, method, history_kernel, options)

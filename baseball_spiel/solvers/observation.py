@@ -100,7 +100,7 @@ def _ask_state_by_state(game: BaseballGame, played: Any, play: ObservedPlay) -> 
     """At one history for each (count, memory)."""
     model, delivery = game.model, game.referee.delivery_moves
     board, context = model.rules.board, contexts_of(model)
-    states, expanded = {(0, 0): game.new_initial_state()}, set()
+    states, expanded = {(0, 0): _after(game.new_initial_state(), game.referee.deal_moves())}, set()
     for count, memory in np.argwhere(play.asked.any(axis=2)).tolist():
         state, where = states.pop((count, memory)), (board[count], context[memory])
         play.mix[count, memory] = read_row(played, state)

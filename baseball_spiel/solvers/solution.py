@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from baseball_spiel.solvers.figures import CountFigures
+from baseball_spiel.solvers.figures import CardFigures, CountFigures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,7 +22,8 @@ class Solution:
 
     `value` is the batter's, in runs, or in wins where the game's payoff is. `outcomes` has each
     result's probability, `policy` is an OpenSpiel policy for both players, and `counts` is a
-    DataFrame with the pitch mix, swing rate, gaps and leverage at each count.
+    DataFrame with the pitch mix, swing rate, gaps and leverage at each count. With a deck, `cards`
+    has each card's strategy by count, and `face_up_value` is the value if both cards were shown.
     """
 
     game: BaseballGame
@@ -35,6 +36,9 @@ class Solution:
     lp: LPSolution | None = field(default=None, repr=False)  # x, y, p and q, from method="lp"
     temperature: float | None = None  # from method="quantal"
     residual: float | None = None  # likewise: the largest error in a probability
+    # The game's value lies in it, by the two best responses. It is given with secret cards.
+    bracket: tuple[float, float] | None = None
+    _cards: tuple[CardFigures, ...] = field(default=(), repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.1 pickled each row as a dictionary.
@@ -53,6 +57,22 @@ class Solution:
 
         return pd.DataFrame(self.to_dict()["counts"])
 
+    @cached_property
+    def cards(self) -> pd.DataFrame:
+        """One row per card and count, with the pitcher's mix or the batter's swing rate."""
+        import pandas as pd
+
+        return pd.DataFrame(self._card_rows())
+
+    def _card_rows(self) -> list[dict[str, Any]]:
+        return [row for card in self._cards for row in card.rows()]
+
+    @property
+    def face_up_value(self) -> float | None:
+        """Exact, and the mean over all deals. None in a game with no deck."""
+        values = [card.face_up_value for card in self._cards if card.player == "pitcher"]
+        return sum(values) / len(values) if values else None
+
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format=json` prints."""
         record = self.game.model.record
@@ -66,7 +86,10 @@ class Solution:
             "value": self.value,
             "exploitability": self.exploitability,
             **(quantal if self.temperature else {}),
+            **({"bracket": list(self.bracket)} if self.bracket else {}),
+            **({"face_up_value": self.face_up_value} if self._cards else {}),
             "outcomes": dict(self.outcomes),
             "pitches_per_plate_appearance": sum(row.pitches_thrown for row in self._rows),
             "counts": [row.to_dict() for row in self._rows],
+            **({"cards": [asdict(card) for card in self._cards]} if self._cards else {}),
         }

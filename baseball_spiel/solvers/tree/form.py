@@ -45,6 +45,11 @@ class TreeSource:
         self.batter_node, self.batter_cue = np.concatenate(firsts).T
         self.batter_depths = np.repeat(np.arange(len(firsts)), [len(first) for first in firsts])
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is built from the game's own kernel."""
+        return not self.tree.history_kernel
+
     def _decisions(self, level: slice) -> tuple[Array, Array]:
         """The level's (node, cue) pairs, in the order in which a walk of the game meets them."""
         if self.cues == 1:
@@ -120,7 +125,7 @@ class TreeSource:
             pitch, cue, action = map(int, tree.moves_into(node))
             moves = [*delivery(pitch, cue), action, int(tree.nodes.outcome[node]), *moves]
             node = int(tree.nodes.parent[node])
-        return moves
+        return [*self.game.referee.deal_moves(), *moves]
 
     def find(self, state: Any, player: int) -> int:
         position = self.game.referee.position_of(state)

@@ -1,4 +1,4 @@
-"""The methods of `solve` that work on a sequence form, each ending in the same `Solution`."""
+"""The methods of `solve` that treat the tree as a whole, each ending in the same `Solution`."""
 
 import math
 from dataclasses import replace
@@ -8,14 +8,19 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import require_certified
 from baseball_spiel.efg import lp, normal_form, openspiel_lp
 from baseball_spiel.efg.cfr import CFR
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.efg.iterating import Iterating, check_limits
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
 from baseball_spiel.errors import notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.solvers import count_state, limits
+from baseball_spiel.solvers.any_game import cfr_on, sequence_form
 from baseball_spiel.solvers.options import Options
+from baseball_spiel.solvers.public_tree.form import CardSource
+from baseball_spiel.solvers.public_tree.reading import read_policy
+from baseball_spiel.solvers.public_tree.solution import walked_solution
 from baseball_spiel.solvers.solution import Solution
-from baseball_spiel.solvers.tree.form import TreeSource, form_from_model
+from baseball_spiel.solvers.tree.form import TreeSource
 from baseball_spiel.solvers.tree.histories import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree.induction import induct
 from baseball_spiel.solvers.tree.profile import tree_solution, values_of
@@ -46,6 +51,8 @@ def _response_values(form: SequenceForm, source: TreeSource, strategies: Pair) -
 
 def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution:
     source = form.source
+    if isinstance(source, CardSource):
+        return walked_solution(read_policy(source.game, SequencePolicy(form, strategies)), method)
     assert isinstance(source, TreeSource)
     subgames = _subgame_values(source.tree)
     afterwards = _response_values(form, source, strategies) if subgames is None else [subgames]
@@ -56,31 +63,41 @@ def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution
 def _require_toy(model: PlateAppearance) -> None:
     if model.reveal_pitches and len(model.kernel.cues) == 1 and model.size.histories < 10**15:
         widths = len(model.kernel.pitches), 2
-        digits = [model.size.histories * math.log10(width) for width in widths]
+        sets = (model.size.histories * cards for cards in model.cards)
+        digits = [own * math.log10(width) for own, width in zip(sets, widths, strict=True)]
         normal_form.require_toy(digits, limits.remedy(model))
 
 
-def _run_cfr(form: SequenceForm, options: Options) -> Pair:
-    stops = options.given("target_exploitability", "time_limit", "iterations") or DEFAULT_STOPS
-    solver = CFR(form, **options.given("variant", "averaging_power"))
-    reached = solver.run(**stops)
-    if reached > stops.get("target_exploitability", math.inf):
+def _run(solver: Iterating, stops: dict[str, Any]) -> None:
+    if (reached := solver.run(**stops)) > stops.get("target_exploitability", math.inf):
         notify(
             f"{solver.variant} stopped after {solver.iterations:,} iterations at exploitability "
             f"{reached:.2g}, short of its target. Raise time_limit or iterations."
         )
-    return solver.average_policy().strategies
 
 
-def solve_on_form(
+def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: Options) -> Solution:
+    stops = options.given("target_exploitability", "time_limit", "iterations") or DEFAULT_STOPS
+    check_limits(**stops)
+    solved = sequence_form(game, history_kernel=history_kernel) if history_kernel else game
+    solver = cfr_on(solved, **options.given("variant", "averaging_power"))
+    _run(solver, stops)
+    if isinstance(solver, CFR):
+        return solution_from(solver.form, "cfr", solver.average_policy().strategies)
+    played = solver.average_policy(copy=False)
+    del solver  # the figures need the room that its regrets take
+    return walked_solution(played, "cfr")
+
+
+def solve_whole_tree(
     game: BaseballGame, method: str, history_kernel: HistoryKernel | None, options: Options
 ) -> Solution:
     if method == "normal_form":
         _require_toy(game.model)
     limits.require_fit(game.model, method, history_kernel is not None)
-    form = form_from_model(game, history_kernel)
     if method == "cfr":
-        return solution_from(form, method, _run_cfr(form, options))
+        return _by_cfr(game, history_kernel, options)
+    form = sequence_form(game, history_kernel=history_kernel)
     if method == "lp":
         programs = lp.solve_form(form, **options.given("backend"))
         return replace(solution_from(form, method, programs.policy.strategies), lp=programs)

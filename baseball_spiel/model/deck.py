@@ -1,0 +1,55 @@
+"""A deck: real players as cards, each known by what happened on the paper's eight pitches."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
+
+MAX_CARDS = 16
+
+
+class Card(NamedTuple):
+    player_id: int | None  # MLB's, or the vendor's; None for a player known only by name
+    name: str | None
+    tallies: Array  # [pitch, action, outcome], over all of ZONE_PITCHES
+
+    @property
+    def label(self) -> str:
+        return self.name or f"player {self.player_id}"
+
+
+@dataclass(frozen=True, eq=False)
+class Deck:
+    """Each side's cards come in an order in which any number from the top is a contrasting set."""
+
+    league: Array  # [pitch, action, outcome]: tallies
+    cards: tuple[tuple[Card, ...], ...]  # by player
+    league_pitches: float  # added to each of a card's pitches and actions, at the league's rates
+    provenance: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def kernel(self) -> Kernel:
+        """The league's own."""
+        return Kernel(ZONE_PITCHES, normalized(self.league)[None, None, None, :, None])
+
+    def top(self, pitchers: int, batters: int) -> "Deck":
+        return replace(self, cards=(self.cards[0][:pitchers], self.cards[1][:batters]))
+
+    def dealt(self, pitcher: int, batter: int) -> "Deck":
+        return replace(self, cards=((self.cards[0][pitcher],), (self.cards[1][batter],)))
+
+    def rates(self, player: int) -> Array:
+        """[card, pitch, action, outcome]."""
+        own = np.array([card.tallies for card in self.cards[player]])
+        return normalized(own + self.league_pitches * normalized(self.league))
+
+    def probabilities(self, pitches: tuple[str, ...]) -> Array:
+        """[pitcher's card, batter's card, pitch, action, outcome].
+
+        Every pair can have exactly the league's outcomes, so no history rules a card out.
+        """
+        pairs = ratio(self.rates(0)[:, None] * self.rates(1), normalized(self.league))
+        return normalized(pairs)[:, :, [ZONE_PITCHES.index(pitch) for pitch in pitches]]

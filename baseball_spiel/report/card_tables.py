@@ -1,0 +1,83 @@
+"""A solution with cards, as tables for the terminal."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.report import wording
+from baseball_spiel.report.cells import CountDicts, Shown, mix_lines, table
+from baseball_spiel.report.wording import count_of
+from baseball_spiel.solvers.solution import Solution
+
+# Past this the columns would not fit, and the table is cut in parts.
+_MIXES_ACROSS = 4
+# A count that a card gets to less often has only what the solver's first iterations left there.
+_RARE = 1e-3
+
+
+def value_lines(solution: Solution) -> Shown:
+    if solution.bracket:
+        yield "The game's value is certified to lie from {:+.6f} to {:+.6f}.".format(
+            *solution.bracket
+        )
+        assert solution.face_up_value is not None
+        yield (
+            f"With the cards face up it is {solution.face_up_value:+.6f}. The counts below average "
+            "over the cards, and play also depends on the pitches so far."
+        )
+
+
+def _at_counts(cards: list[Mapping[str, Any]], cell_of: Any) -> list[list[str]]:
+    by_count = zip(*(card["counts"] for card in cards), strict=True)
+    return [
+        [count_of(rows[0]), *(cell_of(row) if row["reach"] >= _RARE else "-" for row in rows)]
+        for rows in by_count
+    ]
+
+
+def card_tables(solution: Solution) -> Shown:
+    if not (deck := solution.game.model.deck):
+        return
+    cards, digits = solution.to_dict()["cards"], wording.DIGITS[solution.game.model.unit] + 1
+    labels = [card.label for own in deck.cards for card in own]
+    yield "The batter's value, given each card"
+    yield table(
+        ["<Card", "<Who", "Hidden", "Face up"],
+        (
+            [
+                f"{card['player']} {card['card']}",
+                label,
+                *(f"{card[key]:+.{digits}f}" for key in ("value", "face_up_value")),
+            ]
+            for card, label in zip(cards, labels, strict=True)
+        ),
+    )
+    pitchers, batters = ([card for card in cards if card["player"] == who] for who in PLAYERS)
+    yield f"Pitch mix by card. A dash is a count that it gets to less than {_RARE:.1%} of the time."
+    for first in range(0, len(pitchers), _MIXES_ACROSS):
+        shown = pitchers[first : first + _MIXES_ACROSS]
+        yield table(
+            ["Count", *(f"<Pitcher {card['card']}" for card in shown)],
+            _at_counts(shown, lambda row: mix_lines(row["pitch_mix"])),
+        )
+    yield "Swing rate by the batter's card"
+    yield table(
+        ["Count", *(f" {card['card']}" for card in batters)],
+        _at_counts(batters, lambda row: f"{row['swing']:.0%}"),
+    )
+
+
+def belief_tables(rows: CountDicts) -> Shown:
+    if "reach" not in rows[0]:
+        return
+    for holder, other in (PLAYERS[::-1], PLAYERS):
+        key = f"{holder}_belief"
+        yield f"The {holder}'s belief in each of the {other}'s cards"
+        yield table(
+            ["Count", *(f" {card}" for card in rows[0][key]), " Reach"],
+            (
+                [count_of(row), *(f"{p:.0%}" for p in row[key].values()), f"{row['reach']:.1e}"]
+                for row in rows
+            ),
+        )
+    yield wording.BELIEF_NOTE
