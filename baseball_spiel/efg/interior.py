@@ -12,13 +12,28 @@ import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.program import Program
+from baseball_spiel.efg.program import Answer, Program
 from baseball_spiel.efg.sequence_form import SequenceForm
 
 MAX_ITERATIONS = 150
 
 
-def balancing_scales(form: SequenceForm) -> tuple[Array, Array]:
+def usual_tilt(form: SequenceForm) -> float:
+    """A *tilt* shrinks the variables and grows the multipliers by that factor.
+
+    PIQP loses digits in whichever are much the smaller. On the ladder, and in poker, this one
+    leaves the variables' norm at a tenth to a half of the multipliers'.
+    """
+    return form.entries**0.25
+
+
+def tilt_from(answer: Answer, tilt: float) -> float:
+    """The one that would have balanced an answer found under `tilt`."""
+    variables, multipliers = (np.linalg.norm(part) for part in answer[:2])
+    return tilt * math.sqrt(4 * variables / multipliers)
+
+
+def balancing_scales(form: SequenceForm, tilt: float = 1.0) -> tuple[Array, Array]:
     """For the program's rows and columns: the square root of their size under uniform play."""
     opponent, own = form.players
     plan = own.plan(own.uniform())
@@ -28,7 +43,7 @@ def balancing_scales(form: SequenceForm) -> tuple[Array, Array]:
     least = by_set[by_set > 0].min(initial=1.0)
     by_set, root = np.maximum(by_set, least), max(by_sequence[0], least)
     rows = np.concatenate([opponent.spread(by_set, root), [1.0], plan[own.parent]])
-    return rows**-0.5, np.concatenate([plan, [root], by_set]) ** 0.5
+    return rows**-0.5 / tilt, np.concatenate([plan, [root], by_set]) ** 0.5 * tilt
 
 
 def tolerance_for(form: SequenceForm) -> float:
@@ -36,8 +51,8 @@ def tolerance_for(form: SequenceForm) -> float:
     return min(max(4e-16 * form.entries, 1e-12), 4e-9)
 
 
-def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, Array]:
-    """The last iterate and its inequalities' multipliers, converged or not: the caller certifies.
+def minimize(program: Program, tolerance: float, verbose: bool) -> Answer:
+    """The last iterate, converged or not: the caller certifies it.
 
     It empties `program`, as PIQP keeps copies of its own.
     """
@@ -64,7 +79,8 @@ def minimize(program: Program, tolerance: float, verbose: bool) -> tuple[Array, 
     )
     del inequalities, equalities
     solver.solve()
-    return solver.result.x, solver.result.z_l
+    status = solver.result.info.status.name.removeprefix("PIQP_").lower().replace("_", " ")
+    return Answer(solver.result.x, solver.result.z_l, status)
 
 
 def progress_reader(tolerance: float, advance: Callable[[float], None]) -> Callable[[str], None]:

@@ -18,7 +18,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score, require_certified
 from baseball_spiel.efg import interior, isolation
 from baseball_spiel.efg.highs import Highs
-from baseball_spiel.efg.program import Program, program_of
+from baseball_spiel.efg.program import Answer, Program, program_of
 from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import SolverError, TooLargeError
@@ -31,6 +31,7 @@ _FALLBACK_UP_TO = 1_500_000  # past this the simplex method takes hours
 _ISOLATED_FROM = {"highs": 20_000, "piqp": 200_000}
 # An interior answer gives every action some weight. The largest cut that is cheap is made.
 _DUST = (1e-3, 1e-4, 1e-5, 1e-6, 1e-8, 1e-10)
+_NEAR_AN_ANSWER = ("solved", "max iter reached")  # of PIQP's statuses
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def require_lp_size(form: SequenceForm) -> None:
         raise TooLargeError(f"This game's LP {shortage}. Use CFRSolver, which needs far less.")
 
 
-def _by_simplex(program: Program) -> tuple[Array, Array]:
+def _by_simplex(program: Program) -> Answer:
     matrices = program.take_matrices()
     height, width = matrices[0].shape
     rows = (np.append(np.full(height, bound), program.targets) for bound in (0, np.inf))
@@ -63,16 +64,16 @@ def _by_simplex(program: Program) -> tuple[Array, Array]:
         (next(rows), next(rows)),
         (program.least, np.full(width, np.inf)),
     )
-    return primal, multipliers[:height]
+    return Answer(primal, multipliers[:height])
 
 
-def _plans(form: SequenceForm, backend: str) -> Pair:
+def _plans(form: SequenceForm, backend: str, tilt: float) -> tuple[Pair, Answer]:
     opponent, own = form.players
     isolated = form.entries >= _ISOLATED_FROM[backend]
     solver: Any = _by_simplex
     options: tuple[Any, ...] = ()
     tolerance = interior.tolerance_for(form)
-    rows, columns = interior.balancing_scales(form)
+    rows, columns = interior.balancing_scales(form, tilt)
     if backend == "piqp":
         solver, options = interior.minimize, (tolerance, isolated)
 
@@ -82,10 +83,11 @@ def _plans(form: SequenceForm, backend: str) -> Pair:
     with progress.track(f"Solving the LP with {backend}", 1 if backend == "piqp" else None) as step:
         if isolated:
             reader = interior.progress_reader(tolerance, step)
-            primal, multipliers = isolation.call(solver, arguments, reader)
+            answer = isolation.call(solver, arguments, reader)
         else:
-            primal, multipliers = solver(*arguments())
-    return multipliers * rows[: opponent.sequences], (primal * columns)[: own.sequences]
+            answer = solver(*arguments())
+    y, x = answer.multipliers * rows[: opponent.sequences], answer.primal * columns
+    return (y, x[: own.sequences]), answer
 
 
 def _cleaned(form: SequenceForm, plans: Pair) -> Iterator[Pair]:
@@ -98,12 +100,24 @@ def _cleaned(form: SequenceForm, plans: Pair) -> Iterator[Pair]:
         yield [own.strategy(own.plan(own.strategy(s * (s >= dust)))) for own, s in pairs]
 
 
-def _certified(form: SequenceForm, backend: str) -> tuple[Pair, Score]:
-    candidates = ((pair, form.certify(pair)) for pair in _cleaned(form, _plans(form, backend)))
+def _tidiest(form: SequenceForm, plans: Pair) -> tuple[Pair, Score]:
+    candidates = ((pair, form.certify(pair)) for pair in _cleaned(form, plans))
     raw, tolerance = next(candidates), CERTIFIED_BELOW * form.payoffs.unit
     allowed = max(min(1_000 * raw[1].exploitability, tolerance), tolerance / 1e6)
-    strategies, score = next((c for c in candidates if c[1].exploitability <= allowed), raw)
-    require_certified(backend, score.exploitability, tolerance)
+    return next((c for c in candidates if c[1].exploitability <= allowed), raw)
+
+
+def _certified(form: SequenceForm, backend: str) -> tuple[Pair, Score]:
+    """If PIQP gets near an answer but not there, it tries once more, balanced by what it found."""
+    tolerance = CERTIFIED_BELOW * form.payoffs.unit
+    tilt = interior.usual_tilt(form) if backend == "piqp" else 1.0
+    plans, answer = _plans(form, backend, tilt)
+    strategies, score = _tidiest(form, plans)
+    if backend == "piqp" and answer.status in _NEAR_AN_ANSWER and score.exploitability > tolerance:
+        plans, answer = _plans(form, backend, interior.tilt_from(answer, tilt))
+        strategies, score = _tidiest(form, plans)
+    name = backend if answer.status == "solved" else f"{backend} ({answer.status})"
+    require_certified(name, score.exploitability, tolerance)
     return strategies, score
 
 

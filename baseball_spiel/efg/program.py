@@ -6,6 +6,7 @@ The multipliers of the inequalities are player 0's plan y.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -24,6 +25,12 @@ class Program:
     def take_matrices(self) -> list[sparse.csc_array]:
         taken, self.matrices = self.matrices, []
         return taken
+
+
+class Answer(NamedTuple):
+    primal: Array
+    multipliers: Array  # of the inequalities
+    status: str = "solved"  # in the back end's own words
 
 
 def _rescale(matrix: sparse.csc_array, rows: Array, columns: Array) -> None:

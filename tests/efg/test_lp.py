@@ -23,6 +23,7 @@ from baseball_spiel import (
 )
 from baseball_spiel.efg import interior, isolation, lp
 from baseball_spiel.efg.highs import Highs
+from baseball_spiel.efg.program import Answer
 from tests.support import EXPECTED, TINY
 
 
@@ -62,7 +63,13 @@ def test_x_y_p_and_q_solve_both_programs(backend):
 
 def _spoil(monkeypatch, owner):
     honest = owner.minimize
-    monkeypatch.setattr(owner, "minimize", lambda *given: [v + 0.01 for v in honest(*given)])
+
+    def spoilt(*given):
+        primal, multipliers, *_ = honest(*given)
+        found = primal + 0.01, multipliers + 0.01
+        return Answer(*found) if owner is interior else found
+
+    monkeypatch.setattr(owner, "minimize", spoilt)
 
 
 @pytest.mark.parametrize(
