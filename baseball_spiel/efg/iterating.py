@@ -43,6 +43,16 @@ def check_limits(
         raise InputError("Give a positive target_exploitability, time_limit or iterations.")
 
 
+def _next_check(iterations: int, excess: float) -> int:
+    """A check costs a few iterations. So checks thin out as the run grows, and those are left out
+    that would fail even if a gap of `excess` times the target fell as 1 / iterations ** 4.
+    """
+    hopeless_until = iterations * min(excess**0.25, 2)
+    while (iterations := iterations + 10 + iterations // 20) < hopeless_until:
+        pass
+    return iterations
+
+
 class Iterating(ABC):
     variant: str
     iterations: int
@@ -88,8 +98,7 @@ class Iterating(ABC):
                 if is_due and target_exploitability:
                     if gap <= target_exploitability:
                         return gap
-                    # A check costs a few iterations, so checks thin out as the run grows.
-                    next_check = self.iterations + 10 + self.iterations // 20
+                    next_check = _next_check(self.iterations, gap / target_exploitability)
                 advance(step, status)
                 affordable = min(deadline - clock(), _LONGEST_CALL) / max(pace, 1e-9)
                 due = next_check - self.iterations if target_exploitability else 2 * step

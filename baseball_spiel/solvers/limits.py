@@ -25,7 +25,7 @@ MAX_CELLS = {
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
 # Where a matrix would do too, the walk is the faster from this size on.
-WALKED_FROM_CELLS = 20_000
+WALKED_FROM_CELLS = 50_000
 MAX_WALKED_PITCHES = 16  # more would not stay in registers
 # With secret cards and more sequences than this, CFR keeps its tables in single precision.
 DOUBLE_PRECISION_UP_TO = 20_000_000

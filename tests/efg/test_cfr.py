@@ -54,7 +54,7 @@ def test_each_variant_reaches_a_target(variant):
 def test_threads_change_nothing(game, monkeypatch):
     monkeypatch.setattr(cfr, "SEQUENCES_PER_THREAD", 2)
     form = sequence_form(game)
-    alone, together = (CFRSolver(form, threads=threads) for threads in (1, 3))
+    alone, together = (cfr.CFR(form, threads=threads) for threads in (1, 3))
     assert together._threads == 3
     assert alone.run(iterations=30) == together.run(iterations=30)
     for ours, theirs in zip(
@@ -167,7 +167,7 @@ def test_iterates_follow_the_published_definition(name, variant, power, definiti
 @pytest.mark.parametrize("variant", CFR_VARIANTS)
 @pytest.mark.parametrize("game", [TINY, HIDDEN, "nim(pile_sizes=2;3)"])
 def test_skipping_unreached_subtrees_changes_no_iterate(game, variant):
-    skipping, thorough = (CFRSolver(game, variant) for _ in range(2))
+    skipping, thorough = (cfr.CFR(sequence_form(game), variant) for _ in range(2))
     for learner in thorough._learners:
         Learner(*learner).guard[:] = 0  # the empty sequence, which is always played
     skipped = False

@@ -8,7 +8,7 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from baseball_spiel import CFRSolver, InputError, TooLargeError, score, sequence_form, solve
 from baseball_spiel.efg import policy_reading
 from baseball_spiel.game.layout import VIEWS
-from baseball_spiel.solvers import scoring
+from baseball_spiel.solvers import limits
 from tests import support
 from tests.support import CUES, HIDDEN, SEQUENCING, TINY, TOY, Network, OneAtATime
 
@@ -47,7 +47,7 @@ def test_a_game_with_illegal_actions():
 
 @pytest.mark.parametrize("game", [CUES, SEQUENCING, support.CUES_AND_FOULS])
 def test_an_openspiel_policy_of_the_observation_is_asked_once_for_each(game, monkeypatch):
-    monkeypatch.setattr(scoring, "_ALWAYS_READ_CELLS", 0)
+    monkeypatch.setattr(limits, "_ALWAYS_READ_CELLS", 0)
     game = pyspiel.load_game(game)
     played = OneAtATime(game, Network(), "observation")
     by_recursion, on_the_tree = (score(game, played, view) for view in reversed(VIEWS))

@@ -1,13 +1,14 @@
 """Blocks: small matrices that compiled code keeps in vector registers.
 
 Numba vectorises only loops that it can prove safe and long, and ours are a few cards long. A block
-is one LLVM vector instead, which LLVM cuts to whatever width the processor has. Its *shape* is a
+is a few LLVM vectors instead, which LLVM cuts to whatever width the processor has. Its *shape* is a
 pair of tuples, such as ((0, 1), (0, 1, 2)) for 2 x 3, since Numba knows a tuple's length when it
 compiles. In `+`, `-`, `*` and `/`, a number or a single row is repeated to fit, as in NumPy.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
 from typing import Any
 
 from llvmlite import ir
@@ -24,54 +25,69 @@ def shape_of(rows: int, columns: int) -> Shape:
     return tuple(range(rows)), tuple(range(columns))
 
 
+def _vector(dtype: Any, lanes: int) -> ir.VectorType:
+    return ir.VectorType(ir.FloatType() if dtype == types.float32 else ir.DoubleType(), lanes)
+
+
 class Block(types.Type):
+    """LLVM takes a vector apart number by number unless its length is a power of two. So rows are
+    held in *runs* of 1, 2, 4, ..., or one by one with spare lanes if they are of another length.
+    """
+
     def __init__(self, dtype: Any, rows: int, columns: int) -> None:
         self.dtype, self.rows, self.columns = dtype, rows, columns
+        self.row_lanes = 1 << (columns - 1).bit_length()
+        by_bits = [1 << bit for bit in reversed(range(rows.bit_length())) if rows >> bit & 1]
+        self.runs = by_bits if self.row_lanes == columns else [1] * rows
         super().__init__(f"Block({dtype}, {rows}, {columns})")
 
     @property
     def row(self) -> "Block":
         return Block(self.dtype, 1, self.columns)
 
-    def vector(self, dtype: Any = None) -> ir.VectorType:
-        element = ir.FloatType() if (dtype or self.dtype) == types.float32 else ir.DoubleType()
-        return ir.VectorType(element, self.rows * self.columns)
-
 
 @register_model(Block)
 class _BlockModel(models.PrimitiveModel):
     def __init__(self, manager: Any, block: Block) -> None:
-        super().__init__(manager, block, block.vector())
+        runs = [_vector(block.dtype, rows * block.row_lanes) for rows in block.runs]
+        super().__init__(manager, block, ir.LiteralStructType(runs))
 
 
-def _picked(builder: Any, vector: Any, lanes: Any) -> Any:
-    lanes = list(lanes)
-    mask = ir.Constant(ir.VectorType(_INDEX, len(lanes)), lanes)
-    return builder.shuffle_vector(vector, vector, mask)
+def _picked(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
+    """A lane past the vector's end is 0."""
+    mask = [min(lane, vector.type.count) for lane in lanes]
+    return builder.shuffle_vector(vector, vector.type(None), ir.VectorType(_INDEX, len(mask))(mask))
 
 
-def _fitted(context: Any, builder: Any, value: Any, kind: Any, block: Block) -> Any:
-    """A number, a row or a block, as a vector of `block`'s size."""
+def _runs(context: Any, builder: Any, value: Any, kind: Any, block: Block) -> list[Any]:
+    """A number, a row or a block, as vectors like `block`'s."""
+    if isinstance(kind, Block) and kind.rows == block.rows:
+        return [builder.extract_value(value, run) for run in range(len(block.runs))]
     if isinstance(kind, Block):
-        return _picked(builder, value, [*range(value.type.count)] * (block.rows // kind.rows))
+        row = builder.extract_value(value, 0)
+        return [_picked(builder, row, [*range(block.row_lanes)] * rows) for rows in block.runs]
     number = context.cast(builder, value, kind, block.dtype)
-    single = builder.insert_element(block.vector()(ir.Undefined), number, _INDEX(0))
-    return _picked(builder, single, [0] * single.type.count)
+    single = builder.insert_element(_vector(block.dtype, 1)(None), number, _INDEX(0))
+    return [_picked(builder, single, [0] * rows * block.row_lanes) for rows in block.runs]
 
 
-def _converted(builder: Any, vector: Any, wanted: ir.VectorType) -> Any:
-    if vector.type == wanted:
+def _converted(builder: Any, vector: Any, dtype: Any) -> Any:
+    if vector.type == (wanted := _vector(dtype, vector.type.count)):
         return vector
-    return (builder.fpext if wanted.element == ir.DoubleType() else builder.fptrunc)(vector, wanted)
+    return (builder.fpext if dtype == types.float64 else builder.fptrunc)(vector, wanted)
 
 
-def _place(context: Any, builder: Any, signature: Any, values: Any, block: Block) -> Any:
-    """The address of block number `values[1]` in the contiguous array `values[0]`."""
-    table, stored = signature.args[0], block.vector(signature.args[0].dtype)
+def _places(context: Any, builder: Any, signature: Any, values: Any, block: Block) -> Iterator[Any]:
+    """The address of each run of block number `values[1]`, in the contiguous array `values[0]`."""
+    table, index = (
+        signature.args[0],
+        context.cast(builder, values[1], signature.args[1], types.intp),
+    )
     data = context.make_array(table)(context, builder, values[0]).data
-    index = context.cast(builder, values[1], signature.args[1], types.intp)
-    first = builder.gep(data, [builder.mul(index, index.type(stored.count))], inbounds=True)
-    return builder.bitcast(first, stored.as_pointer())
+    place = builder.gep(data, [builder.mul(index, index.type(block.rows * block.columns))], True)
+    for rows in block.runs:
+        yield builder.bitcast(place, _vector(table.dtype, rows * block.columns).as_pointer())
+        place = builder.gep(place, [index.type(rows * block.columns)], inbounds=True)
 
 
 @intrinsic
@@ -80,8 +96,11 @@ def load(typing: Any, table: Any, index: Any, shape: Any, like: Any) -> Any:
     block = Block(like.dtype, len(shape[0]), len(shape[1]))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        stored = builder.load(_place(context, builder, signature, values, block), align=4)
-        return _converted(builder, stored, block.vector())
+        places, runs = _places(context, builder, signature, values, block), []
+        for rows, place in zip(block.runs, places, strict=True):
+            stored = _picked(builder, builder.load(place, align=4), range(rows * block.row_lanes))
+            runs.append(_converted(builder, stored, block.dtype))
+        return cgutils.make_anonymous_struct(builder, runs)
 
     return block(table, index, shape, like), emit
 
@@ -89,24 +108,28 @@ def load(typing: Any, table: Any, index: Any, shape: Any, like: Any) -> Any:
 @intrinsic
 def store(typing: Any, table: Any, index: Any, block: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        stored = _converted(builder, values[2], block.vector(table.dtype))
-        builder.store(stored, _place(context, builder, signature, values, block), align=4)
+        for run, place in enumerate(_places(context, builder, signature, values, block)):
+            vector = _converted(builder, builder.extract_value(values[2], run), table.dtype)
+            lanes = range(block.runs[run] * block.columns)
+            builder.store(_picked(builder, vector, lanes), place, align=4)
         return context.get_dummy_value()
 
     return types.none(table, index, block), emit
 
 
-def _largest(*kinds: Any) -> Block | None:
+def _largest(*kinds: Any) -> Any:
     blocks = [kind for kind in kinds if isinstance(kind, Block)]
     return max(blocks, key=lambda block: block.rows, default=None)
 
 
 def _lane_by_lane(instructions: Callable[..., Any]) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        operands = zip(values, signature.args, strict=True)
-        return instructions(
-            builder, *(_fitted(context, builder, *each, signature.return_type) for each in operands)
-        )
+        operands = [
+            _runs(context, builder, value, kind, signature.return_type)
+            for value, kind in zip(values, signature.args, strict=True)
+        ]
+        runs = [instructions(builder, *vectors) for vectors in zip(*operands, strict=True)]
+        return cgutils.make_anonymous_struct(builder, runs)
 
     return emit
 
@@ -115,7 +138,7 @@ def _define(operation: Any, instruction: str) -> None:
     type_callable(operation)(lambda context: lambda left, right: _largest(left, right))
     # `contract` lets a product and a sum become one instruction.
     emit = _lane_by_lane(
-        lambda builder, *both: getattr(builder, instruction)(*both, "", ["contract"])
+        lambda builder, *both: getattr(builder, instruction)(*both, flags=["contract"])
     )
     for operands in ((Block, Block), (Block, types.Number), (types.Number, Block)):
         lower_builtin(operation, *operands)(emit)
@@ -127,41 +150,37 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
+def _where_above(builder: Any, tested: Any, bound: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", tested, bound), then, otherwise)
+
+
 def _greater(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+    return _where_above(builder, left, right, left, right)
 
 
 @intrinsic
 def maximum(typing: Any, left: Any, right: Any) -> Any:
-    return _largest(left, right)(left, right), _lane_by_lane(_greater)  # type: ignore[misc]
+    return _largest(left, right)(left, right), _lane_by_lane(_greater)
 
 
 @intrinsic
 def where_above(typing: Any, tested: Any, bound: Any, then: Any, otherwise: Any) -> Any:
     """`np.where(tested > bound, then, otherwise)`."""
-
-    def choose(builder: Any, *vectors: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", *vectors[:2]), *vectors[2:])
-
     operands = tested, bound, then, otherwise
-    return _largest(*operands)(*operands), _lane_by_lane(choose)  # type: ignore[misc]
+    return _largest(*operands)(*operands), _lane_by_lane(_where_above)
 
 
 def _over_rows(block: Block, combine: Callable[..., Any]) -> Any:
-    def folded(builder: Any, vector: Any, rows: int) -> Any:
-        if rows == 1:
-            return vector
-        half, width = rows // 2, rows // 2 * block.columns
-        halves = (_picked(builder, vector, range(start, start + width)) for start in (0, width))
-        found = folded(builder, combine(builder, *halves), half)
-        if rows % 2:
-            odd = _picked(builder, vector, range(2 * width, vector.type.count))
-            found = combine(builder, found, odd)
-        return found
+    def folded(builder: Any, run: Any) -> Any:
+        while (half := run.type.count // 2) >= block.row_lanes:
+            run = combine(builder, *(_picked(builder, run, range(n, n + half)) for n in (0, half)))
+        return run
 
-    return block.row(block), lambda context, builder, _, values: folded(
-        builder, values[0], block.rows
-    )
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rows = [folded(builder, run) for run in _runs(context, builder, values[0], block, block)]
+        return cgutils.make_anonymous_struct(builder, [reduce(partial(combine, builder), rows)])
+
+    return block.row(block), emit
 
 
 @intrinsic
@@ -177,12 +196,15 @@ def greatest(typing: Any, block: Any) -> Any:
 
 
 @intrinsic
-def any_positive(typing: Any, block: Any) -> Any:
+def any_positive(typing: Any, row: Any) -> Any:
+    """Of a row as it was loaded, whose spare lanes are still 0."""
+
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = builder.fcmp_ordered(">", values[0], block.vector()(None))
+        vector = builder.extract_value(values[0], 0)
+        lanes = builder.fcmp_ordered(">", vector, vector.type(None))
         return cgutils.is_not_null(builder, builder.bitcast(lanes, ir.IntType(lanes.type.count)))
 
-    return types.boolean(block), emit
+    return types.boolean(row), emit
 
 
 @intrinsic

@@ -120,16 +120,24 @@ def walk(
                     summed = load(sums, history, other, steps) + played * averaging_weight
                     store(sums, history, summed)
 
-                ending, first = nothing, edges[edge, STATE] * rivals * replies
+                ending = nothing
                 for rival in range(rivals):
+                    if rivals > 1 and not plan[depth - 1, edges[edge, OTHERS_MOVE], rival]:
+                        continue  # he does not hold this card here, nor anywhere below
+                    first = (edges[edge, STATE] * rivals + rival) * replies
                     weight = load(chance, (depth - 1) * rivals + rival, by_card, steps)
                     weight = weight * load(steps, edge * rivals + rival, by_card, steps)
                     store(chance, depth * rivals + rival, weight)
-                    paid = load(endings, first, own, steps) * plan[depth, 0, rival]
-                    for reply in range(1, replies):
-                        payoffs = load(endings, first + reply, own, steps)
-                        paid = paid + payoffs * plan[depth, reply, rival]
-                    ending, first = ending + paid * weight, first + replies
+                    if actions > replies:  # the same sum, grouped for the fewest products
+                        for reply in range(replies):
+                            payoffs = load(endings, first + reply, own, steps)
+                            ending = ending + payoffs * (weight * plan[depth, reply, rival])
+                    else:
+                        paid = load(endings, first, own, steps) * plan[depth, 0, rival]
+                        for reply in range(1, replies):
+                            payoffs = load(endings, first + reply, own, steps)
+                            paid = paid + payoffs * plan[depth, reply, rival]
+                        ending = ending + paid * weight
                 store(worth, depth, ending)
                 edge, last_edge = edges[edge, FIRST_EDGE], edges[edge, LAST_EDGE]
                 continue

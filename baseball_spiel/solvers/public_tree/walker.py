@@ -14,8 +14,8 @@ from baseball_spiel.solvers.public_tree.blocks import shape_of
 from baseball_spiel.solvers.public_tree.histories import PublicTree
 from baseball_spiel.solvers.public_tree.loop import Sharing, Tables, Task, View
 
-# With fewer cells than this, a thread costs more than it saves.
-CELLS_PER_THREAD = 500_000
+# With less work than this, a thread costs more than it saves. A history is 1, and so are 100 cells.
+WORK_PER_THREAD = 30_000
 # So many that the last to finish keeps the others waiting only briefly.
 _SUBTREES_PER_THREAD = 50
 _CACHE_LINE = 64
@@ -68,9 +68,8 @@ class Walker:
         self, tree: PublicTree, player: int, dtype: Any = np.float64, threads: int | None = None
     ) -> None:
         self._view, self._unit = tuple(_view(tree, player, dtype)), tree.model.working_unit
-        self.threads = max(
-            min(checked_threads(threads), tree.model.size.cells // CELLS_PER_THREAD), 1
-        )
+        work = len(tree) + tree.model.size.cells // 100
+        self.threads = max(min(checked_threads(threads), work // WORK_PER_THREAD), 1)
         self._cut, subtrees = -1, 0
         if self.threads > 1:
             widths = tree.census().sum(axis=1)
