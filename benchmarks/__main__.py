@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from baseball_spiel.benchmarking.results import describe_environment
-from benchmarks import cfr, exact, fitting, learning, race, sweep
+from benchmarks import cards, cfr, exact, fitting, learning, memoryless, race, sweep, walk
 from benchmarks.measure import verdict
 
-# These take minutes each, and run only when named.
-LONG = ("rivals", "iterations", "fitting", "sweep", "ladder")
+# The others take minutes each, and run only when named.
+QUICK = ("count_state", "trees", "variants", "learning")
 
 
 def main() -> int:
@@ -27,6 +27,11 @@ def main() -> int:
         "variants": cfr.variants,
         "learning": learning.learning,
         "iterations": cfr.iterations,
+        "walk": walk.walk,
+        "walk_rival": walk.rival,
+        "card_variants": cards.variants,
+        "brackets": cards.brackets,
+        "memoryless": memoryless.memoryless,
         "sweep": sweep.sweep,
         "ladder": race.ladder,
         "fitting": partial(fitting.fitting, flags.season),
@@ -35,7 +40,7 @@ def main() -> int:
         parser.error(f"unknown group {strangers.pop()}; choose from {', '.join(groups)}")
     print(", ".join(f"{name} {value}" for name, value in describe_environment().items()))
     missed = 0
-    chosen = flags.only or [name for name in groups if name not in LONG]
+    chosen = flags.only or QUICK
     for name in groups if "all" in chosen else chosen:
         print(f"\n## `{name}`\n")
         if name == "fitting" and not flags.season.exists():

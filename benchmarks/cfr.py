@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER, Instance
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.report.convergence import seconds_to
@@ -82,7 +82,7 @@ def faster_than_default(runs: list[dict], target: float, factor: float) -> Findi
     return at_least(what, default or by_name[DEFAULT_VARIANT]["seconds"], best, factor)
 
 
-def _bandwidth() -> float:
+def memory_bandwidth() -> float:
     """Bytes a second that all cores move when adding in place to arrays far larger than cache."""
     cores = os.cpu_count() or 1
     pairs = [np.ones((2, 100_000_000 // cores)) for _ in range(cores)]
@@ -108,7 +108,8 @@ def _step(solver: baseball_spiel.CFRSolver, iterations: int) -> None:
 
 def _two_cores() -> float:
     """The most that a second thread can give here. Virtual cores may share a real one."""
-    solvers = [baseball_spiel.CFRSolver(LADDER["five_pitches"], threads=1) for _ in range(2)]
+    form = baseball_spiel.sequence_form(LADDER["five_pitches"])
+    solvers = [baseball_spiel.CFRSolver(form, threads=1) for _ in range(2)]
     step = partial(_step, iterations=20)
     with ThreadPoolExecutor(2) as pool:
         one, two = fastest(lambda: step(solvers[0]), lambda: list(pool.map(step, solvers)))
@@ -116,17 +117,17 @@ def _two_cores() -> float:
 
 
 def iterations() -> Iterator[Finding]:
-    bandwidth = _bandwidth()
+    bandwidth = memory_bandwidth()
     yield Finding("Memory bandwidth, all cores", f"{bandwidth / 1e9:.1f} GB/s")
     yield Finding("Work done by two independent solvers at once", f"{_two_cores():.2f}x one's")
-    for name, game in LADDER.items():
-        form = baseball_spiel.sequence_form(game)
+    for name in (name for name in LADDER if name not in BRACKETS):
+        form = baseball_spiel.sequence_form(LADDER[name])
         repeats = max(20_000_000 // form.A.nnz, 3)
         solvers = baseball_spiel.CFRSolver(form), baseball_spiel.CFRSolver(form, threads=1)
         pace, alone = np.divide(fastest(*(partial(_step, s, repeats) for s in solvers)), repeats)
         share = _traffic(form) / pace / bandwidth
         yield Finding(
-            f"An iteration on `{name}` ({form.A.nnz:,} non-zeros)",
+            f"A sparse iteration on `{name}` ({form.A.nnz:,} non-zeros)",
             f"{duration(pace)} ({duration(alone)} on one core), {duration(pace / form.A.nnz)} a "
             f"non-zero, {share:.0%} of bandwidth",
         )

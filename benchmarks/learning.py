@@ -44,8 +44,8 @@ class Network:
         return probabilities
 
 
-def score_full_game() -> None:
-    game = pyspiel.load_game("python_baseball")
+def score_full_game(name: str = "python_baseball") -> None:
+    game = pyspiel.load_game(name)
     network = Network(game.information_state_tensor_size(), game.num_distinct_actions())
     baseball_spiel.score(game, network)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER, Instance
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.model.records import Record
@@ -27,7 +27,7 @@ def _times(run: dict) -> str:
 
 def ladder() -> Iterator[Finding]:
     runs, solvers = [], [DEFAULT_VARIANT, FASTEST]
-    for name in LADDER:
+    for name in (name for name in LADDER if name not in BRACKETS):
         rung, limits = [Instance.of(name)], {"memory_limit_mb": _MEMORY_MB}
         found = baseball_spiel.benchmark(rung, "lp", time_limit=1_000, **limits)
         limits |= {"time_limit": SECONDS.get(name, 20), "target_exploitability": TARGETS[-1]}

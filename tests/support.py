@@ -24,6 +24,9 @@ CUES_AND_FOULS = f"python_realistic_baseball(balls=1,strikes=1,max_fouls=1,{_AIM
 SEQUENCING = f"python_baseball({_TWO},kernel=mlb_2024_sequencing)"
 HIDDEN = f"python_baseball({_TWO},kernel=mlb_2024_sequencing,reveal_pitches=false)"
 HIDDEN_CUES = CUES.replace("balls=2", "reveal_pitches=false,balls=2")
+CARD_GAME = "python_bayesian_baseball"
+CARDS = f"{CARD_GAME}(pitcher_cards=3,batter_cards=2,{_TWO})"
+ONE_CARD = f"{CARD_GAME}(pitcher_cards=1,batter_cards=1,{_TWO})"
 REVEALED_GAMES = {
     "tiny": TINY,
     "fouls": FOULS,

@@ -47,7 +47,10 @@ def reading(kind: str, source: str) -> Iterator[None]:
 
 
 def array(part: Part, name: str, *shape: int, least: float = -np.inf) -> Array:
-    numbers = np.array(part[name], dtype=float)
+    try:
+        numbers = np.array(part[name], dtype=float)
+    except ValueError:  # ragged, or text
+        numbers = np.array(np.nan)
     if numbers.shape != shape or not np.all(np.isfinite(numbers) & (numbers >= least)):
         raise ValueError(f"{name} has the wrong shape or an impossible number")
     return numbers

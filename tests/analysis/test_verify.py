@@ -7,7 +7,9 @@ from baseball_spiel import InputError, solve_lp, verify
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.solvers import count_state
-from tests.support import CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
+from baseball_spiel.solvers.public_tree.certify import Judge
+from baseball_spiel.solvers.public_tree.cfr import PublicCFR
+from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
 
 
 def _with_status(found, status):
@@ -19,6 +21,29 @@ def test_every_check_passes(game):
     found = verify(game)
     assert found.passed
     assert len(_with_status(found, "passed")) == (7 if game == "kuhn_poker" else 12)
+
+
+def test_with_cards_the_walk_is_checked_too():
+    found = verify(CARDS)
+    assert found.passed and not _with_status(found, "skipped")
+    assert sum(name.startswith("walk:") for name in _with_status(found, "passed")) == 5
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "wrong", "failing"),
+    [
+        (Judge, "value", lambda found: found + 1e-6, "value = the recursion's, deal by deal"),
+        (Judge, "value", lambda found: found - 0.01, "CFR's bracket holds the value"),
+        (Judge, "action_values", lambda found: -found, "a best response earns its value"),
+        (Judge, "action_values", lambda found: found * 1.001, "best response = the matrix's"),
+        (PublicCFR, "_next_averaging_weight", np.sqrt, "iterates = the sparse CFR's"),
+    ],
+)
+def test_a_wrong_walk_fails(monkeypatch, owner, name, wrong, failing):
+    honest = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *given: wrong(honest(*given)))
+    monkeypatch.setattr("baseball_spiel.analysis.verify.MAX_OPENSPIEL_NODES", 0)
+    assert f"walk: {failing}" in _with_status(verify(CARDS), "failed")
 
 
 def test_hidden_history_skips_the_backward_methods_with_the_reason():

@@ -7,11 +7,19 @@ import pyspiel
 import pytest
 from open_spiel.python.algorithms import cfr, exploitability
 
-from baseball_spiel import InputError, Notice, benchmark, load_benchmark, score
+from baseball_spiel import (
+    CFRSolver,
+    InputError,
+    Notice,
+    benchmark,
+    load_benchmark,
+    score,
+    sequence_form,
+)
 from baseball_spiel.benchmarking import entrants, suite
 from baseball_spiel.benchmarking.ladder import LADDER, Instance
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from tests.support import EXPECTED, TOY, Network, matrix_efg
+from tests.support import CARDS, EXPECTED, TOY, Network, matrix_efg
 
 OWN_SOLVERS = """
 import os, random, time
@@ -184,8 +192,19 @@ def test_a_game_passed_as_an_object_is_raced():
         assert run["status"] == "reached_target" and run["exact_value"] == pytest.approx(-1 / 7)
 
 
-def test_a_solver_whose_policy_is_a_function(mine):
-    (run,) = benchmark(TOY, "mine:Learner", target_exploitability=1).runs
+@pytest.mark.parametrize("game", [TOY, CARDS])
+def test_a_solver_whose_policy_is_a_function(mine, game):
+    (run,) = benchmark(game, "mine:Learner", target_exploitability=1).runs
     assert run["exploitability"] == pytest.approx(
-        score(TOY, Network(), "observation").exploitability
+        score(game, Network(), "observation").exploitability
     )
+
+
+def test_a_race_with_cards():
+    solvers = ["lp", "cfr+", "openspiel_cpp_cfr+"]
+    exact, *both = benchmark(CARDS, solvers, time_limit=60, target_exploitability=1e-3).runs
+    assert exact["status"] == "solved" and exact["information_sets_0"] == 3 * 23
+    for run in both:
+        solver = CFRSolver(sequence_form(CARDS), "cfr+")
+        assert run["status"] == "reached_target"
+        assert run["exploitability"] == pytest.approx(solver.run(iterations=run["iterations"]))

@@ -89,6 +89,26 @@ def test_a_failed_certificate_brings_in_the_other_back_end(monkeypatch, game, fi
         solve_lp(form)
 
 
+def test_an_interior_answer_that_falls_short_is_balanced_and_tried_again(monkeypatch):
+    honest, norms = interior.minimize, []
+
+    def short_at_first(*given):
+        found = honest(*given)
+        norms.append(np.linalg.norm(found.primal) / np.linalg.norm(found.multipliers))
+        return found._replace(primal=found.primal + 0.01 * (len(norms) == 1))
+
+    monkeypatch.setattr(interior, "usual_tilt", lambda form: 0.1)
+    monkeypatch.setattr(interior, "minimize", short_at_first)
+    assert solve_lp(TINY, backend="piqp").exploitability < 1e-9
+    assert norms[0] > 10 and norms[1] == pytest.approx(0.25, rel=0.1)
+
+
+def test_a_failure_gives_piqps_own_status(monkeypatch):
+    monkeypatch.setattr(interior, "MAX_ITERATIONS", 2)
+    with pytest.raises(SolverError, match="max iter reached"):
+        solve_lp(TINY, backend="piqp")
+
+
 def test_an_interior_answer_has_no_dust():
     game = f"{TINY}(pitches=all)"
     found, exact = solve(game, "lp", backend="piqp"), solve(game)

@@ -9,8 +9,10 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel.formats.catalog import load_kernel
+from baseball_spiel.formats.deck_file import write_deck
 from baseball_spiel.formats.kernel_file import write_kernel
-from tests.support import ROOT, openspiel_exploitability, play
+from baseball_spiel.solvers.cards import face_up_values
+from tests.support import CARD_GAME, ROOT, openspiel_exploitability, play
 
 STORED = ROOT / "tests/stored"
 
@@ -36,12 +38,20 @@ def test_benchmark_results(file):
     assert (loaded.environment, loaded.runs) == (stored["environment"], stored["runs"])
 
 
-PICKLES = STORED / "pickles_6d93822"
-RECORDED = json.loads((PICKLES / "expected.json").read_text())
+def test_a_deck(tmp_path):
+    path, cards = STORED / "deck_v1.json", {"pitcher_cards": 16, "batter_cards": 16}
+    model = pyspiel.load_game(CARD_GAME, {"deck": str(path)} | cards).model
+    assert face_up_values(model).mean() == pytest.approx(-0.105376941082, abs=1e-9)
+    write_deck(model.deck, "again.json")
+    assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(path.read_bytes())
 
 
-def _unpickled(name):
-    return pickle.loads((PICKLES / f"{name}.pickle").read_bytes())
+RELEASES = ("6d93822", "4dd8d89")
+RECORDED = {r: json.loads((STORED / f"pickles_{r}/expected.json").read_text()) for r in RELEASES}
+
+
+def _unpickled(name, release=RELEASES[0]):
+    return pickle.loads((STORED / f"pickles_{release}/{name}.pickle").read_bytes())
 
 
 def _assert_holds(found, recorded):
@@ -56,17 +66,21 @@ def _assert_holds(found, recorded):
         assert found == pytest.approx(recorded, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", [n for n, kept in RECORDED.items() if isinstance(kept, dict)])
-def test_pickled_results(name):
-    loaded = _unpickled(name)
+@pytest.mark.parametrize(
+    ("name", "release"),
+    [(n, r) for r in RELEASES for n, kept in RECORDED[r].items() if isinstance(kept, dict)],
+)
+def test_pickled_results(name, release):
+    loaded = _unpickled(name, release)
     for result in (loaded, pickle.loads(pickle.dumps(loaded))):
-        _assert_holds(result.to_dict(), RECORDED[name])
+        _assert_holds(result.to_dict(), RECORDED[release][name])
     if name.startswith("solution"):
         assert openspiel_exploitability(loaded) < 1e-9
 
 
-def test_a_pickled_game_and_state():
-    game, state = _unpickled("game"), _unpickled("state")
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_pickled_game_and_state(release):
+    game, state = _unpickled("game", release), _unpickled("state", release)
     expected = play(
         "python_baseball(bases=13,outs=1)", "fastball_top", "take", "ball", "offspeed_chase"
     )
@@ -75,10 +89,17 @@ def test_a_pickled_game_and_state():
 
 
 @pytest.mark.parametrize("name", ["cfr_baseball", "cfr_kuhn"])
-def test_a_half_run_solver_goes_on_as_it_would_have(name):
-    solver = _unpickled(name)
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_half_run_solver_goes_on_as_it_would_have(name, release):
+    solver = _unpickled(name, release)
     assert isinstance(solver, baseball_spiel.CFRSolver) and solver.iterations == 20
-    assert solver.run(iterations=20) == pytest.approx(RECORDED[name], abs=1e-15)
+    assert solver.run(iterations=20) == pytest.approx(RECORDED[release][name], abs=1e-15)
+
+
+def test_a_batch_goes_on_as_it_would_have():
+    env = _unpickled("batch", "4dd8d89")
+    rewards = [env.step(np.full(6, turn % 3 == 0, int)).rewards[:, 1] for turn in range(9)]
+    assert np.any(rewards) and np.array_equal(rewards, RECORDED["4dd8d89"]["batch"])
 
 
 def test_the_other_pickles():
@@ -87,13 +108,13 @@ def test_the_other_pickles():
     assert len(_unpickled("best_response").table()) == 6
     assert _unpickled("download").rows == 9
     _unpickled("fit").save("kernel.json")
-    assert load_kernel("kernel.json").provenance == RECORDED["fit"]
+    assert load_kernel("kernel.json").provenance == RECORDED[RELEASES[0]]["fit"]
 
 
 def test_a_matchups_kernel():
     kernel = {"kernel": str(STORED / "matchup_kernel_v1.json")}
     value = baseball_spiel.solve(pyspiel.load_game("python_realistic_baseball", kernel)).value
-    assert value == pytest.approx(RECORDED["matchup_kernel"], abs=1e-9)
+    assert value == pytest.approx(RECORDED[RELEASES[0]]["matchup_kernel"], abs=1e-9)
 
 
 def test_kernels_of_version_2_and_base_running(tmp_path):

@@ -7,9 +7,19 @@ from open_spiel.python.algorithms import ismcts, mcts
 
 from baseball_spiel import BatchEnvironment, InputError, TooLargeError, score
 from baseball_spiel.game.layout import VIEWS
-from tests.support import CUES, HIDDEN, HIDDEN_CUES, SMALL_GAMES, TINY, Network, all_states, play
+from tests.support import (
+    CARDS,
+    CUES,
+    HIDDEN,
+    HIDDEN_CUES,
+    SMALL_GAMES,
+    TINY,
+    Network,
+    all_states,
+    play,
+)
 
-GAMES = SMALL_GAMES | {"realistic": "python_realistic_baseball(bases=13)"}
+GAMES = SMALL_GAMES | {"realistic": "python_realistic_baseball(bases=13)", "cards": CARDS}
 
 
 def _drawn(random, probabilities):
@@ -28,8 +38,17 @@ def test_each_row_follows_an_openspiel_state_move_for_move(name, view):
     env, random = BatchEnvironment(GAMES[name], 5, view, seed=1), np.random.default_rng(0)
     tensor, start = getattr(pyspiel.State, f"{view}_tensor"), env.game.new_initial_state
     # A row's chance moves are not shown, so it is followed by every state that fits.
-    step, rows, finished = env.reset(), [[start()] for _ in range(env.size)], 0
+    step, rows, finished = env.reset(), [_after_chance(start()) for _ in range(env.size)], 0
     for _ in range(40):
+        for row, states in enumerate(rows):
+            rows[row] = [
+                state
+                for state in states
+                if state.current_player() == step.player[row]
+                and tensor(state) == step.tensors[row].tolist()
+                and state.legal_actions_mask() == step.legal[row].tolist()
+            ][:2]
+            assert rows[row]
         moves = _drawn(random, Network()(0, step.tensors, step.legal))
         step = env.step(moves)
         for row, move in enumerate(moves):
@@ -37,18 +56,11 @@ def test_each_row_follows_an_openspiel_state_move_for_move(name, view):
             reached = [s for s in reached if s.is_terminal() == step.done[row]]
             assert step.rewards[row].tolist() in [state.returns() for state in reached]
             finished += step.done[row]
-            rows[row] = [
-                state
-                for state in ([start()] if step.done[row] else reached)
-                if state.current_player() == step.player[row]
-                and tensor(state) == step.tensors[row].tolist()
-                and state.legal_actions_mask() == step.legal[row].tolist()
-            ][:2]
-            assert rows[row]
+            rows[row] = _after_chance(start()) if step.done[row] else reached
     assert finished > env.size
 
 
-@pytest.mark.parametrize("game", [HIDDEN, "python_realistic_baseball(bases=123,outs=2)"])
+@pytest.mark.parametrize("game", [HIDDEN, CARDS, "python_realistic_baseball(bases=123,outs=2)"])
 def test_sampled_returns_average_to_the_exact_value(game):
     env, random = BatchEnvironment(game, 20_000, "observation"), np.random.default_rng(0)
     step, runs, over = env.reset(), np.zeros(env.size), np.zeros(env.size, bool)

@@ -12,9 +12,24 @@ import pytest
 import baseball_spiel
 from baseball_spiel.game.game import load, parse_game
 from baseball_spiel.model.records import RECORDS
-from tests.support import SMALL_GAMES, TINY, TYPED_KERNEL, all_states, play
+from tests.support import (
+    CARD_GAME,
+    CARDS,
+    ONE_CARD,
+    SMALL_GAMES,
+    TINY,
+    TYPED_KERNEL,
+    all_states,
+    play,
+)
 
-GAMES = SMALL_GAMES | {"full": "python_baseball", "realistic": "python_realistic_baseball"}
+GAMES = SMALL_GAMES | {
+    "full": "python_baseball",
+    "realistic": "python_realistic_baseball",
+    "cards": CARDS,
+    "one_card": ONE_CARD,
+    "most_cards": f"{CARD_GAME}(pitcher_cards=16,batter_cards=16,max_fouls=3,payoff=wins)",
+}
 
 
 @pytest.mark.parametrize("name", GAMES)
@@ -47,9 +62,9 @@ def test_defaults_never_change(name, differing):
     }
 
 
-@pytest.mark.parametrize("name", SMALL_GAMES)
+@pytest.mark.parametrize("name", [*SMALL_GAMES, "cards"])
 def test_chance_has_no_empty_branch_and_states_read_differently(name):
-    states = list(all_states(pyspiel.load_game(SMALL_GAMES[name])))
+    states = list(all_states(pyspiel.load_game(GAMES[name])))
     for state in (state for state in states if state.is_chance_node()):
         shares = [share for _, share in state.chance_outcomes()]
         assert min(shares) > 0

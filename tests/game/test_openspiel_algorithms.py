@@ -19,7 +19,7 @@ from open_spiel.python.algorithms import (
 
 import baseball_spiel
 from baseball_spiel.model.records import RECORDS
-from tests.support import ROOT, TINY, TOY
+from tests.support import CARDS, ROOT, TINY, TOY
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=str)
@@ -81,10 +81,20 @@ def test_its_gambit_export_is_the_same_game():
     assert value == pytest.approx(baseball_spiel.solve(game).value, abs=1e-6)
 
 
-def test_the_stored_playthrough_has_not_drifted():
-    stored = (ROOT / "tests/stored/playthrough.txt").read_text(encoding="utf-8")
-    moves = [2, 1, 6, 0, 0, 5, 1, 0, 1]
-    replayed = generate_playthrough.playthrough(f"{TINY}(bases=13,outs=1)", moves)
+@pytest.mark.parametrize(
+    ("file", "game", "moves"),
+    [
+        ("playthrough.txt", f"{TINY}(bases=13,outs=1)", [2, 1, 6, 0, 0, 5, 1, 0, 1]),
+        (
+            "playthrough_cards.txt",
+            CARDS.replace("(", "(bases=13,outs=1,"),
+            [2, 1, 1, 1, 6, 0, 0, 5, 1, 0, 1],
+        ),
+    ],
+)
+def test_the_stored_playthrough_has_not_drifted(file, game, moves):
+    stored = (ROOT / "tests/stored" / file).read_text(encoding="utf-8")
+    replayed = generate_playthrough.playthrough(game, moves)
     for found, kept in zip(replayed.splitlines(), stored.splitlines(), strict=True):
         if kept.startswith(("GameType.parameter_specification", "GetParameters")):  # these may grow
             assert set(re.findall(r"[\w=+]+", kept)) <= set(re.findall(r"[\w=+]+", found))

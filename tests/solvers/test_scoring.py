@@ -15,6 +15,7 @@ from tests.support import CUES, HIDDEN, SEQUENCING, TINY, TOY, Network, OneAtATi
 GAMES = {name: game for name, game in support.SMALL_GAMES.items() if name != "tiny"} | {
     "hidden_plain": TOY.replace("(", "(reveal_pitches=false,"),
     "kuhn": "kuhn_poker",
+    "cards": support.CARDS,
 }
 
 

@@ -76,6 +76,13 @@ def _state_figures(
     )
 
 
+def _without_trembles(played: Array) -> Array:
+    """So that a move which a card never makes at a state shows as exactly 0."""
+    pitches, actions = (normalized(np.einsum(f"sipaj->{own}", played)) for own in ("sip", "sja"))
+    is_thrown, is_chosen = (own > 100 * _TREMBLE for own in (pitches, actions))
+    return np.einsum("sipaj,sip,sja->sipaj", played, is_thrown, is_chosen)
+
+
 def _possible_states(tree: PublicTree) -> Array:
     return np.flatnonzero(tree.census().any(axis=0))
 
@@ -89,6 +96,7 @@ def walked_solution(policy: PublicPolicy, method: str) -> Solution:
         tables = [table + _TREMBLE for table in tables]
     with progress.track("Summing up by count"):
         own_reach, _, played = visits(tree, tables)
+        played = _without_trembles(played)
         by_state = _state_figures(judge, tables, own_reach, played)
     flow = np.zeros(model.rules.next_count.shape)
     np.add.at(flow, tree.count_of, np.einsum("sipaj,ijspao->so", played, tree.chances))

@@ -1,0 +1,86 @@
+"""How well a player can do on his card and the count alone, with no beliefs.
+
+The search is local, so what it finds is an upper bound on the least exploitability.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pyspiel
+from open_spiel.python.policy import UniformRandomPolicy
+from scipy import sparse
+from scipy.special import softmax
+
+import baseball_spiel
+from baseball_spiel.benchmarking.ladder import LADDER
+from baseball_spiel.solvers.public_tree.certify import Judge
+from baseball_spiel.solvers.public_tree.histories import PublicTree
+from baseball_spiel.solvers.public_tree.policy import PublicPolicy, shares
+from baseball_spiel.solvers.public_tree.reading import read_policy
+from baseball_spiel.solvers.public_tree.visits import visits
+from benchmarks.measure import Finding
+
+_STEPS, _RANDOM_STARTS = 1_500, 2
+
+
+class Search:
+    """A *rule* is one player's probabilities, [count, action, card]."""
+
+    def __init__(self, game: pyspiel.Game) -> None:
+        self.game, self.tree = game, PublicTree(game.model)
+        self._judge, self._counts = Judge(self.tree), self.tree.states_of()
+        histories = np.arange(len(self.tree))
+        self._summing = sparse.csr_array((np.ones(len(histories)), (self._counts, histories)))
+
+    def _by_count(self, table: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        weighted = (table * reach[:, None]).reshape(len(table), -1)
+        return (self._summing @ weighted).reshape(-1, *table.shape[1:])
+
+    def averaged(self, tables: list[np.ndarray]) -> list[np.ndarray]:
+        own, others, _ = visits(self.tree, tables)
+        return [shares(self._by_count(shares(tables[p]), own[p] * others[p])) for p in range(2)]
+
+    def exploitability(self, rules: list[np.ndarray]) -> float:
+        played = PublicPolicy(self.game, self.tree, [rule[self._counts] for rule in rules])
+        return baseball_spiel.score(self.game, played).exploitability
+
+    def _guarantee(self, player: int, rule: np.ndarray) -> tuple[float, np.ndarray]:
+        """His payoff against the best response, and its gradient in the rule."""
+        own = rule[self._counts]
+        replies = self._judge.action_values(1 - player, own)
+        response = (replies == replies.max(axis=1, keepdims=True)).astype(float)
+        reach = visits(self.tree, [own, response][:: 1 - 2 * player]).own_reach[player]
+        gradient = self._by_count(self._judge.action_values(player, response, own), reach)
+        return -replies[0].max(axis=0).sum(), gradient
+
+    def improved(self, player: int, rule: np.ndarray) -> tuple[float, np.ndarray]:
+        """The best rule on a subgradient ascent by Adam, in the logits, with a falling step."""
+        logits, mean, square, best = np.log(rule + 0.01), 0.0, 0.0, (-np.inf, rule)
+        for step in np.geomspace(0.1, 0.002, _STEPS):
+            rule = softmax(logits, axis=1)
+            guarantee, gradient = self._guarantee(player, rule)
+            best = max(best, (guarantee, rule), key=lambda found: found[0])
+            gradient = rule * (gradient - (rule * gradient).sum(axis=1, keepdims=True))
+            mean, square = 0.9 * mean + 0.1 * gradient, 0.99 * square + 0.01 * gradient**2
+            logits += step * mean / (np.sqrt(square) + 1e-12)
+        return best
+
+    def best(self, player: int, first: np.ndarray) -> np.ndarray:
+        random = np.random.default_rng(player)
+        drawn = (shares(random.random(first.shape)) for _ in range(_RANDOM_STARTS))
+        return max((self.improved(player, r) for r in (first, *drawn)), key=lambda f: f[0])[1]
+
+
+def memoryless() -> Iterator[Finding]:
+    for rung, cards in (("cards_small", 4), ("cards_medium", 4), ("cards_medium", 1)):
+        game = pyspiel.load_game(LADDER[rung]).changed(pitcher_cards=cards, batter_cards=cards)
+        exact, search = baseball_spiel.solve(game, "lp"), Search(game)
+        averaged = search.averaged(read_policy(game, exact.policy).tables)
+        found = search.exploitability([search.best(p, rule) for p, rule in enumerate(averaged)])
+        uniform = baseball_spiel.score(game, UniformRandomPolicy(game)).exploitability
+        yield Finding(
+            f"`{rung}`, {cards} x {cards} cards: uniform, averaged equilibrium, best memoryless",
+            f"{uniform:.4f}, {search.exploitability(averaged):.4f}, {found:.4f}",
+            # With one card such an equilibrium exists, which shows how near the search gets.
+            *(("at least 0.002", found >= 0.002) if cards > 1 else ()),
+        )
