@@ -19,8 +19,8 @@ LEAGUE_PITCHES = 60.0
 FEWEST_PITCHES = 100
 
 
-def _candidates(rows: Rows, player: int, shape: tuple[int, ...]) -> tuple[Card, ...]:
-    """The regulars, busiest first."""
+def _busiest(rows: Rows, player: int) -> tuple[Array, Array]:
+    """The candidates' ids and their numbers of pitches, busiest first."""
     role, ids = PLAYERS[player], rows[PLAYERS[player]]
     numbers, seen = np.unique(ids[ids >= 0], return_counts=True)
     regulars, usable = (np.count_nonzero(seen >= least) for least in (REGULAR, FEWEST_PITCHES))
@@ -30,15 +30,14 @@ def _candidates(rows: Rows, player: int, shape: tuple[int, ...]) -> tuple[Card, 
             "Give a whole league's pitches, best a season's."
         )
     busiest = np.argsort(-seen, kind="stable")[: max(regulars, min(usable, MAX_CARDS))]
-    if regulars < MAX_CARDS:
-        notify(
-            f"Small sample: {regulars} {role}s have {REGULAR:,} pitches, so the cards are the "
-            f"{len(busiest)} busiest, who have {seen[busiest[-1]]:,} or more. They differ less "
-            "than a season's regulars."
-        )
+    return numbers[busiest], seen[busiest]
+
+
+def _cards(rows: Rows, player: int, numbers: Array, shape: tuple[int, ...]) -> tuple[Card, ...]:
+    ids = rows[PLAYERS[player]]
     moves = np.ravel_multi_index([rows[name] for name in ("pitch", "action", "outcome")], shape)
     cards = []
-    for number in numbers[busiest].astype(np.int64).tolist():
+    for number in numbers.astype(np.int64).tolist():
         tallies = np.bincount(moves[ids == number], minlength=int(np.prod(shape))).reshape(shape)
         name = rows.directory.names[player].get(number)
         cards.append(Card(number if number < MADE_UP_IDS else None, name and spoken(name), tallies))
@@ -64,7 +63,14 @@ def _most_contrasting(profiles: Array) -> list[int]:
 
 def fit_deck(rows: Rows, league: Array) -> Deck:
     """`league` has the tallies [pitch, action, outcome] of all the rows."""
-    candidates = tuple(_candidates(rows, player, league.shape) for player in range(2))
+    busiest = [_busiest(rows, player) for player in range(2)]
+    for role, (_, seen) in zip(PLAYERS, busiest, strict=True):
+        if seen[-1] < REGULAR:
+            notify(
+                f"Small sample: too few {role}s have {REGULAR:,} pitches, so the busiest stand in: "
+                f"{len(seen)} with {seen[-1]:,} or more. Their cards lean more on the league."
+            )
+    candidates = tuple(_cards(rows, p, ids, league.shape) for p, (ids, _) in enumerate(busiest))
     everyone, dealt = Deck(league, candidates, LEAGUE_PITCHES), []
     for player, own in enumerate(candidates):
         swing_values = everyone.rates(player)[:, :, SWING] @ _run_values()

@@ -33,11 +33,10 @@ def write_deck(deck: Deck, path: PathLike) -> None:
 
 
 def _card(part: Part, league: Array) -> Card:
-    number, name, tallies = (
-        part["player_id"],
-        part["name"],
-        array(part, "tallies", *_SHAPE, least=0),
-    )
+    number, name = part["player_id"], part["name"]
+    tallies = array(part, "tallies", *_SHAPE, least=0)
+    if isinstance(number, float) and number.is_integer():
+        number = int(number)
     if not (isinstance(number, int | None) and isinstance(name, str | None)):
         raise ValueError("a card's player_id is no whole number, or its name no text")
     if (tallies > league).any():

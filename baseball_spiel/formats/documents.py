@@ -20,6 +20,8 @@ def stamp(kind: str, version: int) -> Part:
 def check_stamp(document: Part, kind: str, newest: int, source: str, command: str) -> None:
     if document.get("format") != stamp(kind, newest)["format"]:
         raise InputError(f"{source} is not a {kind}. Give the file that `{command}` wrote.")
+    if not isinstance(document["format_version"], int | float):
+        raise ValueError("its format_version is no number")
     if document["format_version"] not in range(1, newest + 1):
         raise InputError(
             f"{source} has {kind} format version {document['format_version']!r}, and this "

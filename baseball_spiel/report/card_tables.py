@@ -1,5 +1,6 @@
 """A solution with cards, as tables for the terminal."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,9 +18,8 @@ _RARE = 1e-3
 
 def value_lines(solution: Solution) -> Shown:
     if solution.bracket:
-        yield "The game's value is certified to lie from {:+.6f} to {:+.6f}.".format(
-            *solution.bracket
-        )
+        low, high = math.floor(solution.bracket[0] * 1e6), math.ceil(solution.bracket[1] * 1e6)
+        yield f"The game's value is certified to lie from {low / 1e6:+.6f} to {high / 1e6:+.6f}."
         assert solution.face_up_value is not None
         yield (
             f"With the cards face up it is {solution.face_up_value:+.6f}. The counts below average "

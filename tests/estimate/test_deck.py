@@ -45,7 +45,7 @@ def test_each_next_card_is_the_furthest_from_those_taken():
 def test_with_few_regulars_the_busiest_stand_in_and_the_game_says_how_many(few_games):
     busy = (few_games["pitcher"].value_counts() >= 100).sum()
     rows = few_games.assign(batter=few_games["batter"] % 3)
-    with pytest.warns(Notice, match="0 batters have 2,000 pitches, so the cards are the 3 busiest"):
+    with pytest.warns(Notice, match="batters have 2,000 pitches, so the busiest stand in: 3 "):
         found = _fitted(rows)
     assert len(found["pitchers"]) == busy
     with pytest.raises(InputError, match="the deck has only 3"):
@@ -71,6 +71,11 @@ def test_the_bundled_deck_is_what_fit_makes_of_the_season(statcast):
     assert _fitted(statcast / "2024_regular_season.parquet") == bundled
 
 
+def test_an_id_that_a_tool_wrote_with_a_point_is_read():
+    edited = parse_deck(_edited("batters", 0, "player_id", to=17.0), "deck.json")
+    assert edited.cards[1][0].label == "player 17"
+
+
 def _edited(*keys, to):
     document = part = json.loads((ROOT / "tests/stored/deck_v1.json").read_text(encoding="utf-8"))
     for key in keys[:-1]:
@@ -83,6 +88,7 @@ def _edited(*keys, to):
     ("keys", "value", "message"),
     [
         (["format_version"], 2, "pgrade"),
+        (["format_version"], "1", "format_version is no number"),
         (["format"], "baseball_spiel.kernel", "deck"),
         (["pitchers"], [], "1 to 16 cards"),
         (["league_pitches"], 0, "not above 0"),
