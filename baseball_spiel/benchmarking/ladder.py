@@ -51,8 +51,8 @@ LADDER = {
 # Past the LP's reach. Each end is a best response to a long run of CFR, rounded outward;
 # `make bench ONLY=brackets` certifies them again.
 BRACKETS = {
-    "cards_full": (-1.0, 1.0),
-    "cards_huge": (-1.0, 1.0),
+    "cards_full": (-0.108851, -0.108845),
+    "cards_huge": (-0.112827, -0.112822),
 }
 
 

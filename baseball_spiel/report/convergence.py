@@ -125,7 +125,7 @@ def _cells(run: Mapping[str, Any]) -> list[str]:
 def value_of(instance: Mapping[str, Any]) -> str:
     """Exact, or else the rung's certified bracket."""
     if instance["exact_value"] is None and (bracket := bracket_of(instance["game"])):
-        return "{:.7f} to {:.7f}".format(*bracket)
+        return "{:.6f} to {:.6f}".format(*bracket)
     return cell(instance["exact_value"], ".12f")
 
 

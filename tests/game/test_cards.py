@@ -161,6 +161,17 @@ def test_a_batch_deals_afresh_for_each_plate_appearance():
     assert len(deals) == 64 and min(deals.values()) > 35
 
 
+def test_a_batch_draws_outcomes_for_the_cards_that_it_dealt():
+    env = BatchEnvironment(f"{CARD_GAME}(pitcher_cards=2,batter_cards=2)", 100_000, "observation")
+    second_card, moves = env.game.layouts["observation"].starts["card"] + 1, np.zeros(env.size, int)
+    pitchers, batters = env.reset().tensors[:, second_card], env.step(moves).tensors[:, second_card]
+    goes_on = ~env.step(moves).done
+    for i, j in product(range(2), range(2)):
+        chances = dict(_after(env.game, i, j, 0, "swing").chance_outcomes())
+        share = goes_on[(pitchers == i) & (batters == j)].mean()
+        assert share == pytest.approx(chances[OUTCOMES.index("strike")], abs=0.012)
+
+
 def test_a_game_with_its_own_deck_survives_every_copy(tmp_path):
     path = tmp_path / "my (own), deck.json"
     shutil.copy(ROOT / "tests/stored/deck_v1.json", path)

@@ -179,18 +179,20 @@ def test_scaling_the_sums_down_changes_no_average(monkeypatch):
     assert scaled.average_policy().tables[0].max() < 100
 
 
-@pytest.mark.parametrize("variant", ["dcfr", "sapcfr+"])
-def test_ctrl_c_leaves_a_solver_that_can_be_pickled_and_resumed(monkeypatch, variant):
+@pytest.mark.parametrize(("variant", "by_step"), [("dcfr", False), ("sapcfr+", True)])
+def test_ctrl_c_leaves_a_solver_that_can_be_pickled_and_resumed(monkeypatch, variant, by_step):
     solver, honest = _walking(CARDS, variant), cfr.PublicCFR._learn
 
     def interrupted(self, player, *given):
-        if self.iterations == 9:
+        if (self.iterations, player) == (9, 0):
             signal.raise_signal(signal.SIGINT)
         return honest(self, player, *given)
 
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
         patched.setattr(cfr.PublicCFR, "_learn", interrupted)
+        for _ in range(40 * by_step):
+            solver.evaluate_and_update_policy()
         solver.run(iterations=40)
     signal.signal(signal.SIGINT, before)
     resumed = pickle.loads(pickle.dumps(solver))
