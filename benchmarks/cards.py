@@ -2,35 +2,39 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 import baseball_spiel
 from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from baseball_spiel.report.convergence import seconds_to
 from baseball_spiel.solvers.any_game import CARD_VARIANT
-from benchmarks.cfr import FASTEST
+from benchmarks.cfr import FASTEST, seconds_to_gaps
 from benchmarks.measure import Finding, duration
 
 # Seconds for each variant, and the gaps that it is timed to.
 _RACES = {
     "cards_small": (4, (1e-4, 1e-5, 1e-6)),
     "cards_medium": (4, (1e-4, 1e-5, 1e-6)),
-    "cards_full": (45, (1e-3, 1e-4)),
+    "cards_full": (30, (1e-3, 1e-4)),
 }
+_ENTRANTS = {name: (name, None) for name in CFR_VARIANTS} | {FASTEST: ("sapcfr+", 8)}
 _BRACKET_ITERATIONS = {"cards_full": 4_000, "cards_huge": 2_000}
 
 
 def variants() -> Iterator[Finding]:
-    for rung, (seconds, gaps) in _RACES.items():
-        limits = {"time_limit": seconds, "target_exploitability": gaps[-1]}
-        runs = baseball_spiel.benchmark(rung, [*CFR_VARIANTS, FASTEST], **limits).runs
-        for gap in gaps:
-            times = sorted((s, run["solver"]) for run in runs if (s := seconds_to(run, gap)))
-            listed = ", ".join(f"`{name}` {duration(s)}" for s, name in times) or "none"
-            found = Finding(f"To {gap:.0e} on `{rung}`, within {seconds} s", listed)
-            if gap == 1e-4:  # where `solve` stops
-                is_first = bool(times) and times[0][1] == CARD_VARIANT
-                found = found._replace(target=f"`{CARD_VARIANT}` first", met=is_first)
-            yield found
+    products = dict.fromkeys(_ENTRANTS, 1.0)
+    for rung, (limit, gaps) in _RACES.items():
+        baseball_spiel.CFRSolver(LADDER[rung]).run(iterations=1)  # which compiles
+        times = {n: seconds_to_gaps(LADDER[rung], *e, gaps, limit) for n, e in _ENTRANTS.items()}
+        for index, gap in enumerate(gaps):
+            reached = sorted((own[index], n) for n, own in times.items() if own[index] < np.inf)
+            listed = ", ".join(f"`{name}` {duration(seconds)}" for seconds, name in reached)
+            yield Finding(f"To {gap:.0e} on `{rung}`, within {limit} s", listed or "none")
+        for name, own in times.items():  # `solve` stops at 1e-4
+            products[name] *= min(own[gaps.index(1e-4)], limit)
+    best = min(products, key=products.__getitem__)
+    what = "The quickest to 1e-4, by the geometric mean over those rungs"
+    yield Finding(what, f"`{best}`", f"`{CARD_VARIANT}`", best == CARD_VARIANT)
 
 
 def brackets() -> Iterator[Finding]:

@@ -1,7 +1,7 @@
 """CFR against other libraries, variant against variant, and up the ladder."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -33,16 +33,21 @@ def rivals() -> Iterator[Finding]:
         yield at_least(what, pace[rival], pace["cfr+"], factor)
 
 
-def _seconds_to_target(
-    form: baseball_spiel.SequenceForm, variant: str, power: float | None
-) -> float:
-    """To 1e-6, less the checks; infinite past the limit."""
-    solver, seconds = baseball_spiel.CFRSolver(form, variant, averaging_power=power), 0.0
-    while solver.exploitability() > 1e-6:
-        if seconds > _LIMIT:
-            return np.inf
-        seconds += timed(partial(_step, solver, 50 + solver.iterations // 50))
-    return seconds
+def seconds_to_gaps(
+    game: object, variant: str, power: float | None, gaps: Sequence[float], limit: float
+) -> list[float]:
+    """Less the checks; infinite past the limit."""
+    solver, seconds = baseball_spiel.CFRSolver(game, variant, averaging_power=power), 0.0
+    found: list[float] = []
+    while len(found) < len(gaps) and seconds <= limit:
+        seconds += timed(partial(_step, solver, 10 + solver.iterations // 50))
+        reached = solver.exploitability()
+        found += [seconds for gap in gaps[len(found) :] if reached <= gap]
+    return found + [np.inf] * (len(gaps) - len(found))
+
+
+def _seconds_to_target(game: object, variant: str, power: float | None) -> float:
+    return seconds_to_gaps(game, variant, power, [1e-6], _LIMIT)[0]
 
 
 def variants() -> Iterator[Finding]:

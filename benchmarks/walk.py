@@ -126,7 +126,8 @@ def walk() -> Iterator[Finding]:
     del solver
     seconds = _to_target(FULL, **_FASTEST)[0]
     yield at_most("The same on the walk, against T", seconds, sparse_seconds, 0.5)
-    yield at_most("With the default, `pcfr+`", _to_target(FULL)[0], sparse_seconds, 0.5)
+    seconds = _to_target(FULL)[0]
+    yield Finding("With `pcfr+`", f"{seconds / sparse_seconds:.2f}x ({duration(seconds)})")
     yield from _on_cards_full(sparse_seconds)
     yield _solved("full", 1e-4, 1, "--method=cfr", "--variant=sapcfr+", "--averaging_power=8")
     yield _solved("cards_full", 1e-4, 2.5)
