@@ -20,7 +20,7 @@ from baseball_spiel.solvers.public_tree.reading import read_policy
 from baseball_spiel.solvers.public_tree.visits import visits
 from benchmarks.measure import Finding
 
-_STEPS, _RANDOM_STARTS = 1_500, 2
+_STEPS, _RANDOM_STARTS = 5_000, 2
 
 
 class Search:
@@ -81,6 +81,6 @@ def memoryless() -> Iterator[Finding]:
         yield Finding(
             f"`{rung}`, {cards} x {cards} cards: uniform, averaged equilibrium, best memoryless",
             f"{uniform:.4f}, {search.exploitability(averaged):.4f}, {found:.4f}",
-            # With one card such an equilibrium exists, which shows how near the search gets.
+            # With one card such an equilibrium exists.
             *(("at least 0.002", found >= 0.002) if cards > 1 else ()),
         )

@@ -112,7 +112,7 @@ def _scoring() -> Iterator[Finding]:
     for name in ("cards_full", "full"):
         work = f"lambda: l.score_full_game({LADDER[name]!r})"
         run = python("-c", f"{code} print(m.fastest({work}, repeats=2)[0])")
-        paces.append(float(run.output) / (2 * Instance.of(name).describe().information_sets_0))
+        paces.append(float(run.output) / (2 * Instance.of(name).sizes[0]))
         yield under(f"A process that scores a two-layer network on `{name}` twice", run, 4)
         yield Finding("The faster of those", duration(float(run.output)))
     yield at_most("For each set, `cards_full` against `full`", *paces, 1)

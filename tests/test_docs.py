@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER, Instance
 from baseball_spiel.cli import main
 from tests.support import ROOT
 from tests.synthetic import ACE
@@ -66,16 +66,17 @@ def test_every_public_name_exists_and_is_in_the_manual():
 
 @pytest.mark.parametrize("name", LADDER)
 def test_the_ladder_is_as_documented(name):
-    rung = Instance.of(name)
-    sizes = (*(own.infosets for own in rung.form.players), rung.form.A.nnz)
-    start = f"| `{name}` | {' | '.join(f'{size:,}' for size in sizes)} | "
-    value = float(re.search(re.escape(start) + r"(\S+)", TEXTS["docs/benchmarking.md"])[1])
-    if name == "hidden_large":  # its LP is slow, so two best responses bracket the value instead
-        solver = baseball_spiel.CFRSolver(rung.form, "sapcfr+", averaging_power=8)
+    row = re.search(
+        rf"\| `{name}` \| (\S+) \| (\S+) \| (\S+) \| ([^|]+) \|", TEXTS["docs/benchmarking.md"]
+    )
+    rung, values = Instance.of(name), [float(end) for end in row[4].split(" to ")]
+    assert [int(size.replace(",", "")) for size in row.groups()[:3]] == [*rung.sizes]
+    if name in BRACKETS:
+        assert tuple(values) == BRACKETS[name]
+    elif name in ("hidden_large", "cards_small", "cards_medium"):  # whose LPs are slow
+        solver = baseball_spiel.CFRSolver(rung.game, "sapcfr+", averaging_power=8)
         solver.run(target_exploitability=1e-4)
-        pitchers, batters = baseball_spiel.score(
-            rung.form, solver.average_policy()
-        ).best_response_values
-        assert -pitchers <= value <= batters
+        low, high = baseball_spiel.score(rung.game, solver.average_policy()).bracket
+        assert low <= values[0] <= high
     else:
-        assert rung.exact_value == pytest.approx(value, abs=1e-12)
+        assert rung.exact_value == pytest.approx(values[0], abs=10.0 ** -len(row[4].split(".")[1]))

@@ -124,10 +124,13 @@ class Instance:
         except TooLargeError:
             return None
 
-    def describe(self) -> Description:
+    @property
+    def sizes(self) -> tuple[int, int, int]:
+        """Each player's information sets, and the non-zeros of A."""
         if is_walked(self.game):
             tree = PublicTree(self.game.model)
-            sets, nonzeros = [len(tree) * cards for cards in tree.cards], tree.nonzeros()
-        else:
-            sets, nonzeros = [own.infosets for own in self.form.players], self.form.A.nnz
-        return Description(self.name, str(self.game), sets[0], sets[1], nonzeros, self.exact_value)
+            return len(tree) * tree.cards[0], len(tree) * tree.cards[1], tree.nonzeros()
+        return self.form.players[0].infosets, self.form.players[1].infosets, self.form.A.nnz
+
+    def describe(self) -> Description:
+        return Description(self.name, str(self.game), *self.sizes, self.exact_value)

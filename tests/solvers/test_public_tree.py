@@ -26,6 +26,7 @@ from baseball_spiel import (
     solve,
     solve_lp,
 )
+from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.game import load
 from baseball_spiel.solvers import limits
@@ -108,6 +109,7 @@ def test_the_form_with_cards_is_the_one_from_the_states(name):
         [theirs.sequence_labels(player).index(label) for label in ours.sequence_labels(player)]
         for player in range(2)
     )
+    assert Instance.of(GAMES[name]).sizes == (*(p.infosets for p in theirs.players), theirs.A.nnz)
     assert ours.A.toarray() == pytest.approx(theirs.A.toarray()[rows][:, columns], abs=1e-15)
 
 
