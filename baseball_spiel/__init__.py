@@ -34,7 +34,13 @@ _LAZY = {
     "report.page": ("write_report",),
     "report.path_plot": ("plot_path",),
     "report.plots": ("plot_aims", "plot_leverage", "plot_strategy", "plot_swing_rates"),
-    "solvers.any_game": ("CFRSolver", "best_response", "sequence_form", "solve_lp"),
+    "solvers.any_game": (
+        "CFRSolver",
+        "best_response",
+        "sequence_form",
+        "solve_double_oracle",
+        "solve_lp",
+    ),
     "solvers.scoring": ("score",),
 }
 
@@ -61,7 +67,13 @@ if TYPE_CHECKING:
         plot_strategy,
         plot_swing_rates,
     )
-    from baseball_spiel.solvers.any_game import CFRSolver, best_response, sequence_form, solve_lp
+    from baseball_spiel.solvers.any_game import (
+        CFRSolver,
+        best_response,
+        sequence_form,
+        solve_double_oracle,
+        solve_lp,
+    )
     from baseball_spiel.solvers.scoring import score
 else:
 
@@ -101,6 +113,7 @@ __all__ = [
     "score",
     "sequence_form",
     "solve",
+    "solve_double_oracle",
     "solve_lp",
     "strategy_along",
     "verify",

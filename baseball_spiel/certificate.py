@@ -29,9 +29,13 @@ class Score:
         return cls(float(value), max(float(most - least) / 2, 0.0), (-float(least), float(most)))
 
 
+def uncertified(method: str, exploitability: float, tolerance: float) -> SolverError:
+    return SolverError(
+        f"{method}'s answer fails the best-response certificate: it is exploitable by "
+        f"{exploitability:.3g}, and at most {tolerance:.3g} is allowed. Try another method."
+    )
+
+
 def require_certified(method: str, exploitability: float, tolerance: float) -> None:
     if not exploitability <= tolerance:
-        raise SolverError(
-            f"{method}'s answer fails the best-response certificate: it is exploitable by "
-            f"{exploitability:.3g}, and at most {tolerance:.3g} is allowed. Try another method."
-        )
+        raise uncertified(method, exploitability, tolerance)

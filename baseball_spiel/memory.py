@@ -12,6 +12,7 @@ _FILES = {
     "": ("memory.max", "memory.current", "inactive_file"),
     "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 }
+_NOT_WORTH_ASKING = 10**6  # bytes; asking takes longer than work of this size
 
 
 def _room_in_containers() -> Iterator[int]:
@@ -47,7 +48,7 @@ def free_bytes() -> int:
 
 def shortage(needed: int) -> str:
     """Empty if so many bytes are free, and else the words for why not."""
-    if needed <= (free := free_bytes()):
+    if needed <= _NOT_WORTH_ASKING or needed <= (free := free_bytes()):
         return ""
     amount = f"about {needed / 1e9:,.1f} GB" if needed < 10**15 else "over a million GB"
     return f"needs {amount} of memory, and at most {free / 1e9:,.1f} GB is free"

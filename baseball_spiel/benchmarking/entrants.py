@@ -33,15 +33,27 @@ def _in_one_step(solve: Callable[[], Any]) -> Solver:
     return Solver(lambda: found.append(solve()), lambda: found[-1])
 
 
-def _our_lp(game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.solvers.any_game import as_form, solve_lp
+def _compile_cfr(game: pyspiel.Game) -> None:
+    from baseball_spiel.efg.cfr import compile_loops
+    from baseball_spiel.solvers.any_game import is_walked, sequence_form
+    from baseball_spiel.solvers.public_tree.cfr import compile_walk
+
+    if is_walked(game):
+        compile_walk(game.model)
+    else:
+        compile_loops(sequence_form(_WARM_UP))
+
+
+def _our_lp(method: str, game: pyspiel.Game, seed: int) -> Stages:
+    from baseball_spiel.solvers.any_game import as_form, solve_double_oracle, solve_lp
 
     for backend in ("highs", "piqp"):
         solve_lp(_WARM_UP, backend=backend)
+    _compile_cfr(game)  # with cards, the certificate is by the walk too
     yield
-    form = as_form(game, "lp")
+    form, exact = as_form(game, method), solve_lp if method == "lp" else solve_double_oracle
     yield
-    yield _in_one_step(lambda: solve_lp(form).policy)
+    yield _in_one_step(lambda: exact(form).policy)
 
 
 def _variant_in(name: str) -> tuple[str, float | None]:
@@ -51,14 +63,9 @@ def _variant_in(name: str) -> tuple[str, float | None]:
 
 
 def _our_cfr(name: str, game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.efg.cfr import compile_loops
     from baseball_spiel.solvers.any_game import cfr_on, is_walked, sequence_form
-    from baseball_spiel.solvers.public_tree.cfr import compile_walk
 
-    if is_walked(game):
-        compile_walk(game.model)
-    else:
-        compile_loops(sequence_form(_WARM_UP))
+    _compile_cfr(game)
     yield
     solved = game if is_walked(game) else sequence_form(game)
     yield
@@ -137,7 +144,7 @@ def _liteefg(game: pyspiel.Game, seed: int) -> Stages:
 
 _PYTHON = "open_spiel.python.algorithms"
 OURS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
-    "lp": _our_lp,
+    **{method: partial(_our_lp, method) for method in ("lp", "double_oracle")},
     **{variant: partial(_our_cfr, variant) for variant in (*CFR_VARIANTS, "sapcfr+^8")},
     **{method: partial(_our_backward, method) for method in ("count_state", "history_tree")},
 }
@@ -153,7 +160,7 @@ OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
     "openspiel_fictitious_play": _fictitious_play,
     "liteefg_cfr+": _liteefg,
 }
-EXACT = ("lp", "count_state", "history_tree", "openspiel_lp")
+EXACT = ("lp", "double_oracle", "count_state", "history_tree", "openspiel_lp")
 
 
 def _is_our_cfr(name: str) -> bool:

@@ -6,19 +6,21 @@ which stalls the method unless rows and columns are first brought nearer to one 
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.program import Answer, Program
-from baseball_spiel.efg.sequence_form import SequenceForm
+
+if TYPE_CHECKING:  # it loads Numba, which a solver's own process does not need
+    from baseball_spiel.efg.sequence_form import SequenceForm
 
 MAX_ITERATIONS = 150
 
 
-def usual_tilt(form: SequenceForm) -> float:
+def usual_tilt(form: "SequenceForm") -> float:
     """A *tilt* shrinks the variables and grows the multipliers by that factor.
 
     PIQP loses digits in whichever are much the smaller. On the ladder, and in poker, this one
@@ -33,7 +35,7 @@ def tilt_from(answer: Answer, tilt: float) -> float:
     return tilt * math.sqrt(4 * variables / multipliers)
 
 
-def balancing_scales(form: SequenceForm, tilt: float = 1.0) -> tuple[Array, Array]:
+def balancing_scales(form: "SequenceForm", tilt: float = 1.0) -> tuple[Array, Array]:
     """For the program's rows and columns: the square root of their size under uniform play."""
     opponent, own = form.players
     plan = own.plan(own.uniform())
@@ -46,7 +48,7 @@ def balancing_scales(form: SequenceForm, tilt: float = 1.0) -> tuple[Array, Arra
     return rows**-0.5 / tilt, np.concatenate([plan, [root], by_set]) ** 0.5 * tilt
 
 
-def tolerance_for(form: SequenceForm) -> float:
+def tolerance_for(form: "SequenceForm") -> float:
     """As tight as rounding allows, which adds up over the program. Past that the method stalls."""
     return min(max(4e-16 * form.entries, 1e-12), 4e-9)
 

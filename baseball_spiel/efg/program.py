@@ -6,13 +6,15 @@ The multipliers of the inequalities are player 0's plan y.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.sequence_form import SequenceForm
+
+if TYPE_CHECKING:  # it loads Numba, which a solver's own process does not need
+    from baseball_spiel.efg.sequence_form import SequenceForm
 
 
 @dataclass
@@ -38,7 +40,7 @@ def _rescale(matrix: sparse.csc_array, rows: Array, columns: Array) -> None:
     matrix.data *= np.repeat(columns, np.diff(matrix.indptr))
 
 
-def program_of(form: SequenceForm, rows: Array, columns: Array) -> Program:
+def program_of(form: "SequenceForm", rows: Array, columns: Array) -> Program:
     """With payoffs in units of half their range, and each row and column times its scale."""
     opponent, own = form.players
     flows, values = own.constraints().tocsc(), -opponent.constraints().T

@@ -40,6 +40,9 @@ class Source(Protocol):
 
     def chance_weights(self) -> ChanceWeights: ...
 
+    def certify(self, strategies: Pair) -> Score | None:
+        """By best responses that do not read A; None if the game has none."""
+
 
 @dataclass(frozen=True, eq=False)
 class SequenceForm:
@@ -137,6 +140,10 @@ class SequenceForm:
             max((first + second) / 2, 0.0),
             (first + (total - offset), second + offset),
         )
+
+    def certify_apart(self, strategies: Pair) -> Score:
+        """Without A where the game allows, so that a wrong payoff in A is not certified."""
+        return self.source.certify(strategies) or self.certify(strategies)
 
     def score(self, strategies: Pair) -> tuple[float, float]:
         """Player 1's expected payoff, and the exploitability: half of NashConv."""

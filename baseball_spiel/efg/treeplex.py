@@ -67,13 +67,26 @@ class Treeplex:
     def widths(self) -> Array:
         return np.diff(self.start).astype(int)
 
+    @cached_property
+    def _repeats(self) -> Array:
+        return np.concatenate([[1], self.widths])
+
     def spread(self, by_set: Array, empty: float) -> Array:
         """[set] -> [sequence]: each sequence gets its set's number."""
-        return np.concatenate([[empty], np.repeat(by_set, self.widths)])
+        return np.repeat(np.concatenate([[empty], by_set]), self._repeats)
 
     def totals(self, by_sequence: Array) -> Array:
         """[sequence] -> [set]: the sum over each set's actions."""
         return np.add.reduceat(by_sequence, self.start[:-1].astype(int))
+
+    def sets_of(self, sequences: Array) -> Array:
+        return np.searchsorted(self.start, sequences.astype(INDEX), "right") - 1
+
+    def only(self, sequences: Array) -> "Treeplex":
+        """With just these sequences, which are sorted and include all of their prefixes."""
+        sets, widths = np.unique(self.sets_of(sequences[1:]), return_counts=True)
+        depths = np.searchsorted(self.level_starts, sets, "right") - 1
+        return Treeplex.of(widths, np.searchsorted(sequences, self.parent[sets]), depths)
 
     def constraints(self) -> sparse.csr_array:
         """E or F: row 0 fixes the empty sequence, and row v + 1 splits set v's parent."""

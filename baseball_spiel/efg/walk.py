@@ -14,7 +14,7 @@ from scipy import sparse
 
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
+from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import InputError, TooLargeError, spelled
 from baseball_spiel.payoff_range import PayoffRange
@@ -48,6 +48,9 @@ class _WalkedSource:
 
     def chance_weights(self) -> ChanceWeights:
         return self.weights
+
+    def certify(self, strategies: Pair) -> None:
+        return None
 
 
 def in_turns(game: pyspiel.Game) -> pyspiel.Game:

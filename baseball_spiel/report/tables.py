@@ -37,6 +37,9 @@ def solution_tables(solution: Solution) -> Shown:
         f"Value {solution.value:+.6f} {unit} for the batter "
         f"({solution.method}, exploitability {solution.exploitability:.1e})"
     )
+    if solution.lp and solution.method == "double_oracle":
+        rounds, share = solution.lp.rounds, solution.lp.share
+        yield f"It took {rounds} round{'s' * (rounds > 1)}, the last on {share:.2%} of the game."
     yield from card_tables.value_lines(solution)
     if solution.temperature:
         yield f"Temperature {solution.temperature:g}, residual {solution.residual:.1e}"

@@ -1,6 +1,6 @@
 """The public solvers for any game. They hand its form to `efg`, or else walk its public tree."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeAlias, TypeGuard
 
 import pyspiel
@@ -8,6 +8,7 @@ import pyspiel
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.cfr import CFR
+from baseball_spiel.efg.double_oracle import solve_by_double_oracle
 from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.efg.lp import LPSolution, solve_form
 from baseball_spiel.efg.sequence_form import SequenceForm
@@ -77,6 +78,19 @@ def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
     if backend not in BACKENDS:
         raise unknown("LP backend", backend, BACKENDS)
     return solve_form(as_form(game, "lp"), backend)
+
+
+def solve_double_oracle(game: AnyGame) -> LPSolution:
+    """What `solve_lp` returns, from programs on only the part of the game that matters.
+
+    CFR finds the actions that one player may need, and each round adds those that a best response
+    shows to be missing. The plans, the duals and the certificate are the whole game's. `rounds`
+    counts the programs, `share` is the last one's size against the whole LP's, and
+    `restricted_player` is None if supports were so wide that it ended as the whole LP.
+    """
+    form = as_form(game, "double_oracle")
+    walks = getattr(form.source, "is_plain", False) and is_walked(form.game)
+    return solve_by_double_oracle(form, partial(cfr_on, form.game if walks else form))
 
 
 def best_response(game: AnyGame, player: int, opponent: Any) -> BestResponse:

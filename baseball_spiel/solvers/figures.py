@@ -103,7 +103,7 @@ def count_rows(
     rows = []
     for place in np.unique(places).tolist():
         here = np.flatnonzero(places == place)
-        mean = NodeFigures(*(np.tensordot(weights[here], part[here], 1) for part in swung))
+        mean = NodeFigures(*((part[here].T @ weights[here]).T for part in swung))
         action_values = mean.action_values.sum(axis=0)
         pitcher_gaps = np.maximum(mean.pitch_values - mean.pitcher_best, 0)
         batter_gaps = np.maximum(mean.batter_best - action_values, 0)

@@ -18,10 +18,13 @@ MAX_CELLS = {
     "sequence_form": 40_000_000,
     "cfr": 40_000_000,
     "lp": 40_000_000,
+    "double_oracle": 40_000_000,
     "score": 40_000_000,
     "openspiel_lp": 6_000,
     "normal_form": 6_000,
 }
+# For the whole game's form and its best responses. Each round's LP is checked as it comes.
+_DOUBLE_ORACLE_BYTES_PER_ENTRY = 50
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
 # Where a matrix would do too, the walk is the faster from this size on.
@@ -99,6 +102,8 @@ def excess(
     solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
     if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
         return f"takes at most {MAX_HISTORIES_WITH_CUES:,} histories when there are cues"
+    if method == "double_oracle":
+        return memory.shortage(_DOUBLE_ORACLE_BYTES_PER_ENTRY * _lp_entries(model))
     return lp_shortage(_lp_entries(model)) if method == "lp" else ""
 
 
@@ -109,7 +114,9 @@ def fits(model: PlateAppearance, method: str, history_dependent: bool = False) -
 
 
 def remedy(model: PlateAppearance, history_dependent: bool = False) -> str:
-    others = ("history_tree", "cfr") if history_dependent else ("count_state", "lp", "cfr")
+    others = (
+        ("history_tree", "cfr") if history_dependent else ("count_state", "double_oracle", "cfr")
+    )
     able = [method for method in others if fits(model, method, history_dependent)]
     smaller = f"fewer {'cards, ' * model.has_secret_cards}pitches, balls, strikes or max_fouls"
     return f"Use the method {able[0]}, or {smaller}." if able else f"Use {smaller}."

@@ -21,6 +21,7 @@ METHODS = (
     "count_state",
     "history_tree",
     "lp",
+    "double_oracle",
     "cfr",
     "openspiel_lp",
     "normal_form",
@@ -45,10 +46,10 @@ def solve(
 ) -> Solution:
     """Finds an equilibrium of a baseball game, given as a game or as its string.
 
-    `method` is count_state, history_tree, lp, cfr, openspiel_lp or normal_form. With none, it is
-    count_state where the game splits by count, and else cfr. An exact method whose answer a best
-    response can exploit raises `SolverError`. `history_kernel` replaces the game's kernel by a
-    function of the whole history.
+    `method` is count_state, history_tree, lp, double_oracle, cfr, openspiel_lp or normal_form.
+    With none, it is count_state where the game splits by count, and else cfr. An exact method whose
+    answer a best response can exploit raises `SolverError`. `history_kernel` replaces the game's
+    kernel by a function of the whole history.
 
     For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
     `CFRSolver`; with none of the three limits it stops at exploitability 1e-4 or ten minutes.

@@ -33,7 +33,7 @@ class Solution:
     outcomes: dict[str, float]  # probability by result
     policy: Policy = field(repr=False)
     _rows: list[CountFigures] = field(repr=False)
-    lp: LPSolution | None = field(default=None, repr=False)  # x, y, p and q, from method="lp"
+    lp: LPSolution | None = field(default=None, repr=False)  # from lp and double_oracle
     temperature: float | None = None  # from method="quantal"
     residual: float | None = None  # likewise: the largest error in a probability
     # The game's value lies in it, by the two best responses. It is given with secret cards.
@@ -73,6 +73,10 @@ class Solution:
         values = [card.face_up_value for card in self._cards if card.player == "pitcher"]
         return sum(values) / len(values) if values else None
 
+    def _double_oracle(self) -> dict[str, Any]:
+        names = ("rounds", "share", "restricted_player") if self.method == "double_oracle" else ()
+        return {name: getattr(self.lp, name) for name in names}
+
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format=json` prints."""
         record = self.game.model.record
@@ -86,6 +90,7 @@ class Solution:
             "value": self.value,
             "exploitability": self.exploitability,
             **(quantal if self.temperature else {}),
+            **self._double_oracle(),
             **({"bracket": list(self.bracket)} if self.bracket else {}),
             **({"face_up_value": self.face_up_value} if self._cards else {}),
             "outcomes": dict(self.outcomes),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import require_certified
+from baseball_spiel.certificate import Score, require_certified
 from baseball_spiel.efg import lp, normal_form, openspiel_lp
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.iterating import Iterating, check_limits
@@ -14,7 +14,7 @@ from baseball_spiel.errors import notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.solvers import count_state, limits
-from baseball_spiel.solvers.any_game import cfr_on, sequence_form
+from baseball_spiel.solvers.any_game import cfr_on, sequence_form, solve_double_oracle, solve_lp
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.public_tree.form import CardSource
 from baseball_spiel.solvers.public_tree.reading import read_policy
@@ -49,14 +49,17 @@ def _response_values(form: SequenceForm, source: TreeSource, strategies: Pair) -
     return values
 
 
-def solution_from(form: SequenceForm, method: str, strategies: Pair) -> Solution:
+def solution_from(
+    form: SequenceForm, method: str, strategies: Pair, score: Score | None = None
+) -> Solution:
+    """`score` is the strategies' certificate, if the caller has it."""
     source = form.source
     if isinstance(source, CardSource):
         return walked_solution(read_policy(source.game, SequencePolicy(form, strategies)), method)
     assert isinstance(source, TreeSource)
     subgames = _subgame_values(source.tree)
     afterwards = _response_values(form, source, strategies) if subgames is None else [subgames]
-    profile, score = source.profile_of(strategies), form.certify(strategies)
+    profile, score = source.profile_of(strategies), score or form.certify_apart(strategies)
     return tree_solution(source.game, method, source.tree, profile, score, afterwards)
 
 
@@ -98,9 +101,11 @@ def solve_whole_tree(
     if method == "cfr":
         return _by_cfr(game, history_kernel, options)
     form = sequence_form(game, history_kernel=history_kernel)
-    if method == "lp":
-        programs = lp.solve_form(form, **options.given("backend"))
-        return replace(solution_from(form, method, programs.policy.strategies), lp=programs)
+    if method in ("lp", "double_oracle"):
+        exact = solve_lp if method == "lp" else solve_double_oracle
+        programs = exact(form, **options.given("backend"))
+        score = Score(programs.value, programs.exploitability, (-programs.q[0], programs.p[0]))
+        return replace(solution_from(form, method, programs.policy.strategies, score), lp=programs)
     if method == "normal_form":
         strategies, tolerance = normal_form.solve_normal_form(form), lp.CERTIFIED_BELOW
     else:

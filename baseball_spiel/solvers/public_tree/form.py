@@ -11,11 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
+from baseball_spiel.certificate import Score
+from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, NONE, PITCHER
+from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
+from baseball_spiel.solvers.public_tree.policy import table_of
 
 
 def _matrix(entries: Array, columns: Array, first_row: int, width: int) -> sparse.csr_array:
@@ -86,6 +89,10 @@ class CardSource:
         pitchers_sets = _matrix(chance.reshape(before.shape), before, 0, self._sequences(BATTER))
         batters_sets = _matrix(seen, after, 0, self._sequences(PITCHER))
         return ChanceWeights(leaves, [pitchers_sets, batters_sets])
+
+    def certify(self, strategies: Pair) -> Score:
+        tables = [table_of(self.tree, player, own) for player, own in enumerate(strategies)]
+        return Judge(self.tree).certify(tables)
 
     def history(self, player: int, infoset: int) -> list[int]:
         rank, card = divmod(infoset, self.tree.cards[player])

@@ -12,10 +12,12 @@ import numpy as np
 from scipy import sparse
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score
 from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, SWING
+from baseball_spiel.solvers.tree.certify import certify
 from baseball_spiel.solvers.tree.histories import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree.profile import TreeProfile
 
@@ -135,6 +137,10 @@ class TreeSource:
     def profile_of(self, strategies: Pair) -> TreeProfile:
         swing = strategies[BATTER][1 + SWING :: len(ACTIONS)][self.batter_set]
         return TreeProfile(strategies[PITCHER][1:].reshape(-1, self.pitches), swing)
+
+    def certify(self, strategies: Pair) -> Score | None:
+        is_revealed = self.tree.model.reveal_pitches
+        return certify(self.tree, self.profile_of(strategies)) if is_revealed else None
 
     def strategies_of(self, profile: TreeProfile) -> Pair:
         swing = profile.swing[self.batter_node, self.batter_cue]
