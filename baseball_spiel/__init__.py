@@ -20,7 +20,7 @@ _LAZY = {
     "analysis.matchup": ("matchup",),
     "analysis.path": ("strategy_along",),
     "analysis.plan": ("plan",),
-    "analysis.verify": ("verify",),
+    "checks.verify": ("verify",),
     "analysis.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
     "benchmarking.suite": ("benchmark",),
@@ -48,10 +48,10 @@ if TYPE_CHECKING:
     from baseball_spiel.analysis.matchup import matchup
     from baseball_spiel.analysis.path import strategy_along
     from baseball_spiel.analysis.plan import plan
-    from baseball_spiel.analysis.verify import verify
     from baseball_spiel.analysis.win_expectancy import win_expectancy
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
+    from baseball_spiel.checks.verify import verify
     from baseball_spiel.efg.sequence_form import SequenceForm
     from baseball_spiel.estimate.base_running import fit_base_running
     from baseball_spiel.estimate.fit import fit

@@ -17,6 +17,7 @@ _MODULES = {
     "analysis.benchmark": "benchmarking",
     "analysis.benchmark.results": "benchmarking.results",
     "analysis.benchmark.suite": "benchmarking.suite",
+    "analysis.verify": "checks.verify",
     "solvers.best_response": "efg.best_response",
     "solvers.cfr": "solvers.any_game",
     "solvers.form_from_game": "efg.walk",

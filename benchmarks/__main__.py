@@ -6,7 +6,19 @@ from functools import partial
 from pathlib import Path
 
 from baseball_spiel.benchmarking.results import describe_environment
-from benchmarks import cards, cfr, exact, fitting, learning, memoryless, race, sweep, walk
+from benchmarks import (
+    card_variants,
+    cfr,
+    exact,
+    fitting,
+    learning,
+    memoryless,
+    oracle,
+    race,
+    rungs,
+    sweep,
+    walk,
+)
 from benchmarks.measure import verdict
 
 # The others take minutes each, and run only when named.
@@ -29,8 +41,13 @@ def main() -> int:
         "iterations": cfr.iterations,
         "walk": walk.walk,
         "walk_rival": walk.rival,
-        "card_variants": cards.variants,
-        "brackets": cards.brackets,
+        "card_variants": card_variants.variants,
+        "rungs": rungs.rungs,
+        "double_oracle": oracle.double_oracle,
+        "exact_with_cards": oracle.with_cards,
+        "verify": oracle.verifying,
+        "small_lp": exact.small_lp,
+        "variants_on_full": race.variants_on_full,
         "memoryless": memoryless.memoryless,
         "sweep": sweep.sweep,
         "ladder": race.ladder,

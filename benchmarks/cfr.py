@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER, Instance
+from baseball_spiel.benchmarking.ladder import Instance
+from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.report.convergence import seconds_to
@@ -125,7 +126,7 @@ def iterations() -> Iterator[Finding]:
     bandwidth = memory_bandwidth()
     yield Finding("Memory bandwidth, all cores", f"{bandwidth / 1e9:.1f} GB/s")
     yield Finding("Work done by two independent solvers at once", f"{_two_cores():.2f}x one's")
-    for name in (name for name in LADDER if name not in BRACKETS):
+    for name in (name for name in LADDER if FIGURES[name].exact_value is not None):
         form = baseball_spiel.sequence_form(LADDER[name])
         repeats = max(20_000_000 // form.A.nnz, 3)
         solvers = baseball_spiel.CFRSolver(form), baseball_spiel.CFRSolver(form, threads=1)

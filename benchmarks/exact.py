@@ -4,6 +4,7 @@ import json
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -16,7 +17,7 @@ from open_spiel.python.algorithms import sequence_form_lp
 from scipy import optimize, sparse
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER
+from baseball_spiel.benchmarking.rungs import LADDER
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers.count_state import backward_induction
@@ -33,7 +34,8 @@ from benchmarks.measure import (
     under,
 )
 
-EXPECTED = json.loads((Path(__file__).parents[1] / "data/published/expected.json").read_text())
+ROOT = Path(__file__).parents[1]
+EXPECTED = json.loads((ROOT / "data/published/expected.json").read_text())
 
 
 def _published_value(information_sets: int) -> float:
@@ -111,6 +113,26 @@ def _interrupted_after(seconds: float, *arguments: str) -> float:
         waited = timed(running.wait)
     assert running.returncode == 130, arguments
     return waited
+
+
+_TIMING_TINY = """
+import sys, timeit
+sys.path.insert(0, sys.argv[1])
+import baseball_spiel, pyspiel
+assert baseball_spiel.__file__.startswith(sys.argv[1])
+game = pyspiel.load_game("python_tiny_baseball")
+print(min(timeit.repeat(lambda: baseball_spiel.solve(game, "lp"), number=1, repeat=50)))
+"""
+
+
+def small_lp() -> Iterator[Finding]:
+    """Against the first release, which needs the repository's history."""
+    with tempfile.TemporaryDirectory() as first:
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", "6d93822"])
+        subprocess.run(["tar", "-xC", first], input=archive, check=True)
+        folders = str(ROOT), first
+        paces = [[float(python("-c", _TIMING_TINY, f).output) for f in folders] for _ in range(6)]
+    yield at_most('`solve(tiny, "lp")`, against 6d93822', *np.min(paces, axis=0), 1)
 
 
 def trees() -> Iterator[Finding]:

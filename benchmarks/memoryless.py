@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.special import softmax
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import LADDER
+from baseball_spiel.benchmarking.rungs import LADDER
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
 from baseball_spiel.solvers.public_tree.policy import PublicPolicy, shares

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER, Instance
+from baseball_spiel.benchmarking.ladder import Instance
+from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
 from baseball_spiel.cli import main
 from tests.support import ROOT
 from tests.synthetic import ACE
@@ -69,14 +70,16 @@ def test_the_ladder_is_as_documented(name):
     row = re.search(
         rf"\| `{name}` \| (\S+) \| (\S+) \| (\S+) \| ([^|]+) \|", TEXTS["docs/benchmarking.md"]
     )
-    rung, values = Instance.of(name), [float(end) for end in row[4].split(" to ")]
-    assert [int(size.replace(",", "")) for size in row.groups()[:3]] == [*rung.sizes]
-    if name in BRACKETS:
-        assert tuple(values) == BRACKETS[name]
-    elif name in ("hidden_large", "cards_small", "cards_medium"):  # whose LPs are slow
-        solver = baseball_spiel.CFRSolver(rung.game, "sapcfr+", averaging_power=8)
-        solver.run(target_exploitability=1e-4)
-        low, high = baseball_spiel.score(rung.game, solver.average_policy()).bracket
-        assert low <= values[0] <= high
+    rung, stored = Instance.of(name), FIGURES[name]
+    assert (
+        tuple(int(size.replace(",", "")) for size in row.groups()[:3]) == rung.sizes == stored[:3]
+    )
+    if stored.exact_value is None:
+        assert row[4] == f"{stored.value_low} to {stored.value_high}"
+        return
+    assert float(row[4]) == round(stored.exact_value, len(row[4].split(".")[1]))
+    if name == "cards_medium":  # its programs are slow
+        low, high = baseball_spiel.solve(rung.game).bracket
+        assert low <= stored.exact_value <= high
     else:
-        assert rung.exact_value == pytest.approx(values[0], abs=10.0 ** -len(row[4].split(".")[1]))
+        assert rung.solved_value() == pytest.approx(stored.exact_value, abs=1e-10)

@@ -15,7 +15,7 @@ _BELOW = {"efg": [], "model": [], "formats": ["model"]}
 _BELOW["game"] = _BELOW["pitches"] = ["formats", "model"]
 _BELOW["estimate"] = ["pitches", "formats", "model"]
 _BELOW["solvers"] = ["efg", "game", "formats", "model"]
-_BELOW["benchmarking"] = ["solvers", *_BELOW["solvers"]]
+_BELOW["benchmarking"] = _BELOW["checks"] = ["solvers", *_BELOW["solvers"]]
 _BELOW["analysis"] = ["estimate", "pitches", *_BELOW["benchmarking"]]
 _BELOW["report"] = ["analysis", "benchmarking", *_BELOW["analysis"]]
 _BELOW["cli"] = ["report", "__init__", *_BELOW["report"]]

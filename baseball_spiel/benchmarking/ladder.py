@@ -1,4 +1,4 @@
-"""The named instances, and the exact answer that entrants are scored against."""
+"""An instance of a race, and the exact answer that entrants are scored against."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,58 +7,16 @@ from typing import Any
 import pyspiel
 
 from baseball_spiel.benchmarking.portable import PortableGame
-from baseball_spiel.efg.lp import solve_form
+from baseball_spiel.benchmarking.rungs import LADDER, figures_of
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
-from baseball_spiel.errors import TooLargeError, unknown
+from baseball_spiel.errors import SolverError, TooLargeError, unknown
 from baseball_spiel.game.game import BaseballGame, load
-from baseball_spiel.game.parameters import CARD_GAME, PAPER_PITCHES
-from baseball_spiel.solvers.any_game import is_walked, sequence_form
+from baseball_spiel.solvers.any_game import is_walked, sequence_form, solve_double_oracle
 from baseball_spiel.solvers.limits import require_fit
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
-
-
-def _with_cards(each: int, *settings: str) -> str:
-    return f"{CARD_GAME}({','.join([f'pitcher_cards={each}', f'batter_cards={each}', *settings])})"
-
-
-_REAL_COUNTS = "balls=4,strikes=3"
-LADDER = {
-    "tiny": "python_tiny_baseball",
-    "eight_pitches": "python_tiny_baseball(pitches=all)",
-    "three_pitches": f"python_tiny_baseball({_REAL_COUNTS})",
-    "five_pitches": (
-        f"python_tiny_baseball({_REAL_COUNTS},pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
-    ),
-    "full": "python_baseball",
-    "cues": (
-        "python_realistic_baseball(balls=2,strikes=2,max_fouls=0,"
-        "pitches=fastball_up+breaking_low_and_away)"
-    ),
-    "hidden": "python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,reveal_pitches=false)",
-    "hidden_large": (
-        "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,"
-        f"pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
-    ),
-    "cards_tiny": _with_cards(2, f"balls=3,strikes=2,pitches={PAPER_PITCHES}"),
-    "cards_small": _with_cards(4, "balls=3,strikes=2"),
-    "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
-    "cards_full": _with_cards(8),
-    "cards_huge": _with_cards(16),
-}
-# Past the LP's reach. Each end is a best response to a long run of CFR, rounded outward;
-# `make bench ONLY=brackets` certifies them again.
-BRACKETS = {
-    "cards_full": (-0.108851, -0.108845),
-    "cards_huge": (-0.112827, -0.112822),
-}
-
-
-def bracket_of(game: str) -> tuple[float, float] | None:
-    """What the value lies between, if `game` is the string of a rung that has no exact one."""
-    return next((ends for name, ends in BRACKETS.items() if str(load(LADDER[name])) == game), None)
 
 
 @dataclass(frozen=True)
@@ -116,12 +74,16 @@ class Instance:
 
     @cached_property
     def exact_value(self) -> float | None:
-        """Player 1's; None where only the LP could give it and the game is too large for that."""
+        """Player 1's; None where no exact method takes the game."""
+        stored = figures_of(str(self.game))
+        return stored.exact_value if stored else self.solved_value()
+
+    def solved_value(self) -> float | None:
         if isinstance(self.game, BaseballGame) and self.game.model.splits_into_subgames:
             return solve(self.game).value
         try:
-            return solve_form(self.form).value
-        except TooLargeError:
+            return solve_double_oracle(self.form).value
+        except (SolverError, TooLargeError):
             return None
 
     @property

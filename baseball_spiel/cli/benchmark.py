@@ -4,7 +4,6 @@ import io
 import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
-from dataclasses import asdict
 from typing import Any
 
 import baseball_spiel
@@ -12,6 +11,7 @@ from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit, tell
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import check_writable, write_atomically
+from baseball_spiel.game.game import load
 
 _LIMITS = {
     "time_limit": "seconds of solving for each entrant (default 2)",
@@ -42,16 +42,14 @@ def _split(text: str) -> list[str]:
 
 
 def _list_ladder(chosen: str) -> None:
-    from baseball_spiel.benchmarking import entrants, ladder
+    from baseball_spiel.benchmarking import entrants
+    from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
     from baseball_spiel.report.cells import table
     from baseball_spiel.report.convergence import value_of
 
     rungs: list[dict[str, Any]] = [
-        asdict(ladder.Instance.of(name).describe())
-        | dict(
-            zip(("value_low", "value_high"), ladder.BRACKETS.get(name, (None, None)), strict=True)
-        )
-        for name in ladder.LADDER
+        {"instance": name, "game": str(load(game)), **FIGURES[name]._asdict()}
+        for name, game in LADDER.items()
     ]
     sizes = ("information_sets_0", "information_sets_1", "nonzeros")
 

@@ -15,6 +15,11 @@ def add_flags(parser: ArgumentParser) -> None:
     shared.add_game(parser)
     shared.add_format(parser)
     parser.add_argument("--seed", type=int, default=0, help="for the random opponents")
+    parser.add_argument(
+        "--thorough",
+        action="store_true",
+        help="also run what is slow on a large game: the whole LP",
+    )
 
 
 def _tables(checks: list[dict[str, Any]]) -> Iterator[Any]:
@@ -30,7 +35,8 @@ def _tables(checks: list[dict[str, Any]]) -> Iterator[Any]:
 
 
 def run(flags: Namespace) -> int:
-    found = baseball_spiel.verify(load(flags.game, **shared.overrides(flags)), seed=flags.seed)
+    game = load(flags.game, **shared.overrides(flags))
+    found = baseball_spiel.verify(game, seed=flags.seed, thorough=flags.thorough)
     report = found.to_dict()
     emit(flags.format, report, report["checks"], lambda: _tables(report["checks"]))
     if all(check.status == "skipped" for check in found.checks):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from baseball_spiel.benchmarking.ladder import bracket_of
 from baseball_spiel.benchmarking.results import BenchmarkResults
+from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.report.cells import Shown, cell, table
 
 if TYPE_CHECKING:
@@ -124,8 +124,8 @@ def _cells(run: Mapping[str, Any]) -> list[str]:
 
 def value_of(instance: Mapping[str, Any]) -> str:
     """Exact, or else the rung's certified bracket."""
-    if instance["exact_value"] is None and (bracket := bracket_of(instance["game"])):
-        return "{:.6f} to {:.6f}".format(*bracket)
+    if instance["exact_value"] is None and (rung := figures_of(instance["game"])):
+        return f"{rung.value_low:.6f} to {rung.value_high:.6f}"
     return cell(instance["exact_value"], ".12f")
 
 

@@ -81,7 +81,7 @@ def _walking_bytes(model: PlateAppearance, work: str, predicts: bool) -> int:
     return fixed + 8 * sum(sequences) + figures * (work == "best_response")
 
 
-def _lp_entries(model: PlateAppearance) -> int:
+def lp_entries(model: PlateAppearance) -> int:
     """`SequenceForm.entries`, or a little more: A, then each player's sequences and sets."""
     kernel, size, (pitchers, batters) = model.kernel, model.size, model.cards
     decisions = 3 * len(kernel.cues) * batters if model.reveal_pitches else 0
@@ -103,8 +103,8 @@ def excess(
     if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
         return f"takes at most {MAX_HISTORIES_WITH_CUES:,} histories when there are cues"
     if method == "double_oracle":
-        return memory.shortage(_DOUBLE_ORACLE_BYTES_PER_ENTRY * _lp_entries(model))
-    return lp_shortage(_lp_entries(model)) if method == "lp" else ""
+        return memory.shortage(_DOUBLE_ORACLE_BYTES_PER_ENTRY * lp_entries(model))
+    return lp_shortage(lp_entries(model)) if method == "lp" else ""
 
 
 def fits(model: PlateAppearance, method: str, history_dependent: bool = False) -> bool:

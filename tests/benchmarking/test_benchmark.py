@@ -17,7 +17,8 @@ from baseball_spiel import (
     sequence_form,
 )
 from baseball_spiel.benchmarking import entrants, suite
-from baseball_spiel.benchmarking.ladder import LADDER, Instance
+from baseball_spiel.benchmarking.ladder import Instance
+from baseball_spiel.benchmarking.rungs import LADDER
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from tests.support import CARDS, EXPECTED, TOY, Network, matrix_efg
 

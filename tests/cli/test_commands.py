@@ -22,6 +22,14 @@ def test_solve_prints_every_count_and_the_league(run):
     assert "22.6%" in done.out and "7.9%" in done.out
 
 
+def test_the_ladder_is_listed_without_solving_anything(run, monkeypatch):
+    monkeypatch.delattr("baseball_spiel.benchmarking.ladder.Instance")
+    tiny, *_, huge = run("benchmark", "--list", "--format=json").json
+    assert tiny["exact_value"] == pytest.approx(baseball_spiel.solve(tiny["game"]).value, abs=1e-14)
+    assert (tiny["instance"], tiny["nonzeros"], huge["exact_value"]) == ("tiny", 1_302, None)
+    assert f"{huge['value_low']} to {huge['value_high']}" in run("benchmark", "--list").out
+
+
 def test_the_realistic_table_shows_swings_by_cue(run):
     assert "Looks breaking" in run("solve", "--game=python_realistic_baseball").out
 
@@ -73,7 +81,7 @@ def test_fit_then_solve(run, few_games):
 
 def test_verify_prints_each_check(run):
     done = run("verify", "--game=kuhn_poker")
-    assert done.status == 0 and "7 passed, 0 failed, 0 skipped" in done.out
+    assert done.status == 0 and "18 passed, 0 failed, 0 skipped" in done.out
 
 
 def test_benchmark_stores_plots_and_reloads(run):

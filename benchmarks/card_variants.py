@@ -1,11 +1,11 @@
-"""Which CFR variant is quickest with secret cards, and the values past the LP's reach."""
+"""Which CFR variant is quickest with secret cards."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.benchmarking.ladder import BRACKETS, LADDER
+from baseball_spiel.benchmarking.rungs import LADDER
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.solvers.any_game import CARD_VARIANT
 from benchmarks.cfr import FASTEST, seconds_to_gaps
@@ -18,7 +18,6 @@ _RACES = {
     "cards_full": (30, (1e-3, 1e-4)),
 }
 _ENTRANTS = {name: (name, None) for name in CFR_VARIANTS} | {FASTEST: ("sapcfr+", 8)}
-_BRACKET_ITERATIONS = {"cards_full": 4_000, "cards_huge": 2_000}
 
 
 def variants() -> Iterator[Finding]:
@@ -35,14 +34,3 @@ def variants() -> Iterator[Finding]:
     best = min(products, key=products.__getitem__)
     what = "The quickest to 1e-4, by the geometric mean over those rungs"
     yield Finding(what, f"`{best}`", f"`{CARD_VARIANT}`", best == CARD_VARIANT)
-
-
-def brackets() -> Iterator[Finding]:
-    for rung, (low, high) in BRACKETS.items():
-        found = baseball_spiel.solve(LADDER[rung], iterations=_BRACKET_ITERATIONS[rung]).bracket
-        yield Finding(
-            f"The value of `{rung}`, after {_BRACKET_ITERATIONS[rung]:,} iterations",
-            "{:.8f} to {:.8f}".format(*found),
-            f"within {low} to {high}",
-            low <= found[0] <= found[1] <= high,
-        )

@@ -1,32 +1,25 @@
-"""The errors in the identities behind best responses. Each is 0 when its identity holds."""
-
-from collections.abc import Iterator
-from typing import Any
+"""The identities behind best responses."""
 
 import numpy as np
-from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.checks.results import Check, worst
+from baseball_spiel.checks.subject import TOLERANCE, Subject
 from baseball_spiel.efg.best_response import BestResponse
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm
-from baseball_spiel.model.rules import BATTER, OUTCOMES
+from baseball_spiel.efg.lp import require_lp_size
+from baseball_spiel.model.rules import BATTER, OUTCOMES, PLAYERS
 from baseball_spiel.solvers.tree.form import TreeSource
 
-
-def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:
-    random = np.random.default_rng(seed)
-    yield "uniform", [own.uniform() for own in form.players]
-    mixed = [own.strategy(random.random(own.sequences)) for own in form.players]
-    yield "random", mixed
-    partly_pure = []
-    for own, strategy in zip(form.players, mixed, strict=True):
-        likeliest = own.spread(np.maximum.reduceat(strategy, own.start[:-1]), 1.0)
-        pure = own.spread(random.random(own.infosets) < 0.5, 0.0) > 0
-        partly_pure.append(own.strategy(np.where(pure, strategy == likeliest, strategy)))
-    yield "partly pure", partly_pure
+CONSERVATION = "conservation of reach weights"
+OF_RESPONSES = (
+    "solver's dual >= reach x value",
+    "solver's dual = reach x value on the path",
+    "least dual = reach x value everywhere",
+)
+CONDITIONAL_VALUES = "conditional value = V(count)"
 
 
-def conservation_error(response: BestResponse) -> float:
+def _conservation_error(response: BestResponse) -> float:
     """A set's reach weight against that of the leaves and sets which follow each action."""
     form, player, weights = response.form, response.player, response.reach_weights
     own, leaves = form.players[player], form.chance.leaves
@@ -36,20 +29,7 @@ def conservation_error(response: BestResponse) -> float:
     return float(np.abs(own.spread(weights, 1.0) - ending - continuing).max())
 
 
-def openspiel_counterfactuals(
-    form: SequenceForm, player: int, opponent: Any, labels: list[str]
-) -> Array:
-    """[set]: reach weight x conditional value, by OpenSpiel's best response alone."""
-    response = BestResponsePolicy(form.game, player, opponent)
-    return np.array(
-        [
-            sum(reach * response.value(state) for state, reach in response.infosets[label] if reach)
-            for label in labels
-        ]
-    )
-
-
-def dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float, float, float]:
+def _dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float, float, float]:
     """The solver's duals: too low anywhere, and off on the path. Then the least dual: off."""
     on_path = response.plan[response.form.players[response.player].parent] > 0.5
     excess = np.array([response.multipliers[1:], response.dual[1:]]) - counterfactuals
@@ -60,7 +40,7 @@ def dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float, 
     )
 
 
-def conditional_error(response: BestResponse, state_values: Array) -> float:
+def _conditional_error(response: BestResponse, state_values: Array) -> float:
     """Conditional values against the count-state `state_values[count, previous]`."""
     source = response.form.source
     assert isinstance(source, TreeSource)
@@ -80,3 +60,35 @@ def conditional_error(response: BestResponse, state_values: Array) -> float:
         expected = -expected
     reached = weights > 0
     return float(np.abs(values[reached] / weights[reached] - expected[reached]).max())
+
+
+def conservation(subject: Subject) -> list[Check]:
+    subject.require("sequence_form")
+    errors = {case: _conservation_error(response) for case, response, _ in subject.responses()}
+    return [worst(CONSERVATION, errors, TOLERANCE)]
+
+
+def of_responses(subject: Subject) -> list[Check]:
+    subject.require("lp")
+    require_lp_size(subject.form)
+    errors = {}
+    for case, response, opponent in subject.responses():
+        if subject.openspiel_can_judge:
+            expected = subject.openspiels_counterfactuals(response.player, opponent)
+        else:
+            expected = response.counterfactual_values
+        errors[case] = _dual_errors(response, expected)
+    return [
+        worst(name, {case: found[index] for case, found in errors.items()}, subject.tolerance)
+        for index, name in enumerate(OF_RESPONSES)
+    ]
+
+
+def conditional_values(subject: Subject) -> list[Check]:
+    subject.require("sequence_form")
+    strategies, values = subject.by_recursion
+    errors = {
+        name: _conditional_error(BestResponse(subject.form, player, strategies[1 - player]), values)
+        for player, name in enumerate(PLAYERS)
+    }
+    return [worst(CONDITIONAL_VALUES, errors, subject.tolerance)]

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from baseball_spiel import InputError, solve_lp, verify
-from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.checks import cfr, methods, subject
+from baseball_spiel.efg import cfr_loops, openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
-from baseball_spiel.solvers import count_state
+from baseball_spiel.efg.variants import Variant
+from baseball_spiel.game.game import load
+from baseball_spiel.solvers import any_game, count_state
 from baseball_spiel.solvers.public_tree.certify import Judge
-from baseball_spiel.solvers.public_tree.cfr import PublicCFR
 from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
 
 
@@ -20,13 +22,13 @@ def _with_status(found, status):
 def test_every_check_passes(game):
     found = verify(game)
     assert found.passed
-    assert len(_with_status(found, "passed")) == (7 if game == "kuhn_poker" else 12)
+    assert len(_with_status(found, "passed")) == (18 if game == "kuhn_poker" else 23)
 
 
 def test_with_cards_the_walk_is_checked_too():
     found = verify(CARDS)
     assert found.passed and not _with_status(found, "skipped")
-    assert sum(name.startswith("walk:") for name in _with_status(found, "passed")) == 5
+    assert sum(name.startswith("walk:") for name in _with_status(found, "passed")) == 4
 
 
 @pytest.mark.parametrize(
@@ -36,13 +38,12 @@ def test_with_cards_the_walk_is_checked_too():
         (Judge, "value", lambda found: found - 0.01, "CFR's bracket holds the value"),
         (Judge, "action_values", lambda found: -found, "a best response earns its value"),
         (Judge, "action_values", lambda found: found * 1.001, "best response = the matrix's"),
-        (PublicCFR, "_next_averaging_weight", np.sqrt, "iterates = the sparse CFR's"),
     ],
 )
 def test_a_wrong_walk_fails(monkeypatch, owner, name, wrong, failing):
     honest = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *given: wrong(honest(*given)))
-    monkeypatch.setattr("baseball_spiel.analysis.verify.MAX_OPENSPIEL_NODES", 0)
+    monkeypatch.setattr("baseball_spiel.checks.subject.MAX_OPENSPIEL_NODES", 0)
     assert f"walk: {failing}" in _with_status(verify(CARDS), "failed")
 
 
@@ -103,8 +104,78 @@ def test_a_corrupted_lp_answer_fails(monkeypatch):
         played = form.policy_of(found.x + 0.01, found.y)
         return replace(found, value=found.value + 1e-6, policy=played)
 
-    monkeypatch.setattr("baseball_spiel.analysis.verify.solve_form", corrupted)
-    assert _with_status(verify(TOY), "failed") == {"value: lp = count_state", "exploitability: lp"}
+    monkeypatch.setattr(any_game, "solve_lp", corrupted)
+    assert {"value: lp = count_state", "exploitability: lp"} <= _with_status(verify(TOY), "failed")
+
+
+FEASIBLE, OBJECTIVE, IDENTITY = (
+    "duals are feasible",
+    "p[0] = q[0] = value",
+    "p and q = reach x value",
+)
+
+
+@pytest.mark.parametrize("method", ["lp", "double_oracle"])
+@pytest.mark.parametrize("is_large", [False, True])
+@pytest.mark.parametrize(
+    ("name", "wrong", "failing"),
+    [
+        ("p", lambda p: p + 0.01, {FEASIBLE, OBJECTIVE, IDENTITY}),
+        ("q", lambda q: -q, {FEASIBLE, OBJECTIVE, IDENTITY}),
+        ("p", lambda p: p + 0.01 * np.eye(1, len(p))[0], {OBJECTIVE}),
+        ("x", lambda x: x * 1.01, {"plans are feasible", FEASIBLE}),
+    ],
+)
+def test_a_wrong_plan_or_dual_fails(monkeypatch, method, is_large, name, wrong, failing):
+    honest = getattr(any_game, f"solve_{method}")
+
+    def corrupted(form):
+        found = honest(form)
+        return replace(found, **{name: wrong(getattr(found, name))})
+
+    monkeypatch.setattr(any_game, f"solve_{method}", corrupted)
+    monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0 if is_large else 10**5)
+    checks = methods.checks_of(method, subject.Subject(load(TOY), 0, False))
+    failed = {check.name for check in checks if check.status == "failed"}
+    assert failed == {f"{method}: {name}" for name in failing}
+
+
+def _with_another(weights, **changes):
+    return tuple(Variant(*weights)._replace(**changes))
+
+
+@pytest.mark.parametrize("is_large", [False, True])
+@pytest.mark.parametrize(
+    "changes",
+    [{"alpha": 1.6}, {"keep_negative": 0.1}, {"prediction": 0.5}, {"averaging_power": 3.0}],
+)
+def test_a_wrong_regret_update_fails(monkeypatch, changes, is_large):
+    honest = cfr_loops.iterate
+
+    def wrong(first, second, weights, *rest):
+        honest(first, second, _with_another(weights, **changes), *rest)
+
+    monkeypatch.setattr(cfr_loops, "iterate", wrong)
+    monkeypatch.setitem(subject.QUICK_UP_TO, "lp", 0 if is_large else 10**6)
+    monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0)
+    monkeypatch.setattr(openspiel_lp, "MAX_SEQUENCES", 0)
+    assert _with_status(verify(TINY if is_large else TOY), "failed") == {cfr.DEFINITION}
+
+
+def test_a_wrong_regret_update_on_the_walk_fails(monkeypatch):
+    monkeypatch.setattr("baseball_spiel.solvers.public_tree.cfr.positive_discount", lambda *_: 1.0)
+    (check,) = cfr.definition(subject.Subject(load(CARDS), 0, False))
+    assert check.status == "failed" and "on the walk" in check.detail
+
+
+def test_what_is_slow_is_left_out_and_names_the_flag(monkeypatch, run):
+    for work in subject.QUICK_UP_TO:
+        monkeypatch.setitem(subject.QUICK_UP_TO, work, 0)
+    quick = run("verify", f"--game={TOY}", "--format=json").json["checks"]
+    left_out = {check["name"]: check["detail"] for check in quick if check["status"] == "skipped"}
+    assert "exploitability: lp" in left_out and len(left_out) == 7
+    assert all("--thorough" in detail for detail in left_out.values())
+    assert "0 failed, 0 skipped" in run("verify", f"--game={TOY}", "--thorough").out
 
 
 def test_a_value_that_is_not_a_number_fails(monkeypatch):

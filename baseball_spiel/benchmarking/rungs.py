@@ -1,0 +1,71 @@
+"""The ladder's games and their figures, which never change. It loads no solver."""
+
+from typing import NamedTuple
+
+from baseball_spiel.game.game import load
+from baseball_spiel.game.parameters import CARD_GAME, PAPER_PITCHES
+
+
+def _with_cards(each: int, *settings: str) -> str:
+    return f"{CARD_GAME}({','.join([f'pitcher_cards={each}', f'batter_cards={each}', *settings])})"
+
+
+_REAL_COUNTS = "balls=4,strikes=3"
+LADDER = {
+    "tiny": "python_tiny_baseball",
+    "eight_pitches": "python_tiny_baseball(pitches=all)",
+    "three_pitches": f"python_tiny_baseball({_REAL_COUNTS})",
+    "five_pitches": (
+        f"python_tiny_baseball({_REAL_COUNTS},pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
+    ),
+    "full": "python_baseball",
+    "cues": (
+        "python_realistic_baseball(balls=2,strikes=2,max_fouls=0,"
+        "pitches=fastball_up+breaking_low_and_away)"
+    ),
+    "hidden": "python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,reveal_pitches=false)",
+    "hidden_large": (
+        "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,"
+        f"pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
+    ),
+    "cards_tiny": _with_cards(2, f"balls=3,strikes=2,pitches={PAPER_PITCHES}"),
+    "cards_small": _with_cards(4, "balls=3,strikes=2"),
+    "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
+    "cards_full": _with_cards(8),
+    "cards_huge": _with_cards(16),
+}
+
+
+class Figures(NamedTuple):
+    information_sets_0: int
+    information_sets_1: int
+    nonzeros: int
+    exact_value: float | None
+    # Past the LP's reach: the best responses to a long run of CFR, rounded outward.
+    value_low: float | None = None
+    value_high: float | None = None
+
+
+# `make bench ONLY=rungs` works them out again.
+FIGURES = {
+    "tiny": Figures(217, 217, 1_302, -0.128130544193577),
+    "eight_pitches": Figures(3_417, 3_417, 54_672, -0.13332168838606884),
+    "three_pitches": Figures(12_916, 12_916, 77_496, -0.10168553100028974),
+    "five_pitches": Figures(147_616, 147_616, 1_476_160, -0.10592528495175418),
+    "full": Figures(1_452_121, 1_452_121, 23_216_851, -0.11165515165444011),
+    "cues": Figures(5_293, 95_274, 381_096, 0.10656641840538154),
+    "hidden": Figures(3_417, 15, 54_627, -0.1421414071510271),
+    "hidden_large": Figures(147_616, 104, 1_474_378, -0.11085240181940871),
+    "cards_tiny": Figures(434, 434, 5_176, -0.1252119576900863),
+    "cards_small": Figures(13_668, 13_668, 874_032, -0.130634236122283),
+    "cards_medium": Figures(51_664, 51_664, 1_232_992, -0.09649214844692607),
+    "cards_full": Figures(11_616_968, 11_616_968, 1_485_878_464, None, -0.108851, -0.108845),
+    "cards_huge": Figures(23_233_936, 23_233_936, 5_943_513_856, None, -0.112827, -0.112822),
+}
+
+
+def figures_of(game: str) -> Figures | None:
+    """If `game` is a rung's string, as `str` gives it."""
+    name = game.partition("(")[0]
+    alike = (rung for rung, text in LADDER.items() if text.partition("(")[0] == name)
+    return next((FIGURES[rung] for rung in alike if str(load(LADDER[rung])) == game), None)

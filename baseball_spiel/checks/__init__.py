@@ -1,0 +1,1 @@
+"""`verify`: the solvers against each other, against OpenSpiel, and against their definitions."""

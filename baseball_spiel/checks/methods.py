@@ -1,0 +1,112 @@
+"""The exact methods against each other, and the programs' answers against the programs."""
+
+from typing import Any
+
+import numpy as np
+from open_spiel.python.algorithms.best_response import BestResponsePolicy
+
+from baseball_spiel.checks.results import Check, judged, not_run
+from baseball_spiel.checks.subject import TOLERANCE, Subject
+from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.efg.lp import LPSolution
+from baseball_spiel.errors import InputError, SolverError, TooLargeError
+from baseball_spiel.solvers import any_game
+from baseball_spiel.solvers.methods import solve
+
+BACKWARD = ("count_state", "history_tree")
+PROGRAMS = ("lp", "double_oracle")
+_OF_A_PROGRAM = ("plans are feasible", "duals are feasible", "p[0] = q[0] = value")
+_IDENTITY = "p and q = reach x value"
+
+
+def _exploitability(subject: Subject, played: Any, certified: float | None = None) -> float:
+    if subject.openspiel_can_judge:
+        root = subject.game.new_initial_state()
+        best = sum(BestResponsePolicy(subject.game, p, played).value(root) for p in range(2))
+        return abs(float(best) - subject.payoffs.total) / 2
+    if certified is not None:
+        return certified
+    strategies = [subject.form.strategy_of(played, player) for player in range(2)]
+    return subject.form.certify_apart(strategies).exploitability
+
+
+def _openspiels_answer(subject: Subject) -> tuple[float, float]:
+    """Its own failure says nothing about this package, so it is a reason to skip."""
+    if (sequences := max(subject.form.A.shape)) > openspiel_lp.MAX_SEQUENCES:
+        raise TooLargeError(f"{sequences:,} sequences are too many for OpenSpiel's dense LP.")
+    try:
+        value, played = openspiel_lp.solve_openspiel_lp(subject.game)
+    except SolverError as error:
+        raise InputError(str(error)) from error
+    gap = _exploitability(subject, played)
+    if not gap <= subject.payoffs.tolerance(openspiel_lp.CERTIFIED_BELOW):
+        raise InputError(
+            f"OpenSpiel's own LP failed: its answer is exploitable by {gap:.2g}, so it is no "
+            "reference for this game."
+        )
+    return value, gap
+
+
+def _identity_error(subject: Subject, found: LPSolution, player: int) -> float:
+    """Against counterfactual values that do not read A, where the size and the game allow."""
+    game = subject.game if any_game.is_walked(subject.game) else subject.form
+    response = any_game.best_response(game, player, found.policy)
+    if subject.openspiel_can_judge:
+        expected = subject.openspiels_counterfactuals(player, found.policy)
+    else:
+        expected = response.counterfactual_values
+    if player == 0:  # q is in player 1's payoff
+        total = subject.payoffs.total
+        expected = (total and total * response.reach_weights) - expected
+    return float(np.abs((found.q, found.p)[player][1:] - expected).max(initial=0))
+
+
+def _program_checks(subject: Subject, method: str, found: LPSolution) -> list[Check]:
+    form, x, y, p, q = subject.form, found.x, found.y, found.p, found.q
+    flows = [own @ plan - np.eye(1, own.shape[0])[0] for own, plan in ((form.E, x), (form.F, y))]
+    errors = (
+        [-x.min(), -y.min(), *(np.abs(flow).max() for flow in flows)],
+        [(form.A @ y - p @ form.E).max(), (q @ form.F - x @ form.A).max()],
+        # Each is a best response's value, and the two together may be off by twice the tolerance.
+        [abs(p[0] - found.value) / 2, abs(q[0] - found.value) / 2],
+        [_identity_error(subject, found, player) for player in range(2)],
+    )
+    tolerances = TOLERANCE, *[subject.tolerance] * 3
+    return [
+        judged(f"{method}: {name}", float(np.max([0.0, *error])), tolerance)
+        for name, error, tolerance in zip(
+            (*_OF_A_PROGRAM, _IDENTITY), errors, tolerances, strict=True
+        )
+    ]
+
+
+def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
+    """The value, the exploitability and any checks of the method's own."""
+    if method in BACKWARD:
+        solution = solve(subject.game, method)
+        gap = _exploitability(subject, solution.policy, solution.exploitability)
+        return solution.value, gap, []
+    subject.require(method)
+    if method == "openspiel_lp":
+        return *_openspiels_answer(subject), []
+    found = (any_game.solve_lp if method == "lp" else any_game.solve_double_oracle)(subject.form)
+    subject.equilibrium = subject.equilibrium or found.policy.strategies
+    own = _program_checks(subject, method, found)
+    return found.value, _exploitability(subject, found.policy), own
+
+
+def checks_of(method: str, subject: Subject) -> list[Check]:
+    reference = subject.reference
+    agreement = f"value: {method} = {reference[0] if reference else 'the others'}"
+    try:
+        value, gap, own = _answer(subject, method)
+    except (InputError, SolverError) as cause:
+        return [not_run(name, cause) for name in (agreement, f"exploitability: {method}")]
+    relative = openspiel_lp.CERTIFIED_BELOW if method == "openspiel_lp" else TOLERANCE
+    tolerance = subject.payoffs.tolerance(relative)
+    judge = "OpenSpiel" if subject.openspiel_can_judge else "our best response"
+    checks = [judged(f"exploitability: {method}", gap, tolerance, f"by {judge}"), *own]
+    if reference is None:
+        subject.reference = method, value
+        return checks
+    return [judged(agreement, abs(value - reference[1]), tolerance, f"value {value:.12g}"), *checks]

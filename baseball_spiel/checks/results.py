@@ -1,0 +1,46 @@
+"""What `verify` returns."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.errors import SolverError
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: str  # passed, failed or skipped
+    error: float | None = None  # the largest
+    tolerance: float | None = None
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Verification:
+    game: str
+    checks: list[Check]
+
+    @property
+    def passed(self) -> bool:
+        """Whether something was checked, and nothing failed."""
+        return {check.status for check in self.checks} - {"skipped"} == {"passed"}
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"passed": self.passed}
+
+
+def judged(name: str, error: float, tolerance: float, detail: str = "") -> Check:
+    if not np.isfinite(error):
+        return Check(name, "failed", detail="The error is not a number.")
+    return Check(name, "passed" if error <= tolerance else "failed", error, tolerance, detail)
+
+
+def worst(name: str, errors: dict[str, float], tolerance: float) -> Check:
+    case = list(errors)[int(np.argmax(list(errors.values())))]
+    return judged(name, errors[case], tolerance, f"{len(errors)} cases; largest: {case}")
+
+
+def not_run(name: str, cause: Exception) -> Check:
+    return Check(name, "failed" if isinstance(cause, SolverError) else "skipped", detail=str(cause))

@@ -1,0 +1,93 @@
+"""The game under test, what it is small enough for, and what the checks share."""
+
+import functools
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import pyspiel
+from open_spiel.python.algorithms.best_response import BestResponsePolicy
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.best_response import BestResponse
+from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
+from baseball_spiel.efg.walk import estimate_nodes
+from baseball_spiel.errors import TooLargeError
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.solvers import count_state, limits
+from baseball_spiel.solvers.any_game import sequence_form
+from baseball_spiel.solvers.tree.form import TreeSource
+from baseball_spiel.solvers.tree.profile import TreeProfile
+
+TOLERANCE = 1e-8  # of half the payoffs' range
+# OpenSpiel's best response keeps every state as a Python object.
+MAX_OPENSPIEL_NODES = 100_000
+# In `SequenceForm.entries`: how far a run that is not thorough goes with each kind of work.
+QUICK_UP_TO = {"lp": 1_500_000, "sequence_form": 10_000_000}
+LEFT_OUT = "Left out, as it is slow at this size. Add --thorough."
+
+
+def _sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:
+    random = np.random.default_rng(seed)
+    yield "uniform", [own.uniform() for own in form.players]
+    mixed = [own.strategy(random.random(own.sequences)) for own in form.players]
+    yield "random", mixed
+    partly_pure = []
+    for own, strategy in zip(form.players, mixed, strict=True):
+        likeliest = own.spread(np.maximum.reduceat(strategy, own.start[:-1]), 1.0)
+        pure = own.spread(random.random(own.infosets) < 0.5, 0.0) > 0
+        partly_pure.append(own.strategy(np.where(pure, strategy == likeliest, strategy)))
+    yield "partly pure", partly_pure
+
+
+class Subject:
+    def __init__(self, game: pyspiel.Game, seed: int, thorough: bool) -> None:
+        self.game, self.seed, self.thorough = game, seed, thorough
+        self.model = game.model if isinstance(game, BaseballGame) else None
+        self.has_recursion = self.model is not None and not self.model.has_secret_cards
+        nodes = self.model.size.nodes if self.model else estimate_nodes(game)
+        self.openspiel_can_judge = nodes <= MAX_OPENSPIEL_NODES
+        # Any other game is walked now, so that one without a form is refused and not skipped.
+        self.payoffs = self.model.payoff_range if self.model else self.form.payoffs
+        self.entries = limits.lp_entries(self.model) if self.model else self.form.entries
+        self.tolerance = self.payoffs.tolerance(TOLERANCE)
+        self.reference: tuple[str, float] | None = None  # the first method, and its value
+        self.equilibrium: Pair | None = None  # the first from a linear program
+        self._labels = functools.cache(lambda player: self.form.infoset_labels(player))
+
+    @cached_property
+    def form(self) -> SequenceForm:
+        return sequence_form(self.game)
+
+    def require(self, work: str) -> None:
+        """Raises the reason to skip a check that does such work."""
+        if self.model:
+            limits.require_fit(self.model, work)
+        if not self.thorough and self.entries > QUICK_UP_TO.get(work, self.entries):
+            raise TooLargeError(LEFT_OUT)
+
+    @cached_property
+    def by_recursion(self) -> tuple[Pair, Array]:
+        """The count-state equilibrium as the form's strategies, and its values."""
+        assert self.model
+        profile, values = count_state.induct(self.model)
+        assert isinstance(self.form.source, TreeSource)
+        nodes = self.form.source.tree.nodes
+        by_node = TreeProfile(*(part[nodes.count, nodes.previous] for part in profile))
+        return self.form.source.strategies_of(by_node), values
+
+    def responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
+        """Each player's, on the matrix, to several kinds of opponent."""
+        known = [] if self.equilibrium is None else [("equilibrium", self.equilibrium)]
+        for kind, strategies in (*known, *_sample_opponents(self.form, self.seed)):
+            for player in range(2):
+                who = PLAYERS[player] if self.model else f"player {player}"
+                response = BestResponse(self.form, player, strategies[1 - player])
+                yield f"{who} against {kind}", response, SequencePolicy(self.form, strategies)
+
+    def openspiels_counterfactuals(self, player: int, opponent: SequencePolicy) -> Array:
+        """[set]: reach weight x conditional value, by OpenSpiel's best response alone."""
+        response = BestResponsePolicy(self.game, player, opponent)
+        sets = (response.infosets[label] for label in self._labels(player))
+        return np.array([sum(p * response.value(state) for state, p in own if p) for own in sets])

@@ -1,0 +1,54 @@
+"""`verify`: which checks a game gets, and running them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pyspiel
+
+from baseball_spiel import progress
+from baseball_spiel.checks import cfr, duals, methods, walk
+from baseball_spiel.checks.results import Check, Verification, not_run
+from baseball_spiel.checks.subject import Subject
+from baseball_spiel.efg.walk import in_turns
+from baseball_spiel.errors import InputError, SolverError
+from baseball_spiel.game.game import load
+from baseball_spiel.solvers.any_game import is_walked
+
+Group = tuple[tuple[str, ...], Callable[[Subject], list[Check]]]  # its checks' names, and its run
+
+
+def _groups(subject: Subject) -> Iterator[Group]:
+    for method in (*methods.BACKWARD * subject.has_recursion, *methods.PROGRAMS, "openspiel_lp"):
+        yield (method,), partial(methods.checks_of, method)
+    yield (duals.CONSERVATION,), duals.conservation
+    yield duals.OF_RESPONSES, duals.of_responses
+    if subject.has_recursion:
+        yield (duals.CONDITIONAL_VALUES,), duals.conditional_values
+    yield (cfr.DEFINITION,), cfr.definition
+    if is_walked(subject.game):
+        yield (walk.AGAINST_THE_MATRIX,), walk.against_the_matrix
+        yield walk.AT_ANY_SIZE, walk.at_any_size
+        yield (walk.BRACKET,), walk.bracket
+
+
+def verify(game: "str | pyspiel.Game", *, seed: int = 0, thorough: bool = False) -> Verification:
+    """Checks the solvers on a game against each other, OpenSpiel and the dual identity.
+
+    `game` is any game that `sequence_form` takes, and `seed` draws the random opponents. The result
+    has `checks`, each with a `name`, a `status` and its `error`, and `passed`, which needs at least
+    one check to have run. A check that the game's size rules out is listed as skipped, and so is
+    one that would be slow, such as the whole LP of a large game, unless `thorough` is set.
+    """
+    if seed < 0:
+        raise InputError(f"seed is {seed}. Give 0 or more.")
+    subject = Subject(in_turns(load(game)), seed, thorough)
+    groups, checks = list(_groups(subject)), []
+    with progress.track("Verifying", len(groups)) as advance:
+        for names, run in groups:
+            advance(0, names[0])
+            try:
+                checks += run(subject)
+            except (InputError, SolverError) as cause:
+                checks += [not_run(name, cause) for name in names]
+            advance(1)
+    return Verification(str(subject.game), checks)
