@@ -93,7 +93,7 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
     if model.has_secret_cards:
         raise InputError(
             f"{method} cannot solve this game: the cards are secret, so it does not split into "
-            "subgames. Use the method cfr or lp, or one card a side."
+            "subgames. Use the method cfr or double_oracle, or one card a side."
         )
     if not model.splits_into_subgames:
         raise InputError(
