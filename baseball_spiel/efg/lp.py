@@ -9,6 +9,7 @@ A back end solves the first, and its multipliers solve the second.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -123,21 +124,18 @@ def _plans(form: SequenceForm, backend: str, tilt: float) -> tuple[Pair, Answer]
     return (y, x[: own.sequences]), answer
 
 
-def _cleaned(form: SequenceForm, plans: Pair) -> Iterator[Pair]:
-    """The plans' strategies, then the same with less and less cut away."""
+def _tidiest(form: SequenceForm, plans: Pair) -> tuple[Pair, Score]:
+    """The plans' strategies, with as much dust cut away as costs next to nothing."""
     raw = [own.strategy(plan) for own, plan in zip(form.players, plans, strict=True)]
-    yield raw
+    uncut, tolerance = cache(lambda: form.certify(raw)), tolerance_of(form)
     for dust in _DUST:
         pairs = zip(form.players, raw, strict=True)
         # Through the plan, so that play is uniform wherever it now never goes.
-        yield [own.strategy(own.plan(own.strategy(s * (s >= dust)))) for own, s in pairs]
-
-
-def _tidiest(form: SequenceForm, plans: Pair) -> tuple[Pair, Score]:
-    candidates = ((pair, form.certify(pair)) for pair in _cleaned(form, plans))
-    raw, tolerance = next(candidates), tolerance_of(form)
-    allowed = max(min(1_000 * raw[1].exploitability, tolerance), tolerance / 1e6)
-    return next((c for c in candidates if c[1].exploitability <= allowed), raw)
+        cut = [own.strategy(own.plan(own.strategy(s * (s >= dust)))) for own, s in pairs]
+        gap = (score := form.certify(cut)).exploitability
+        if gap <= tolerance / 1e6 or gap <= min(1_000 * uncut().exploitability, tolerance):
+            return cut, score
+    return raw, uncut()
 
 
 def attempts(form: SequenceForm, backend: str = "auto") -> Iterator[Attempt]:

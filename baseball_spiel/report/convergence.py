@@ -59,6 +59,26 @@ def seconds_to(run: Mapping[str, Any], target: float) -> float | None:
     return next((p["seconds"] for p in run["trace"] if p["exploitability"] <= target), None)
 
 
+def _name_sizes(panel: Any, sizes: Mapping[str, int]) -> None:
+    """Above the panel and evenly spaced, as instances may be of nearly one size."""
+    from baseball_spiel.report.plots import plain
+
+    leader = {"arrowstyle": "-", "color": "0.6", "linewidth": 0.6, "relpos": (0.5, 0), "shrinkB": 0}
+    for place, (name, size) in enumerate(sizes.items()):
+        panel.annotate(
+            plain(name[:24]),
+            (size, 1),
+            ((place + 0.5) / len(sizes), 1.08),
+            xycoords=("data", "axes fraction"),
+            textcoords="axes fraction",
+            arrowprops=leader,
+            rotation=90,
+            ha="center",
+            va="bottom",
+            fontsize=8,
+        )
+
+
 def plot_scaling(
     results: BenchmarkResults, targets: Sequence[float] = (1e-3, 1e-6, 1e-8)
 ) -> "Figure":
@@ -70,7 +90,7 @@ def plot_scaling(
 
     from baseball_spiel.report.plots import plain
 
-    figure = Figure((4 * len(targets), 5), layout="constrained")
+    figure = Figure((4 * len(targets), 5.5), layout="constrained")
     panels = figure.subplots(1, len(targets), squeeze=False, sharex=True, sharey=True)[0]
     runs = sorted((run for run in results.runs if run["trace"]), key=lambda run: run["nonzeros"])
     for panel, target in zip(panels, targets, strict=True):
@@ -78,27 +98,15 @@ def plot_scaling(
             own = [(run, seconds_to(run, target)) for run in runs if run["solver"] == solver]
             reached = [(run["nonzeros"], seconds) for run, seconds in own if seconds is not None]
             stopped = [(run["nonzeros"], run["seconds"]) for run, seconds in own if seconds is None]
-            panel.loglog(
-                *np.reshape(reached, (-1, 2)).T, "o-", color=f"C{index}", label=plain(solver)
-            )
+            dots = {"color": (f"C{index}", 0.3), "mfc": f"C{index}", "mec": "w"}
+            panel.loglog(*np.reshape(reached, (-1, 2)).T, "o-", label=plain(solver), **dots)
             panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
-        panel.set(title=f"To exploitability {target:.0e}", xlabel="Non-zeros of A")
-        panel.grid(alpha=0.3)
-        named: dict[int, dict[str, int]] = {}  # instances of nearly one size share a label
-        for run in runs:
-            size = run["nonzeros"]
-            named.setdefault(next((n for n in named if size <= 2 * n), size), {})[
-                run["instance"]
-            ] = size
-        top = panel.secondary_xaxis("top")
-        places = [np.mean(list(sizes.values())) for sizes in named.values()]
-        top.set_xticks(
-            places,
-            [plain("\n".join(n[:24] for n in sizes)) for sizes in named.values()],
-            rotation=90,
-            fontsize=7,
+        panel.set_xlabel("Non-zeros of A")
+        panel.text(
+            0.03, 0.97, f"To exploitability {target:.0e}", transform=panel.transAxes, va="top"
         )
-        top.minorticks_off()
+        panel.grid(alpha=0.3)
+        _name_sizes(panel, {run["instance"]: run["nonzeros"] for run in runs})
     panels[0].set_ylabel("Seconds of solving")
     panels[0].plot([], [], "^", color="0.3", mfc="none", label="stopped short of it")
     figure.legend(
