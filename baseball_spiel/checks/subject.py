@@ -28,7 +28,7 @@ QUICK_UP_TO = {"lp": 1_500_000, "sequence_form": 10_000_000}
 LEFT_OUT = "Left out, as it is slow at this size. Add --thorough."
 
 
-def _sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:
+def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:
     random = np.random.default_rng(seed)
     yield "uniform", [own.uniform() for own in form.players]
     mixed = [own.strategy(random.random(own.sequences)) for own in form.players]
@@ -80,7 +80,7 @@ class Subject:
     def responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
         """Each player's, on the matrix, to several kinds of opponent."""
         known = [] if self.equilibrium is None else [("equilibrium", self.equilibrium)]
-        for kind, strategies in (*known, *_sample_opponents(self.form, self.seed)):
+        for kind, strategies in (*known, *sample_opponents(self.form, self.seed)):
             for player in range(2):
                 who = PLAYERS[player] if self.model else f"player {player}"
                 response = BestResponse(self.form, player, strategies[1 - player])

@@ -5,7 +5,7 @@ from open_spiel.python import policy
 from open_spiel.python.algorithms import expected_game_score, exploitability
 
 from baseball_spiel import InputError, TooLargeError, sequence_form
-from baseball_spiel.analysis.dual_checks import sample_opponents
+from baseball_spiel.checks.subject import sample_opponents
 from baseball_spiel.efg.sequence_form import SequencePolicy
 from tests.support import SMALL_GAMES, TINY
 
