@@ -45,11 +45,12 @@ def _compile_cfr(game: pyspiel.Game) -> None:
 
 
 def _our_lp(method: str, game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.solvers.any_game import as_form, solve_double_oracle, solve_lp
+    from baseball_spiel.solvers.any_game import as_form, is_walked, solve_double_oracle, solve_lp
 
     for backend in ("highs", "piqp"):
         solve_lp(_WARM_UP, backend=backend)
-    _compile_cfr(game)  # with cards, the certificate is by the walk too
+    if method != "lp" or is_walked(game):  # with cards, the certificate is by the walk too
+        _compile_cfr(game)
     yield
     form, exact = as_form(game, method), solve_lp if method == "lp" else solve_double_oracle
     yield

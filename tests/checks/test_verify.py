@@ -191,8 +191,9 @@ def test_a_run_that_checked_nothing_is_no_success(run):
     assert not verify(game).passed
 
 
-def test_the_dual_identity_is_checked_past_openspiels_size():
-    found = verify(f"{TINY}(balls=4,strikes=3)")
+def test_the_dual_identity_is_checked_past_openspiels_size(monkeypatch):
+    monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0)
+    found = verify(f"{TINY}(pitches=all)")
     assert _with_status(found, "skipped") == {
         "value: openspiel_lp = count_state",
         "exploitability: openspiel_lp",
