@@ -28,7 +28,7 @@ from benchmarks.measure import (
     under,
 )
 
-# Near the most cells that a sequence form takes.
+# Up to 24 million cells, of the 40 million that a sequence form takes.
 _FURTHEST = (("cards_small", 16), ("cards_medium", 8), ("five_pitches", 4), ("cards_medium", 16))
 
 
