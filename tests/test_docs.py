@@ -82,4 +82,5 @@ def test_the_ladder_is_as_documented(name):
         low, high = baseball_spiel.solve(rung.game).bracket
         assert low <= stored.exact_value <= high
     else:
-        assert rung.solved_value() == pytest.approx(stored.exact_value, abs=1e-10)
+        within = 1e-10 if name in ("hidden_large", "cards_small") else 1e-12
+        assert rung.solved_value() == pytest.approx(stored.exact_value, abs=within)

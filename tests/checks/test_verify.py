@@ -105,7 +105,12 @@ def test_a_corrupted_lp_answer_fails(monkeypatch):
         return replace(found, value=found.value + 1e-6, policy=played)
 
     monkeypatch.setattr(any_game, "solve_lp", corrupted)
-    assert {"value: lp = count_state", "exploitability: lp"} <= _with_status(verify(TOY), "failed")
+    assert _with_status(verify(TOY), "failed") == {
+        "value: lp = count_state",
+        "exploitability: lp",
+        "lp: p[0] = q[0] = value",
+        "lp: p and q = reach x value",
+    }
 
 
 FEASIBLE, OBJECTIVE, IDENTITY = (
