@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from baseball_spiel import moved
 from baseball_spiel.errors import InputError, Notice, SolverError, TooLargeError
+from baseball_spiel.game import gambit
 from baseball_spiel.game.game import register
+from baseball_spiel.game.loading import load_game
 from baseball_spiel.model.rules import OUTCOMES
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.solution import Solution
-
-__version__ = "0.3.0"
+from baseball_spiel.version import __version__ as __version__
 
 # Imported on first use, because Numba, SciPy, pandas and matplotlib are slow to load.
 _LAZY = {
@@ -24,6 +25,7 @@ _LAZY = {
     "analysis.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
     "benchmarking.suite": ("benchmark",),
+    "efg.population": ("Population",),
     "efg.sequence_form": ("SequenceForm",),
     "estimate.base_running": ("fit_base_running",),
     "estimate.fit": ("fit",),
@@ -41,6 +43,7 @@ _LAZY = {
         "solve_double_oracle",
         "solve_lp",
     ),
+    "solvers.information_states": ("information_states",),
     "solvers.scoring": ("score",),
 }
 
@@ -52,6 +55,7 @@ if TYPE_CHECKING:
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
     from baseball_spiel.checks.verify import verify
+    from baseball_spiel.efg.population import Population
     from baseball_spiel.efg.sequence_form import SequenceForm
     from baseball_spiel.estimate.base_running import fit_base_running
     from baseball_spiel.estimate.fit import fit
@@ -74,6 +78,7 @@ if TYPE_CHECKING:
         solve_double_oracle,
         solve_lp,
     )
+    from baseball_spiel.solvers.information_states import information_states
     from baseball_spiel.solvers.scoring import score
 else:
 
@@ -90,6 +95,7 @@ __all__ = [
     "CFRSolver",
     "InputError",
     "Notice",
+    "Population",
     "SequenceForm",
     "Solution",
     "SolverError",
@@ -100,7 +106,9 @@ __all__ = [
     "fit",
     "fit_base_running",
     "fit_run_expectancy",
+    "information_states",
     "load_benchmark",
+    "load_game",
     "matchup",
     "plan",
     "plot_aims",
@@ -127,4 +135,5 @@ def __dir__() -> list[str]:
 
 
 register()
+gambit.register()
 moved.install()

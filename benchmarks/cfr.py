@@ -9,10 +9,11 @@ import numpy as np
 
 import baseball_spiel
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
+from baseball_spiel.benchmarking.rungs import FIGURES
+from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
+from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.report.convergence import seconds_to
 from benchmarks.measure import Finding, at_least, duration, fastest, timed
 
 RIVALS = ("liteefg_cfr+", "openspiel_cpp_cfr+")

@@ -17,7 +17,7 @@ from open_spiel.python.algorithms import sequence_form_lp
 from scipy import optimize, sparse
 
 import baseball_spiel
-from baseball_spiel.benchmarking.rungs import LADDER
+from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers.count_state import backward_induction

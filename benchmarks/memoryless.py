@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.special import softmax
 
 import baseball_spiel
-from baseball_spiel.benchmarking.rungs import LADDER
+from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
 from baseball_spiel.solvers.public_tree.policy import PublicPolicy, shares
@@ -40,9 +40,11 @@ class Search:
         own, others, _ = visits(self.tree, tables)
         return [shares(self._by_count(shares(tables[p]), own[p] * others[p])) for p in range(2)]
 
+    def policy(self, rules: list[np.ndarray]) -> PublicPolicy:
+        return PublicPolicy(self.game, self.tree, [rule[self._counts] for rule in rules])
+
     def exploitability(self, rules: list[np.ndarray]) -> float:
-        played = PublicPolicy(self.game, self.tree, [rule[self._counts] for rule in rules])
-        return baseball_spiel.score(self.game, played).exploitability
+        return baseball_spiel.score(self.game, self.policy(rules)).exploitability
 
     def _guarantee(self, player: int, rule: np.ndarray) -> tuple[float, np.ndarray]:
         """His payoff against the best response, and its gradient in the rule."""
@@ -53,8 +55,8 @@ class Search:
         gradient = self._by_count(self._judge.action_values(player, response, own), reach)
         return -replies[0].max(axis=0).sum(), gradient
 
-    def improved(self, player: int, rule: np.ndarray) -> tuple[float, np.ndarray]:
-        """The best rule on a subgradient ascent by Adam, in the logits, with a falling step."""
+    def ascent(self, player: int, rule: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
+        """The best rule so far on a subgradient ascent by Adam, in logits, with a falling step."""
         logits, mean, square, best = np.log(rule + 0.01), 0.0, 0.0, (-np.inf, rule)
         for step in np.geomspace(0.1, 0.002, _STEPS):
             rule = softmax(logits, axis=1)
@@ -63,12 +65,30 @@ class Search:
             gradient = rule * (gradient - (rule * gradient).sum(axis=1, keepdims=True))
             mean, square = 0.9 * mean + 0.1 * gradient, 0.99 * square + 0.01 * gradient**2
             logits += step * mean / (np.sqrt(square) + 1e-12)
-        return best
+            yield best
 
     def best(self, player: int, first: np.ndarray) -> np.ndarray:
         random = np.random.default_rng(player)
         drawn = (shares(random.random(first.shape)) for _ in range(_RANDOM_STARTS))
-        return max((self.improved(player, r) for r in (first, *drawn)), key=lambda f: f[0])[1]
+        found = (each for rule in (first, *drawn) for each in self.ascent(player, rule))
+        return max(found, key=lambda each: each[0])[1]
+
+
+class Memoryless:
+    """The search as an entrant: one ascent for each player, from a random rule."""
+
+    def __init__(self, game: pyspiel.Game, seed: int = 0) -> None:
+        self._search, random = Search(game), np.random.default_rng(seed)
+        tree = self._search.tree
+        shapes = ((len(tree.sizes), *tree.table_shape(player)[1:]) for player in range(2))
+        self._rules = [shares(random.random(shape)) for shape in shapes]
+        self._ascents = [self._search.ascent(*start) for start in enumerate(self._rules)]
+
+    def evaluate_and_update_policy(self) -> None:
+        self._rules = [next(ascent)[1] for ascent in self._ascents]
+
+    def average_policy(self) -> PublicPolicy:
+        return self._search.policy(self._rules)
 
 
 def memoryless() -> Iterator[Finding]:

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 
 import baseball_spiel
-from baseball_spiel.benchmarking.rungs import LADDER
-from baseball_spiel.game.game import load
+from baseball_spiel.game.ladder import LADDER
+from baseball_spiel.game.loading import load_game
 from baseball_spiel.model.records import RECORDS
 from benchmarks import race
 from benchmarks.measure import (
@@ -52,7 +52,7 @@ def _spread(runs: list[dict[str, float]], key: str, spelled: object) -> str:
 
 
 def _on_full() -> Iterator[Finding]:
-    games = [load(LADDER["full"], **record._asdict()) for record in RECORDS]
+    games = [load_game(LADDER["full"], **record._asdict()) for record in RECORDS]
     runs = [_in_a_process(game) for game in games]
     seconds, whole = [run["seconds"] for run in runs], race.whole_lp("full")
     whole_seconds = whole["tree_seconds"] + whole["seconds"]
@@ -97,9 +97,9 @@ def double_oracle() -> Iterator[Finding]:
 
 def with_cards() -> Iterator[Finding]:
     for name, cards in _FURTHEST:
-        rules = load(LADDER[name]).get_parameters()
+        rules = load_game(LADDER[name]).get_parameters()
         settings = {key: rules[key] for key in ("balls", "strikes", "pitches")}
-        game = load(LADDER["cards_tiny"], pitcher_cards=cards, batter_cards=cards, **settings)
+        game = load_game(LADDER["cards_tiny"], pitcher_cards=cards, batter_cards=cards, **settings)
         what = f"The rules of `{name}` with {cards} x {cards} cards"
         try:
             run = _in_a_process(game)

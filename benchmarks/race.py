@@ -8,10 +8,11 @@ import baseball_spiel
 from baseball_spiel.benchmarking.entrants import EXACT
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import BenchmarkResults, describe_environment
-from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
+from baseball_spiel.benchmarking.rungs import FIGURES
+from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
+from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.records import Record
-from baseball_spiel.report.convergence import seconds_to
 from baseball_spiel.solvers.any_game import CARD_VARIANT
 from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs

@@ -9,7 +9,7 @@ import numpy as np
 import baseball_spiel
 from baseball_spiel import CFRSolver
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.rungs import LADDER
+from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.solvers.public_tree.visits import visits
 from benchmarks.cfr import memory_bandwidth
 from benchmarks.measure import (

@@ -1,86 +1,111 @@
-"""A small network learns the full game by self-play, and is scored exactly as it does.
+"""A small network learns a baseball game by self-play, and is scored exactly as it does.
 
 The method is policy gradient with an entropy bonus that shrinks, so the learner follows quantal
 play down toward the equilibrium. It needs PyTorch: pip install ".[learn]"
 
-    python examples/self_play.py [SECONDS] [PICTURE]
+    python examples/self_play.py [GAME] [UPDATES]
+    baseball-spiel benchmark --solvers='examples.self_play:SelfPlay(updates=500)' --iterations=500
 """
 
 import sys
-import time
+from typing import NamedTuple
 
 import numpy as np
 import torch
-from matplotlib.figure import Figure
-from open_spiel.python.policy import UniformRandomPolicy
 from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 import baseball_spiel
 
-GAME, VIEW, PITCHES_PER_UPDATE = "python_baseball", "observation", 1
-seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 480
-torch.manual_seed(0)
-env = baseball_spiel.BatchEnvironment(GAME, size=4096, view=VIEW, seed=0)
-step = env.reset()
-size, actions = step.tensors.shape[1], step.legal.shape[1]
-# One output for each action, and a last one for the batter's value.
-network = torch.nn.Sequential(
-    torch.nn.Linear(size, 64), torch.nn.ReLU(), torch.nn.Linear(64, actions + 1)
-)
-optimizer = torch.optim.Adam(network.parameters())
-# The learner circles the equilibrium, so it is a running average of its weights that is scored.
-average = AveragedModel(network, multi_avg_fn=get_ema_multi_avg_fn(0.995))
+
+class Turn(NamedTuple):
+    """One player's part in one pitch, in every row of the batch."""
+
+    tensors: np.ndarray
+    legal: np.ndarray
+    move: torch.Tensor
+    value: torch.Tensor  # what he expects the batter to get
 
 
 def forward(
-    model: torch.nn.Module, tensors: np.ndarray, legal: np.ndarray
+    network: torch.nn.Module, tensors: np.ndarray, legal: np.ndarray
 ) -> tuple[torch.Tensor, torch.Tensor]:
-    output = model(torch.from_numpy(tensors))
+    """Each action's log probability, and the batter's value."""
+    output = network(torch.from_numpy(tensors))
     logits = output[:, :-1].masked_fill(~torch.from_numpy(legal), -1e9)
     return logits.log_softmax(dim=1), output[:, -1]
 
 
-def policy(player: int, tensors: np.ndarray, legal: np.ndarray) -> torch.Tensor:
-    return forward(average, tensors, legal)[0].exp()
+class SelfPlay:
+    """Has OpenSpiel's two solver methods. Each update learns from one pitch in each row."""
 
+    def __init__(
+        self,
+        game,
+        seed: int = 0,
+        view: str = "information_state",
+        updates: int = 10_000,
+        lr: float = 3e-3,
+        rows: int = 4096,
+    ) -> None:
+        torch.manual_seed(seed)
+        torch.set_num_threads(1)
+        self.view, self.updates, self.lr, self.done = view, updates, lr, 0
+        self.env = baseball_spiel.BatchEnvironment(game, rows, view, seed)
+        self.step = self.env.reset()
+        size, actions = self.step.tensors.shape[1], self.step.legal.shape[1]
+        self.network = torch.nn.Sequential(
+            torch.nn.Linear(size, 64), torch.nn.ReLU(), torch.nn.Linear(64, actions + 1)
+        )
+        self.optimizer = torch.optim.Adam(self.network.parameters())
+        # The learner circles the equilibrium, so a running average of its weights is scored.
+        self.average = AveragedModel(self.network, multi_avg_fn=get_ema_multi_avg_fn(0.995))
+        self.turns = self._play_a_pitch()
 
-curve, steps, started = [], 0, time.monotonic()
-while (done := (time.monotonic() - started) / seconds) < 1:
-    if len(curve) <= 40 * done:
-        curve.append((steps, baseball_spiel.score(GAME, policy, VIEW).exploitability))
-        print(f"{steps:>13,} steps: exploitability {curve[-1][1]:.4f}")
-    temperature = 0.05 * 0.1**done
-    optimizer.param_groups[0]["lr"] = 3e-3 * 0.03**done
-    losses = []
-    for _ in range(PITCHES_PER_UPDATE):
-        moves = []
+    @torch.no_grad()
+    def _play_a_pitch(self) -> list[Turn]:
+        turns = []
         for _player in ("pitcher", "batter"):
-            logs, value = forward(network, step.tensors, step.legal)
+            logs, value = forward(self.network, self.step.tensors, self.step.legal)
             move = torch.multinomial(logs.exp(), 1)
-            moves.append((logs, logs.gather(1, move)[:, 0], value))
-            step = env.step(move[:, 0].numpy())
-        with (
-            torch.no_grad()
-        ):  # the pitch's worth to the batter: its runs, or the next count's value
-            later = forward(network, step.tensors, step.legal)[1] * torch.from_numpy(~step.done)
-            worth = torch.from_numpy(step.rewards[:, 1]).float() + later
-        for sign, (logs, chosen, value) in zip((-1, 1), moves, strict=True):
-            gain = sign * (worth - value.detach()) * chosen
-            entropy = -(logs.exp() * logs).sum(dim=1)
-            losses.append(((worth - value) ** 2 - gain - temperature * entropy).mean())
-    optimizer.zero_grad()
-    torch.stack(losses).mean().backward()
-    optimizer.step()
-    average.update_parameters(network)
-    steps += 2 * PITCHES_PER_UPDATE * env.size
+            turns.append(Turn(self.step.tensors, self.step.legal, move, value))
+            self.step = self.env.step(move[:, 0].numpy())
+        return turns
 
-curve.append((steps, baseball_spiel.score(GAME, policy, VIEW).exploitability))
-uniform = baseball_spiel.score(GAME, UniformRandomPolicy(env.game)).exploitability
-print(f"Reached {curve[-1][1]:.4f}: {uniform / curve[-1][1]:.1f} times below uniform play")
-figure = Figure((7, 3.6), layout="constrained")
-panel = figure.subplots()
-panel.semilogy([done / 1e6 for done, _ in curve], [gap for _, gap in curve], label="The network")
-panel.axhline(uniform, color="0.4", linestyle="--", label="The uniform policy")
-panel.set(xlabel="Millions of steps", ylabel="Exact exploitability, in runs", title=GAME)
-panel.legend(frameon=False)
-figure.savefig(sys.argv[2] if len(sys.argv) > 2 else "self_play.png", dpi=100)
+    def evaluate_and_update_policy(self) -> None:
+        progress = self.done / self.updates
+        temperature = 0.05 * 0.1**progress
+        self.optimizer.param_groups[0]["lr"] = self.lr * 0.03**progress
+        runs, goes_on = torch.from_numpy(self.step.rewards[:, 1]).float(), ~self.step.done
+        earlier, self.turns = self.turns, self._play_a_pitch()
+        self.optimizer.zero_grad()
+        for sign, turn, following in zip((-1, 1), earlier, self.turns, strict=True):
+            # Each goes by his own next estimate, as the other's lacks his card.
+            worth = runs + following.value * torch.from_numpy(goes_on)
+            logs, value = forward(self.network, turn.tensors, turn.legal)
+            gain = sign * (worth - value.detach()) * logs.gather(1, turn.move)[:, 0]
+            entropy = -(logs.exp() * logs).sum(dim=1)
+            ((worth - value) ** 2 - gain - temperature * entropy).mean().backward()
+        self.optimizer.step()
+        self.average.update_parameters(self.network)
+        self.done += 1
+        if self.done == self.updates:
+            raise StopIteration
+
+    def average_policy(self):
+        return lambda player, tensors, legal: forward(self.average, tensors, legal)[0].exp()
+
+
+def main(game: str = "cards_medium", updates: str = "10000") -> None:
+    learner, is_over = SelfPlay(game, updates=int(updates)), False
+    while not is_over:
+        try:
+            for _ in range(max(learner.updates // 20, 1)):
+                learner.evaluate_and_update_policy()
+        except StopIteration:
+            is_over = True
+        found = baseball_spiel.score(game, learner.average_policy())
+        print(f"{learner.done:>7,} updates: exploitability {found.exploitability:.4f}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -10,8 +10,9 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.rungs import FIGURES, LADDER
+from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.cli import main
+from baseball_spiel.game.ladder import LADDER
 from tests.support import ROOT
 from tests.synthetic import ACE
 

@@ -3,14 +3,13 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import pyspiel
-
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate.player import Player, pooling_of
 from baseball_spiel.estimate.settings import assign_seasons
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting
-from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, files_of, load_baseball
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.rules import PITCHER, PLAYERS, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.variants import SEASONS, nearest_season
@@ -111,7 +110,7 @@ def season_played(game: BaseballGame, rows: Rows | None) -> int:
 
 
 def checked_game(
-    game: str | pyspiel.Game, pitches: Any, out: PathLike | None, samples: int, seed: int
+    game: AnyGame, pitches: Any, out: PathLike | None, samples: int, seed: int
 ) -> BaseballGame:
     """Refuses a bad request before any file is read."""
     if not (0 <= samples <= MAX_SAMPLES and seed >= 0):

@@ -136,9 +136,12 @@ class Duel:
             raise InputError(
                 f"{self.sides[0].label} throws none of the game's pitches. Use pitches=all."
             )
-        text = kernel_text(
-            replace(kernel, provenance=self.cast.billing().to_dict() | {"credit": CREDIT})
-        )
+        setting: dict[str, str | int] = {}
+        if self.cast.league.variants:
+            hands = (HANDS[hand] for hand in self._setting[:2])
+            setting = dict(zip(_HAND_PARAMETERS, hands, strict=True), season=self._setting.season)
+        provenance = self.cast.billing().to_dict() | {"setting": setting, "credit": CREDIT}
+        text = kernel_text(replace(kernel, provenance=provenance))
         if save:
             write_atomically(path, text)
         held = catalog.hold("kernel", path, text.encode())
@@ -150,12 +153,7 @@ class Duel:
             "digests": "+".join([held.digest, *others]),
             "pitches": "all" if tuple(allowed) == kernel.pitches else pitches_parameter(allowed),
         }
-        if self.cast.league.variants:
-            changes |= dict(
-                zip(_HAND_PARAMETERS, (HANDS[hand] for hand in self._setting[:2]), strict=True)
-            )
-            changes["season"] = self._setting.season
-        return game.changed(**changes)
+        return game.changed(**changes, **setting)
 
     def habits_in(self, game: BaseballGame) -> Play:
         """Over the game's pitches."""

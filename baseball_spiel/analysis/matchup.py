@@ -7,8 +7,6 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-import pyspiel
-
 from baseball_spiel.analysis import bootstrap, observed
 from baseball_spiel.analysis.bootstrap import Interval
 from baseball_spiel.analysis.cast import Billing, Given, checked_game, read_cast
@@ -18,6 +16,7 @@ from baseball_spiel.errors import notify
 from baseball_spiel.estimate.play import PRIOR_PITCHES
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.game.parameters import adjusted
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
@@ -163,7 +162,7 @@ def matchup(
     *,
     pitcher: str | int | None = None,
     batter: str | int | None = None,
-    game: str | pyspiel.Game = "python_realistic_baseball",
+    game: AnyGame = "python_realistic_baseball",
     out: PathLike | None = None,
     samples: int = 100,
     seed: int = 0,

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyspiel
 
 from baseball_spiel import progress
 from baseball_spiel.analysis import bootstrap
@@ -29,6 +28,7 @@ from baseball_spiel.analysis.planning import Contest, Planned, temperature_for
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import DATA
+from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
 from baseball_spiel.pitches.read import Date
@@ -156,7 +156,7 @@ def plan(
     pitcher: str | int | None = None,
     batter: str | int | None = None,
     change: float = DEFAULT_CHANGE,
-    game: str | pyspiel.Game = "python_mlb_baseball",
+    game: AnyGame = "python_mlb_baseball",
     out: PathLike | None = None,
     samples: int = 100,
     seed: int = 0,

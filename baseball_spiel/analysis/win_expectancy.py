@@ -14,12 +14,14 @@ def win_expectancy(
     outs: int = 0,
     *,
     base_running: PathLike = MLB_BASE_RUNNING,
+    postseason: bool = False,
 ) -> float:
     """The batting side's chance of winning, between equal teams, as a plate appearance starts.
 
     `half` is top or bottom, `lead` is the batting side's, and `bases` lists the occupied ones: 13
-    is first and third. Extra innings start with a runner on second. `base_running` is `paper`, a
-    bundled name or a path, as in the games.
+    is first and third. Extra innings start with a runner on second, or in the `postseason` with
+    nobody on. `base_running` is `paper`, a bundled name or a path, as in the games.
     """
-    situation, record = checked_situation(inning, half, lead), checked_record(bases, outs)
+    situation = checked_situation(inning, half, lead, postseason)
+    record = checked_record(bases, outs)
     return chance_of_winning(load_base_running(base_running), situation, record)

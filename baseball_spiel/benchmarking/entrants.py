@@ -7,17 +7,21 @@ imports its own libraries, so that its time and memory are not charged to the ot
 
 import importlib
 import importlib.util
+import inspect
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 import pyspiel
+from open_spiel.python.policy import UniformRandomPolicy
 
-from baseball_spiel.efg.variants import CFR_VARIANTS, checked_variant
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.efg.sizes import MAX_WALKED_NODES
+from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.formats.delimited import as_number
+from baseball_spiel.game.game import BaseballGame
 
 Stages = Iterator[Any]
 _WARM_UP = "python_tiny_baseball(balls=1,strikes=1)"
@@ -44,34 +48,34 @@ def _compile_cfr(game: pyspiel.Game) -> None:
         compile_loops(sequence_form(_WARM_UP))
 
 
-def _our_lp(method: str, game: pyspiel.Game, seed: int) -> Stages:
-    from baseball_spiel.solvers.any_game import as_form, is_walked, solve_double_oracle, solve_lp
+def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
+    from baseball_spiel.solvers.any_game import as_form, is_walked, solve_by_programs, solve_lp
 
     for backend in ("highs", "piqp"):
         solve_lp(_WARM_UP, backend=backend)
     if method != "lp" or is_walked(game):  # with cards, the certificate is by the walk too
         _compile_cfr(game)
     yield
-    form, exact = as_form(game, method), solve_lp if method == "lp" else solve_double_oracle
+    form = as_form(game, method)
     yield
-    yield _in_one_step(lambda: exact(form).policy)
+    yield _in_one_step(lambda: solve_by_programs(form, method, **options).policy)
 
 
-def _variant_in(name: str) -> tuple[str, float | None]:
+def variant_in(name: str) -> tuple[str, float | None]:
     """`sapcfr+^8` is that variant with averaging_power=8."""
     variant, caret, power = name.partition("^")
     return variant, as_number(power) if caret else None
 
 
-def _our_cfr(name: str, game: pyspiel.Game, seed: int) -> Stages:
+def _our_cfr(name: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     from baseball_spiel.solvers.any_game import cfr_on, is_walked, sequence_form
 
     _compile_cfr(game)
     yield
     solved = game if is_walked(game) else sequence_form(game)
     yield
-    variant, power = _variant_in(name)
-    yield cfr_on(solved, variant, averaging_power=power)
+    variant, power = variant_in(name)
+    yield cfr_on(solved, variant, **{"averaging_power": power} | options)
 
 
 def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:
@@ -82,6 +86,14 @@ def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:
     yield _in_one_step(lambda: solve(game, method).policy)
 
 
+def _uniform(game: pyspiel.Game, seed: int) -> Stages:
+    def stop() -> None:
+        raise StopIteration
+
+    yield from (None, None)
+    yield Solver(stop, lambda: UniformRandomPolicy(game))
+
+
 def _openspiel_lp(game: pyspiel.Game, seed: int) -> Stages:
     from baseball_spiel.efg.openspiel_lp import solve_openspiel_lp
 
@@ -90,11 +102,21 @@ def _openspiel_lp(game: pyspiel.Game, seed: int) -> Stages:
     yield _in_one_step(lambda: solve_openspiel_lp(game)[1])
 
 
-def _imported(path: str, game: pyspiel.Game, seed: int) -> Stages:
+def _takes_a_seed(kind: Any) -> bool:
+    try:
+        return "seed" in inspect.signature(kind).parameters
+    except ValueError:  # compiled code may not say
+        return False
+
+
+def _imported(path: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     module, _, name = path.partition(":")
     kind = getattr(importlib.import_module(module), name)
+    seeded = {"seed": seed} if _takes_a_seed(kind) else {}
+    if "torch" in sys.modules:
+        sys.modules["torch"].manual_seed(seed)
     yield from (None, None)
-    yield kind(game)
+    yield kind(game, **seeded | options)
 
 
 def _fictitious_play(game: pyspiel.Game, seed: int) -> Stages:
@@ -112,13 +134,15 @@ class OnTree(NamedTuple):
     action_probabilities: Callable[[Any], dict[int, float]]
 
 
-def _compiled(name: str, game: pyspiel.Game, seed: int) -> Stages:
+def _compiled(name: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     yield
-    tree = pyspiel.convert_to_cached_tree(game)
-    pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
+    tree = game
+    if not (isinstance(game, BaseballGame) and game.model.size.nodes > MAX_WALKED_NODES):
+        tree = pyspiel.convert_to_cached_tree(game)
+        pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
     yield
     sampled = "MCCFR" in name
-    solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}))
+    solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}) | options)
     step = solver.run_iteration if sampled else solver.evaluate_and_update_policy
     yield Solver(step, lambda: OnTree(tree, solver.average_policy().action_probabilities))
 
@@ -144,12 +168,13 @@ def _liteefg(game: pyspiel.Game, seed: int) -> Stages:
 
 
 _PYTHON = "open_spiel.python.algorithms"
-OURS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
+OURS: dict[str, Callable[..., Stages]] = {
     **{method: partial(_our_lp, method) for method in ("lp", "double_oracle")},
     **{variant: partial(_our_cfr, variant) for variant in (*CFR_VARIANTS, "sapcfr+^8")},
     **{method: partial(_our_backward, method) for method in ("count_state", "history_tree")},
+    "uniform": _uniform,
 }
-OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
+OTHERS: dict[str, Callable[..., Stages]] = {
     "openspiel_lp": _openspiel_lp,
     "openspiel_cfr": partial(_imported, f"{_PYTHON}.cfr:CFRSolver"),
     "openspiel_cfr+": partial(_imported, f"{_PYTHON}.cfr:CFRPlusSolver"),
@@ -164,40 +189,18 @@ OTHERS: dict[str, Callable[[pyspiel.Game, int], Stages]] = {
 EXACT = ("lp", "double_oracle", "count_state", "history_tree", "openspiel_lp")
 
 
-def _is_our_cfr(name: str) -> bool:
-    return _variant_in(name)[0] in CFR_VARIANTS
+def is_our_cfr(name: str) -> bool:
+    return variant_in(name)[0] in CFR_VARIANTS
 
 
 def is_ours(name: str) -> bool:
-    return name in OURS or _is_our_cfr(name)
+    return name in OURS or is_our_cfr(name)
 
 
-def stages_of(name: str, game: pyspiel.Game, seed: int) -> Stages:
-    if _is_our_cfr(name):
-        return _our_cfr(name, game, seed)
-    return (OURS | OTHERS).get(name, partial(_imported, name))(game, seed)
+def stages_of(name: str, game: pyspiel.Game, seed: int, options: dict[str, Any]) -> Stages:
+    by_name = partial(_our_cfr if is_our_cfr(name) else _imported, name)
+    return (OURS | OTHERS).get(name, by_name)(game, seed, **options)
 
 
 def is_installed(name: str) -> bool:
     return name != "liteefg_cfr+" or importlib.util.find_spec("LiteEFG") is not None
-
-
-def checked_name(entrant: str | type) -> str:
-    """A built-in entrant's name, or module:Class. The module is only run in the worker."""
-    name = entrant if isinstance(entrant, str) else f"{entrant.__module__}:{entrant.__qualname__}"
-    module, colon, kind = name.partition(":")
-    if not colon:
-        if _is_our_cfr(name):
-            checked_variant(*_variant_in(name))
-        elif name not in OURS | OTHERS:
-            raise unknown("solver", name, [*OURS, *OTHERS, "all"], "; or give my_module:MySolver")
-        return name
-    if module == "__main__" or not (kind.isidentifier() and module.replace(".", "").isidentifier()):
-        raise InputError(
-            f"Another process cannot import {name}. Put the class at the top level of a module "
-            "of its own, and give it as my_module:MySolver."
-        )
-    top = module.partition(".")[0]
-    if not (os.path.exists(f"{top}.py") or os.path.isdir(top) or importlib.util.find_spec(top)):
-        raise InputError(f"There is no module {top}. Run from its folder, or set PYTHONPATH.")
-    return name

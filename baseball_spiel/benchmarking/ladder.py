@@ -1,5 +1,6 @@
 """An instance of a race, and the exact answer that entrants are scored against."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,13 +8,15 @@ from typing import Any
 import pyspiel
 
 from baseball_spiel.benchmarking.portable import PortableGame
-from baseball_spiel.benchmarking.rungs import LADDER, figures_of
+from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
-from baseball_spiel.errors import SolverError, TooLargeError, unknown
-from baseball_spiel.game.game import BaseballGame, load
+from baseball_spiel.errors import SolverError, TooLargeError, notify
+from baseball_spiel.game.gambit import file_named_by
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, load_game
+from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.any_game import is_walked, sequence_form, solve_double_oracle
-from baseball_spiel.solvers.limits import require_fit
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
@@ -23,9 +26,9 @@ from baseball_spiel.solvers.public_tree.histories import PublicTree
 class Description:
     instance: str
     game: str
-    information_sets_0: int
-    information_sets_1: int
-    nonzeros: int
+    information_sets_0: int | None
+    information_sets_1: int | None
+    nonzeros: int | None
     exact_value: float | None
 
 
@@ -36,20 +39,21 @@ class Instance:
     portable: PortableGame
 
     @classmethod
-    def of(cls, given: "str | pyspiel.Game", **overrides: Any) -> "Instance":
-        """From a rung's name, a game string or a game."""
-        name = str(given)
-        bare = name.isidentifier() and not name.startswith("python_")
-        if bare and name not in (*LADDER, *pyspiel.registered_names()):
-            raise unknown("instance", name, LADDER, "; or give an OpenSpiel game string")
-        game = load(LADDER.get(name, given), **overrides)
-        if isinstance(game, BaseballGame):
-            require_fit(game.model, "score")
-        else:
+    def of(cls, given: AnyGame, **overrides: Any) -> "Instance":
+        game = load_game(given, **overrides)
+        if not isinstance(game, BaseballGame):
             require_walkable(in_turns(game))
+        elif not game.model.splits_into_subgames:
+            limits.require_listable(game.model)
+        name = os.fspath(given) if isinstance(given, str | os.PathLike) else str(game)
         changes = ",".join(f"{key}={value}" for key, value in overrides.items())
         portable = PortableGame.of(game)
         return cls(f"{name} with {changes}" if overrides else name, game, portable)
+
+    @property
+    def is_listable(self) -> bool:
+        """If not, only a policy of the observation can be scored on it."""
+        return not isinstance(self.game, BaseballGame) or limits.fits(self.game.model, "score")
 
     @cached_property
     def form(self) -> SequenceForm:
@@ -83,16 +87,24 @@ class Instance:
             return solve(self.game).value
         try:
             return solve_double_oracle(self.form).value
-        except (SolverError, TooLargeError):
-            return None
+        except SolverError as error:
+            notify(f"{self.name} has no exact value here, so no value errors. {error}")
+        except TooLargeError:
+            pass
+        return None
 
     @property
-    def sizes(self) -> tuple[int, int, int]:
+    def sizes(self) -> tuple[int | None, int | None, int | None]:
         """Each player's information sets, and the non-zeros of A."""
+        if not self.is_listable:
+            return None, None, None
         if is_walked(self.game):
             tree = PublicTree(self.game.model)
             return len(tree) * tree.cards[0], len(tree) * tree.cards[1], tree.nonzeros()
         return self.form.players[0].infosets, self.form.players[1].infosets, self.form.A.nnz
 
     def describe(self) -> Description:
-        return Description(self.name, str(self.game), *self.sizes, self.exact_value)
+        # A matrix game's string lacks its file.
+        is_in_a_file = isinstance(self.game, pyspiel.NormalFormGame) and file_named_by(self.name)
+        game = self.name if is_in_a_file else str(self.game)
+        return Description(self.name, game, *self.sizes, self.exact_value)

@@ -8,7 +8,8 @@ import pyspiel
 from baseball_spiel.efg.gambit import as_gambit
 from baseball_spiel.efg.walk import in_turns
 from baseball_spiel.errors import InputError
-from baseball_spiel.game.game import BaseballGame, load
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import load_game
 
 
 def _is_in_its_string(game: pyspiel.Game) -> bool:
@@ -21,7 +22,11 @@ def _is_in_its_string(game: pyspiel.Game) -> bool:
     if names & {"efg_game", "nfg_game"} or isinstance(game, pyspiel.NormalFormGame):
         return False
     try:
-        parts = [game, load(text), *(load(name) for name in names if name.startswith("python_"))]
+        parts = [
+            game,
+            load_game(text),
+            *(load_game(name) for name in names if name.startswith("python_")),
+        ]
     except InputError:
         return False
     return all(type(part).__module__.startswith(("pyspiel", "open_spiel")) for part in parts)
@@ -43,4 +48,4 @@ class PortableGame:
         return cls(as_gambit(in_turns(game)), is_tree=True)
 
     def load(self) -> pyspiel.Game:
-        return pyspiel.load_efg_game(self.game) if self.is_tree else in_turns(load(self.game))
+        return pyspiel.load_efg_game(self.game) if self.is_tree else in_turns(load_game(self.game))

@@ -1,6 +1,7 @@
 """Running one entrant in a process of its own, under limits, and scoring what it reports."""
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -8,30 +9,24 @@ import sys
 import tempfile
 import threading
 import time
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 import psutil
 
 from baseball_spiel.benchmarking.entrants import EXACT
+from baseball_spiel.benchmarking.entry import Entry
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.results import Point, Run
+from baseball_spiel.benchmarking.results import Limits, Point, Run
 from baseball_spiel.certificate import Score
 from baseball_spiel.efg.isolation import python_running
 from baseball_spiel.efg.sequence_form import Pair, SequencePolicy
+from baseball_spiel.solvers.observation import ObservedPlay, score_by_recursion
 from baseball_spiel.solvers.scoring import score
 
 _POLL_SECONDS = 0.02
 _MEGABYTE = 2**20
 _NO_POLICY = "Its policy is not a set of probabilities for this game."
-
-
-class Limits(NamedTuple):
-    time_limit: float  # seconds on the solver's clock
-    setup_limit: float  # seconds for each step that is off the clock
-    memory_limit_mb: float
-    target_exploitability: float
-    seed: int
 
 
 class _Ended(Exception):
@@ -112,16 +107,30 @@ def _score_tables(instance: Instance, tables: Pair) -> Score:
     return instance.judge.certify(tables)
 
 
-def _checkpoint(instance: Instance, iterations: int, seconds: float, played: Pair) -> Point:
-    """`played` is a sequence form's strategies, or a public tree's tables."""
-    found = (_score_strategies if np.ndim(played[0]) == 1 else _score_tables)(instance, played)
-    value, exploitability = found.value, found.exploitability
+def _checkpoint(instance: Instance, iterations: int, seconds: float, played: Any) -> Point:
+    """`played` is play by observation, a sequence form's strategies, or a public tree's tables."""
+    if isinstance(played, ObservedPlay):
+        found = score_by_recursion(instance.game.model, played)
+    else:
+        found = (_score_strategies if np.ndim(played[0]) == 1 else _score_tables)(instance, played)
     exact = instance.exact_value
-    error = None if exact is None else abs(value - exact)
-    return Point(iterations, seconds, exploitability, error)
+    error = None if exact is None else abs(found.value - exact)
+    return Point(iterations, seconds, found.exploitability, error)
 
 
-def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> None:
+def _ending(name: str, limits: Limits, point: Point, is_finished: bool) -> str:
+    """The run's status if it ends at this checkpoint, and else empty."""
+    endings = {
+        "solved": name in EXACT,
+        "reached_target": point.exploitability <= limits.target_exploitability,
+        "finished": is_finished,
+        "used_its_iterations": point.iterations == limits.iteration_limit,
+        "used_its_time": point.seconds >= (limits.time_limit or math.inf),
+    }
+    return next((status for status, holds in endings.items() if holds), "")
+
+
+def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, run: Run) -> None:
     patience, doing = limits.setup_limit, "setting up"
     while True:
         kind, *content = worker.receive(patience, doing)
@@ -129,13 +138,17 @@ def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> No
         if kind == "failed":
             raise _Ended(*content)
         if kind == "job":
-            job = run.solver, instance.portable, limits.seed, limits.time_limit
+            # The arguments are unpickled once the worker has the path to import from.
+            job = entry.name, pickle.dumps(entry.arguments), instance.portable, limits, run.seed
             reply = [*sys.path, os.getcwd()], *job
         elif kind == "stage":
             setattr(run, *content)
         elif kind == "solving":
             # An iteration that is under way at the limit gets as long again to finish.
-            patience, doing = 2 * limits.time_limit - content[0] + 1, "in one iteration"
+            patience, doing = (
+                2 * (limits.time_limit or math.inf) - content[0] + 1,
+                "in one iteration",
+            )
         elif kind == "reading":
             patience, doing = limits.setup_limit, "giving its policy"
         elif kind == "histories":
@@ -143,23 +156,18 @@ def _follow(worker: _Worker, instance: Instance, limits: Limits, run: Run) -> No
             sets = (range(own.infosets) for own in form.players)
             reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
         else:
-            point = _checkpoint(instance, *content)
-            run.trace.append(point)
-            if run.solver in EXACT:
-                raise _Ended("solved", "")
-            if point.exploitability <= limits.target_exploitability:
-                raise _Ended("reached_target", "")
-            if point.seconds >= limits.time_limit:
-                raise _Ended("used_its_time", "")
+            run.trace.append(_checkpoint(instance, *content[:-1]))
+            if status := _ending(entry.name, limits, run.trace[-1], is_finished=content[-1]):
+                raise _Ended(status, "")
         worker.send(reply)
 
 
-def supervise(instance: Instance, limits: Limits, run: Run) -> None:
+def supervise(instance: Instance, entry: Entry, limits: Limits, run: Run) -> None:
     """Fills in `run` as it goes, so that whatever stops the entrant loses nothing."""
     with tempfile.TemporaryFile() as log:
         worker = _Worker(log, limits.memory_limit_mb)
         try:
-            _follow(worker, instance, limits, run)
+            _follow(worker, instance, entry, limits, run)
         except _Ended as ending:
             run.status, run.detail = ending.args
         finally:

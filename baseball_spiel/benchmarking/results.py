@@ -9,21 +9,29 @@ from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
 from itertools import groupby
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args, get_origin
 
 import psutil
 
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import spreadsheet
 from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
 from baseball_spiel.formats.delimited import decode
+from baseball_spiel.version import __version__
 
 FORMAT = "baseball_spiel.benchmark"
-FORMAT_VERSION = 1
-_LIBRARIES = (
-    *("baseball_spiel", "open_spiel", "numpy", "scipy"),
-    *("numba", "highspy", "piqp", "LiteEFG"),
-)
+FORMAT_VERSION = 2
+DEFAULT_SPACING = 0.15
+_LIBRARIES = ("open_spiel", "numpy", "scipy", "numba", "highspy", "piqp", "LiteEFG")
+
+
+class Limits(NamedTuple):
+    time_limit: float | None  # seconds on the solver's clock
+    iteration_limit: int | None
+    setup_limit: float  # seconds for each step that is off the clock
+    memory_limit_mb: float
+    target_exploitability: float
+    spacing: float  # each checkpoint comes this share of the iterations later than the last
 
 
 @dataclass(frozen=True)
@@ -45,12 +53,12 @@ class Run:
     solver: str
     status: str
     detail: str
-    information_sets_0: int
-    information_sets_1: int
-    nonzeros: int
+    information_sets_0: int | None  # None, like the next two, for a tree too large to list
+    information_sets_1: int | None
+    nonzeros: int | None
     seed: int
     exact_value: float | None
-    time_limit: float
+    time_limit: float | None
     setup_limit: float
     memory_limit_mb: float
     target_exploitability: float
@@ -58,6 +66,11 @@ class Run:
     tree_seconds: float | None = None
     setup_seconds: float | None = None
     peak_memory_mb: float | None = None
+    arguments: dict[str, Any]
+    iteration_limit: int | None
+    spacing: float
+    version: str  # the package's
+    environment: dict[str, str]
     trace: list[Point] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
@@ -66,10 +79,19 @@ class Run:
 
 def _kinds(record: type) -> dict[str, Any]:
     """Each stored field's type, less `None`."""
-    return {f.name: (get_args(f.type) or [f.type])[0] for f in fields(record) if f.name != "trace"}
+    stored = (f for f in fields(record) if f.name != "trace")
+    return {
+        f.name: dict if get_origin(f.type) is dict else (get_args(f.type) or [f.type])[0]
+        for f in stored
+    }
 
 
 POINT_FIELDS, RUN_FIELDS = _kinds(Point), _kinds(Run)
+_SINCE_VERSION_2 = ("arguments", "iteration_limit", "spacing", "version", "environment")
+_RUN_FIELDS_BY_VERSION = {
+    1: {name: kind for name, kind in RUN_FIELDS.items() if name not in _SINCE_VERSION_2},
+    2: RUN_FIELDS,
+}
 
 
 def _with_last_point(run: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +108,7 @@ def _processor() -> str:
 
 
 def describe_environment() -> dict[str, str]:
-    versions = {}
+    versions = {"baseball_spiel": __version__}
     for library in _LIBRARIES:
         try:
             versions[library] = metadata.version(library)
@@ -113,17 +135,25 @@ class BenchmarkResults:
     environment: dict[str, str]
     runs: list[dict[str, Any]]
 
+    @property
+    def _format_version(self) -> int:
+        """Results of version 1 stay as they are until they are merged with others."""
+        return FORMAT_VERSION if all("version" in run for run in self.runs) else 1
+
     def to_dict(self) -> dict[str, Any]:
-        stamp = {"format": FORMAT, "format_version": FORMAT_VERSION}
+        stamp = {"format": FORMAT, "format_version": self._format_version}
         return stamp | {"environment": self.environment, "runs": self.runs}
 
     def rows(self) -> list[dict[str, Any]]:
         """One per checkpoint, or one for a run that has none. `pandas.DataFrame` takes them."""
+        version = self._format_version
         return [
             {"run": number}
-            | {name: run[name] for name in RUN_FIELDS}
+            | {name: run[name] for name in _RUN_FIELDS_BY_VERSION[1]}
             | point
-            | {"format_version": FORMAT_VERSION, "environment": self.environment}
+            | {"format_version": version, "environment": self.environment}
+            | {name: run[name] for name in _SINCE_VERSION_2 if name in run}
+            | ({"arguments": json.dumps(run["arguments"])} if version > 1 else {})
             for number, run in enumerate(self.runs)
             for point in run["trace"] or [dict.fromkeys(POINT_FIELDS)]
         ]
@@ -142,29 +172,45 @@ def _typed(row: dict[str, Any], kinds: dict[str, type]) -> dict[str, Any]:
     }
 
 
-def _document_of_csv(text: str) -> dict[str, Any]:
-    reader = csv.DictReader(io.StringIO(text, newline=""))
-    rows = [{name: spreadsheet.from_text(cell) for name, cell in row.items()} for row in reader]
-    runs = [list(points) for _, points in groupby(rows, lambda row: row["run"])]
-    named = (name.partition("environment.") for name in rows[0])
-    return {
-        "format_version": int(rows[0]["format_version"]),
-        "environment": {name: rows[0][prefix + name] for _, prefix, name in named if prefix},
-        "runs": [run[0] | {"trace": [row for row in run if row["iterations"]]} for run in runs],
+def _shared_environment(runs: list[dict[str, Any]]) -> dict[str, str]:
+    """Where the runs differ, each value is listed."""
+    values: dict[str, dict[str, None]] = {}
+    for run in runs:
+        for name, value in run["environment"].items():
+            values.setdefault(name, {})[value] = None
+    return {name: " | ".join(found) for name, found in values.items()}
+
+
+def _run_of_csv(rows: list[dict[str, str]]) -> dict[str, Any]:
+    first, prefix = rows[0], "environment."
+    environment = {
+        k.removeprefix(prefix): v for k, v in first.items() if k.startswith(prefix) and v
+    }
+    return first | {
+        "environment": environment,
+        "arguments": json.loads(first.get("arguments", "{}")),
+        "trace": [row for row in rows if row["iterations"]],
     }
 
 
-def load_benchmark(path: PathLike) -> BenchmarkResults:
-    """Opens the JSON or CSV file at `path` that a benchmark stored, as `benchmark` returned it."""
+def _document_of_csv(text: str) -> dict[str, Any]:
+    reader = csv.DictReader(io.StringIO(text, newline=""))
+    rows = [{name: spreadsheet.from_text(cell) for name, cell in row.items()} for row in reader]
+    runs = [_run_of_csv(list(points)) for _, points in groupby(rows, lambda row: row["run"])]
+    version = int(rows[0]["format_version"])
+    return {"format_version": version, "environment": _shared_environment(runs), "runs": runs}
+
+
+def _read(path: PathLike) -> BenchmarkResults:
     try:
         text = decode(Path(path).expanduser().read_bytes())
         document = json.loads(text) if text.lstrip().startswith("{") else _document_of_csv(text)
-        if (version := document["format_version"]) != FORMAT_VERSION:
+        if (version := document["format_version"]) not in _RUN_FIELDS_BY_VERSION:
             raise InputError(f"{path} has format version {version}. Upgrade baseball_spiel.")
-        runs = []
+        runs, kinds = [], _RUN_FIELDS_BY_VERSION[version]
         for run in document["runs"]:
             trace = [_typed(point, POINT_FIELDS) for point in run["trace"]]
-            runs.append(_with_last_point(_typed(run, RUN_FIELDS) | {"trace": trace}))
+            runs.append(_with_last_point(_typed(run, kinds) | {"trace": trace}))
         return BenchmarkResults(dict(document["environment"]), runs)
     except InputError:
         raise
@@ -175,3 +221,38 @@ def load_benchmark(path: PathLike) -> BenchmarkResults:
             f"{path} does not hold benchmark results as they were stored ({error!r}). "
             "Give the unedited file that `benchmark --out` wrote."
         ) from error
+
+
+def _upgraded(results: BenchmarkResults) -> list[dict[str, Any]]:
+    since = {
+        "arguments": {},
+        "iteration_limit": None,
+        "spacing": DEFAULT_SPACING,
+        "version": results.environment.get("baseball_spiel", ""),
+        "environment": results.environment,
+    }
+    return [run if "version" in run else run | since for run in results.runs]
+
+
+def load_benchmark(
+    path: PathLike | BenchmarkResults, *more: PathLike | BenchmarkResults
+) -> BenchmarkResults:
+    """Opens the JSON or CSV file at `path` that a benchmark stored, as `benchmark` returned it.
+
+    With `more` files, or results, it merges them all. Each run keeps its own `environment`.
+    """
+    parts = [each if isinstance(each, BenchmarkResults) else _read(each) for each in (path, *more)]
+    if not more:
+        return parts[0]
+    listed = [run for part in parts for run in _upgraded(part)]
+    runs = list({json.dumps(run, sort_keys=True): run for run in listed}.values())
+    if repeated := len(listed) - len(runs):
+        notify(f"{repeated} of the {len(listed)} runs are copies of others, and count once.")
+    if (
+        len(
+            {(run["environment"].get("processor"), run["environment"].get("cores")) for run in runs}
+        )
+        > 1
+    ):
+        notify("These runs are from different machines. Compare them by iterations, not seconds.")
+    return BenchmarkResults(_shared_environment(runs), runs)

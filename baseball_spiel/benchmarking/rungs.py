@@ -1,39 +1,9 @@
-"""The ladder's games and their figures, which never change. It loads no solver."""
+"""The figures of the ladder's games, which never change. It loads no solver."""
 
 from typing import NamedTuple
 
-from baseball_spiel.game.game import load
-from baseball_spiel.game.parameters import CARD_GAME, PAPER_PITCHES
-
-
-def _with_cards(each: int, *settings: str) -> str:
-    return f"{CARD_GAME}({','.join([f'pitcher_cards={each}', f'batter_cards={each}', *settings])})"
-
-
-_REAL_COUNTS = "balls=4,strikes=3"
-LADDER = {
-    "tiny": "python_tiny_baseball",
-    "eight_pitches": "python_tiny_baseball(pitches=all)",
-    "three_pitches": f"python_tiny_baseball({_REAL_COUNTS})",
-    "five_pitches": (
-        f"python_tiny_baseball({_REAL_COUNTS},pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
-    ),
-    "full": "python_baseball",
-    "cues": (
-        "python_realistic_baseball(balls=2,strikes=2,max_fouls=0,"
-        "pitches=fastball_up+breaking_low_and_away)"
-    ),
-    "hidden": "python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,reveal_pitches=false)",
-    "hidden_large": (
-        "python_baseball(kernel=mlb_2024_sequencing,reveal_pitches=false,"
-        f"pitches={PAPER_PITCHES}+fastball_top+fastball_chase)"
-    ),
-    "cards_tiny": _with_cards(2, f"balls=3,strikes=2,pitches={PAPER_PITCHES}"),
-    "cards_small": _with_cards(4, "balls=3,strikes=2"),
-    "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
-    "cards_full": _with_cards(8),
-    "cards_huge": _with_cards(16),
-}
+from baseball_spiel.game.ladder import LADDER
+from baseball_spiel.game.loading import load_game
 
 
 class Figures(NamedTuple):
@@ -68,4 +38,4 @@ def figures_of(game: str) -> Figures | None:
     """If `game` is a rung's string, as `str` gives it."""
     name = game.partition("(")[0]
     alike = (rung for rung, text in LADDER.items() if text.partition("(")[0] == name)
-    return next((FIGURES[rung] for rung in alike if str(load(LADDER[rung])) == game), None)
+    return next((FIGURES[rung] for rung in alike if str(load_game(LADDER[rung])) == game), None)

@@ -1,86 +1,136 @@
-"""`benchmark`: every entrant on every instance."""
+"""`benchmark`: every entrant on every instance, with every seed."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
+from itertools import product
+from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
 import psutil
-import pyspiel
 
 from baseball_spiel import progress
 from baseball_spiel.benchmarking import entrants, results
+from baseball_spiel.benchmarking.entry import AnySolver, Entry, entry_of
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.referee import Limits, supervise
+from baseball_spiel.benchmarking.referee import supervise
+from baseball_spiel.benchmarking.results import DEFAULT_SPACING, Limits
 from baseball_spiel.efg import openspiel_lp
-from baseball_spiel.efg.walk import MAX_WALKED_NODES
-from baseball_spiel.errors import InputError, notify
+from baseball_spiel.efg.sizes import MAX_WALKED_NODES
+from baseball_spiel.errors import InputError, TooLargeError, notify, spelled
 from baseball_spiel.formats.atomic import PathLike, refuse_overwriting
-from baseball_spiel.game.game import files_of
+from baseball_spiel.game.loading import AnyGame, files_of
+from baseball_spiel.solvers.limits import excess
+from baseball_spiel.version import __version__
 
 DEFAULT_SOLVERS = ("lp", "openspiel_lp", "cfr", "cfr+", "dcfr", "pcfr+", "openspiel_cpp_cfr+")
-# These answer state by state, which takes minutes a checkpoint on a larger tree.
-_ASKED_BY_STATE = (*entrants.OTHERS, "count_state", "history_tree")
+DEFAULT_SECONDS = 2.0
+# Outcome sampling never walks the tree, and reading its policy at this many sets takes 20 s.
+_MOST_SETS_SAMPLED = 200_000
 
 
 def _reason_to_skip(instance: Instance, solver: str) -> str:
     if not entrants.is_installed(solver):
         return "LiteEFG is not installed. Install baseball_spiel[bench]."
-    if solver in _ASKED_BY_STATE and instance.nodes > MAX_WALKED_NODES:
-        return f"It is scored state by state, on at most {MAX_WALKED_NODES:,} nodes."
+    if not instance.is_listable and ":" not in solver and solver not in ("count_state", "uniform"):
+        model = instance.game.model
+        return f"The tree has {spelled(model.size.cells)} cells, and it {excess(model, 'score')}."
+    if solver in entrants.OTHERS and instance.nodes > MAX_WALKED_NODES:
+        if solver != "openspiel_outcome_mccfr":
+            return f"It is scored state by state, on at most {MAX_WALKED_NODES:,} nodes."
+        if sum(size or 0 for size in instance.sizes[:2]) > _MOST_SETS_SAMPLED:
+            return f"It is scored state by state, at up to {_MOST_SETS_SAMPLED:,} sets."
     if solver == "openspiel_lp" and max(instance.form.A.shape) > openspiel_lp.MAX_SEQUENCES:
         return f"Its dense LP takes at most {openspiel_lp.MAX_SEQUENCES:,} sequences."
     return openspiel_lp.obstacle(instance.form.game) if solver == "openspiel_lp" else ""
 
 
 def _as_list(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]
+    return list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
 
 
-def _solver_names(solvers: Any) -> list[str]:
+def _entries(solvers: Any) -> list[Entry]:
     everyone = [*entrants.OURS, *entrants.OTHERS]
     named = (everyone if solver == "all" else [solver] for solver in _as_list(solvers))
-    return list(dict.fromkeys(entrants.checked_name(name) for some in named for name in some))
+    entries = (entry_of(solver) for some in named for solver in some)
+    return list({str(entry): entry for entry in entries}.values())
+
+
+def _seeds(given: Any) -> list[int]:
+    for seed in _as_list(given):
+        if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**31):
+            raise InputError(f"seed is {seed}. Give a number from 0 to {2**31 - 1}.")
+    return list(dict.fromkeys(map(int, _as_list(given))))
+
+
+def _check(limits: Limits) -> None:
+    for name, limit in limits._asdict().items():
+        is_left_open = limit is None and name in ("time_limit", "iteration_limit")
+        if not (is_left_open or (isinstance(limit, Real) and 0 < float(limit) < math.inf)):
+            raise InputError(f"{name} is {limit}. Give a positive number.")
+
+
+def _require_a_runner(instances: list[Instance], entries: list[Entry]) -> None:
+    for instance in instances:
+        if not instance.is_listable and all(_reason_to_skip(instance, e.name) for e in entries):
+            raise TooLargeError(
+                f"None of these solvers takes {instance.name}. {_reason_to_skip(instance, 'cfr')} "
+                'Give count_state, a solver of your own with view="observation", or a smaller game.'
+            )
 
 
 def benchmark(
-    games: "str | pyspiel.Game | Sequence[str | pyspiel.Game]" = "tiny",
-    solvers: str | type | Sequence[str | type] = DEFAULT_SOLVERS,
+    games: AnyGame | Sequence[AnyGame] = "tiny",
+    solvers: AnySolver | Sequence[AnySolver] = DEFAULT_SOLVERS,
     *,
-    time_limit: float = 2.0,
+    time_limit: float | None = None,
+    iterations: int | None = None,
     setup_limit: float = 300.0,
     memory_limit_mb: float | None = None,
     target_exploitability: float = 1e-12,
-    seed: int = 0,
+    spacing: float = DEFAULT_SPACING,
+    seed: int | Sequence[int] = 0,
     out: PathLike | None = None,
 ) -> results.BenchmarkResults:
-    """Races solvers on rungs of the ladder or on other games, each in a process of its own.
+    """Races solvers on games, once for each `seed`, and each run in a process of its own.
 
-    A game is a rung's name, a game string or a game. A solver is a name from `benchmark --list`,
-    `all`, or a class (or `module:Class`) with OpenSpiel's two solver methods. Each has `time_limit`
-    seconds of solving and `setup_limit` for each step off the clock, and stops early at
-    `target_exploitability`. The result has `runs`, `rows()` and `save(path)`.
+    A game is as for `load_game`. A solver is a name from `benchmark --list`, `all`, or a class (or
+    `module:Class`) with OpenSpiel's two solver methods. Give it arguments as `module:Class(lr=0.1)`
+    or by `functools.partial`. It stops at `iterations`, `time_limit` seconds of solving or
+    `target_exploitability`; with neither of the first two it gets 2 s. `setup_limit` is for each
+    step off the clock, and each checkpoint comes `spacing` times the iterations after the last.
+    The result has `runs`, `rows()` and `save(path)`.
 
     `out` is rewritten after every run. On an interrupt the runs so far are returned, the last
     with the status `interrupted`. The memory limit defaults to half of the machine's.
     """
-    if memory_limit_mb is None:
-        memory_limit_mb = psutil.virtual_memory().total // 2**21
-    limits = Limits(time_limit, setup_limit, memory_limit_mb, target_exploitability, seed)
-    for name, limit in limits._asdict().items():
-        if name != "seed" and not 0 < limit < math.inf:
-            raise InputError(f"{name} is {limit}. Give a positive number.")
-    if not 0 <= seed < 2**31:
-        raise InputError(f"seed is {seed}. Give a number from 0 to {2**31 - 1}.")
+    if not (iterations is None or (isinstance(iterations, Integral) and iterations > 0)):
+        raise InputError(f"iterations is {iterations}. Give a positive whole number.")
+    limits = Limits(
+        DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit,
+        iterations and int(iterations),
+        setup_limit,
+        psutil.virtual_memory().total // 2**21 if memory_limit_mb is None else memory_limit_mb,
+        target_exploitability,
+        spacing,
+    )
+    _check(limits)
     if out is not None:
         results.check_destination(out)
-    names = _solver_names(solvers)
+    seeds, entries = _seeds(seed), _entries(solvers)
     instances = [g if isinstance(g, Instance) else Instance.of(g) for g in _as_list(games)]
-    if not (names and instances):
-        raise InputError("There is nothing to race. Give at least one game and one solver.")
+    if not (entries and instances and seeds):
+        raise InputError("There is nothing to race. Give at least one game, solver and seed.")
+    _require_a_runner(instances, entries)
     if out is not None:
         refuse_overwriting(out, [path for each in instances for path in files_of(each.game)])
     environment = results.describe_environment()
+    shared: dict[str, Any] = {
+        **limits._asdict(),
+        "version": __version__,
+        "environment": environment,
+    }
     runs: list[results.Run] = []
 
     def so_far() -> results.BenchmarkResults:
@@ -90,15 +140,23 @@ def benchmark(
         return found
 
     try:
-        with progress.track("Benchmarking", len(instances) * len(names)) as advance:
+        with progress.track("Benchmarking", len(instances) * len(entries) * len(seeds)) as advance:
             for instance in instances:
-                setting = asdict(instance.describe()) | limits._asdict()
-                for name in names:
-                    reason = _reason_to_skip(instance, name)
-                    status = "skipped" if reason else "interrupted"
-                    runs.append(results.Run(solver=name, status=status, detail=reason, **setting))
+                setting = asdict(instance.describe()) | shared
+                # Seed by seed, so that a machine whose speed drifts favours no solver.
+                for each_seed, entry in product(seeds, entries):
+                    reason = _reason_to_skip(instance, entry.name)
+                    run = results.Run(
+                        solver=str(entry),
+                        arguments=entry.recorded(),
+                        seed=each_seed,
+                        status="skipped" if reason else "interrupted",
+                        detail=reason,
+                        **setting,
+                    )
+                    runs.append(run)
                     if not reason:
-                        supervise(instance, limits, runs[-1])
+                        supervise(instance, entry, limits, run)
                     so_far()
                     advance(1)
                 instance.release()

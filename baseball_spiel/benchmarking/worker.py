@@ -1,81 +1,139 @@
 """One entrant's process. It reports on standard output, and waits while it is being scored."""
 
+import math
+import os
 import pickle
 import random
 import sys
+import sysconfig
 import time
+import traceback
 from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyspiel
 
 from baseball_spiel.benchmarking import entrants
 from baseball_spiel.benchmarking.portable import PortableGame
+from baseball_spiel.benchmarking.results import Limits
 from baseball_spiel.efg.isolation import leave_with_parent, private_output
-from baseball_spiel.efg.policy_reading import is_openspiel_policy, read_strategy, state_after
+from baseball_spiel.efg.policy_reading import read_strategy, state_after
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.layout import checked_view
 from baseball_spiel.solvers import limits
+from baseball_spiel.solvers.foreign import suited
+from baseball_spiel.solvers.observation import observed_play
+from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
-# Each checkpoint comes this much later than the last.
-_SPACING = 0.15
 
 Ask = Callable[..., Any]
 
 
-def _is_read_as_tables(game: Any, played: Any) -> bool:
-    """Others' OpenSpiel policies are not, if it can be helped: their memory would count ours."""
-    if not (isinstance(game, BaseballGame) and limits.walks(game.model)):
-        return False
-    is_theirs = is_openspiel_policy(played) and not hasattr(played, "strategy_in")
-    return not (is_theirs and limits.fits(game.model, "sequence_form"))
+class _Reader:
+    """Turns a policy into arrays for the scorer.
+
+    Others' OpenSpiel policies are read without our compiled code, if that can be helped, or their
+    memory would count ours.
+    """
+
+    def __init__(self, ask: Ask, game: pyspiel.Game) -> None:
+        self._ask, self._game = ask, game
+
+    @cached_property
+    def _histories(self) -> list[list[list[int]]]:
+        return self._ask("histories")
+
+    @cached_property
+    def _form(self) -> Any:
+        from baseball_spiel.solvers.any_game import sequence_form
+
+        return sequence_form(self._game)
+
+    def read(self, played: Any, view: str) -> Any:
+        game = self._game
+        is_theirs = hasattr(played, "action_probabilities") and not hasattr(
+            played, "plays_by_history"
+        )
+        if isinstance(game, BaseballGame):
+            if play := observed_play(game, played, view):
+                return play
+            limits.require_listable(game.model)
+            if limits.walks(game.model) and not (
+                is_theirs and limits.fits(game.model, "sequence_form")
+            ):
+                from baseball_spiel.solvers.public_tree.reading import read_policy
+
+                return read_policy(game, played, view).tables
+            played = suited(played, game)
+        if is_theirs:
+            tree = played.game if isinstance(played, entrants.OnTree) else game
+            states = ((state_after(tree, moves) for moves in own) for own in self._histories)
+            return [read_strategy(played, own) for own in states]
+        form: Any = getattr(played, "form", None)
+        form = form if getattr(form, "game", None) is game else self._form
+        return [form.strategy_of(played, player, view) for player in range(2)]
 
 
-def _race(ask: Ask, name: str, portable: PortableGame, seed: int, time_limit: float) -> None:
+def _race(
+    ask: Ask, name: str, arguments: bytes, portable: PortableGame, rules: Limits, seed: int
+) -> None:
     random.seed(seed)
     np.random.seed(seed)
     game = portable.load()
-    stages, solver = entrants.stages_of(name, game, seed), None
+    stages, solver = entrants.stages_of(name, game, seed, pickle.loads(arguments)), None
     for stage in STAGES:
         started = time.perf_counter()
         solver = next(stages)
         ask("stage", stage, time.perf_counter() - started)
     assert solver is not None
-    step, clock = solver.evaluate_and_update_policy, time.perf_counter
-    iterations, seconds, going = 0, 0.0, True
-    histories = form = None
-    while going:
+    step, clock, reader = solver.evaluate_and_update_policy, time.perf_counter, _Reader(ask, game)
+    iterations, seconds, is_finished = 0, 0.0, False
+    while True:  # the referee ends the process
         ask("solving", seconds)
-        checkpoint = iterations + max(int(iterations * _SPACING), 1)
+        checkpoint = iterations + max(int(iterations * rules.spacing), 1)
+        checkpoint = min(checkpoint, rules.iteration_limit or checkpoint)
         started = now = clock()
-        deadline = started + time_limit - seconds
-        while iterations < checkpoint and now < deadline:
-            step()
-            iterations, now = iterations + 1, clock()
+        deadline = started + (rules.time_limit or math.inf) - seconds
+        try:
+            while iterations < checkpoint and now < deadline:
+                iterations += 1
+                step()
+                now = clock()
+        except StopIteration:
+            now, is_finished = clock(), True
         seconds += now - started
         ask("reading")
-        played = solver.average_policy()
-        view = getattr(solver, "view", "information_state")
-        if _is_read_as_tables(game, played):
-            from baseball_spiel.solvers.public_tree.reading import read_policy
+        view = checked_view(getattr(solver, "view", INFORMATION_STATE))
+        ask(
+            "checkpoint",
+            iterations,
+            seconds,
+            reader.read(solver.average_policy(), view),
+            is_finished,
+        )
 
-            strategies = read_policy(game, played, checked_view(view)).tables
-        elif type(played).__name__ == "SequencePolicy":  # importing the class would load Numba
-            strategies = played.strategies
-        elif not is_openspiel_policy(played):
-            from baseball_spiel.solvers import any_game, scoring  # loads Numba
 
-            form = form or any_game.sequence_form(game)
-            strategies = scoring.strategies_of(form, played, checked_view(view))
-        else:
-            histories = histories or ask("histories")
-            tree = played.game if isinstance(played, entrants.OnTree) else game
-            states = ((state_after(tree, moves) for moves in own) for own in histories)
-            strategies = [read_strategy(played, own) for own in states]
-        going = ask("checkpoint", iterations, seconds, strategies)
-        del played, strategies
+def _described(error: BaseException) -> str:
+    """With the last line that it passed in the user's own files, or else in his libraries."""
+    places = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError) and error.filename:
+        places.append((error.filename, error.lineno))
+    ours = f"{Path(__file__).parents[1]}{os.sep}", "<"
+    installed = tuple(sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
+    theirs = [(Path(file), line) for file, line in places if not file.startswith(ours)]
+    text = (str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")[
+        :500
+    ]
+    if not theirs:
+        return text
+    file, line = max(reversed(theirs), key=lambda place: not str(place[0]).startswith(installed))
+    # Results are shared, so they show no more of the machine than they need.
+    shown = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file.name
+    return f"{shown}, line {line}: {text}"
 
 
 def main() -> None:
@@ -92,11 +150,9 @@ def main() -> None:
         _race(ask, *job)
     except MemoryError:
         ask("failed", "out_of_memory", "An allocation failed.")
-    except InputError as error:
-        ours = entrants.is_ours(job[0])
-        ask("failed", "skipped" if ours else "crashed", str(error))
     except Exception as error:
-        ask("failed", "crashed", f"{type(error).__name__}: {error}"[:500])
+        is_refusal = isinstance(error, InputError) and entrants.is_ours(job[0])
+        ask("failed", "skipped" if is_refusal else "crashed", _described(error))
 
 
 if __name__ == "__main__":

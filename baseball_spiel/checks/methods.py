@@ -89,7 +89,7 @@ def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
     subject.require(method)
     if method == "openspiel_lp":
         return *_openspiels_answer(subject), []
-    found = (any_game.solve_lp if method == "lp" else any_game.solve_double_oracle)(subject.form)
+    found = any_game.solve_by_programs(subject.form, method)
     subject.equilibrium = subject.equilibrium or found.policy.strategies
     own = _program_checks(subject, method, found)
     return found.value, _exploitability(subject, found.policy), own

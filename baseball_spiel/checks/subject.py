@@ -35,9 +35,8 @@ def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]
     yield "random", mixed
     partly_pure = []
     for own, strategy in zip(form.players, mixed, strict=True):
-        likeliest = own.spread(np.maximum.reduceat(strategy, own.start[:-1]), 1.0)
         pure = own.spread(random.random(own.infosets) < 0.5, 0.0) > 0
-        partly_pure.append(own.strategy(np.where(pure, strategy == likeliest, strategy)))
+        partly_pure.append(own.strategy(np.where(pure, own.likeliest(strategy), strategy)))
     yield "partly pure", partly_pure
 
 

@@ -3,15 +3,13 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import pyspiel
-
 from baseball_spiel import progress
 from baseball_spiel.checks import cfr, duals, methods, walk
 from baseball_spiel.checks.results import Check, Verification, not_run
 from baseball_spiel.checks.subject import Subject
 from baseball_spiel.efg.walk import in_turns
 from baseball_spiel.errors import InputError, SolverError
-from baseball_spiel.game.game import load
+from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.solvers.any_game import is_walked
 
 Group = tuple[tuple[str, ...], Callable[[Subject], list[Check]]]  # its checks' names, and its run
@@ -31,7 +29,7 @@ def _groups(subject: Subject) -> Iterator[Group]:
         yield (walk.BRACKET,), walk.bracket
 
 
-def verify(game: "str | pyspiel.Game", *, seed: int = 0, thorough: bool = False) -> Verification:
+def verify(game: AnyGame, *, seed: int = 0, thorough: bool = False) -> Verification:
     """Checks the solvers on a game against each other, OpenSpiel and the dual identity.
 
     `game` is any game that `sequence_form` takes, and `seed` draws the random opponents. The result
@@ -41,7 +39,7 @@ def verify(game: "str | pyspiel.Game", *, seed: int = 0, thorough: bool = False)
     """
     if seed < 0:
         raise InputError(f"seed is {seed}. Give 0 or more.")
-    subject = Subject(in_turns(load(game)), seed, thorough)
+    subject = Subject(in_turns(load_game(game)), seed, thorough)
     groups, checks = list(_groups(subject)), []
     with progress.track("Verifying", len(groups)) as advance:
         for names, run in groups:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-from baseball_spiel.game.game import parameter_value
+from baseball_spiel.game.parameters import parameter_value
 
 _PARAMETER_HELP = {
     "balls": "balls for a walk",
@@ -22,6 +22,7 @@ _PARAMETER_HELP = {
     "inning": "for wins: from 1",
     "half": "for wins: top or bottom",
     "lead": "for wins: the batting side's lead, negative if behind",
+    "postseason": "for wins: true if extra innings start with the bases empty",
     "pitcher_hand": "R or L",
     "batter_side": "R or L",
     "deck": "for python_bayesian_baseball: a bundled name or a path",
@@ -44,9 +45,14 @@ def add_game(
     parser: ArgumentParser, default: str | None = "python_baseball", note: str = ""
 ) -> None:
     group = parser.add_argument_group("the game; each parameter overrides --game")
-    group.add_argument("--game", default=default, help=note or f"a game string (default {default})")
+    group.add_argument(
+        "--game",
+        default=default,
+        help=note or f"a game string or a rung of the ladder (default {default})",
+    )
     for name in _PARAMETER_HELP:
-        alone: dict[str, Any] = {"nargs": "?", "const": "true"} if name == "reveal_pitches" else {}
+        is_switch = parameter_value(name, "true") is True
+        alone: dict[str, Any] = {"nargs": "?", "const": "true"} if is_switch else {}
         group.add_argument(f"--{name}", metavar="VALUE", help=_PARAMETER_HELP[name], **alone)
 
 

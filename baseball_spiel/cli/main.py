@@ -1,4 +1,4 @@
-"""`baseball-spiel COMMAND`. Exits 0 on success, 1 when a check fails and 2 on bad input."""
+"""`baseball-spiel COMMAND`. Exits 0 on success, 1 if a check or solver fails, 2 on bad input."""
 
 import argparse
 import io
@@ -63,7 +63,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 def _protect_inputs(flags: argparse.Namespace, arguments: Sequence[str]) -> None:
     """The commands themselves protect the files of their games."""
     named = vars(flags)
-    inputs = [*named.get("files", ()), *filter(None, [named.get("load")])]
+    inputs = [*named.get("files", ()), *benchmark.stored_files(flags)]
     for argument, following in pairwise([*arguments, ""]):
         flag, equals, value = argument.partition("=")
         if flag.lstrip("-") == "flagfile":

@@ -6,7 +6,7 @@ from typing import Any
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 
 DEFAULT_GAME = "python_realistic_baseball"
 

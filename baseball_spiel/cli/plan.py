@@ -6,7 +6,7 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit, tell
 from baseball_spiel.formats.atomic import refuse_overwriting
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 
 
 def add_flags(parser: ArgumentParser) -> None:

@@ -8,7 +8,7 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.matchup import DEFAULT_GAME, matchup_from
 from baseball_spiel.cli.terminal import emit
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 
 
 def add_flags(parser: ArgumentParser) -> None:

@@ -12,8 +12,8 @@ from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from baseball_spiel.errors import InputError
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.errors import InputError, notify
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.solvers.methods import METHODS, solve
 from baseball_spiel.solvers.options import Options
 
@@ -52,6 +52,8 @@ def add_flags(parser: ArgumentParser) -> None:
 def run(flags: Namespace) -> None:
     game = load_baseball(flags.game, **shared.overrides(flags))
     options = shared.given(flags, "method", *(option.name for option in fields(Options)))
+    if flags.all_records and shared.given(flags, "bases", "outs"):
+        notify("--all_records solves every bases and outs, so it has no use for --bases or --outs.")
     if flags.path:
         check_path(game, flags.path, flags.cards)
     elif flags.cards:

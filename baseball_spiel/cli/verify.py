@@ -8,7 +8,7 @@ from typing import Any
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit, tell
-from baseball_spiel.game.game import load
+from baseball_spiel.game.loading import load_game
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -35,7 +35,7 @@ def _tables(checks: list[dict[str, Any]]) -> Iterator[Any]:
 
 
 def run(flags: Namespace) -> int:
-    game = load(flags.game, **shared.overrides(flags))
+    game = load_game(flags.game, **shared.overrides(flags))
     found = baseball_spiel.verify(game, seed=flags.seed, thorough=flags.thorough)
     report = found.to_dict()
     emit(flags.format, report, report["checks"], lambda: _tables(report["checks"]))

@@ -4,8 +4,7 @@ A policy is OpenSpiel's kind, or a function on batches:
     policy(player, tensors[n, size], legal[n, actions]) -> probabilities[n, actions]
 """
 
-from collections.abc import Callable, Iterable, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 
 BatchPolicy = Callable[[int, Array, Array], Any]
+Batches = Iterator[tuple[Array, Array]]  # tensors and legal actions, of the sets in their order
 
 # A float32 softmax is off by about 1e-7 for each action.
 ROUNDING = 1e-5
@@ -25,14 +25,14 @@ _REMEDY = "Give probabilities that sum to 1 over the legal actions."
 def is_openspiel_policy(played: Any) -> bool:
     if not (hasattr(played, "action_probabilities") or callable(played)):
         raise InputError(
-            f"A {type(played).__name__} is no policy. Give an OpenSpiel policy, or a function "
-            "policy(player, tensors, legal)."
+            f"A {type(played).__name__} is no policy. Give an OpenSpiel policy, a function "
+            "policy(player, tensors, legal), a Population, or a pair of them."
         )
     return hasattr(played, "action_probabilities")
 
 
-def rows_per_batch(tensor_size: int) -> int:
-    return max(min(_MOST_ROWS, _MOST_FLOATS // max(tensor_size, 1)), 1)
+def rows_per_batch(tensor_size: int, wanted: int | None = None) -> int:
+    return wanted or max(min(_MOST_ROWS, _MOST_FLOATS // max(tensor_size, 1)), 1)
 
 
 def state_after(game: pyspiel.Game, moves: Sequence[int]) -> pyspiel.State:
@@ -42,6 +42,15 @@ def state_after(game: pyspiel.Game, moves: Sequence[int]) -> pyspiel.State:
     return state
 
 
+def _rounding(rows: Array) -> Array:
+    """[row]: how far from 1 its sum may be. Half precision shows in the numbers themselves."""
+    with np.errstate(over="ignore"):
+        single = rows.astype(np.float32)
+        is_float16 = (rows.astype(np.float16) == rows).all(axis=1)
+    is_bfloat16 = ((single == rows) & (single.view(np.uint32) & 0xFFFF == 0)).all(axis=1)
+    return np.select([is_bfloat16, is_float16], [2.0**-6, 2.0**-9], ROUNDING)
+
+
 def _fault(row: Array, illegal_weight: float) -> str:
     if not np.isfinite(row).all():
         return "NaN or an infinite number"
@@ -49,7 +58,7 @@ def _fault(row: Array, illegal_weight: float) -> str:
         return "a negative probability"
     if not illegal_weight <= ROUNDING:
         return "weight on an illegal action"
-    return f"a row that sums to {row.sum():.6g}"
+    return f"a row that sums to {row.sum(dtype=float):.6g}"
 
 
 def _bad_row(row: Array, illegal_weight: float, where: str) -> InputError:
@@ -59,25 +68,27 @@ def _bad_row(row: Array, illegal_weight: float, where: str) -> InputError:
     )
 
 
+def no_entry(where: str) -> InputError:
+    return InputError(f"The policy has no entry for {where!r}. Give one of this game.")
+
+
 def read_row(played: Any, state: pyspiel.State) -> list[float]:
     """An OpenSpiel policy's probabilities of a state's legal actions."""
     try:
         given = dict(played.action_probabilities(state))
     except KeyError as error:
-        where = state.information_state_string()
-        raise InputError(
-            f"The policy has no entry for {where!r}. Give one of this game."
-        ) from error
-    row = [given.pop(action, 0.0) for action in state.legal_actions()]
-    total, stray = float(sum(row)), float(sum(map(abs, given.values())))
-    if not (min(row) >= -ROUNDING and abs(total - 1) <= ROUNDING and stray <= ROUNDING):
+        raise no_entry(state.information_state_string()) from error
+    row = [float(given.pop(action, 0.0)) for action in state.legal_actions()]
+    off, stray = abs(sum(row) - 1), float(sum(map(abs, given.values())))
+    sums_to_1 = off <= ROUNDING or off <= _rounding(np.array([row]))[0]
+    if not (min(row) >= -ROUNDING and sums_to_1 and stray <= ROUNDING):
         raise _bad_row(
             np.array([*row, *given.values()]), stray, repr(state.information_state_string())
         )
     if min(row) < 0:
         row = [max(share, 0.0) for share in row]
-    total = sum(map(float, row))
-    return [float(share) / total for share in row]
+    total = sum(row)
+    return [share / total for share in row]
 
 
 def read_strategy(played: Any, states: Iterable[pyspiel.State]) -> Array:
@@ -96,6 +107,7 @@ def ask(
     returned = played(player, tensors, legal.copy())
     if hasattr(returned, "detach"):  # PyTorch refuses to convert what it may differentiate
         returned = returned.detach().cpu()
+        returned = returned.float() if "bfloat16" in str(returned.dtype) else returned
     try:
         given = np.asarray(returned)
         given = given if given.dtype.kind == "f" else given.astype(float)
@@ -112,30 +124,9 @@ def ask(
     stray = (
         np.abs(given) @ np.ones(legal.shape[1], np.promote_types(given.dtype, np.float32)) - totals
     )
-    if not (sound := (np.abs(totals - 1) <= ROUNDING) & (stray <= ROUNDING)).all():
+    off = np.abs(totals - 1)
+    allowed = ROUNDING if off.max() <= ROUNDING else _rounding(np.ascontiguousarray(given))
+    if not (sound := (off <= allowed) & (stray <= ROUNDING)).all():
         row = int(sound.argmin())
         raise _bad_row(given[row], float(np.abs(given[row, ~legal[row]]).sum()), name_row(row))
     return kept / totals[:, None]
-
-
-def ask_by_state(
-    played: BatchPolicy, game: pyspiel.Game, player: int, states: Iterable[pyspiel.State], view: str
-) -> Array:
-    """A function's probabilities at one state per information set, as a strategy."""
-    if not getattr(game.get_type(), f"provides_{view}_tensor"):
-        raise InputError(
-            f"{game} has no {view} tensor. Give the other view, or an OpenSpiel policy."
-        )
-    rows, states = rows_per_batch(getattr(game, f"{view}_tensor_size")()), iter(states)
-    parts = [np.ones(1)]
-    while batch := list(islice(states, rows)):
-        tensors = np.array([getattr(s, f"{view}_tensor")(player) for s in batch], np.float32)
-        moves = [state.legal_actions() for state in batch]
-        places = np.repeat(np.arange(len(batch)), list(map(len, moves))), np.concatenate(moves)
-        legal = np.zeros((len(batch), game.num_distinct_actions()), bool)
-        legal[places] = True
-        answer = ask(
-            played, player, tensors, legal, lambda r: repr(batch[r].information_state_string())
-        )
-        parts.append(answer[places])
-    return np.concatenate(parts)

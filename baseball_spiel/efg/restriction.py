@@ -31,8 +31,7 @@ class Restriction:
 
 def likely(own: Treeplex, strategy: Array, least: float) -> Array:
     """[sequence]: whether its last action has more than that probability, or its set's most."""
-    most = own.spread(np.maximum.reduceat(strategy, own.start[:-1].astype(int)), 1.0)
-    return (strategy > least) | (strategy == most)
+    return (strategy > least) | own.likeliest(strategy)
 
 
 def restricted(form: SequenceForm, player: int, allowed: Array) -> Restriction:

@@ -6,18 +6,29 @@ negative, plus the constant if the game is constant-sum.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
 import pyspiel
 from open_spiel.python import policy
 from scipy import sparse
 
+from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
-from baseball_spiel.efg.policy_reading import read_strategy, state_after
+from baseball_spiel.efg.policy_reading import (
+    Batches,
+    ask,
+    is_openspiel_policy,
+    read_strategy,
+    state_after,
+)
+from baseball_spiel.efg.population import members_of
 from baseball_spiel.efg.treeplex import Treeplex
+from baseball_spiel.errors import InputError
 from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 Pair = Sequence[Array]  # indexed by player
 
@@ -32,11 +43,26 @@ class ChanceWeights(NamedTuple):
 class Source(Protocol):
     """What ties the arrays back to the game. It is asked only when needed."""
 
+    @property
+    def changes_the_game(self) -> bool:
+        """Whether the arrays are of another game than the form's `game`."""
+
+    @property
+    def plain_model(self) -> Any:
+        """The game's own model, if the arrays were built straight from it; else None."""
+
     def history(self, player: int, infoset: int) -> list[int]:
         """The moves to one state in the information set."""
 
-    def find(self, state: Any, player: int) -> int:
-        """The information set of a state."""
+    def play(self, played: "SequencePolicy", state: Any, player: int | None) -> dict[int, float]:
+        """A policy's answer at a state, which may be of a related game."""
+
+    def read(self, form: "SequenceForm", played: Any, player: int, view: str) -> Array:
+        """The strategy of a single policy, which may be of a related game."""
+
+    def batches(
+        self, form: "SequenceForm", player: int, view: str, rows: int | None
+    ) -> Batches: ...
 
     def chance_weights(self) -> ChanceWeights: ...
 
@@ -62,6 +88,16 @@ class SequenceForm:
     # A with `payoffs.offset` taken from each leaf, where that is not 0. Summing first would lose
     # the small differences between large payoffs.
     shifted: sparse.csr_array | None = None
+    simultaneous: pyspiel.Game | None = None  # the game as given, if `game` is it in turns
+
+    def whole_game(self) -> pyspiel.Game:
+        """For what takes a game and has no use for its form."""
+        if self.source.changes_the_game:
+            raise InputError(
+                "This form was built with a history kernel, which its game lacks. Use it with "
+                "solve_lp, CFRSolver, best_response or score."
+            )
+        return self.simultaneous or self.game
 
     @property
     def stakes(self) -> sparse.csr_array:
@@ -116,14 +152,25 @@ class SequenceForm:
             for action in state.legal_actions()
         ]
 
-    def strategy_of(self, played: Any, player: int) -> Array:
+    def strategy_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
         """[sequence]: the probability that a policy gives the sequence's last action."""
-        known = played.strategy_in(self, player) if hasattr(played, "strategy_in") else None
-        return read_strategy(played, self.states(player)) if known is None else known
+        checked_view(view)
+        own, members = self.players[player], members_of(played, player)
 
-    def plan_of(self, played: Any, player: int) -> Array:
-        """The realization plan of a player under an OpenSpiel policy."""
-        return self.players[player].plan(self.strategy_of(played, player))
+        def read(member: Any) -> Array:
+            if isinstance(member, SequencePolicy) and member.form is self:
+                return member.strategies[player]
+            return self.source.read(self, member, player, view)
+
+        if len(members) == 1:
+            return read(members[0][1])
+        # Kuhn's theorem: to mix policies is to mix their plans.
+        plans = (weight * own.plan(read(member)) for weight, member in members)
+        return own.strategy(sum(plans, np.zeros(own.sequences)))
+
+    def plan_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
+        """The realization plan of a player under a policy, given as for `score`."""
+        return self.players[player].plan(self.strategy_of(played, player, view))
 
     def policy_of(self, x: Array, y: Array) -> "SequencePolicy":
         """The OpenSpiel policy of player 1's plan x and player 0's plan y."""
@@ -150,26 +197,47 @@ class SequenceForm:
         found = self.certify(strategies)
         return found.value, found.exploitability
 
-    def exploitability(self, played: Any) -> float:
-        """Of an OpenSpiel policy."""
-        return self.score([self.strategy_of(played, player) for player in range(2)])[1]
+    def exploitability(self, played: Any, view: str = INFORMATION_STATE) -> float:
+        """Of a policy, given as for `score`."""
+        return self.score([self.strategy_of(played, player, view) for player in range(2)])[1]
 
 
 class SequencePolicy(policy.Policy):
     """An OpenSpiel policy that reads a pair of strategies."""
 
+    plays_by_history = True
+
     def __init__(self, form: SequenceForm, strategies: Pair) -> None:
         super().__init__(form.game, [0, 1])
         self.form, self.strategies = form, strategies
 
-    def strategy_in(self, form: SequenceForm, player: int) -> Array | None:
-        """None if `form` has to ask state by state."""
-        return self.strategies[player] if form is self.form else None
+    def strategy(self, player: int) -> Array:
+        return self.strategies[player]
+
+    def row(self, player: int, infoset: int) -> list[float]:
+        start = self.form.players[player].start
+        return self.strategies[player][start[infoset] : start[infoset + 1]].tolist()
 
     def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
-        player = state.current_player()
-        if player < 0 or player_id not in (None, player):
-            return {}
-        infoset, start = self.form.source.find(state, player), self.form.players[player].start
-        probabilities = self.strategies[player][start[infoset] : start[infoset + 1]]
-        return dict(zip(state.legal_actions(), probabilities.tolist(), strict=True))
+        return self.form.source.play(self, state, player_id)
+
+
+def ask_everywhere(form: SequenceForm, played: Any, player: int, view: str) -> Array:
+    """A single policy's strategy, by asking it at each of the player's sets."""
+    if is_openspiel_policy(played):
+        return read_strategy(played, form.states(player))
+
+    def label(first: int, row: int) -> str:
+        state = state_after(form.game, form.source.history(player, first + row))
+        return repr(state.information_state_string())
+
+    own, first = form.players[player], 0
+    strategy = np.ones(own.sequences)
+    with progress.track(f"Asking player {player}'s policy", own.infosets) as advance:
+        for tensors, legal in form.source.batches(form, player, view, None):
+            answer = ask(played, player, tensors, legal, partial(label, first))
+            last = first + len(answer)
+            strategy[own.start[first] : own.start[last]] = answer[legal[:, : answer.shape[1]]]
+            first = last
+            advance(len(answer))
+    return strategy

@@ -1,7 +1,8 @@
-"""What the LP can take. It loads no solver, so that a game can be refused before it is built."""
+"""What the LP and a walk can take. It loads no solver, so that a refusal comes at once."""
 
 from baseball_spiel import memory
 
+MAX_WALKED_NODES = 5_000_000
 BACKENDS = ("auto", "highs", "piqp")
 # Measured on the ladder's trees, whose factors have almost no fill. The form itself is included.
 _BYTES_PER_ENTRY = 290

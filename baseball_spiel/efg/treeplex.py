@@ -79,6 +79,11 @@ class Treeplex:
         """[sequence] -> [set]: the sum over each set's actions."""
         return np.add.reduceat(by_sequence, self.start[:-1].astype(int))
 
+    def likeliest(self, strategy: Array) -> Array:
+        """[sequence]: whether no action of its set has a greater probability."""
+        most = np.maximum.reduceat(strategy, self.start[:-1].astype(int))
+        return strategy == self.spread(most, 1.0)
+
     def sets_of(self, sequences: Array) -> Array:
         return np.searchsorted(self.start, sequences.astype(INDEX), "right") - 1
 

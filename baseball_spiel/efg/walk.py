@@ -5,8 +5,7 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyspiel
@@ -14,14 +13,16 @@ from scipy import sparse
 
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
+from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
+from baseball_spiel.efg.sizes import MAX_WALKED_NODES
 from baseball_spiel.efg.treeplex import Treeplex
+from baseball_spiel.efg.walked import WalkedSource, is_simultaneous
 from baseball_spiel.errors import InputError, TooLargeError, spelled
 from baseball_spiel.payoff_range import PayoffRange
 
 _Sums = dict[tuple[int, int], float]
+_WalkedSource = WalkedSource  # its name in older pickles
 _PROBES = 200
-MAX_WALKED_NODES = 5_000_000
 _CONSTANT_SUM = (pyspiel.GameType.Utility.ZERO_SUM, pyspiel.GameType.Utility.CONSTANT_SUM)
 
 
@@ -32,25 +33,6 @@ class _Infoset(NamedTuple):
     depth: int
     actions: list[int]
     history: list[int]
-
-
-@dataclass
-class _WalkedSource:
-    histories: list[list[list[int]]]
-    positions: list[dict[str, int]]
-    weights: ChanceWeights
-
-    def history(self, player: int, infoset: int) -> list[int]:
-        return self.histories[player][infoset]
-
-    def find(self, state: Any, player: int) -> int:
-        return self.positions[player][state.information_state_string(player)]
-
-    def chance_weights(self) -> ChanceWeights:
-        return self.weights
-
-    def certify(self, strategies: Pair) -> None:
-        return None
 
 
 def in_turns(game: pyspiel.Game) -> pyspiel.Game:
@@ -68,8 +50,7 @@ def in_turns(game: pyspiel.Game) -> pyspiel.Game:
     for fault, found in faults.items():
         if found:
             raise _unsupported(game, fault)
-    simultaneous = kind.dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS
-    return pyspiel.convert_to_turn_based(game) if simultaneous else game
+    return pyspiel.convert_to_turn_based(game) if is_simultaneous(game) else game
 
 
 @contextmanager
@@ -131,7 +112,7 @@ class _Walk:
     """Depth first, numbering sets and sequences as they are met."""
 
     def __init__(self, game: pyspiel.Game) -> None:
-        self.game, self.nodes = game, 0
+        self.game, self.nodes, self.skips_branches = game, 0, False
         self.infosets: list[dict[str, _Infoset]] = [{}, {}]
         self.sequences = [1, 1]
         # Each leaf's sequences by player, its probability, and its payoffs by player.
@@ -154,6 +135,8 @@ class _Walk:
                 for move, share in reversed(state.chance_outcomes()):
                     if share > 0:
                         stack.append((state.child(move), chance * share, sequences, depths))
+                    else:
+                        self.skips_branches = True
             else:
                 player = state.current_player()
                 infoset = self._visit(state, player, sequences[player], depths[player])
@@ -215,7 +198,7 @@ def require_walkable(game: pyspiel.Game, nodes: int | None = None) -> int:
 
 def form_from_game(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm:
     """`nodes` is the size of the tree, where it is known."""
-    game = in_turns(game)
+    simultaneous, game = game if is_simultaneous(game) else None, in_turns(game)
     walk = _Walk(game)
     with (
         progress.track("Walking the game", require_walkable(game, nodes)) as advance,
@@ -245,7 +228,8 @@ def form_from_game(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm
         return _matrix(row, column, chance * factor, (walk.sequences[1], walk.sequences[0]))
 
     arrivals = [_arrivals(walk.arrivals[p], set_order[p], sequence_order[1 - p]) for p in range(2)]
-    source = _WalkedSource(histories, positions, ChanceWeights(over_leaves(1.0), arrivals))
+    weights = ChanceWeights(over_leaves(1.0), arrivals)
+    source = WalkedSource(histories, positions, weights, walk.skips_branches)
     shifted = over_leaves(second - payoffs.offset) if payoffs.offset else None
     pair = players[0], players[1]
-    return SequenceForm(game, pair, over_leaves(second), source, payoffs, shifted)
+    return SequenceForm(game, pair, over_leaves(second), source, payoffs, shifted, simultaneous)

@@ -5,12 +5,12 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pyspiel
 
 from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.errors import InputError, TooLargeError
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.layout import Layout
+from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, PLAYERS
@@ -34,6 +34,13 @@ def _cumulative(weights: Array) -> Array:
     return ratio(sums, sums[..., -1:])
 
 
+def _generator(seed: int | None) -> np.random.Generator:
+    if not (seed is None or (isinstance(seed, Integral) and seed >= 0)):
+        raise InputError(f"seed is {seed!r}. Give a whole number of 0 or more, or None.")
+    # A stream of its own, or chance would echo a caller who draws actions from the same seed.
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2**31,)))
+
+
 class BatchEnvironment:
     """`size` plate appearances of a baseball game, stepped together with chance drawn inside.
 
@@ -46,15 +53,14 @@ class BatchEnvironment:
 
     def __init__(
         self,
-        game: str | pyspiel.Game,
+        game: AnyGame,
         size: int = 4096,
         view: str = "information_state",
         seed: int | None = 0,
     ) -> None:
         if not (isinstance(size, Integral) and size > 0):
             raise InputError(f"size is {size!r}. Give a whole number of 1 or more.")
-        if not (seed is None or (isinstance(seed, Integral) and seed >= 0)):
-            raise InputError(f"seed is {seed!r}. Give a whole number of 0 or more, or None.")
+        self._random: np.random.Generator = _generator(seed)
         self.game: BaseballGame = load_baseball(game)
         self.size: int = int(size)
         self.view = view
@@ -66,10 +72,6 @@ class BatchEnvironment:
                 f"One step's tensors would pass {MAX_TENSOR_BYTES // 10**9} GB. Give a size of at "
                 f"most {most:,}."
             )
-        # A stream of its own, or chance would echo a caller who draws actions from the same seed.
-        self._random: np.random.Generator = np.random.default_rng(
-            np.random.SeedSequence(seed, spawn_key=(2**31,))
-        )
         self._cues: Array = _cumulative(model.cue_probabilities)
         self._outcomes: Array = _cumulative(model.tables)
         self._board: Array = model.rules.board
@@ -101,8 +103,14 @@ class BatchEnvironment:
             for held, cards in zip(self._cards, self._model.cards, strict=True):
                 held[rows] = self._random.integers(cards, size=np.count_nonzero(rows))
 
-    def reset(self) -> Step:
-        """Starts every row at 0-0. The random numbers go on from where they were."""
+    def reset(self, seed: int | None = None) -> Step:
+        """Starts every row at 0-0. With no `seed`, the random numbers go on from where they were.
+
+        With one, play is that of a new environment with that seed, after its first `reset()`.
+        """
+        if seed is not None:
+            self._random = _generator(seed)
+            self._start_all()
         self._start_all()
         return self._step(np.zeros(self.size), np.zeros(self.size, bool))
 

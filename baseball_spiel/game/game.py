@@ -1,27 +1,25 @@
 """The OpenSpiel game. The registered games are this one class with different defaults."""
 
-import importlib
-import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property, partial
 from typing import Any
 
 import pyspiel
 
-from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.game.layout import VIEWS, Layout
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.observer import BaseballObserver
 from baseball_spiel.game.parameters import (
-    CARD_GAME,
     DEFAULTS,
     build_model,
-    check_types,
+    given_to_openspiel,
     in_game_string,
     overridden,
 )
 from baseball_spiel.game.position import FIRST_CUE_MOVE, Referee
 from baseball_spiel.game.state import BaseballState
 from baseball_spiel.model.rules import ACTIONS
+from baseball_spiel.views import VIEWS
 
 
 def _game_type(name: str) -> pyspiel.GameType:
@@ -47,8 +45,13 @@ def _game_type(name: str) -> pyspiel.GameType:
 class BaseballGame(pyspiel.Game):
     """A plate appearance. Player 0 is the pitcher and player 1 the batter."""
 
-    def __init__(self, name: str, params: Mapping[str, Any] | None = None) -> None:
-        model, parameters, files = build_model(name, params or {})
+    def __init__(
+        self, name: str, params: Mapping[str, Any], given: Collection[str] | None = None
+    ) -> None:
+        """`given` names the parameters that the user chose, even if he chose their defaults."""
+        if given is None:  # as in older pickles
+            given = {key for key, value in params.items() if value != DEFAULTS[name][key]}
+        model, parameters, files = build_model(name, params, given)
         referee = Referee(model)
         largest = max(abs(referee.utilities[result]) for result in model.size.results)
         info = pyspiel.GameInfo(
@@ -64,8 +67,7 @@ class BaseballGame(pyspiel.Game):
         )
         super().__init__(_game_type(name), info, in_game_string(name, parameters))
         self.files = files
-        # OpenSpiel fills in the defaults, so only `load` knows of a parameter set to its default.
-        self.given = {key for key, value in (params or {}).items() if value != DEFAULTS[name][key]}
+        self.given = set(given)
         self.model = model
         self.referee = referee
 
@@ -99,84 +101,27 @@ class BaseballGame(pyspiel.Game):
         # OpenSpiel's own pickling drops a Python game's attributes.
         parameters = self.get_parameters()
         own = [file for file in self.files.values() if file.digest in parameters["digests"]]
-        return _unpickled, (self.get_type().short_name, parameters, own)
+        return _unpickled, (self.get_type().short_name, parameters, own, self.given)
 
     def changed(self, **parameters: Any) -> "BaseballGame":
-        return BaseballGame(
-            self.get_type().short_name, overridden(self.get_parameters(), parameters)
-        )
+        name, settings = self.get_type().short_name, overridden(self.get_parameters(), parameters)
+        return BaseballGame(name, settings, self.given | set(parameters))
 
 
-def _unpickled(name: str, parameters: dict[str, Any], files: list[Any]) -> BaseballGame:
+def _unpickled(
+    name: str, parameters: dict[str, Any], files: list[Any], given: set[str] | None = None
+) -> BaseballGame:
     """While `files` are alive, the game finds their content by its digests."""
-    return BaseballGame(name, parameters)
+    return BaseballGame(name, parameters, given)
+
+
+def _for_openspiel(name: str, filled: dict[str, Any]) -> BaseballGame:
+    return BaseballGame(name, filled, given_to_openspiel(name, filled))
 
 
 def register() -> None:
     for name in DEFAULTS:
-        factory: Any = partial(BaseballGame, name)
+        factory: Any = partial(_for_openspiel, name)
         # OpenSpiel drops its reference after Python has shut down, when freeing would abort.
         factory.kept_alive = factory
         pyspiel.register_game(_game_type(name), factory)
-
-
-def parse_game(text: str) -> tuple[str, dict[str, Any]]:
-    """The name and parameters in an OpenSpiel game string."""
-    name, bracket, inside = text.strip().partition("(")
-    if name not in pyspiel.registered_names():
-        importlib.import_module("open_spiel.python.games")  # registers OpenSpiel's Python games
-    if name not in pyspiel.registered_names():
-        raise unknown("game", name, DEFAULTS, "; verify and benchmark take other OpenSpiel games")
-    if name not in DEFAULTS:
-        return text, {}
-    settings = [part.partition("=") for part in inside[:-1].split(",") if part.strip()]
-    if bracket and not (inside.endswith(")") and all(equals for _, equals, _ in settings)):
-        raise InputError(f"Cannot read the game {text!r}. Write it as {name}(bases=13,outs=1).")
-    return name, {key.strip(): parameter_value(key.strip(), raw) for key, _, raw in settings}
-
-
-def parameter_value(key: str, text: str) -> Any:
-    """Typed by the parameter, not by its looks, so that a mistake gets our own message."""
-    kind, text = type(DEFAULTS[CARD_GAME].get(key, "")), text.strip()
-    if kind is bool:
-        return {"true": True, "false": False}.get(text.lower(), text)
-    return int(text) if kind is int and text.removeprefix("-").isdecimal() else text
-
-
-def load(game: "str | pyspiel.Game", **overrides: Any) -> pyspiel.Game:
-    """Like `pyspiel.load_game`, with one clear error for each mistake."""
-    if not isinstance(game, str | pyspiel.Game):
-        raise InputError(
-            f"A {type(game).__name__} is no game. Give an OpenSpiel game or its string."
-        )
-    if not isinstance(game, str) and not overrides:
-        return game
-    name, parameters = parse_game(str(game))
-    if name in DEFAULTS:
-        check_types(name, parameters | overrides)
-        loaded = BaseballGame(name, overridden(parameters, overrides))
-        loaded.given |= set(overrides) | set(parameters if isinstance(game, str) else ())
-        return loaded
-    if overrides:
-        raise InputError(f"{name} is not a baseball game. Leave out {', '.join(overrides)}.")
-    try:
-        return pyspiel.load_game(name)
-    except (pyspiel.SpielError, ValueError, IndexError) as error:
-        raise InputError(f"OpenSpiel cannot load {name}: {error}") from error
-
-
-def files_of(game: pyspiel.Game) -> list[str]:
-    """The paths that a game was read from."""
-    if isinstance(game, BaseballGame):
-        return [str(file.path) for file in game.files.values()]
-    return re.findall(r"filename=([^,()]+)", str(game))
-
-
-def load_baseball(game: "str | pyspiel.Game", **overrides: Any) -> BaseballGame:
-    loaded = load(game, **overrides)
-    if not isinstance(loaded, BaseballGame):
-        raise InputError(
-            f"{loaded} is not a baseball game. Choose from: {', '.join(DEFAULTS)}. Other games "
-            "work with verify, benchmark, CFRSolver and solve_lp."
-        )
-    return loaded

@@ -12,12 +12,10 @@ import numpy as np
 import pyspiel
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import unknown
 from baseball_spiel.game.position import DEALS, OVER, PHASES, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, PLAYERS, RESULTS
-
-VIEWS = ("information_state", "observation")
+from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 
 class Sight(NamedTuple):
@@ -28,12 +26,6 @@ class Sight(NamedTuple):
 
     def includes_past_pitches(self, model: PlateAppearance) -> bool:
         return self.private or (self.public and model.reveal_pitches)
-
-
-def checked_view(view: str) -> str:
-    if view not in VIEWS:
-        raise unknown("view", view, VIEWS)
-    return view
 
 
 def _shapes(model: PlateAppearance, kind: pyspiel.IIGObservationType) -> dict[str, tuple[int, ...]]:
@@ -94,7 +86,10 @@ class Layout:
     @classmethod
     def of_view(cls, model: PlateAppearance, view: str) -> "Layout":
         """That of `information_state_tensor` or of `observation_tensor`."""
-        return cls(model, pyspiel.IIGObservationType(perfect_recall=checked_view(view) == VIEWS[0]))
+        return cls(
+            model,
+            pyspiel.IIGObservationType(perfect_recall=checked_view(view) == INFORMATION_STATE),
+        )
 
     def _marks(self, player: int, at: Position) -> list[tuple[int, Any]]:
         """Where each piece starts, and the index in it that is 1; none is, at NONE."""

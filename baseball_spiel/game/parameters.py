@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 from urllib.parse import quote, unquote
 
@@ -15,7 +15,7 @@ from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.records import checked_record
-from baseball_spiel.model.rules import make_rules
+from baseball_spiel.model.rules import FOUL, make_rules
 from baseball_spiel.model.variants import SEASONS, Setting, nearest_season
 from baseball_spiel.model.wins import Situation, checked_situation
 
@@ -43,6 +43,7 @@ _LATER: Parameters = {
     "inning": 1,
     "half": "top",
     "lead": 0,
+    "postseason": False,
     "pitcher_hand": "R",
     "batter_side": "R",
     "season": SEASONS[0],
@@ -72,12 +73,13 @@ DEFAULTS: dict[str, Parameters] = {
     },
     CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4),
 }
+_OF_VARIANTS = ("pitcher_hand", "batter_side", "season")
 # Why the card game takes these only at their defaults.
 _NOT_WITH_CARDS = {
     "kernel": "its probabilities come from the deck. Give a deck from `fit --model=deck`",
     "reveal_pitches": "its solvers need past pitches to be public. Leave it at true",
 } | dict.fromkeys(
-    ("control_error", "perception_error", "pitcher_hand", "batter_side", "season"),
+    ("control_error", "perception_error", *_OF_VARIANTS),
     "a card is one player in one season, with no aims or cues. Leave it out",
 )
 PAYOFFS = ("runs", "wins")
@@ -101,6 +103,14 @@ def check_types(name: str, given: Mapping[str, Any]) -> None:
             raise unknown("game parameter", key, defaults)
         if type(value) is not (kind := type(defaults[key])):
             raise InputError(f"The parameter {key} must be {_KINDS[kind]}, not {value!r}.")
+
+
+def parameter_value(key: str, text: str) -> Any:
+    """Typed by the parameter, not by its looks, so that a mistake gets our own message."""
+    kind, text = type(DEFAULTS[CARD_GAME].get(key, "")), text.strip()
+    if kind is bool:
+        return {"true": True, "false": False}.get(text.lower(), text)
+    return int(text) if kind is int and text.removeprefix("-").isdecimal() else text
 
 
 def escaped(text: str) -> str:
@@ -168,11 +178,27 @@ def _situation(parameters: Parameters) -> Situation | None:
         raise unknown("payoff", parameters["payoff"], PAYOFFS)
     situation = checked_situation(*(parameters[key] for key in Situation._fields))
     parameters["half"] = situation.half
-    if parameters["payoff"] == "wins":
-        return situation
-    if any(parameters[key] != _LATER[key] for key in Situation._fields):
-        notify("inning, half and lead matter only with payoff=wins.")
-    return None
+    return situation if parameters["payoff"] == "wins" else None
+
+
+def _tell_of_unused(name: str, parameters: Parameters, model: PlateAppearance) -> None:
+    """A value that the game would have anyway gets no notice, as every game string has some."""
+    changed = {key for key, value in parameters.items() if value != DEFAULTS[name][key]}
+    if changed & set(Situation._fields) and not model.situation:
+        notify("inning, half, lead and postseason matter only with payoff=wins.")
+    usual_tables = DEFAULTS[name]["run_expectancy"], "fixed_point"
+    if model.situation and parameters["run_expectancy"] not in usual_tables:
+        notify("run_expectancy is not used with payoff=wins. Wins follow from base_running.")
+    built_in = model.kernel.provenance.get("setting")  # a matchup's hands and season
+    own = built_in if isinstance(built_in, dict) else {}
+    idle = [key for key in _OF_VARIANTS if key in changed and parameters[key] != own.get(key)]
+    if idle and not model.kernel.variants:
+        notify(
+            f"This kernel does not vary by hand or season, so it has no use for {', '.join(idle)}. "
+            "Use python_mlb_baseball, or a kernel from `fit --model=mlb`."
+        )
+    if "max_fouls" in changed and model.rules.max_fouls and not model.tables[..., FOUL].any():
+        notify("This kernel has no fouls, so max_fouls has no effect.")
 
 
 def _cards_in_play(deck: Deck, parameters: Parameters) -> Deck:
@@ -200,14 +226,40 @@ def _kernel(stored: Kernel, parameters: Parameters) -> Kernel:
     return kernel
 
 
+def _replaces_the_table(name: str, parameters: Parameters) -> bool:
+    """Other base running brings its own run expectancy, in place of the game's default."""
+    is_usual = parameters["run_expectancy"] == DEFAULTS[name]["run_expectancy"] != "fixed_point"
+    return is_usual and parameters["base_running"] != "paper"
+
+
+def given_to_openspiel(name: str, filled: Parameters) -> set[str] | None:
+    """Which parameters the user gave to `pyspiel.load_game`.
+
+    OpenSpiel passes those in alphabetical order, and then the defaults of the rest, also in order.
+    If the whole is in order, there is no telling where one part ends, and this gives None.
+    """
+    keys = list(filled)
+    for place in range(1, len(keys)):
+        if keys[place] < keys[place - 1]:
+            return set(keys[:place])
+    if _replaces_the_table(name, filled) and filled["payoff"] != "wins":
+        notify(
+            f"run_expectancy is fixed_point, to suit base_running={filled['base_running']}. To "
+            f"keep {filled['run_expectancy']}, ask for it in baseball_spiel.load_game."
+        )
+    return None
+
+
 def build_model(
-    name: str, given: Mapping[str, Any]
+    name: str, settings: Mapping[str, Any], given: Collection[str]
 ) -> tuple[PlateAppearance, Parameters, dict[str, StoredFile]]:
-    """The model, all of its parameters as a game string can carry them, and its files by kind."""
-    check_types(name, given)
-    parameters = DEFAULTS[name] | dict(given)
-    usual_table = parameters["run_expectancy"] == DEFAULTS[name]["run_expectancy"]
-    if usual_table and parameters["base_running"] != "paper":
+    """The model, all of its parameters as a game string can carry them, and its files by kind.
+
+    `given` names the `settings` that the user chose.
+    """
+    check_types(name, settings)
+    parameters = DEFAULTS[name] | dict(settings)
+    if "run_expectancy" not in given and _replaces_the_table(name, parameters):
         parameters["run_expectancy"] = "fixed_point"
     for key, (least, most) in _RANGES.items():
         if not least <= parameters.get(key, least) <= most:
@@ -235,6 +287,7 @@ def build_model(
         situation,
         deck,
     )
+    _tell_of_unused(name, parameters, model)
     if model.is_decided:
         notify(f"The game is decided ({situation}), so every action is worth the same.")
     return model, parameters, files

@@ -17,6 +17,11 @@ class Card(NamedTuple):
     tallies: Array  # [pitch, action, outcome], over all of ZONE_PITCHES
 
     @property
+    def identity(self) -> tuple[int | None, str | None]:
+        """The same for one player in any deck."""
+        return self.player_id, self.name if self.player_id is None else None
+
+    @property
     def label(self) -> str:
         return self.name or f"player {self.player_id}"
 

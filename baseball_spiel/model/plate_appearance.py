@@ -89,6 +89,24 @@ class PlateAppearance:
     def has_secret_cards(self) -> bool:
         return self.cards != (1, 1)
 
+    def secret_cards(self, player: int) -> list[tuple[int | None, str | None]]:
+        """Who the player may be; empty if there is no choice."""
+        cards = self.deck.cards[player] if self.deck else ()
+        return [card.identity for card in cards if len(cards) > 1]
+
+    def has_tree_of(self, other: "PlateAppearance") -> bool:
+        """Whether the two have the same moves and information sets, whatever they are worth."""
+        ours, theirs = (
+            (
+                (model.rules.counts, model.reveal_pitches, *map(model.secret_cards, range(2))),
+                (model.kernel.pitches, model.kernel.cues, model.kernel.previous),
+            )
+            for model in (self, other)
+        )
+        return self is other or (
+            ours == theirs and np.array_equal(self.tables[0, 0] > 0, other.tables[0, 0] > 0)
+        )
+
     @cached_property
     def tables(self) -> Array:
         """[pitcher's card, batter's card, place on the scoreboard, previous, pitch, cue, action,

@@ -23,20 +23,24 @@ class Situation(NamedTuple):
     inning: int
     half: str
     lead: int  # the batting side's
+    postseason: bool = False  # extra innings start with the bases empty, not a runner on second
 
     def __str__(self) -> str:
         score = f"batting side {'up' if self.lead > 0 else 'down'} {abs(self.lead)}"
-        return f"{self.half} of inning {self.inning}, {score if self.lead else 'tied'}"
+        when = f"{self.half} of inning {self.inning}{' in the postseason' * self.postseason}"
+        return f"{when}, {score if self.lead else 'tied'}"
 
 
-def checked_situation(inning: int, half: str, lead: int) -> Situation:
+def checked_situation(inning: int, half: str, lead: int, postseason: bool) -> Situation:
     for name, given in (("inning", inning), ("lead", lead)):
         least, most = _RANGES[name]
         if not (isinstance(given, Integral) and least <= given <= most):
             raise InputError(f"{name} is {given!r}. Give a whole number from {least} to {most}.")
     if (spelt := {"bot": "bottom"}.get(word := str(half).lower(), word)) not in HALVES:
         raise unknown("half", half, HALVES)
-    return Situation(int(inning), spelt, int(lead))
+    if not isinstance(postseason, bool | np.bool_):
+        raise InputError(f"postseason is {postseason!r}. Give True or False.")
+    return Situation(int(inning), spelt, int(lead), bool(postseason))
 
 
 def _during(running: BaseRunning, at_the_end: Array) -> Array:
@@ -48,7 +52,7 @@ def _during(running: BaseRunning, at_the_end: Array) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _chances(running: BaseRunning, inning: int, half: str) -> Array:
+def _chances(running: BaseRunning, inning: int, half: str, postseason: bool) -> Array:
     """[record or three outs, lead + _WIDEST], for the batting side.
 
     A home side that leads in the ninth or later has won, so a walk-off and an unplayed bottom half
@@ -58,18 +62,19 @@ def _chances(running: BaseRunning, inning: int, half: str) -> Array:
         # Each side starts every extra inning alike, so a tie is an even chance.
         return _during(running, (np.sign(np.arange(-_WIDEST, _WIDEST + 1)) + 1) / 2)
     following = (inning, "bottom") if half == "top" else (inning + 1, "top")
-    start = Record(2 if following[0] > INNINGS else 0, 0)
-    return _during(running, 1 - _chances(running, *following)[index_of(start), ::-1])
+    start = Record(2 if following[0] > INNINGS and not postseason else 0, 0)
+    return _during(running, 1 - _chances(running, *following, postseason)[index_of(start), ::-1])
 
 
 def chance_of_winning(running: BaseRunning, situation: Situation, record: Record) -> float:
-    inning, half, lead = situation
-    return float(_chances(running, inning, half)[index_of(record), lead + _WIDEST])
+    inning, half, lead, postseason = situation
+    return float(_chances(running, inning, half, postseason)[index_of(record), lead + _WIDEST])
 
 
 def win_utilities(running: BaseRunning, situation: Situation, record: Record) -> Array:
     """[result]: the expected change in the batting side's chance; all 0 in a decided game."""
-    after = _chances(running, situation.inning, situation.half)[:, situation.lead + _WIDEST + RUNS]
+    inning, half, lead, postseason = situation
+    after = _chances(running, inning, half, postseason)[:, lead + _WIDEST + RUNS]
     change = after - chance_of_winning(running, situation, record)
     utilities = (running.transitions[index_of(record)] * change).sum(axis=(1, 2))
     return utilities if np.abs(utilities).max() >= _DECIDED else np.zeros_like(utilities)

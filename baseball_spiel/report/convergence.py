@@ -1,62 +1,63 @@
 """Benchmark results as plots and as a table. Only the plots load matplotlib."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import starmap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.benchmarking.rungs import figures_of
+from baseball_spiel.benchmarking.summary import (
+    Band,
+    StoredRun,
+    band,
+    by_instance,
+    by_solver,
+    median_seconds_to,
+)
 from baseball_spiel.report.cells import Shown, cell, table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# An exact 0 has no place on a logarithmic axis.
-_FLOOR = 1e-16
 
-
-def _by_instance(results: BenchmarkResults) -> dict[str, list[dict[str, Any]]]:
-    grouped: dict[str, list[dict[str, Any]]] = {}
-    for run in results.runs:
-        grouped.setdefault(run["instance"], []).append(run)
-    return grouped
+def _draw_band(panel: Any, found: Band, index: int, label: str) -> None:
+    colour, places = f"C{index}", found.places
+    style = "*" if len(places) == 1 else ("-", "--", ":")[index // 10 % 3]
+    panel.loglog(places, found.median, style, color=colour, markersize=11, label=label)
+    if len(places) == 1:
+        panel.vlines(places, found.least, found.most, color=colour, alpha=0.4)
+    else:
+        panel.fill_between(places, found.least, found.most, color=colour, alpha=0.2, linewidth=0)
 
 
 def plot_convergence(results: BenchmarkResults) -> "Figure":
-    """A matplotlib figure of a `benchmark`'s exploitability against iterations and seconds."""
+    """A matplotlib figure of a `benchmark`'s exploitability against iterations and seconds.
+
+    A solver with several runs is drawn as their median, in a band from the least to the most.
+    """
     from matplotlib.figure import Figure
 
     from baseball_spiel.report.plots import plain
 
-    grouped = _by_instance(results)
-    solvers = list(dict.fromkeys(run["solver"] for run in results.runs))
+    grouped, solvers = by_instance(results), list(by_solver(results.runs))
     figure = Figure((11, 4 * len(grouped)), layout="constrained")
     grid = figure.subplots(len(grouped), 2, squeeze=False, sharey="row")
-    for panels, (instance, runs) in zip(grid, grouped.items(), strict=True):
+    for panels, runs in zip(grid, grouped, strict=True):
+        scored = by_solver(run for run in runs if run["trace"])
         for panel, axis in zip(panels, ("iterations", "seconds"), strict=True):
-            for run in (run for run in runs if run["trace"]):
-                index = solvers.index(run["solver"])
-                panel.loglog(
-                    [point[axis] for point in run["trace"]],
-                    [max(point["exploitability"], _FLOOR) for point in run["trace"]],
-                    "*" if len(run["trace"]) == 1 else ("-", "--", ":")[index // 10 % 3],
-                    color=f"C{index}",
-                    markersize=11,
-                    label=plain(run["solver"]),
-                )
+            for solver, own in scored.items():
+                label = textwrap.fill(solver, 40) + (f"\nmedian of {len(own)}" if own[1:] else "")
+                _draw_band(panel, band(own, axis), solvers.index(solver), plain(label))
             panel.set_xlabel(axis.capitalize())
             panel.grid(alpha=0.3)
-        panels[0].set_title(plain(instance), loc="left", wrap=True)
+        panels[0].set_title(plain(runs[0]["instance"]), loc="left", wrap=True)
         panels[0].set_ylabel("Exploitability")
         if panels[1].lines:
             panels[1].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return figure
-
-
-def seconds_to(run: Mapping[str, Any], target: float) -> float | None:
-    """At the first checkpoint that is no more exploitable than `target`."""
-    return next((p["seconds"] for p in run["trace"] if p["exploitability"] <= target), None)
 
 
 def _name_sizes(panel: Any, sizes: Mapping[str, int]) -> None:
@@ -84,7 +85,7 @@ def plot_scaling(
 ) -> "Figure":
     """A matplotlib figure of a `benchmark`'s seconds to each exploitability, against game size.
 
-    An open triangle marks where a solver was stopped before it got there.
+    Each is the median over the seeds. An open triangle marks a solver stopped before it got there.
     """
     from matplotlib.figure import Figure
 
@@ -92,12 +93,17 @@ def plot_scaling(
 
     figure = Figure((4 * len(targets), 5.5), layout="constrained")
     panels = figure.subplots(1, len(targets), squeeze=False, sharex=True, sharey=True)[0]
-    runs = sorted((run for run in results.runs if run["trace"]), key=lambda run: run["nonzeros"])
+    listed = (runs for runs in by_instance(results) if runs[0]["nonzeros"])
+    ladder = sorted(listed, key=lambda runs: runs[0]["nonzeros"])
+    scored = [by_solver(run for run in runs if run["trace"]) for runs in ladder]
     for panel, target in zip(panels, targets, strict=True):
-        for index, solver in enumerate(dict.fromkeys(run["solver"] for run in results.runs)):
-            own = [(run, seconds_to(run, target)) for run in runs if run["solver"] == solver]
-            reached = [(run["nonzeros"], seconds) for run, seconds in own if seconds is not None]
-            stopped = [(run["nonzeros"], run["seconds"]) for run, seconds in own if seconds is None]
+        for index, solver in enumerate(by_solver(results.runs)):
+            reached, stopped = [], []
+            for own in (rung[solver] for rung in scored if solver in rung):
+                if (seconds := median_seconds_to(own, target)) is None:
+                    stopped.append((own[0]["nonzeros"], np.median([run["seconds"] for run in own])))
+                else:
+                    reached.append((own[0]["nonzeros"], seconds))
             dots = {"color": (f"C{index}", 0.3), "mfc": f"C{index}", "mec": "w"}
             panel.loglog(*np.reshape(reached, (-1, 2)).T, "o-", label=plain(solver), **dots)
             panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
@@ -106,7 +112,7 @@ def plot_scaling(
             0.03, 0.97, f"To exploitability {target:.0e}", transform=panel.transAxes, va="top"
         )
         panel.grid(alpha=0.3)
-        _name_sizes(panel, {run["instance"]: run["nonzeros"] for run in runs})
+        _name_sizes(panel, {runs[0]["instance"]: runs[0]["nonzeros"] for runs in ladder})
     panels[0].set_ylabel("Seconds of solving")
     panels[0].plot([], [], "^", color="0.3", mfc="none", label="stopped short of it")
     figure.legend(
@@ -118,12 +124,16 @@ def plot_scaling(
     return figure
 
 
-def _cells(run: Mapping[str, Any]) -> list[str]:
+def _seconds(seconds: float | None) -> str:
+    return cell(seconds, ".3g" if (seconds or 0) < 100 else ",.0f")
+
+
+def _cells(run: StoredRun) -> list[str]:
     return [
         run["solver"],
         run["status"].replace("_", " "),
         cell(run["iterations"], ","),
-        cell(run["seconds"], ".3g" if (run["seconds"] or 0) < 100 else ",.0f"),
+        _seconds(run["seconds"]),
         *(cell(run[name], ".1e") for name in ("exploitability", "value_error")),
         *(cell(run[f"{stage}_seconds"], ".2f") for stage in ("compile", "tree", "setup")),
         cell(run["peak_memory_mb"], ",.0f"),
@@ -137,16 +147,41 @@ def value_of(instance: Mapping[str, Any]) -> str:
     return cell(instance["exact_value"], ".12f")
 
 
+def _heading(run: StoredRun) -> str:
+    kind = "value" if run["exact_value"] is None else "exact value"
+    sets = run["information_sets_0"], run["information_sets_1"]
+    size = "too many information sets to list"
+    if None not in sets:
+        size = f"{sets[0]:,} and {sets[1]:,} information sets"
+    return f"{run['instance']}: {size}, {kind} {value_of(run)}"
+
+
+def _over_seeds(solver: str, runs: Sequence[StoredRun]) -> list[str]:
+    ends = [run["exploitability"] for run in runs]
+    iterations, seconds = (
+        np.median([run[key] for run in runs]) for key in ("iterations", "seconds")
+    )
+    spread = (f"{figure:.2e}" for figure in np.quantile(ends, [0.5, 0, 1]))
+    return [solver, str(len(runs)), f"{iterations:,.0f}", _seconds(seconds), *spread]
+
+
 def benchmark_tables(results: BenchmarkResults) -> Shown:
     headers = ["<Solver", "<Status", "Iterations", "Solve\ns", "Exploit-\nability", "Value\nerror"]
     headers += ["Compile\ns", "Tree\ns", "Set-up\ns", "Peak\nMB"]
-    for instance, runs in _by_instance(results).items():
-        first = runs[0]
-        kind = "value" if first["exact_value"] is None else "exact value"
-        yield (
-            f"{instance}: {first['information_sets_0']:,} and {first['information_sets_1']:,} "
-            f"information sets, {kind} {value_of(first)}"
+    for runs in by_instance(results):
+        yield _heading(runs[0])
+        grouped = by_solver(runs)
+        if len(grouped) == len(runs):
+            yield table(headers, map(_cells, runs))
+        else:
+            rows = ([str(run["seed"]), *_cells(run)] for own in grouped.values() for run in own)
+            yield table(["Seed", *headers], rows)
+            scored = by_solver(run for run in runs if run["trace"])
+            medians = [f"Median\n{name}" for name in ("iterations", "s", "exploitability")]
+            yield table(
+                ["<Solver", "Runs", *medians, "Least", "Most"], starmap(_over_seeds, scored.items())
+            )
+        yield from dict.fromkeys(
+            f"{run['solver']}: {run['detail']}" for run in runs if run["detail"]
         )
-        yield table(headers, map(_cells, runs))
-        yield from (f"{run['solver']}: {run['detail']}" for run in runs if run["detail"])
     yield ", ".join(f"{name} {value}" for name, value in results.environment.items())

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pyspiel
 
 from baseball_spiel import progress
 from baseball_spiel.analysis.advice import Plan
@@ -21,7 +20,8 @@ from baseball_spiel.formats.atomic import (
     write_atomically,
 )
 from baseball_spiel.formats.catalog import league_of
-from baseball_spiel.game.game import BaseballGame, files_of, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, files_of, load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.model.records import RECORDS, Record
@@ -123,7 +123,7 @@ def check_destination(out: PathLike) -> None:
 
 
 def write_report(
-    subject: str | pyspiel.Game | Matchup | Plan,
+    subject: AnyGame | Matchup | Plan,
     out: PathLike,
     *,
     method: str = "count_state",

@@ -1,7 +1,7 @@
 """The public solvers for any game. They hand its form to `efg`, or else walk its public tree."""
 
 from functools import cached_property, partial
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, TypeGuard
 
 import pyspiel
 
@@ -11,34 +11,36 @@ from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.double_oracle import solve_by_double_oracle
 from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.efg.lp import LPSolution, solve_form
+from baseball_spiel.efg.population import check_policy
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import DEFAULT_VARIANT, checked_variant
 from baseball_spiel.efg.walk import form_from_game
 from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.game.game import BaseballGame, load
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.public_tree.cfr import PublicCFR
 from baseball_spiel.solvers.public_tree.form import form_with_cards
 from baseball_spiel.solvers.public_tree.response import WalkedResponse
 from baseball_spiel.solvers.tree.form import form_from_model
 from baseball_spiel.solvers.tree.histories import HistoryKernel
+from baseball_spiel.views import INFORMATION_STATE, checked_view
 
-AnyGame: TypeAlias = str | pyspiel.Game | SequenceForm
 # The quickest with secret cards, by `make bench ONLY=card_variants`.
 CARD_VARIANT = "dcfr+"
 
 
 def sequence_form(
-    game: str | pyspiel.Game, *, walk: bool = False, history_kernel: HistoryKernel | None = None
+    game: AnyGame, *, walk: bool = False, history_kernel: HistoryKernel | None = None
 ) -> SequenceForm:
     """The sequence form of a two-player zero-sum or constant-sum game with perfect recall.
 
-    `game` is an OpenSpiel game or its string. Simultaneous moves are made in turn, and the form's
+    `game` is as for `load_game`. Simultaneous moves are made in turn, and the form's
     `game` is then the turn-based one. A baseball game is built straight from its model, under
     `history_kernel` if given, unless `walk` is set. Any other game raises `InputError`.
     """
-    game = load(game)
+    game = load_game(game)
     if isinstance(game, BaseballGame) and not walk:
         limits.require_fit(game.model, "sequence_form", history_kernel is not None)
         if game.model.has_secret_cards:
@@ -50,7 +52,7 @@ def sequence_form(
 
 
 def loaded(game: AnyGame) -> pyspiel.Game | SequenceForm:
-    return game if isinstance(game, SequenceForm) else load(game)
+    return game if isinstance(game, SequenceForm) else load_game(game)
 
 
 def is_walked(game: pyspiel.Game | SequenceForm) -> TypeGuard[BaseballGame]:
@@ -89,23 +91,36 @@ def solve_double_oracle(game: AnyGame) -> LPSolution:
     `restricted_player` is None if supports were so wide that it ended as the whole LP.
     """
     form = as_form(game, "double_oracle")
-    walks = getattr(form.source, "is_plain", False) and is_walked(form.game)
+    walks = form.source.plain_model and is_walked(form.game)
     return solve_by_double_oracle(form, partial(cfr_on, form.game if walks else form))
 
 
-def best_response(game: AnyGame, player: int, opponent: Any) -> BestResponse:
-    """`player`'s best response to the other player's part of the OpenSpiel policy `opponent`.
+def solve_by_programs(game: AnyGame, method: str, **options: Any) -> LPSolution:
+    """`method` is lp or double_oracle."""
+    return (solve_lp if method == "lp" else solve_double_oracle)(game, **options)
+
+
+def check_player(player: int) -> None:
+    if player not in (0, 1):
+        raise InputError(f"player is {player!r}. Give 0 (the pitcher) or 1 (the batter).")
+
+
+def best_response(
+    game: AnyGame, player: int, opponent: Any, view: str = INFORMATION_STATE
+) -> BestResponse:
+    """`player`'s best response to the other's part of `opponent`, a policy as for `score`.
 
     The result has its `value` and `policy`, each information set's `reach_weights`,
     `conditional_values` and `counterfactual_values`, the LP's `dual` and `least_dual`, and
     `table()`, which sets them side by side. The last three need a game that has a sequence form.
     """
-    if player not in (0, 1):
-        raise InputError(f"player is {player!r}. Give 0 (the pitcher) or 1 (the batter).")
+    check_player(player)
+    checked_view(view)
+    check_policy(opponent)
     if is_walked(game := loaded(game)):
-        return WalkedResponse(game, player, opponent, sequence_form)
+        return WalkedResponse(game, player, opponent, view, sequence_form)
     form = as_form(game, "best_response")
-    return BestResponse(form, player, form.strategy_of(opponent, 1 - player))
+    return BestResponse(form, player, form.strategy_of(opponent, 1 - player, view))
 
 
 def cfr_on(game: AnyGame, variant: str | None = None, **options: Any) -> CFR | PublicCFR:

@@ -200,7 +200,7 @@ def solution_of(
         float(values[0, 0]),
         max(float(batter.values[0, 0] - pitcher.values[0, 0]) / 2, 0.0),
         figures.results_of(model, flow),
-        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing, by_state=True),
+        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing),
         figures.count_rows(model, places, weights, nodes, flow),
     )
 

@@ -78,6 +78,8 @@ def _walking_bytes(model: PlateAppearance, work: str, predicts: bool) -> int:
     figures = 8 * max(sequences) + 16 * histories * sum(model.cards)
     if work == "cfr":  # regrets, any predictions, sums and a copy; or the sums and their figures
         return fixed + max((3 + predicts) * policy_bytes(model), policy_bytes(model) + figures)
+    if work == "population":  # the mixture, a member's table and its plans, and a level's copies
+        return fixed + 8 * (sum(sequences) + 3 * max(sequences))
     return fixed + 8 * sum(sequences) + figures * (work == "best_response")
 
 
@@ -94,7 +96,8 @@ def excess(
     """The limit that the tree is past, in words; empty if there is none."""
     if method == "count_state":
         return ""
-    if method in ("cfr", "score", "best_response") and walks(model) and not history_dependent:
+    is_walking = method in ("cfr", "score", "best_response", "population")
+    if is_walking and walks(model) and not history_dependent:
         shortage = memory.shortage(_walking_bytes(model, method, predicts))
         return shortage or ("" if can_walk(model) else f"takes under {2**31:,} histories")
     if model.size.cells > (most := MAX_CELLS.get(method, MAX_CELLS["sequence_form"])):
@@ -134,6 +137,19 @@ def require_fit(
         raise TooLargeError(
             f"This tree has {spelled(model.size.histories)} histories ({spelled(model.size.cells)} "
             f"cells), and {method} {past}. {remedy(model, history_dependent)}"
+        )
+
+
+def require_listable(model: PlateAppearance) -> None:
+    """For scoring a policy that goes by more than the observation."""
+    if model.has_secret_cards:
+        require_fit(model, "score")
+    elif past := excess(model, "score"):
+        other = "" if model.reveal_pitches else " with reveal_pitches=true"
+        raise TooLargeError(
+            f"This tree has {spelled(model.size.cells)} cells, and scoring a policy that recalls "
+            f'past pitches, as a population does, {past}. Give one policy of view="observation"'
+            f"{other}, or use fewer pitches, balls, strikes or max_fouls."
         )
 
 

@@ -5,15 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from baseball_spiel.errors import InputError, unknown
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.solvers.cards import with_its_one_deal
 from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.quantal import solve_quantal
 
 if TYPE_CHECKING:
-    import pyspiel
-
     from baseball_spiel.solvers.solution import Solution
     from baseball_spiel.solvers.tree.histories import HistoryKernel
 
@@ -31,7 +30,7 @@ METHODS = (
 
 
 def solve(
-    game: str | pyspiel.Game,
+    game: AnyGame,
     method: str | None = None,
     *,
     history_kernel: HistoryKernel | None = None,

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyspiel
+from open_spiel.python.policy import UniformRandomPolicy
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.certificate import Score
 from baseball_spiel.efg.policy_reading import ask, is_openspiel_policy, read_row, rows_per_batch
+from baseball_spiel.efg.population import members_of
+from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.observer import describe
@@ -21,6 +24,8 @@ from baseball_spiel.game.policies import NodePolicy
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import BATTER, NONE, PITCHER, PLAYERS, SWING, TAKE
+from baseball_spiel.solvers.foreign import is_asked_by_observation, suited
+from baseball_spiel.views import OBSERVATION
 
 _SAME = 1e-6  # a network's answer to one tensor can differ by this from batch to batch
 
@@ -73,20 +78,16 @@ def _label(layout: Layout, player: int, places: list[Array], row: int) -> str:
     return repr(f"{PLAYERS[player]} | {describe(layout.model, at, layout.sights[player])}")
 
 
-def _ask_function(game: BaseballGame, played: Any, play: ObservedPlay) -> None:
-    layout = game.layouts["observation"]
+def _ask_function(game: BaseballGame, played: Any, player: int, play: ObservedPlay) -> None:
+    layout = game.layouts[OBSERVATION]
     rows = rows_per_batch(layout.size)
-    for player, asked in enumerate((play.asked.any(axis=2), play.asked)):
-        everywhere = np.nonzero(asked)
-        for first in range(0, len(everywhere[0]), rows):
-            places = [part[first : first + rows] for part in everywhere]
-            tensors = layout.tensors(player, _positions(player, *places), len(places[0]))
-            legal, label = (
-                layout.legal(player, len(tensors)),
-                partial(_label, layout, player, places),
-            )
-            answer = ask(played, player, tensors, legal, label)
-            play[player][*places] = answer if player == PITCHER else answer[:, SWING]
+    everywhere = np.nonzero(play.asked.any(axis=2) if player == PITCHER else play.asked)
+    for first in range(0, len(everywhere[0]), rows):
+        places = [part[first : first + rows] for part in everywhere]
+        tensors = layout.tensors(player, _positions(player, *places), len(places[0]))
+        legal, label = layout.legal(player, len(tensors)), partial(_label, layout, player, places)
+        answer = ask(played, player, tensors, legal, label)
+        play[player][*places] = answer if player == PITCHER else answer[:, SWING]
 
 
 def _after(state: pyspiel.State, moves: list[Any]) -> pyspiel.State:
@@ -96,19 +97,18 @@ def _after(state: pyspiel.State, moves: list[Any]) -> pyspiel.State:
     return state
 
 
-def _ask_state_by_state(game: BaseballGame, played: Any, play: ObservedPlay) -> None:
+def _ask_state_by_state(game: BaseballGame, played: Any, player: int, play: ObservedPlay) -> None:
     """At one history for each (count, memory)."""
     model, delivery = game.model, game.referee.delivery_moves
     board, context = model.rules.board, contexts_of(model)
     states, expanded = {(0, 0): _after(game.new_initial_state(), game.referee.deal_moves())}, set()
     for count, memory in np.argwhere(play.asked.any(axis=2)).tolist():
         state, where = states.pop((count, memory)), (board[count], context[memory])
-        play.mix[count, memory] = read_row(played, state)
-        for cue in np.flatnonzero(play.asked[count, memory]).tolist():
-            pitch = model.cue_probabilities[where][:, cue].argmax()
-            play.swing[count, memory, cue] = read_row(played, _after(state, delivery(pitch, cue)))[
-                SWING
-            ]
+        if player == PITCHER:
+            play.mix[count, memory] = read_row(played, state)
+        for cue in np.flatnonzero(play.asked[count, memory]).tolist() if player == BATTER else ():
+            shown = _after(state, delivery(model.cue_probabilities[where][:, cue].argmax(), cue))
+            play.swing[count, memory, cue] = read_row(played, shown)[SWING]
         if (count, context[memory]) in expanded:
             continue
         expanded.add((count, context[memory]))
@@ -120,24 +120,53 @@ def _ask_state_by_state(game: BaseballGame, played: Any, play: ObservedPlay) -> 
                 states[reached] = _after(state, [*delivery(pitch, cue), action, outcome])
 
 
+def _is_by_state(played: Any) -> bool:
+    return isinstance(played, NodePolicy) and not played.plays_by_history
+
+
+def _uniform(player: int, tensors: Array, legal: Array) -> Array:
+    return normalized(legal.astype(np.float64))
+
+
 def read_play(game: BaseballGame, played: Any) -> ObservedPlay:
     """An OpenSpiel policy is taken to depend on the observation alone."""
     model, asked = game.model, _possible(game.model)
     play = ObservedPlay(
         np.zeros((*asked.shape[:2], len(model.kernel.pitches))), np.zeros(asked.shape), asked
     )
-    if isinstance(played, NodePolicy) and (tables := played.by_state_of(model)):
-        mix, swing = (table[:, contexts_of(model)] for table in tables)
-        return ObservedPlay(mix * asked.any(axis=2, keepdims=True), swing * asked, asked)
-    (_ask_state_by_state if is_openspiel_policy(played) else _ask_function)(game, played, play)
+    for player in range(2):
+        (_, member), *others = members_of(played, player)
+        if others:
+            raise InputError("A population's play depends on all that is past. Give one policy.")
+        if _is_by_state(member):
+            places = np.nonzero(asked.any(axis=2))
+            play[player][places] = member.by_state_in(model, player, *places)
+        elif type(member) is UniformRandomPolicy:
+            _ask_function(game, _uniform, player, play)
+        elif is_openspiel_policy(member):
+            _ask_state_by_state(game, suited(member, game), player, play)
+        else:
+            _ask_function(game, member, player, play)
+    play.swing[~asked] = 0
     return play
 
 
-def recursion_is_exact(model: PlateAppearance, play: ObservedPlay) -> bool:
-    """A batter who never sees a pitch can still infer it, which pays if later play uses it."""
-    return model.reveal_pitches or (
+def observed_play(game: BaseballGame, played: Any, view: str) -> ObservedPlay | None:
+    """The policy's play, if the recursion scores it exactly."""
+    model = game.model
+    for player in range(2):
+        (_, member), *others = members_of(played, player)
+        forgets = _is_by_state(member) or type(member) is UniformRandomPolicy
+        if others or model.has_secret_cards:
+            return None
+        if not (forgets or is_asked_by_observation(member, model, view)):
+            return None
+    play = read_play(game, played)
+    # A batter who never sees a pitch can still infer it, which pays if later play uses it.
+    is_exact = model.reveal_pitches or (
         not model.kernel.has_sequencing and play.by_context(model)[PITCHER] is not None
     )
+    return play if is_exact else None
 
 
 def score_by_recursion(model: PlateAppearance, play: ObservedPlay) -> Score:

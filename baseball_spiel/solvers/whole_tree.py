@@ -14,7 +14,7 @@ from baseball_spiel.errors import notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.solvers import count_state, limits
-from baseball_spiel.solvers.any_game import cfr_on, sequence_form, solve_double_oracle, solve_lp
+from baseball_spiel.solvers.any_game import cfr_on, sequence_form, solve_by_programs
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.public_tree.form import CardSource
 from baseball_spiel.solvers.public_tree.reading import read_policy
@@ -102,8 +102,7 @@ def solve_whole_tree(
         return _by_cfr(game, history_kernel, options)
     form = sequence_form(game, history_kernel=history_kernel)
     if method in ("lp", "double_oracle"):
-        exact = solve_lp if method == "lp" else solve_double_oracle
-        programs = exact(form, **options.given("backend"))
+        programs = solve_by_programs(form, method, **options.given("backend"))
         score = Score(programs.value, programs.exploitability, (-programs.q[0], programs.p[0]))
         return replace(solution_from(form, method, programs.policy.strategies, score), lp=programs)
     if method == "normal_form":

@@ -10,7 +10,8 @@ from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.estimate.play import observed_play
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS, Play

@@ -14,7 +14,8 @@ from baseball_spiel.analysis.plan import DEFAULT_CHANGE, PAID
 from baseball_spiel.analysis.planning import Contest, Planned, temperature_for
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.formats.atomic import write_atomically
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import NONE, REAL_STRIKES, both_actions
 from baseball_spiel.pitches.classify import read_pitches

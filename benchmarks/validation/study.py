@@ -12,7 +12,8 @@ from baseball_spiel.estimate.run_expectancy import records_of
 from baseball_spiel.estimate.settings import assign_seasons
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.formats.kernel_file import write_kernel
-from baseball_spiel.game.game import BaseballGame, load_baseball
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.rules import NONE, REAL_STRIKES, RESULTS, results_by_count

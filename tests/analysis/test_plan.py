@@ -11,7 +11,7 @@ from baseball_spiel.analysis.changes import _regions
 from baseball_spiel.analysis.duel import duels_of
 from baseball_spiel.analysis.planning import Contest
 from baseball_spiel.estimate.player import Player
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.solvers import count_state
 from tests.synthetic import ACE, SLUGGER

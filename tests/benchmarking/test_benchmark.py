@@ -18,8 +18,8 @@ from baseball_spiel import (
 )
 from baseball_spiel.benchmarking import entrants, suite
 from baseball_spiel.benchmarking.ladder import Instance
-from baseball_spiel.benchmarking.rungs import LADDER
 from baseball_spiel.efg.variants import CFR_VARIANTS
+from baseball_spiel.game.ladder import LADDER
 from tests.support import CARDS, EXPECTED, TOY, Network, matrix_efg
 
 OWN_SOLVERS = """
@@ -135,10 +135,10 @@ def test_seeded_runs_are_kept_whole_and_scored_off_the_clock(mine, file):
 def test_an_interrupt_keeps_what_is_finished(monkeypatch):
     honest = suite.supervise
 
-    def supervise(instance, limits, run):
+    def supervise(instance, entry, limits, run):
         if run.solver == "cfr":
             raise KeyboardInterrupt
-        honest(instance, limits, run)
+        honest(instance, entry, limits, run)
 
     monkeypatch.setattr(suite, "supervise", supervise)
     with pytest.warns(Notice, match="Interrupted"):
@@ -178,7 +178,7 @@ def test_bad_requests(options, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [(json.dumps({"format_version": 2}), "Upgrade"), ("a,b\n1,2", "does not hold benchmark")],
+    [(json.dumps({"format_version": 3}), "Upgrade"), ("a,b\n1,2", "does not hold benchmark")],
 )
 def test_other_files_do_not_load(saved, text, message):
     with pytest.raises(InputError, match=message):

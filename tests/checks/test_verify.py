@@ -8,7 +8,7 @@ from baseball_spiel.checks import cfr, methods, subject
 from baseball_spiel.efg import cfr_loops, openspiel_lp
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.variants import Variant
-from baseball_spiel.game.game import load
+from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import any_game, count_state
 from baseball_spiel.solvers.public_tree.certify import Judge
 from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
@@ -140,7 +140,7 @@ def test_a_wrong_plan_or_dual_fails(monkeypatch, method, is_large, name, wrong, 
 
     monkeypatch.setattr(any_game, f"solve_{method}", corrupted)
     monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0 if is_large else 10**5)
-    checks = methods.checks_of(method, subject.Subject(load(TOY), 0, False))
+    checks = methods.checks_of(method, subject.Subject(load_game(TOY), 0, False))
     failed = {check.name for check in checks if check.status == "failed"}
     assert failed == {f"{method}: {name}" for name in failing}
 
@@ -169,7 +169,7 @@ def test_a_wrong_regret_update_fails(monkeypatch, changes, is_large):
 
 def test_a_wrong_regret_update_on_the_walk_fails(monkeypatch):
     monkeypatch.setattr("baseball_spiel.solvers.public_tree.cfr.positive_discount", lambda *_: 1.0)
-    (check,) = cfr.definition(subject.Subject(load(CARDS), 0, False))
+    (check,) = cfr.definition(subject.Subject(load_game(CARDS), 0, False))
     assert check.status == "failed" and "on the walk" in check.detail
 
 

@@ -117,6 +117,7 @@ def test_a_matchups_kernel():
     assert value == pytest.approx(RECORDED[RELEASES[0]]["matchup_kernel"], abs=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:This kernel does not vary")
 def test_kernels_of_version_2_and_base_running(tmp_path):
     running = {"base_running": str(STORED / "base_running_v1.csv"), "max_fouls": 1}
     values = {"kernel_mlb_v2.json": -0.004101654394, "kernel_player_v2.json": -0.018699788721}

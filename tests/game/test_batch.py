@@ -6,7 +6,7 @@ import pytest
 from open_spiel.python.algorithms import ismcts, mcts
 
 from baseball_spiel import BatchEnvironment, InputError, TooLargeError, score
-from baseball_spiel.game.layout import VIEWS
+from baseball_spiel.views import VIEWS
 from tests.support import (
     CARDS,
     CUES,

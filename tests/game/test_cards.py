@@ -12,7 +12,7 @@ import pytest
 from open_spiel.python.observation import make_observation
 
 from baseball_spiel import OUTCOMES, BatchEnvironment, InputError
-from baseball_spiel.game.game import load, parse_game
+from baseball_spiel.game.loading import load_game, parse_game
 from tests.support import CARD_GAME, CARDS, ROOT, all_states, play
 
 BUNDLED = ROOT / "baseball_spiel/data/deck/mlb_2024.json"
@@ -27,13 +27,13 @@ def _after(game, *moves):
 
 
 def test_defaults_never_change():
-    ours, theirs = (parse_game(str(load(name)))[1] for name in (CARD_GAME, "python_baseball"))
+    ours, theirs = (parse_game(str(load_game(name)))[1] for name in (CARD_GAME, "python_baseball"))
     own = {key: value for key, value in ours.items() if theirs.get(key) != value}
     assert own == {"deck": "mlb_2024", "pitcher_cards": 4, "batter_cards": 4}
 
 
 def test_it_opens_with_a_fair_deal_to_each():
-    state = load(CARDS).new_initial_state()
+    state = load_game(CARDS).new_initial_state()
     assert state.chance_outcomes() == [(card, 1 / 3) for card in range(3)]
     assert state.child(2).chance_outcomes() == [(0, 0.5), (1, 0.5)]
     assert state.child(2).child(1).current_player() == 0
@@ -50,7 +50,7 @@ def test_a_pairs_outcomes_are_the_leagues_times_each_players_ratio(pitcher, batt
     for side, card in (("pitchers", pitcher), ("batters", batter)):
         own = np.array(deck[side][card]["tallies"][pitch][action]) + 60 * league
         odds[league > 0] *= (own / own.sum())[league > 0] / league[league > 0]
-    state = _after(load(f"{CARD_GAME}(max_fouls=1)"), pitcher, batter, pitch, action)
+    state = _after(load_game(f"{CARD_GAME}(max_fouls=1)"), pitcher, batter, pitch, action)
     expected = {OUTCOMES[n]: p for n, p in enumerate(odds / odds.sum()) if p}
     found = {state.action_to_string(move): p for move, p in state.chance_outcomes()}
     assert found == pytest.approx(expected, abs=1e-15)
@@ -68,12 +68,12 @@ def test_a_pairs_outcomes_are_the_leagues_times_each_players_ratio(pitcher, batt
 def test_payoffs_are_those_of_the_game_without_cards(settings, outcome):
     moves = "fastball_top", "swing", outcome
     with_cards = _after(pyspiel.load_game(CARD_GAME, settings), 1, 2, *moves)
-    assert with_cards.returns() == play(load("python_baseball", **settings), *moves).returns()
+    assert with_cards.returns() == play(load_game("python_baseball", **settings), *moves).returns()
 
 
 @pytest.mark.parametrize("player", [0, 1])
 def test_a_player_sees_his_own_card_and_never_the_others(player):
-    game = load(CARDS)
+    game = load_game(CARDS)
     views = [
         make_observation(game, pyspiel.IIGObservationType(public, recall, private))
         for recall, public, private in product(
@@ -103,7 +103,7 @@ def test_a_player_sees_his_own_card_and_never_the_others(player):
 
 
 def test_the_card_has_a_piece_of_its_own():
-    game = load(CARDS)
+    game = load_game(CARDS)
     state = _after(game, 2, 1, "fastball_top")
     assert state.information_state_string(1) == (
         "batter | batter's card 1 | bases empty, no outs | 0-0: pitch"
@@ -119,7 +119,7 @@ def test_the_card_has_a_piece_of_its_own():
 
 @pytest.mark.parametrize("player", [0, 1])
 def test_resampling_draws_the_others_card_from_its_posterior(player):
-    game, random = load(f"{CARD_GAME}(strikes=12)"), np.random.default_rng(0)
+    game, random = load_game(f"{CARD_GAME}(strikes=12)"), np.random.default_rng(0)
     line = ["fastball_chase", "take", "strike"] * 3 + ["fastball_top", "swing", "strike"] * 6
     state, chances = _after(game, 1, 2, *line), []
     for card in range(4):
@@ -139,7 +139,7 @@ def test_resampling_draws_the_others_card_from_its_posterior(player):
 
 
 def test_resampling_does_not_depend_on_what_is_secret():
-    game = load(CARDS)
+    game = load_game(CARDS)
 
     def redrawn(player, *moves):
         sampler = np.random.default_rng(1).random
@@ -177,9 +177,11 @@ def test_a_game_with_its_own_deck_survives_every_copy(tmp_path):
     shutil.copy(ROOT / "tests/stored/deck_v1.json", path)
     game = pyspiel.load_game(CARD_GAME, {"deck": str(path), "pitcher_cards": 2})
     state = _after(game, 1, 3, "fastball_top", "swing")
-    assert state.chance_outcomes() != _after(load(CARD_GAME), *state.history()).chance_outcomes()
+    assert (
+        state.chance_outcomes() != _after(load_game(CARD_GAME), *state.history()).chance_outcomes()
+    )
     _, stored = pyspiel.deserialize_game_and_state(pyspiel.serialize_game_and_state(game, state))
-    pickled, reloaded = pickle.dumps(state), _after(load(str(game)), *state.history())
+    pickled, reloaded = pickle.dumps(state), _after(load_game(str(game)), *state.history())
     path.unlink()
     for other in (stored, reloaded, pickle.loads(pickled), copy.deepcopy(state)):
         assert (str(other), other.chance_outcomes()) == (str(state), state.chance_outcomes())
@@ -200,4 +202,4 @@ def test_a_game_with_its_own_deck_survives_every_copy(tmp_path):
 )
 def test_what_cards_do_not_go_with_is_refused_with_the_cause(game, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        load(game)
+        load_game(game)

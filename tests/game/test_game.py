@@ -10,7 +10,7 @@ import pyspiel
 import pytest
 
 import baseball_spiel
-from baseball_spiel.game.game import load, parse_game
+from baseball_spiel.game.loading import load_game, parse_game
 from baseball_spiel.model.records import RECORDS
 from tests.support import (
     CARD_GAME,
@@ -144,7 +144,7 @@ def test_a_bad_parameter_names_the_choices(settings, message):
 )
 def test_a_bad_game_string_is_explained(text, message):
     with pytest.raises(baseball_spiel.InputError, match=message):
-        load(text)
+        load_game(text)
 
 
 @pytest.mark.parametrize("moves", [[], ["fastball_top"], ["fastball_top", "swing", "out"]])

@@ -92,7 +92,8 @@ def test_habits_show_the_platoon_splits_and_the_seasons():
 
 
 def test_hands_and_seasons_leave_the_released_games_alone():
-    changed = solve("python_baseball(pitcher_hand=L,batter_side=L,season=2026)")
+    with pytest.warns(baseball_spiel.Notice, match="no use for pitcher_hand, batter_side, season"):
+        changed = solve("python_baseball(pitcher_hand=L,batter_side=L,season=2026)")
     assert changed.value == solve("python_baseball").value
 
 

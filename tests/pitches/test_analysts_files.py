@@ -10,7 +10,7 @@ import pytest
 import baseball_spiel
 from baseball_spiel import InputError, Notice
 from baseball_spiel.analysis.cast import read_cast
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.pitches.classify import HANDED, MOVES, read_pitches
 from tests.synthetic import ACE, SLUGGER
 

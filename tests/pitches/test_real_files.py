@@ -6,7 +6,7 @@ import pytest
 import baseball_spiel
 from baseball_spiel.analysis.cast import read_cast
 from baseball_spiel.formats.catalog import load_kernel, load_run_expectancy
-from baseball_spiel.game.game import load_baseball
+from baseball_spiel.game.loading import load_baseball
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample")
 SEASON = "2024_regular_season.parquet"

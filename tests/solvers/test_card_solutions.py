@@ -6,7 +6,7 @@ import pytest
 
 from baseball_spiel import solve
 from baseball_spiel.formats.deck_file import write_deck
-from baseball_spiel.game.game import load
+from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import limits
 from tests.support import CARDS, FOULS, ONE_CARD, SEQUENCING, openspiel_exploitability
 
@@ -50,7 +50,7 @@ def test_face_up_is_the_mean_of_each_deal_solved_alone(tmp_path):
     found, alone = solve(CARDS, "lp"), []
     for deal in product(range(3), range(2)):
         write_deck(found.game.model.deck.dealt(*deal), path := tmp_path / f"{deal}.json")
-        alone.append(solve(load(ONE_CARD, deck=str(path)), "lp").value)
+        alone.append(solve(load_game(ONE_CARD, deck=str(path)), "lp").value)
     assert found.face_up_value == pytest.approx(np.mean(alone), abs=1e-12)
     by_card = [card["face_up_value"] for card in found.to_dict()["cards"]]
     alone = np.reshape(alone, (3, 2))

@@ -28,7 +28,7 @@ from baseball_spiel import (
 )
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from baseball_spiel.game.game import load
+from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.public_tree import cfr, walker
 from tests.support import CARD_GAME, CARDS, FOULS, SEQUENCING, Network, OneAtATime
@@ -89,7 +89,7 @@ def test_counterfactual_values_are_the_sparse_cfrs(average):
 
 @pytest.mark.parametrize("name", ["cards", "odd"])
 def test_cfr_reaches_the_lps_value_and_openspiel_agrees(name):
-    game, exact = load(GAMES[name]), solve_lp(_from_states(GAMES[name])).value
+    game, exact = load_game(GAMES[name]), solve_lp(_from_states(GAMES[name])).value
     found = solve(game, target_exploitability=1e-7)
     assert found.method == "cfr" and found.bracket[0] <= exact <= found.bracket[1]
     assert np.diff(found.bracket) == pytest.approx(2 * found.exploitability) and (
@@ -116,7 +116,7 @@ def test_the_form_with_cards_is_the_one_from_the_states(name):
 @pytest.mark.parametrize("player", [0, 1])
 @pytest.mark.parametrize("name", ["cards", "sequencing"])
 def test_best_responses_against_openspiel(walked, name, player):
-    game = load(GAMES[name])
+    game = load_game(GAMES[name])
     opponent = OneAtATime(game, Network(), "information_state").to_tabular()
     ours, theirs = best_response(game, player, opponent), BestResponsePolicy(game, player, opponent)
     assert ours.value == pytest.approx(theirs.value(game.new_initial_state()), abs=1e-12)
@@ -132,7 +132,7 @@ def test_best_responses_against_openspiel(walked, name, player):
 
 def test_each_kind_of_policy_is_scored_as_on_the_matrix(walked, monkeypatch):
     monkeypatch.setattr(limits, "_ALWAYS_READ_CELLS", 0)
-    game, without_cards = load(CARDS), load(SEQUENCING)
+    game, without_cards = load_game(CARDS), load_game(SEQUENCING)
     cases = [
         (game, UniformRandomPolicy(game), "information_state"),
         (game, OneAtATime(game, Network(), "observation"), "observation"),
@@ -148,7 +148,7 @@ def test_each_kind_of_policy_is_scored_as_on_the_matrix(walked, monkeypatch):
 
 def test_a_policy_that_lacks_a_card_is_refused():
     with pytest.raises(InputError, match="lacks the pitcher's card 2"):
-        score(CARDS, solve_lp(load(CARDS, pitcher_cards=2)).policy)
+        score(CARDS, solve_lp(load_game(CARDS, pitcher_cards=2)).policy)
 
 
 @pytest.mark.parametrize("variant", ["dcfr", "pdcfr+"])
@@ -232,7 +232,7 @@ def test_the_walk_and_the_variant_are_chosen_by_the_game():
         solve,
         CFRSolver,
         lambda game: score(game, Network()),
-        lambda game: best_response(game, 0, UniformRandomPolicy(load(game))),
+        lambda game: best_response(game, 0, UniformRandomPolicy(load_game(game))),
     ],
 )
 def test_work_that_cannot_fit_is_refused_at_once(monkeypatch, work):
@@ -242,7 +242,7 @@ def test_work_that_cannot_fit_is_refused_at_once(monkeypatch, work):
 
 
 def test_the_other_limits_name_a_way_out():
-    game = load(CARD_GAME)
+    game = load_game(CARD_GAME)
     with pytest.raises(TooLargeError, match="Use the method cfr"):
         solve(game, "lp")
     with pytest.raises(TooLargeError, match="Give a function of tensors"):

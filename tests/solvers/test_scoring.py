@@ -7,8 +7,8 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel import CFRSolver, InputError, TooLargeError, score, sequence_form, solve
 from baseball_spiel.efg import policy_reading
-from baseball_spiel.game.layout import VIEWS
 from baseball_spiel.solvers import limits
+from baseball_spiel.views import VIEWS
 from tests import support
 from tests.support import CUES, HIDDEN, SEQUENCING, TINY, TOY, Network, OneAtATime
 

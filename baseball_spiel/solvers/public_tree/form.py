@@ -12,13 +12,18 @@ from scipy import sparse
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
-from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
+from baseball_spiel.efg.policy_reading import Batches
+from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm, SequencePolicy
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.policies import play_by_history
+from baseball_spiel.game.position import Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import BATTER, NONE, PITCHER
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
-from baseball_spiel.solvers.public_tree.policy import table_of
+from baseball_spiel.solvers.public_tree.policy import strategy_of_table, table_of
+from baseball_spiel.solvers.public_tree.reading import read_table, tensor_batches
 
 
 def _matrix(entries: Array, columns: Array, first_row: int, width: int) -> sparse.csr_array:
@@ -31,10 +36,14 @@ def _matrix(entries: Array, columns: Array, first_row: int, width: int) -> spars
 
 
 class CardSource:
-    is_plain = True
+    changes_the_game = False
 
     def __init__(self, game: BaseballGame) -> None:
         self.game, self.tree = game, PublicTree(game.model)
+
+    @property
+    def plain_model(self) -> PlateAppearance:
+        return self.tree.model
 
     @cached_property
     def _rank(self) -> Array:
@@ -98,10 +107,18 @@ class CardSource:
         rank, card = divmod(infoset, self.tree.cards[player])
         return self.tree.moves_to(self.game, player, self.tree.by_level[rank], card)
 
-    def find(self, state: Any, player: int) -> int:
-        position = self.game.referee.position_of(state)
-        rank = int(self._rank[self.tree.find(position)])
-        return rank * self.tree.cards[player] + self.tree.card_of(position, player)
+    def play(self, played: SequencePolicy, state: Any, player: int | None) -> dict[int, float]:
+        def row_at(mover: int, at: Position) -> list[float]:
+            rank = int(self._rank[self.tree.find(at)])
+            return played.row(mover, rank * self.tree.cards[mover] + at.cards[mover])
+
+        return play_by_history(self.game, row_at, state, player)
+
+    def read(self, form: SequenceForm, played: Any, player: int, view: str) -> Array:
+        return strategy_of_table(self.tree, read_table(self.game, self.tree, played, player, view))
+
+    def batches(self, form: SequenceForm, player: int, view: str, rows: int | None) -> Batches:
+        return tensor_batches(self.game.layouts[view], self.tree, player, rows)
 
 
 def form_with_cards(game: BaseballGame) -> SequenceForm:

@@ -18,7 +18,7 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PITCHER, PLAYERS
+from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PITCHER
 
 ROOT_EDGE = 0  # the deal, which leads to history 0
 
@@ -78,14 +78,6 @@ class PublicTree:
 
     def edges_from(self, state: int) -> slice:
         return slice(self.first_edge[state], self.first_edge[state + 1])
-
-    def has_histories_of(self, other: "PublicTree") -> bool:
-        """Whether a table of one means the same in the other."""
-        ours, theirs = (
-            (tree.cards, tree.model.rules.counts, tree.model.kernel.pitches)
-            for tree in (self, other)
-        )
-        return ours == theirs and np.array_equal(self.edges, other.edges)
 
     def census(self) -> Array:
         """[depth, state]: how many histories there are."""
@@ -159,13 +151,6 @@ class PublicTree:
             {tuple(row[:3]): (row[3], row[4]) for row in rows[self.edges_from(state)]}
             for state in range(len(self.sizes))
         ]
-
-    def card_of(self, position: Position, player: int) -> int:
-        if (card := position.cards[player]) >= self.cards[player]:
-            raise InputError(
-                f"The solved game lacks the {PLAYERS[player]}'s card {card}. Solve one that has it."
-            )
-        return card
 
     def find(self, position: Position) -> int:
         """The history at which the position's current pitch starts."""

@@ -7,11 +7,12 @@ import numpy as np
 from open_spiel.python import policy
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.efg.sequence_form import Pair, SequencePolicy
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.position import DECISION, PITCH
+from baseball_spiel.game.policies import play_by_history
+from baseball_spiel.game.position import Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import BATTER, PITCHER
-from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.public_tree.histories import PublicTree
 
 
@@ -35,37 +36,41 @@ def table_of(tree: PublicTree, player: int, strategy: Array) -> Array:
     return table
 
 
-def numbers_sets_like(form: SequenceForm, tree: PublicTree) -> bool:
-    """Whether its sets are the tree's (history, card), in the order of `by_set`."""
-    if not (getattr(form.source, "is_plain", False) and limits.can_walk(form.game.model)):
-        return False
-    return form.game.model is tree.model or tree.has_histories_of(PublicTree(form.game.model))
+def strategy_of_table(tree: PublicTree, table: Array) -> Array:
+    """As a sequence form has it."""
+    return np.append(1.0, shares(table[tree.by_level]).swapaxes(1, 2))
 
 
 class PublicPolicy(policy.Policy):
     """Each player plays by the `shares` of his table."""
 
+    plays_by_history = True
+
     def __init__(self, game: BaseballGame, tree: PublicTree, tables: Sequence[Array]) -> None:
         super().__init__(game, [PITCHER, BATTER])
         self.tree, self.tables = tree, tables
 
-    def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
-        position = self.game.referee.position_of(state)
-        mover = {PITCH: PITCHER, DECISION: BATTER}.get(position.phase)
-        if mover is None or player_id not in (None, mover):
-            return {}
-        card = self.tree.card_of(position, mover)
-        weights = self.tables[mover][self.tree.find(position), :, card].tolist()
+    def _row(self, player: int, at: Position) -> list[float]:
+        weights = self.tables[player][self.tree.find(at), :, at.cards[player]].tolist()
         total = sum(weights)
-        return {move: w / total if total else 1 / len(weights) for move, w in enumerate(weights)}
+        return [weight / total if total else 1 / len(weights) for weight in weights]
 
-    def _strategy(self, player: int) -> Array:
-        return np.append(1.0, shares(self.tables[player][self.tree.by_level]).swapaxes(1, 2))
+    def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
+        return play_by_history(self.game, self._row, state, player_id)
+
+    def strategy(self, player: int) -> Array:
+        return strategy_of_table(self.tree, self.tables[player])
 
     @property
     def strategies(self) -> Pair:
         """As in the game's sequence form."""
-        return [self._strategy(player) for player in range(2)]
+        return [self.strategy(player) for player in range(2)]
 
-    def strategy_in(self, form: SequenceForm, player: int) -> Array | None:
-        return self._strategy(player) if numbers_sets_like(form, self.tree) else None
+
+def is_on_tree_of(played: Any, model: PlateAppearance) -> bool:
+    """Whether it is one of our policies whose arrays mean the same in `model`."""
+    if isinstance(played, SequencePolicy):
+        own = played.form.source.plain_model
+    else:
+        own = played.tree.model if isinstance(played, PublicPolicy) else None
+    return own is not None and own.has_tree_of(model)

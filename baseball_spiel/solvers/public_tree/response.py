@@ -29,11 +29,12 @@ class WalkedResponse(BestResponse):
         game: BaseballGame,
         player: int,
         opponent: Any,
+        view: str,
         form_of: Callable[[BaseballGame], SequenceForm],
     ) -> None:
         limits.require_fit(game.model, "best_response")
         tree = PublicTree(game.model)
-        others = read_table(game, tree, opponent, 1 - player)
+        others = read_table(game, tree, opponent, 1 - player, view)
         vars(self).update(player=player, _game=game, _tree=tree, _others=others, _form_of=form_of)
 
     def __repr__(self) -> str:

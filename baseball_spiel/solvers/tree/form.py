@@ -6,6 +6,7 @@ In `einsum`: n is the node, p the pitch, c the cue, a the action and o the outco
 """
 
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,22 @@ from scipy import sparse
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
-from baseball_spiel.efg.sequence_form import ChanceWeights, Pair, SequenceForm
+from baseball_spiel.efg.policy_reading import Batches, rows_per_batch
+from baseball_spiel.efg.sequence_form import (
+    ChanceWeights,
+    Pair,
+    SequenceForm,
+    SequencePolicy,
+    ask_everywhere,
+)
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, SWING
+from baseball_spiel.game.policies import NodePolicy, play_by_history
+from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, SWING, both_actions
+from baseball_spiel.solvers.foreign import suited
+from baseball_spiel.solvers.public_tree.policy import is_on_tree_of
 from baseball_spiel.solvers.tree.certify import certify
 from baseball_spiel.solvers.tree.histories import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree.profile import TreeProfile
@@ -48,9 +61,12 @@ class TreeSource:
         self.batter_depths = np.repeat(np.arange(len(firsts)), [len(first) for first in firsts])
 
     @property
-    def is_plain(self) -> bool:
-        """Whether it is built from the game's own kernel."""
-        return not self.tree.history_kernel
+    def changes_the_game(self) -> bool:
+        return self.tree.history_kernel is not None
+
+    @property
+    def plain_model(self) -> PlateAppearance | None:
+        return None if self.changes_the_game else self.tree.model
 
     def _decisions(self, level: slice) -> tuple[Array, Array]:
         """The level's (node, cue) pairs, in the order in which a walk of the game meets them."""
@@ -129,10 +145,41 @@ class TreeSource:
             node = int(tree.nodes.parent[node])
         return [*self.game.referee.deal_moves(), *moves]
 
-    def find(self, state: Any, player: int) -> int:
-        position = self.game.referee.position_of(state)
-        node = self.tree.find(position)
-        return node if player == PITCHER else int(self.batter_set[node, position.cue])
+    def play(self, played: SequencePolicy, state: Any, player: int | None) -> dict[int, float]:
+        def row_at(mover: int, at: Position) -> list[float]:
+            node = self.tree.find(at)
+            return played.row(mover, node if mover == PITCHER else self.batter_set[node, at.cue])
+
+        return play_by_history(self.game, row_at, state, player)
+
+    def _by_node(self, played: NodePolicy, player: int) -> Array | None:
+        if played.plays_by_history:
+            return None if self.changes_the_game else played.by_history_in(self.tree.model, player)
+        memories = np.append(0, 1 + self.tree.moves_into(slice(1, None))[0])
+        return played.by_state_in(self.tree.model, player, self.tree.nodes.count, memories)
+
+    def read(self, form: SequenceForm, played: Any, player: int, view: str) -> Array:
+        if isinstance(played, NodePolicy) and (rows := self._by_node(played, player)) is not None:
+            return self._strategy(player, rows)
+        if self.plain_model and is_on_tree_of(played, self.plain_model):
+            return played.strategy(player)
+        return ask_everywhere(form, suited(played, self.game), player, view)
+
+    def batches(self, form: SequenceForm, player: int, view: str, rows: int | None) -> Batches:
+        layout, tree = self.game.layouts[view], self.tree
+        rows = rows_per_batch(layout.size, rows)
+        for depth, (start, end) in enumerate(pairwise(form.players[player].level_starts)):
+            for first in range(start, end, rows):
+                sets = np.arange(first, min(first + rows, end))
+                nodes = sets if player == PITCHER else self.batter_node[sets]
+                past = zip(*tree.lines_to(nodes, depth), strict=True)
+                at = Position(
+                    PITCH if player == PITCHER else DECISION,
+                    tree.nodes.count[nodes],  # type: ignore[arg-type]
+                    cue=NONE if player == PITCHER else self.batter_cue[sets],
+                    cycles=tuple(Cycle(NONE, *moves) for moves in past),
+                )
+                yield layout.tensors(player, at, len(sets)), layout.legal(player, len(sets))
 
     def profile_of(self, strategies: Pair) -> TreeProfile:
         swing = strategies[BATTER][1 + SWING :: len(ACTIONS)][self.batter_set]
@@ -142,9 +189,14 @@ class TreeSource:
         is_revealed = self.tree.model.reveal_pitches
         return certify(self.tree, self.profile_of(strategies)) if is_revealed else None
 
+    def _strategy(self, player: int, by_node: Array) -> Array:
+        """With hidden pitches the batter must play alike at all nodes of one set."""
+        if player == PITCHER:
+            return np.append(1.0, by_node)
+        return np.append(1.0, both_actions(by_node[self.batter_node, self.batter_cue]))
+
     def strategies_of(self, profile: TreeProfile) -> Pair:
-        swing = profile.swing[self.batter_node, self.batter_cue]
-        return np.append(1.0, profile.mix), np.append(1.0, np.column_stack([swing, 1 - swing]))
+        return [self._strategy(player, by_node) for player, by_node in enumerate(profile)]
 
 
 def form_from_model(

@@ -1,0 +1,76 @@
+"""Runs that differ only in their seeds, as a median and a range."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.benchmarking.results import BenchmarkResults
+
+StoredRun = Mapping[str, Any]
+# An exact 0 has no place on a logarithmic axis.
+_FLOOR = 1e-16
+# A run that ended so has nothing left to do, and its last figure stands from then on.
+_DONE = ("solved", "reached_target", "finished")
+
+
+class Band(NamedTuple):
+    places: Array
+    least: Array
+    median: Array
+    most: Array
+
+
+def by_instance(results: BenchmarkResults) -> list[list[StoredRun]]:
+    """By the game, whatever it was called. Games made from data may share one string."""
+    grouped: dict[tuple[Any, ...], list[StoredRun]] = {}
+    for run in results.runs:
+        sizes = run["information_sets_0"], run["information_sets_1"], run["nonzeros"]
+        value = None if run["exact_value"] is None else float(f"{run['exact_value']:.7g}")
+        has_no_data = run["game"].endswith(("()", "())"))
+        grouped.setdefault((run["game"], *sizes, value if has_no_data else None), []).append(run)
+    return list(grouped.values())
+
+
+def by_solver(runs: Iterable[StoredRun]) -> dict[str, list[StoredRun]]:
+    grouped: dict[str, list[StoredRun]] = {}
+    for run in runs:
+        grouped.setdefault(run["solver"], []).append(run)
+    return grouped
+
+
+def band(runs: Sequence[StoredRun], axis: str) -> Band:
+    """Exploitability against `axis`, wherever most of the runs have a figure. Each has a trace.
+
+    Between its checkpoints a run is taken to go straight on logarithmic axes.
+    """
+    points = ([[point[axis], point["exploitability"]] for point in run["trace"]] for run in runs)
+    traces = [np.maximum(own, _FLOOR) for own in points]
+    if len(runs) == 1:
+        return Band(traces[0][:, 0], *[traces[0][:, 1]] * 3)
+    traces = [np.log(trace) for trace in traces]
+    places = np.unique(np.concatenate([trace[:, 0] for trace in traces]))
+    figures = np.empty((len(runs), len(places)))
+    for row, run, (along, gaps) in zip(figures, runs, map(np.transpose, traces), strict=True):
+        afterwards = gaps[-1] if run["status"] in _DONE else np.nan
+        row[:] = np.interp(places, along, gaps, left=np.nan, right=afterwards)
+    shown = 2 * np.isfinite(figures).sum(axis=0) > len(runs)
+    if all(len(trace) == 1 for trace in traces) or not shown.any():  # only their ends compare
+        ends = np.exp([trace[-1] for trace in traces])
+        return Band(np.median(ends[:, :1], axis=0), *np.quantile(ends[:, 1:], [0, 0.5, 1], axis=0))
+    return Band(
+        np.exp(places[shown]), *np.nanquantile(np.exp(figures[:, shown]), [0, 0.5, 1], axis=0)
+    )
+
+
+def seconds_to(run: StoredRun, target: float) -> float | None:
+    """At the first checkpoint that is no more exploitable than `target`."""
+    return next((p["seconds"] for p in run["trace"] if p["exploitability"] <= target), None)
+
+
+def median_seconds_to(runs: Sequence[StoredRun], target: float) -> float | None:
+    """A run that never got there counts as the slowest."""
+    times = (seconds_to(run, target) for run in runs)
+    median = float(np.median([np.inf if seconds is None else seconds for seconds in times]))
+    return median if median < np.inf else None
