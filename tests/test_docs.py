@@ -6,6 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import baseball_spiel
@@ -85,3 +86,40 @@ def test_the_ladder_is_as_documented(name):
     else:
         within = 1e-10 if name in ("hidden_large", "cards_small") else 1e-12
         assert rung.solved_value() == pytest.approx(stored.exact_value, abs=within)
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {baseball_spiel.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_the_example_uses_only_public_names():
+    text = (ROOT / "examples/self_play.py").read_text()
+    used = set(re.findall(r"baseball_spiel\.(\w+)", text))
+    assert used and used <= set(baseball_spiel.__all__) and "from baseball_spiel" not in text
+
+
+def _pettingzoo_episodes(env):
+    """Each one's last state, and the rewards that `last()` gave the players."""
+    random = np.random.default_rng(0)
+    for seed in range(60):
+        env.reset(seed=seed)
+        rewards = dict.fromkeys(env.agents, 0.0)
+        for agent in env.agent_iter():
+            _, reward, terminated, truncated, info = env.last()
+            rewards[agent] += reward
+            moves = np.flatnonzero(info["action_mask"])
+            env.step(None if terminated or truncated else random.choice(moves))
+        yield env.game_state, list(rewards.values())
+
+
+def test_the_pettingzoo_recipe_and_the_faults_that_it_mends():
+    (code,) = (b[3] for b in BLOCK.findall(TEXTS["docs/learning.md"]) if b[2] == "petting.py")
+    exec(code, names := {})
+    game = baseball_spiel.load_game("python_baseball(bases=13,outs=1)")
+    for state, rewards in _pettingzoo_episodes(names["env"]):
+        assert str(state.get_game()) == str(game) and state.is_terminal()
+        assert rewards == state.returns() != [0, 0]
+    as_it_comes = list(_pettingzoo_episodes(names["OpenSpielCompatibilityV0"](env=game)))
+    assert all(str(state.get_game()) != str(game) for state, _ in as_it_comes)
+    assert not all(state.is_terminal() for state, _ in as_it_comes)
+    assert all(rewards[1] == 2 * state.returns()[1] for state, rewards in as_it_comes)

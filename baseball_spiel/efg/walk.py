@@ -75,6 +75,17 @@ def _moves(game: pyspiel.Game, state: pyspiel.State) -> list[int]:
     return moves
 
 
+def _chances(game: pyspiel.Game, state: pyspiel.State) -> list[tuple[int, float]]:
+    """A file's decimals, such as three of 0.3333333, are scaled to sum to 1."""
+    _moves(game, state)
+    outcomes = state.chance_outcomes()
+    if abs((total := sum(share for _, share in outcomes)) - 1) <= 1e-12:
+        return outcomes
+    if not abs(total - 1) <= 1e-5:
+        raise _unsupported(game, f"chance's moves after {state.history()} sum to {total:.6g}")
+    return [(move, share / total) for move, share in outcomes]
+
+
 def _unsupported(game: pyspiel.Game, fault: str) -> InputError:
     return InputError(
         f"{game} has no sequence form here: {fault}. "
@@ -131,8 +142,7 @@ class _Walk:
             if state.is_terminal():
                 self.leaves.extend((*sequences, chance, *state.returns()))
             elif state.is_chance_node():
-                _moves(self.game, state)
-                for move, share in reversed(state.chance_outcomes()):
+                for move, share in reversed(_chances(self.game, state)):
                     if share > 0:
                         stack.append((state.child(move), chance * share, sequences, depths))
                     else:

@@ -62,10 +62,11 @@ class _Asked:
         played, player = self._played, state.current_player()
         if not self._at_once:
             given = played.action_probabilities(state)
-        elif isinstance(played, pyspiel.Policy):
-            given = dict(played.get_state_policy(state := state.simultaneous_game_state(), player))
         else:
-            given = played.action_probabilities(state := state.simultaneous_game_state(), player)
+            state = state.simultaneous_game_state()
+            is_in_cpp = isinstance(played, pyspiel.Policy)  # which takes no player
+            where = [state.information_state_string(player)] if is_in_cpp else [state, player]
+            given = played.action_probabilities(*where)
         if not self._is_foreign_table:
             return given
         own = played.states[played.state_lookup[state.information_state_string(player)]]

@@ -50,7 +50,7 @@ def _misreading(game: pyspiel.Game, text: str) -> str:
     """How the `game` that OpenSpiel made of an .efg file differs from it; empty if it does not."""
     if _INNER_OUTCOME.search(_QUOTED.sub('""', text)):
         return "drops the outcomes at its inner nodes"
-    names: dict[tuple[str, str], str] = {}
+    sets: dict[tuple[str, str], list[str]] = {}
     stack = [game.new_initial_state()]
     while stack:
         state = stack.pop()
@@ -59,8 +59,9 @@ def _misreading(game: pyspiel.Game, text: str) -> str:
             return "plays all moves with one label as the first of them"
         if state.is_player_node():
             player, _, number, name = state.information_state_string().split("-", 3)
-            if names.setdefault((player, number), name) != name:
-                return "splits an information set whose name is not repeated"
+            spelling = [name, *map(state.action_to_string, moves)]
+            if sets.setdefault((player, number), spelling) != spelling:
+                return "does not notice that one information set is written in two ways"
         stack += [state.child(move) for move in moves]
     return ""
 

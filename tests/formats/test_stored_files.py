@@ -31,10 +31,14 @@ def test_kernels_and_run_expectancy(file, value, tmp_path):
         np.testing.assert_equal(after[part], before[part])
 
 
-@pytest.mark.parametrize("file", ["benchmark_v1.json", "benchmark_v1.csv"])
-def test_benchmark_results(file):
-    stored = json.loads((STORED / "benchmark_v1.json").read_text())
-    loaded = baseball_spiel.load_benchmark(STORED / file)
+@pytest.mark.parametrize("kind", ["json", "csv"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_benchmark_results(version, kind):
+    stored = json.loads((STORED / f"benchmark_v{version}.json").read_text())
+    loaded = baseball_spiel.load_benchmark(STORED / f"benchmark_v{version}.{kind}")
+    loaded.save(f"again.{kind}")
+    assert baseball_spiel.load_benchmark(f"again.{kind}") == loaded
+    assert loaded.to_dict()["format_version"] == version
     assert (loaded.environment, loaded.runs) == (stored["environment"], stored["runs"])
 
 

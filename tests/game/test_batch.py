@@ -167,3 +167,15 @@ def test_is_mcts_takes_a_sure_ball_four():
         final_policy_type=ismcts.ISMCTSFinalPolicyType.MAX_VISIT_COUNT,
     )
     assert state.action_to_string(1, bot.step(state)) == "take"
+
+
+def test_a_reset_with_a_seed_plays_as_a_new_environment_does():
+    def trace(env, **seed):
+        first = env.reset(**seed).tensors
+        return first.tolist(), [env.step(np.zeros(9, int)).rewards.tolist() for _ in range(6)]
+
+    used = BatchEnvironment(CARDS, 9, seed=1)
+    assert trace(used) != trace(used, seed=5) == trace(BatchEnvironment(CARDS, 9, seed=5))
+    assert trace(used) != trace(used, seed=5)
+    with pytest.raises(InputError, match="seed is -1"):
+        used.reset(seed=-1)

@@ -72,6 +72,7 @@ def test_its_rl_environment_plays_episodes(name):
             assert len(step.observations["info_state"][player]) == length
             step = environment.step([random.choice(step.observations["legal_actions"][player])])
         assert step.rewards[0] == -step.rewards[1] != 0
+        assert step.rewards == environment.get_state.returns()
 
 
 def test_its_gambit_export_is_the_same_game():
