@@ -196,6 +196,8 @@ def _run_of_csv(rows: list[dict[str, str]]) -> dict[str, Any]:
 def _document_of_csv(text: str) -> dict[str, Any]:
     reader = csv.DictReader(io.StringIO(text, newline=""))
     rows = [{name: spreadsheet.from_text(cell) for name, cell in row.items()} for row in reader]
+    # A spreadsheet may have sorted them by something else.
+    rows.sort(key=lambda row: (int(row["run"]), int(row["iterations"] or 0)))
     runs = [_run_of_csv(list(points)) for _, points in groupby(rows, lambda row: row["run"])]
     version = int(rows[0]["format_version"])
     return {"format_version": version, "environment": _shared_environment(runs), "runs": runs}

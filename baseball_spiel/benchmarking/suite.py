@@ -35,7 +35,9 @@ def _reason_to_skip(instance: Instance, solver: str) -> str:
         return "LiteEFG is not installed. Install baseball_spiel[bench]."
     if not instance.is_listable and ":" not in solver and solver not in ("count_state", "uniform"):
         model = instance.game.model
-        return f"The tree has {spelled(model.size.cells)} cells, and it {excess(model, 'score')}."
+        return (
+            f"The tree has {spelled(model.size.cells)} cells; listing it {excess(model, 'score')}."
+        )
     if solver in entrants.OTHERS and instance.nodes > MAX_WALKED_NODES:
         if solver != "openspiel_outcome_mccfr":
             return f"It is scored state by state, on at most {MAX_WALKED_NODES:,} nodes."

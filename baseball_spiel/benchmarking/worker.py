@@ -21,7 +21,7 @@ from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.results import Limits
 from baseball_spiel.efg.isolation import leave_with_parent, private_output
 from baseball_spiel.efg.policy_reading import read_strategy, state_after
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.foreign import suited
@@ -151,7 +151,10 @@ def main() -> None:
     except MemoryError:
         ask("failed", "out_of_memory", "An allocation failed.")
     except Exception as error:
-        is_refusal = isinstance(error, InputError) and entrants.is_ours(job[0])
+        # Ours refuse a game that is not for them. Bad arguments are the user's mistake.
+        is_refusal = entrants.is_ours(job[0]) and isinstance(
+            error, TooLargeError if pickle.loads(job[1]) else InputError
+        )
         ask("failed", "skipped" if is_refusal else "crashed", _described(error))
 
 

@@ -90,8 +90,9 @@ class WalkedSource:
             if state.current_player() < 0 or player not in (None, state.current_player()):
                 return {}
             player = state.current_player()
-        if player is None:
-            raise InputError("Both players move here. Call action_probabilities(state, player).")
+        if player is None:  # OpenSpiel numbers joint moves with player 0's changing fastest
+            first, second = ([*self.play(played, state, p).values()] or [1.0] for p in range(2))
+            return dict(enumerate(np.outer(second, first).ravel().tolist()))
         game, label = state.get_game(), state.information_state_string(player)
         if is_simultaneous(game):  # as OpenSpiel's turn-based game has it
             label = f"Current player: {player}\n{label}"

@@ -182,3 +182,9 @@ def test_runs_are_grouped_by_their_game_and_not_its_name():
     runs = [_run([1], instance=name) for name in ("tiny", "python_tiny_baseball")]
     runs += [_run([1], game="efg_game()", exact_value=value) for value in (1.0, 2.0)]
     assert [len(own) for own in by_instance(BenchmarkResults({}, runs))] == [2, 1, 1]
+
+
+def test_a_sorted_spreadsheet_holds_the_same_runs(saved):
+    header, *rows = (STORED / "benchmark_v2.csv").read_text().splitlines()
+    shuffled = saved("\n".join([header, *rows[1::2], *rows[::2]]))
+    assert load_benchmark(shuffled) == load_benchmark(STORED / "benchmark_v2.csv")

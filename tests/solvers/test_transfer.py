@@ -252,7 +252,12 @@ def test_a_policy_of_the_game_in_turns_is_still_scored():
     )
     for played in (in_turns, table):
         assert _figures(score("matrix_brps", played)) == pytest.approx(_figures(expected))
-    with pytest.raises(InputError, match="Both players move"):
-        solve_lp("matrix_rps").policy.action_probabilities(
-            load_game("matrix_rps").new_initial_state()
-        )
+
+
+def test_with_no_player_named_it_gives_the_joint_moves():
+    game = _matrix(["u", "m", "d"], [[3, -1], [-5, -5], [-2, 1]])
+    root = game.new_initial_state()
+    joint = solve_lp(game).policy.action_probabilities(root)
+    assert list(joint) == root.legal_actions()
+    value = sum(share * root.child(move).returns()[1] for move, share in joint.items())
+    assert value == pytest.approx(-1 / 7)
