@@ -18,11 +18,11 @@ from baseball_spiel.version import __version__ as __version__
 
 # Imported on first use, because Numba, SciPy, pandas and matplotlib are slow to load.
 _LAZY = {
-    "analysis.matchup": ("matchup",),
-    "analysis.path": ("strategy_along",),
-    "analysis.plan": ("plan",),
+    "advice.matchup": ("matchup",),
+    "solvers.path": ("strategy_along",),
+    "advice.plan": ("plan",),
     "checks.verify": ("verify",),
-    "analysis.win_expectancy": ("win_expectancy",),
+    "solvers.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
     "benchmarking.suite": ("benchmark",),
     "efg.population": ("Population",),
@@ -48,10 +48,8 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
-    from baseball_spiel.analysis.matchup import matchup
-    from baseball_spiel.analysis.path import strategy_along
-    from baseball_spiel.analysis.plan import plan
-    from baseball_spiel.analysis.win_expectancy import win_expectancy
+    from baseball_spiel.advice.matchup import matchup
+    from baseball_spiel.advice.plan import plan
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
     from baseball_spiel.checks.verify import verify
@@ -79,7 +77,9 @@ if TYPE_CHECKING:
         solve_lp,
     )
     from baseball_spiel.solvers.information_states import information_states
+    from baseball_spiel.solvers.path import strategy_along
     from baseball_spiel.solvers.scoring import score
+    from baseball_spiel.solvers.win_expectancy import win_expectancy
 else:
 
     def __getattr__(name: str) -> Any:

@@ -14,9 +14,17 @@ from typing import Any
 
 _PACKAGE = "baseball_spiel."
 _MODULES = {
+    "analysis": "advice",
+    "analysis.advice": "advice.results",
     "analysis.benchmark": "benchmarking",
     "analysis.benchmark.results": "benchmarking.results",
     "analysis.benchmark.suite": "benchmarking.suite",
+    "analysis.bootstrap": "advice.results",
+    "analysis.cast": "advice.results",
+    "analysis.matchup": "advice.matchup",
+    "analysis.path": "solvers.path",
+    "analysis.plan": "advice.plan",
+    "analysis.win_expectancy": "solvers.win_expectancy",
     "analysis.verify": "checks.verify",
     "solvers.best_response": "efg.best_response",
     "solvers.cfr": "solvers.any_game",
@@ -33,6 +41,12 @@ _MODULES = {
 }
 # Functions are pickled by name too, and these two left their modules' classes behind.
 _NAMES = {"solve_lp": "solvers.any_game", "best_response": "solvers.any_game"}
+_RENAMED = {"Billing": "Evidence"}
+
+
+def renamed(state: dict[str, Any], **names: str) -> dict[str, Any]:
+    """A pickle's attributes under today's names."""
+    return {names.get(name, name): value for name, value in state.items()}
 
 
 def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any]:
@@ -41,7 +55,8 @@ def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any
     def find(name: str) -> Any:
         if name.startswith("__") or (only and name not in only):
             raise AttributeError(name)
-        return getattr(importlib.import_module(_PACKAGE + _NAMES.get(name, module)), name)
+        found = importlib.import_module(_PACKAGE + _NAMES.get(name, module))
+        return getattr(found, _RENAMED.get(name, name))
 
     return find
 

@@ -16,8 +16,9 @@ _BELOW["game"] = _BELOW["pitches"] = ["formats", "model"]
 _BELOW["estimate"] = ["pitches", "formats", "model"]
 _BELOW["solvers"] = ["efg", "game", "formats", "model"]
 _BELOW["benchmarking"] = _BELOW["checks"] = ["solvers", *_BELOW["solvers"]]
-_BELOW["analysis"] = ["estimate", "pitches", *_BELOW["benchmarking"]]
-_BELOW["report"] = ["analysis", "benchmarking", *_BELOW["analysis"]]
+_BELOW["players"] = ["estimate", *_BELOW["estimate"]]
+_BELOW["advice"] = ["players", "estimate", "pitches", *_BELOW["benchmarking"]]
+_BELOW["report"] = ["advice", "benchmarking", *_BELOW["advice"]]
 _BELOW["cli"] = ["report", "__init__", *_BELOW["report"]]
 MODULES = {".".join(p.relative_to(PACKAGE).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
 

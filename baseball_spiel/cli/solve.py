@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from baseball_spiel.analysis.path import check_path, path_rows
-from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.efg.sizes import BACKENDS
@@ -16,6 +14,8 @@ from baseball_spiel.errors import InputError, notify
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.solvers.methods import METHODS, solve
 from baseball_spiel.solvers.options import Options
+from baseball_spiel.solvers.path import check_path, path_rows
+from baseball_spiel.solvers.rates import at_every_record
 
 
 def _pair(text: str) -> tuple[int, int]:

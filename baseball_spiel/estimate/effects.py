@@ -1,17 +1,16 @@
 """Partial pooling: how a group's outcomes differ from a kernel's, on the log-odds scale.
 
 A group is a player, a pair of hands or a previous pitch. Its effect on each outcome has a part
-shared by all pitch families and a part for each, both Gaussian around no effect. The variances,
-which set the strength of the pooling, maximise the approximate marginal likelihood (MacKay's
-updates). Swings and takes are fitted apart.
+shared by all pitch families and a part for each, both Gaussian around no effect. Swings and
+takes are fitted apart.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.estimate.pooling import pool, summing
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
@@ -20,9 +19,6 @@ from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, 
 from baseball_spiel.model.surface import features, tilted
 from baseball_spiel.model.variants import Variants
 from baseball_spiel.pitches.read import Rows
-
-_MOST_STEPS = 40
-_FIRST_VARIANCE, _LEAST_VARIANCE = 0.02, 1e-8
 
 
 class Baseline(NamedTuple):
@@ -90,11 +86,8 @@ def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
 
 def family_in(kernel: Kernel, rows: Rows) -> Array:
     """Each row's index into `kernel.families`."""
-    return (
-        rows[kernel.surface.repertoire.name]
-        if kernel.surface
-        else rows["pitch"] // len(zone.LOCATIONS)
-    )
+    surface = kernel.surface
+    return rows[surface.repertoire.name] if surface else rows["pitch"] // len(zone.LOCATIONS)
 
 
 def fit_action(
@@ -105,42 +98,32 @@ def fit_action(
     variances: Array | None,
     draw: Draw | None,
 ) -> tuple[Array, Array]:
-    """Newton's method on [row, outcome] arrays, each row belonging to a (group, family) cell."""
+    """From [row, outcome] arrays, each row belonging to a (group, family) cell."""
     (groups, families), outcomes = shape, counts.shape[1]
-    summed = sparse.csr_array(
-        (np.ones(len(cell)), (cell, np.arange(len(cell)))), (groups * families, len(cell))
-    )
+    summed = summing(cell, groups * families)
     totals, observed = counts.sum(axis=1, keepdims=True), summed @ counts
     # A group's parameters are the shared part, then each family's; `loading` adds them up.
     loading = np.hstack([np.ones((families, 1)), np.eye(families)])
-    kind = [0, *[1] * families]
-    parts = np.zeros((groups, 1 + families, outcomes))
-    spread = np.full((2, outcomes), _FIRST_VARIANCE) if variances is None else variances.copy()
-    centre = draw.random.normal(0, np.sqrt(spread[kind]), parts.shape) if draw else 0.0
-    for _ in range(_MOST_STEPS):
-        shares = tilted(chances, (loading @ parts).reshape(-1, outcomes)[cell])
+    part = np.arange(2 * outcomes).reshape(2, -1)[[0, *[1] * families]].ravel()
+    given = None if variances is None else variances.ravel()
+    centre = 0.0 if not draw or given is None else draw.random.normal(0, np.sqrt(given[part]))
+
+    def log_odds(coefficients: Array) -> Array:
+        return loading @ (centre + coefficients).reshape(groups, -1, outcomes)
+
+    def slopes(coefficients: Array) -> tuple[Array, Array]:
+        shares = tilted(chances, log_odds(coefficients).reshape(-1, outcomes)[cell])
         expected = totals * shares
         information = -np.stack([summed @ (expected * shares[:, [o]]) for o in range(outcomes)], 1)
         information += (summed @ expected)[:, :, None] * np.eye(outcomes)
         information = information.reshape(*shape, outcomes, outcomes)
         # g: group, f: family, i and j: parts of the effect, a and b: outcomes
         hessian = np.einsum("fi,gfab,fj->giajb", loading, information, loading, optimize=True)
-        prior = np.maximum(spread[kind], _LEAST_VARIANCE)
-        covariance = np.linalg.inv(
-            hessian.reshape(groups, prior.size, -1) + np.diag(1 / prior.ravel())
-        )
-        surplus = (observed - summed @ expected).reshape(*shape, outcomes)
-        gradient = (loading.T @ surplus - (parts - centre) / prior).reshape(groups, -1, 1)
-        step = (covariance @ gradient).reshape(parts.shape)
-        parts += step / np.maximum(np.abs(step).max(axis=(1, 2), keepdims=True), 1)
-        if variances is None:
-            learnt = 1 - np.diagonal(covariance, axis1=1, axis2=2).reshape(parts.shape) / prior
-            for index, these in enumerate((slice(1), slice(1, None))):
-                freedom = np.maximum(learnt[:, these].sum(axis=(0, 1)), 1e-9)
-                spread[index] = (parts[:, these] ** 2).sum(axis=(0, 1)) / freedom
-        elif np.abs(step).max() < 1e-4:
-            break
-    return loading @ parts, spread
+        gradient = loading.T @ (observed - summed @ expected).reshape(*shape, outcomes)
+        return gradient.reshape(groups, -1), hessian.reshape(groups, len(part), -1)
+
+    pooled = pool(slopes, groups, part, given)
+    return log_odds(pooled.coefficients), pooled.variances.reshape(2, -1)
 
 
 def fit_effects(
@@ -170,14 +153,8 @@ def fit_effects(
             len(keys) * len(OUTCOMES),
         ).reshape(-1, len(OUTCOMES))
         given = None if variances is None else variances[:, action][:, possible]
-        log_odds, spread = fit_action(
-            baseline.table[state, action][:, possible],
-            counts[:, possible],
-            cell,
-            shape,
-            given,
-            draw,
-        )
+        chances = baseline.table[state, action][:, possible]
+        log_odds, spread = fit_action(chances, counts[:, possible], cell, shape, given, draw)
         fitted.log_odds[:, :, action, possible] = log_odds
         fitted.variances[:, action, possible] = spread
     return fitted

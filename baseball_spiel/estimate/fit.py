@@ -8,7 +8,7 @@ import numpy as np
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify, unknown
-from baseball_spiel.estimate import logit, mlb, play, players
+from baseball_spiel.estimate import logit, mlb, play, priors
 from baseball_spiel.estimate.deck import fit_deck
 from baseball_spiel.estimate.effects import baseline_of, fit_effects
 from baseball_spiel.estimate.realistic import fit_surface
@@ -119,8 +119,8 @@ def _fit_mlb(rows: Rows, pooling: bool) -> Kernel:
     kernel = Kernel.from_variants(variants, Setting(), tallies=_tallies(main))
     if not pooling:
         return kernel
-    prior = players.fit_pooling(kernel, main)
-    variants = replace(variants, prior=players.fit_habit_variances(variants, main))
+    prior = priors.fit_pooling(kernel, main)
+    variants = replace(variants, prior=priors.fit_habit_variances(variants, main))
     return replace(kernel, pooling=prior, variants=variants)
 
 
@@ -142,7 +142,7 @@ def fit_kernel(
     league = None
     if tallies.shape[0] > 1:
         league = League(play.league_rates(tallies), play.observed_play(kernel, rows))
-    prior = players.fit_pooling(kernel, rows) if pooling else None
+    prior = priors.fit_pooling(kernel, rows) if pooling else None
     return replace(kernel, tallies=tallies, league=league, pooling=prior)
 
 

@@ -4,7 +4,6 @@ Three habits are fitted apart: which type is thrown, where it is aimed, and when
 Aims and cues are not recorded, so their likelihood sums over all that could have given the row.
 A pitcher's control is fitted with his aims, since only the two together say where his pitches go.
 Each leaning is a sum of Gaussian parts, some shared by all settings and some for a side or a count.
-The parts' variances maximise the approximate marginal likelihood, by MacKay's updates.
 """
 
 from collections.abc import Callable
@@ -12,9 +11,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.estimate.pooling import pool, summing
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model.leanings import AIM_TRAITS, CUE_TRAITS, SHAPES, Leanings, leaned_rates
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
@@ -22,8 +21,6 @@ from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
 from baseball_spiel.model.surface import miss_density, squared_miss
 from baseball_spiel.model.variants import Setting, Variants
 from baseball_spiel.pitches.read import Rows
-
-_MOST_STEPS, _FIRST_VARIANCE, _LEAST_VARIANCE = 20, 0.05, 1e-6
 
 
 class Habits(NamedTuple):
@@ -83,10 +80,8 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array | None) -> dict[str,
     opposite = (rows["p_throws"] != rows["stand"]).astype(int)
     setting = (opposite * REAL_BALLS + rows["balls"]) * REAL_STRIKES + rows["strikes"]
     thrown = np.eye(len(TYPES))[kind]
-    usage, counted = (
-        mixes.sum(axis=-1)[where] * arsenals,
-        (thrown * arsenals).sum(axis=1, keepdims=True),
-    )
+    usage = mixes.sum(axis=-1)[where] * arsenals
+    counted = (thrown * arsenals).sum(axis=1, keepdims=True)
 
     def usage_scores(leaning: Array) -> Array:
         return counted * (thrown - normalized(usage * np.exp(leaning)))
@@ -130,35 +125,23 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array | None) -> dict[str,
 def _fit(
     name: str, habit: _Habit, group: Array, variances: Array | None
 ) -> tuple[Array, Array, Array]:
-    """Newton's method, with the scores' outer products for the curvature.
-
-    Returns the leanings, the parts' variances and each group's last coefficient's error.
-    """
+    """The leanings, the parts' variances and each group's last coefficient's error."""
     design, part = _design(name)
     (settings, traits, size), groups = design.shape, int(group.max()) + 1
     cell, flat = group * settings + habit.setting, design.reshape(-1, size)
-    summed = sparse.csr_array(
-        (np.ones(len(cell)), (cell, np.arange(len(cell)))), (groups * settings, len(cell))
-    )
-    coefficients = np.zeros((groups, size))
-    spread = np.full(part[-1] + 1, _FIRST_VARIANCE) if variances is None else variances
-    for _ in range(_MOST_STEPS):
+    summed = summing(cell, groups * settings)
+
+    def slopes(coefficients: Array) -> tuple[Array, Array]:
+        """The scores' outer products stand in for the information."""
         scores = habit.scores((coefficients @ flat.T).reshape(-1, traits)[cell])
         squares = np.stack([summed @ (scores * scores[:, [b]]) for b in range(traits)], axis=1)
         loaded = squares.reshape(groups, settings, traits, traits) @ design
-        prior = np.maximum(spread, _LEAST_VARIANCE)[part]
-        covariance = np.linalg.inv(flat.T @ loaded.reshape(groups, -1, size) + np.diag(1 / prior))
-        gradient = (summed @ scores).reshape(groups, -1) @ flat - coefficients / prior
-        step = (covariance @ gradient[..., None])[..., 0]
-        coefficients += step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
-        if variances is None:
-            learnt = (1 - np.diagonal(covariance, axis1=1, axis2=2) / prior).sum(axis=0)
-            freedom = np.maximum(np.bincount(part, learnt), 1e-9)
-            spread = np.bincount(part, (coefficients**2).sum(axis=0)) / freedom
-        elif np.abs(step).max() < 1e-3:
-            break
-    leanings = (coefficients @ flat.T).reshape(groups, *SHAPES[name][:-1], traits)
-    return leanings, spread, np.sqrt(covariance[:, -1, -1])
+        gradient = (summed @ scores).reshape(groups, -1) @ flat
+        return gradient, flat.T @ loaded.reshape(groups, -1, size)
+
+    pooled = pool(slopes, groups, part, variances)
+    leanings = (pooled.coefficients @ flat.T).reshape(groups, *SHAPES[name][:-1], traits)
+    return leanings, pooled.variances, np.sqrt(pooled.covariance[:, -1, -1])
 
 
 def fit_habits(

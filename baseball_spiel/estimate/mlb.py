@@ -215,10 +215,8 @@ def fit_variants(everything: Rows, season: int) -> Variants:
         coefficients = coefficients + start.shared.coefficients + start.seasons[season].coefficients
         by_platoon, by_hands = by_platoon + start.by_platoon, by_hands + start.by_hands
     with progress.track("Fitting perception, control and habits"):
-        rates, unshifted = (
-            league_rates(_moves(rows)),
-            np.zeros((len(zone.LOCATIONS), *POSSIBLE.shape)),
-        )
+        rates = league_rates(_moves(rows))
+        unshifted = np.zeros((len(zone.LOCATIONS), *POSSIBLE.shape))
         seasons = dict.fromkeys(
             SEASONS, Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)
         )

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import optimize, special
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.estimate.pooling import pool
 
 # The prior standard deviation of each coefficient. It matters only where pitches are scarce.
 _PRIOR_SPREAD = 5.0
-_LEAST_VARIANCE, _MOST_VARIANCE = 1e-6, 0.25
-_NEWTON_STEPS, _VARIANCE_STEPS = 3, 12
+_MOST_VARIANCE = 0.25  # of a shift
 
 
 class Sample(NamedTuple):
@@ -59,43 +59,27 @@ def fit_logit_surface(design: Array, counts: Array, start: Array | None = None) 
     return best.x.reshape(shape)
 
 
-def _likeliest_variances(gradients: Array, informations: Array, outcomes: int) -> Array:
-    """[coefficient]: one variance for the constant terms, and one for the rest.
-
-    By MacKay's updates of the marginal likelihood, taken to be quadratic around no shift.
-    """
-    part = (np.arange(gradients.shape[1]) >= outcomes).astype(int)
-    variances = np.full(len(part), 0.01)
-    for _ in range(_VARIANCE_STEPS):
-        covariances = np.linalg.inv(informations + np.diag(1 / variances))
-        squares = ((covariances @ gradients[..., None]) ** 2).sum(axis=(0, 2))
-        learnt = (1 - np.diagonal(covariances, axis1=1, axis2=2) / variances).sum(axis=0)
-        by_part = np.bincount(part, squares) / np.maximum(np.bincount(part, learnt), 1e-9)
-        variances = by_part.clip(_LEAST_VARIANCE, _MOST_VARIANCE)[part]
-    return variances
-
-
 def fit_shifts(samples: list[Sample], free_constants: bool = False) -> Array:
     """[sample, feature, outcome]: each one's shift from its offset, pooled toward none.
 
     The strength of the pooling comes from how much the samples really differ from their offsets.
     With `free_constants`, each sample keeps its own overall rate of every outcome.
     """
-    shifts = np.zeros((len(samples), samples[0].design.shape[1], samples[0].counts.shape[1]))
-    for number in range(_NEWTON_STEPS):
-        logs = [sample.logs(shift) for sample, shift in zip(samples, shifts, strict=True)]
-        gradients = [sample.gradient(each) for sample, each in zip(samples, logs, strict=True)]
-        informations = [
-            sample.information(each) for sample, each in zip(samples, logs, strict=True)
-        ]
-        if number == 0:
-            variance = _likeliest_variances(
-                np.array(gradients), np.array(informations), shifts.shape[2]
-            )
-            if free_constants:
-                variance[: shifts.shape[2]] = _MOST_VARIANCE
-        for shift, gradient, information in zip(shifts, gradients, informations, strict=True):
-            precision = information + np.diag(1 / variance)
-            step = np.linalg.solve(precision, gradient - shift.ravel() / variance)
-            shift += step.reshape(shift.shape) / max(np.abs(step).max(), 1)
-    return shifts
+    shape = len(samples), samples[0].design.shape[1], samples[0].counts.shape[1]
+    part = (np.indices(shape[1:])[0] > 0).ravel().astype(int)  # the constant terms, and the rest
+
+    def slopes(shifts: Array) -> tuple[Array, Array]:
+        at = [(s, s.logs(shift)) for s, shift in zip(samples, shifts.reshape(shape), strict=True)]
+        gradients = np.array([sample.gradient(logs) for sample, logs in at])
+        return gradients, np.array([sample.information(logs) for sample, logs in at])
+
+    # For the variances, the likelihood is taken to be quadratic around no shift, which is quick.
+    gradient, information = slopes(np.zeros((len(samples), len(part))))
+
+    def quadratic(shifts: Array) -> tuple[Array, Array]:
+        return gradient - (information @ shifts[..., None])[..., 0], information
+
+    variances = pool(quadratic, len(samples), part, most=_MOST_VARIANCE).variances
+    if free_constants:
+        variances[0] = _MOST_VARIANCE
+    return pool(slopes, len(samples), part, variances).coefficients.reshape(shape)

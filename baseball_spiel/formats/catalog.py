@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import pickle
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
@@ -14,7 +15,7 @@ from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.base_running import parse_base_running
 from baseball_spiel.formats.deck_file import parse_deck
 from baseball_spiel.formats.delimited import read_small_file
-from baseball_spiel.formats.kernel_file import parse_kernel
+from baseball_spiel.formats.kernel_file import kernel_text, parse_kernel
 from baseball_spiel.formats.run_expectancy import parse_run_expectancy
 from baseball_spiel.model.base_running import PAPER_TRANSITIONS, BaseRunning
 from baseball_spiel.model.kernel import Kernel
@@ -66,7 +67,31 @@ class StoredFile:
         return hold, (self.kind, str(self.path), self.content)
 
 
-_held: WeakValueDictionary[str, StoredFile] = WeakValueDictionary()
+@dataclass(frozen=True, eq=False)
+class UnsavedKernel:
+    """A kernel that was made in memory. A game's `kernel` parameter names it by its digest."""
+
+    digest: str
+    parsed: Any
+    path: None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled_kernel, (self.digest, kernel_text(self.parsed).encode())
+
+
+Source = StoredFile | UnsavedKernel
+_UNSAVED = "kernel.unsaved."
+_held: WeakValueDictionary[str, Any] = WeakValueDictionary()
+
+
+def hold_kernel(kernel: Kernel) -> UnsavedKernel:
+    """While the result is alive, `find` gives it for its digest."""
+    digest = _UNSAVED + _hash(pickle.dumps(kernel.league) + kernel.probabilities.tobytes(), 12)
+    return _held.setdefault(digest, UnsavedKernel(digest, kernel))
+
+
+def _unpickled_kernel(digest: str, content: bytes) -> UnsavedKernel:
+    return _held.setdefault(digest, UnsavedKernel(digest, parse_kernel(content, digest)))
 
 
 def hold(kind: str, path: PathLike, content: bytes) -> StoredFile:
@@ -106,8 +131,15 @@ def _on_disk(kind: str, name: PathLike) -> StoredFile:
     )
 
 
-def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> StoredFile:
+def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> Source:
     """The file. If one of `digests` is of this path, the content is the one that it names."""
+    if str(name).startswith(_UNSAVED):
+        if (unsaved := _held.get(str(name))) is None:
+            raise InputError(
+                "This game's kernel was made by `plan` and never saved. Give `plan` a file as "
+                "`out`, or pickle the game, which carries its kernel."
+            )
+        return unsaved
     expected = next((d for d in digests if d.startswith(_place(kind, Path(name)))), None)
     if expected is None:
         return _on_disk(kind, name)

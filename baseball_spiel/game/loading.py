@@ -93,5 +93,5 @@ def load_baseball(game: AnyGame, **parameters: Any) -> BaseballGame:
 def files_of(game: pyspiel.Game) -> list[str]:
     """The paths that a game was read from."""
     if isinstance(game, BaseballGame):
-        return [str(file.path) for file in game.files.values()]
+        return [str(file.path) for file in game.files.values() if file.path]
     return re.findall(r"filename=([^,()]+)", str(game))

@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 
 from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats import catalog
-from baseball_spiel.formats.catalog import StoredFile
+from baseball_spiel.formats.catalog import Source
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
 from baseball_spiel.model.deck import MAX_CARDS, Deck
 from baseball_spiel.model.kernel import Kernel
@@ -120,12 +120,13 @@ def escaped(text: str) -> str:
     return quote(text, safe="/:\\")
 
 
-def _file(kind: str, parameters: Parameters) -> tuple[StoredFile, str]:
+def _file(kind: str, parameters: Parameters) -> tuple[Source, str]:
     """The file that a parameter names, and its spelling that works from any folder."""
     given = parameters[kind]
     name = given if os.path.isfile(os.path.expanduser(given)) else unquote(given)
     file = catalog.find(kind, name, parameters["digests"].split("+"))
-    return file, name if name in catalog.bundled(kind) else escaped(str(file.path))
+    keeps_name = file.path is None or name in catalog.bundled(kind)
+    return file, name if keeps_name else escaped(str(file.path))
 
 
 def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
@@ -252,7 +253,7 @@ def given_to_openspiel(name: str, filled: Parameters) -> set[str] | None:
 
 def build_model(
     name: str, settings: Mapping[str, Any], given: Collection[str]
-) -> tuple[PlateAppearance, Parameters, dict[str, StoredFile]]:
+) -> tuple[PlateAppearance, Parameters, dict[str, Source]]:
     """The model, all of its parameters as a game string can carry them, and its files by kind.
 
     `given` names the `settings` that the user chose.

@@ -31,6 +31,10 @@ class Side(NamedTuple):
     number: int | None = None  # his id, if the files give one
     switches: bool = False
 
+    @property
+    def pitches(self) -> int | None:
+        return None if self.rows is None else int(self.rows.sum())
+
     def facing(self, hand: int | None, rows: Rows | None) -> "Side":
         """A switch hitter bats opposite the pitcher's hand, and only that side's pitches count."""
         if not self.switches or hand is None or rows is None or self.rows is None:

@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel import progress
-from baseball_spiel.analysis.advice import Plan
-from baseball_spiel.analysis.matchup import Matchup
-from baseball_spiel.analysis.path import LineOfPlay
-from baseball_spiel.analysis.rates import at_every_record
+from baseball_spiel.advice.matchup import Matchup
+from baseball_spiel.advice.results import Plan
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import (
     PathLike,
@@ -33,6 +31,8 @@ from baseball_spiel.report.path_plot import plot_path
 from baseball_spiel.report.plan_page import render_plan
 from baseball_spiel.report.templating import rendered
 from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.path import LineOfPlay
+from baseball_spiel.solvers.rates import at_every_record
 from baseball_spiel.solvers.solution import Solution
 
 PAPER_RECORDS = (Record(3, 0), Record(123, 1), Record(0, 1))

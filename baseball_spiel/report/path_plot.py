@@ -8,12 +8,12 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from baseball_spiel.analysis.beliefs import Cards
-from baseball_spiel.analysis.path import LineOfPlay, path_rows
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
 from baseball_spiel.report.plots import Solutions, as_list, plain, title_of
 from baseball_spiel.report.wording import count_of, thrown
+from baseball_spiel.solvers.beliefs import Cards
+from baseball_spiel.solvers.path import LineOfPlay, path_rows
 from baseball_spiel.solvers.solution import Solution
 
 # The ten strong colours first, and then their pale twins.

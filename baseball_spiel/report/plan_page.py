@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.analysis.advice import Pairing, Plan
+from baseball_spiel.advice.results import Pairing, Plan
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.report import palette, plan_tables, wording

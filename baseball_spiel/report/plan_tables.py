@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from baseball_spiel.analysis.advice import Change, Outlook, Pairing, Plan
-from baseball_spiel.analysis.changes import LOOKS, cue_groups, mean_swing, swing_rates
-from baseball_spiel.analysis.observed import PER
+from baseball_spiel.advice.changes import LOOKS, cue_groups, mean_swing, swing_rates
+from baseball_spiel.advice.observed import PER
+from baseball_spiel.advice.results import Change, Outlook, Pairing, Plan
 from baseball_spiel.model.kernel import aim_of, family_of
 from baseball_spiel.pitches.roster import spoken
 from baseball_spiel.report import wording
@@ -20,19 +20,19 @@ def title_of(plan: Plan) -> str:
 
 
 def setting_of(plan: Plan) -> str:
-    billing, model = plan.billing, plan.game.model
-    seen = (("pitcher", billing.pitcher_pitches), ("batter", billing.batter_pitches))
-    evidence = " and ".join(f"{count:,} of the {who}'s pitches" for who, count in seen if count)
+    evidence, model = plan.evidence, plan.game.model
+    seen = (("pitcher", evidence.pitcher_pitches), ("batter", evidence.batter_pitches))
+    pitches = " and ".join(f"{count:,} of the {who}'s pitches" for who, count in seen if count)
     return (
         f"{model.occasion.capitalize()}. "
         + (
-            f"From {evidence}, pooled toward MLB in {plan.season}."
-            if evidence
+            f"From {pitches}, pooled toward MLB in {plan.season}."
+            if pitches
             else f"MLB in {plan.season}."
         )
         + (
             " The pitcher looks like a position player, whom this flatters."
-            if billing.position_player
+            if evidence.position_player
             else ""
         )
     )
@@ -75,7 +75,7 @@ def change_lists(plan: Plan) -> list[tuple[str, list[Change]]]:
         ("What the batter should change", plan.batter_changes),
     ]
     return (
-        lists[::-1] if plan.billing.batter_pitches and not plan.billing.pitcher_pitches else lists
+        lists[::-1] if plan.evidence.batter_pitches and not plan.evidence.pitcher_pitches else lists
     )
 
 

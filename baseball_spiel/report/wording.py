@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from baseball_spiel.analysis.rates import COMPARED, rates_of, spelled_rate
 from baseball_spiel.formats.catalog import league_of
 from baseball_spiel.model.kernel import family_of
+from baseball_spiel.solvers.rates import COMPARED, rates_of, spelled_rate
 from baseball_spiel.solvers.solution import Solution
 
 # A pitch thrown less often than this would print as 0%.

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 import baseball_spiel
-from baseball_spiel.analysis.rates import at_every_record
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.estimate.play import observed_play
@@ -23,6 +22,7 @@ from baseball_spiel.pitches.columns import RUNNERS
 from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
 from baseball_spiel.solvers.count_state import Profile, habits_of, visits
 from baseball_spiel.solvers.figures import results_of
+from baseball_spiel.solvers.rates import at_every_record
 from benchmarks.measure import verdict
 from benchmarks.validation.study import RATES, Study, Table, real_rates
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.analysis import bootstrap
-from baseball_spiel.analysis.advice import Paid
-from baseball_spiel.analysis.cast import cast_of
-from baseball_spiel.analysis.duel import duels_of
-from baseball_spiel.analysis.plan import DEFAULT_CHANGE, PAID
-from baseball_spiel.analysis.planning import Contest, Planned, temperature_for
+from baseball_spiel.advice.adjustment import Adjustment
+from baseball_spiel.advice.plan import DEFAULT_CHANGE, PAID
+from baseball_spiel.advice.request import read_request
+from baseball_spiel.advice.results import LEVEL, Interval, Paid
+from baseball_spiel.advice.split import Split, splits_of
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.formats.atomic import write_atomically
 from baseball_spiel.game.game import BaseballGame
@@ -50,18 +49,18 @@ def _regulars(study: Study, role: str) -> list[int]:
     return [int(number) for number in sorted(enough, key=lambda n: -seen[0][n])]
 
 
-def _contests(
+def _splits(
     game: BaseballGame, rows: Rows, pitcher: int | None = None, batter: int | None = None
-) -> list[Contest]:
-    return [Contest(duel) for duel in duels_of(cast_of(game, rows, pitcher, batter))]
+) -> list[Split]:
+    return splits_of(read_request(game, rows, pitcher, batter))
 
 
-def _forecast(contests: list[Contest]) -> Array:
-    return sum(contest.share * contest.worths.forecast[1:] for contest in contests)
+def _forecast(splits: list[Split]) -> Array:
+    return sum(split.share * split.worths.forecast[1:] for split in splits)
 
 
-def _planned(contests: list[Contest]) -> Planned:
-    return Planned(contests, temperature_for(contests, DEFAULT_CHANGE))
+def _planned(splits: list[Split]) -> Adjustment:
+    return Adjustment(splits, DEFAULT_CHANGE)
 
 
 def _mixes(solution: Solution) -> Array:
@@ -70,17 +69,18 @@ def _mixes(solution: Solution) -> Array:
     return np.reshape(mixes, (len(mixes), len(TYPES), -1))
 
 
-def _promised_and_paid(planned: Planned, judged: Rows) -> Array:
+def _promised_and_paid(planned: Adjustment, judged: Rows) -> Array:
     """In runs over his held-out pitches, from reweighting their types as the plan would."""
     totals = np.zeros(2)
-    for contest, solution in zip(planned.contests, planned.solutions, strict=True):
-        rows, model = judged.where(judged["stand"] == contest.duel.sides[1].hand), contest.model
-        usual, plan = (_mixes(each) for each in (contest.forecast, solution))
+    for split in planned.splits:
+        solution = planned.solution(split)
+        rows, model = judged.where(judged["stand"] == split.sides[1].hand), split.model
+        usual, plan = (_mixes(each) for each in (split.forecast, solution))
         worth = np.zeros((len(usual), len(BY_TYPE.pitches)))
-        values = count_state.evaluate(model, contest.habits)
+        values = count_state.evaluate(model, split.habits)
         first = np.flatnonzero([not count.fouls for count in model.rules.counts])
         kept = [BY_TYPE.pitches.index(pitch) for pitch in model.kernel.pitches]
-        actions = both_actions(contest.habits.swing[first])
+        actions = both_actions(split.habits.swing[first])
         worth[:, kept] = (values.matrices[first, 0] * actions).sum(axis=(2, 3))
         by_type = ratio((usual * worth.reshape(usual.shape)).sum(axis=-1), usual.sum(axis=-1))
         after = np.append(values.values[:, 0], 0)[model.rules.next_count] + model.rules.payoffs(
@@ -101,10 +101,11 @@ class _Plans(NamedTuple):
     runs: list[Array]  # promised and paid, by pitcher
 
 
-def _look_at(planned: Planned, judged: Rows, plans: _Plans) -> None:
+def _look_at(planned: Adjustment, judged: Rows, plans: _Plans) -> None:
     fastball = BY_TYPE.family == 0
-    for contest, solution in zip(planned.contests, planned.solutions, strict=True):
-        usual, plan = _mixes(contest.forecast), _mixes(solution)
+    for split in planned.splits:
+        solution = planned.solution(split)
+        usual, plan = _mixes(split.forecast), _mixes(solution)
         plans.lopsided.extend(np.delete(plan.max(axis=(1, 2)), _THREE_AND_O) > 0.8)
         if usual[_THREE_AND_O, fastball].sum() >= 0.7:
             plans.fastballs.append(plan[_THREE_AND_O, fastball].sum())
@@ -123,11 +124,11 @@ def _forecasts(study: Study, role: str, plans: _Plans) -> list[list[str]]:
     game, forecasts, halves = study.game("mlb"), [], []
     for number in _regulars(study, role):
         fitted, judged = (rows.where(rows[role] == number) for rows in (study.fitted, study.judged))
-        contests = _contests(game, fitted, **{role: number})
-        forecasts.append(_forecast(contests))
+        splits = _splits(game, fitted, **{role: number})
+        forecasts.append(_forecast(splits))
         halves.append([[*real_rates(rows)[0], real_rates(rows)[1]] for rows in (fitted, judged)])
         if role == "pitcher":
-            _look_at(_planned(contests), judged, plans)
+            _look_at(_planned(splits), judged, plans)
     before, after = np.swapaxes(halves, 0, 1)
     ours, plain = (
         np.sqrt(((guess - after[:, :2]) ** 2).mean(axis=0))
@@ -150,19 +151,17 @@ def _odd_against_even(study: Study) -> list[str]:
         rows, halves = study.fitted.where(study.fitted["pitcher"] == number), []
         odd = np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1] % 2
         for half in range(2):
-            (contest,) = (
-                Contest(d) for d in duels_of(cast_of(game, rows.where(odd == half), number, "R"))
-            )
+            (split,) = _splits(game, rows.where(odd == half), number, "R")
             halves.append(
                 [
                     _mixes(s)
                     for s in (
-                        _planned([contest]).solutions[0],
-                        count_state.solve_count_state(contest.game),
+                        _planned([split]).solution(split),
+                        count_state.solve_count_state(split.game),
                     )
                 ]
             )
-        thrown = normalized(np.array([row.pitches_thrown for row in contest.forecast.rows]))
+        thrown = normalized(np.array([row.pitches_thrown for row in split.forecast.rows]))
         distances.append(np.abs(np.subtract(*halves)).sum(axis=(2, 3)) / 2 @ thrown)
     plan, nash = np.mean(distances, axis=0)
     what = f"Plans from odd and even games differ less than Nash play ({HALVED_PITCHERS} pitchers)"
@@ -189,7 +188,7 @@ def _average_players(study: Study) -> list[list[str]]:
                 "pitcher": np.where(is_pitchers, 1.0, 3.0),
                 "batter": np.where(is_pitchers, 4.0, 2.0),
             }
-            forecasts.append(_forecast(_contests(load_baseball("python_mlb_baseball"), own, 1, 2)))
+            forecasts.append(_forecast(_splits(load_baseball("python_mlb_baseball"), own, 1, 2)))
         sides = np.bincount(made_up["stand"][results_of_rows(made_up) != NONE])
         off = 100 * (np.average(forecasts, 0, sides) - real_rates(rows)[0])
         what = f"Two average players of {year} within 1.5 points of its strikeouts and walks"
@@ -200,12 +199,12 @@ def _average_players(study: Study) -> list[list[str]]:
 def _paid(runs: Array, pitches: int) -> Paid:
     random = np.random.default_rng(0)
     sums = runs[random.integers(len(runs), size=(2_000, len(runs)))].sum(axis=1)
-    interval = bootstrap.Interval.of(sums[:, 1] / sums[:, 0])
+    interval = Interval.of(sums[:, 1] / sums[:, 0])
     shares = (
         round(share, 2)
         for share in (runs[:, 1].sum() / runs[:, 0].sum(), interval.low, interval.high)
     )
-    return Paid(*shares, bootstrap.LEVEL, len(runs), pitches)
+    return Paid(*shares, LEVEL, len(runs), pitches)
 
 
 def players(study: Study) -> dict[str, Table]:

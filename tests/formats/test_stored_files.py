@@ -1,5 +1,6 @@
 """Files as a release stored them. Every later release must open them whole: never rewrite one."""
 
+import gzip
 import json
 import pickle
 
@@ -104,6 +105,18 @@ def test_a_batch_goes_on_as_it_would_have():
     env = _unpickled("batch", "4dd8d89")
     rewards = [env.step(np.full(6, turn % 3 == 0, int)).rewards[:, 1] for turn in range(9)]
     assert np.any(rewards) and np.array_equal(rewards, RECORDED["4dd8d89"]["batch"])
+
+
+@pytest.mark.parametrize("name", ["plan", "matchup"])
+def test_pickled_advice(name):
+    recorded = json.loads(gzip.decompress((STORED / f"advice_4dd8d89/{name}.json.gz").read_bytes()))
+    loaded = pickle.loads(
+        gzip.decompress((STORED / f"advice_4dd8d89/{name}.pickle.gz").read_bytes())
+    )
+    for result in (loaded, pickle.loads(pickle.dumps(loaded))):
+        _assert_holds(result.to_dict(), recorded)
+        baseball_spiel.write_report(result, "page.html")
+    assert name == "matchup" or loaded.billing.pitcher_pitches == recorded["pitcher_pitches"]
 
 
 def test_the_other_pickles():

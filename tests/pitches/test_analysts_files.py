@@ -9,7 +9,7 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel import InputError, Notice
-from baseball_spiel.analysis.cast import read_cast
+from baseball_spiel.advice.request import read_request
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.pitches.classify import HANDED, MOVES, read_pitches
 from tests.synthetic import ACE, SLUGGER
@@ -18,8 +18,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files
 NEEDS = HANDED.plus(("pitcher", "batter"))
 
 
-def _billing(files, pitcher=None, batter=None, **filters):
-    return read_cast(load_baseball("python_baseball"), files, pitcher, batter, **filters).billing()
+def _evidence(files, pitcher=None, batter=None, **filters):
+    return read_request(
+        load_baseball("python_baseball"), files, pitcher, batter, **filters
+    ).evidence
 
 
 @pytest.fixture(scope="module")
@@ -35,23 +37,23 @@ def slugger(league):
 @pytest.mark.parametrize("pitches", [4, 1_000])
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_name_resolves_in_any_order_of_overlapping_files(league, slugger, order, pitches):
-    found = _billing([league[:6_000], slugger[:pitches]][::order], "Ace Nunez", "big slugger")
+    found = _evidence([league[:6_000], slugger[:pitches]][::order], "Ace Nunez", "big slugger")
     assert (found.pitcher_id, found.batter_id, found.batter) == (ACE, SLUGGER, "Slugger, Big")
 
 
 def test_a_name_resolves_only_in_the_role_asked_for(few_games, slugger):
     with pytest.raises(InputError, match="name only pitchers"):
-        _billing(few_games, batter="Big Slugger")
+        _evidence(few_games, batter="Big Slugger")
     with pytest.raises(InputError, match="name Big Slugger only as a batter"):
-        _billing([few_games, slugger], pitcher="Big Slugger")
+        _evidence([few_games, slugger], pitcher="Big Slugger")
     with pytest.raises(InputError, match="not clearly one batter"):
-        _billing(slugger[:1], batter="Big Slugger")
+        _evidence(slugger[:1], batter="Big Slugger")
 
 
 @pytest.mark.parametrize("joined", [False, True])
 def test_a_two_way_player(ace, slugger, joined):
     files = [ace, slugger.query(f"pitcher != {ACE}").assign(batter=ACE, player_name="Núñez, Ace")]
-    found = _billing(pd.concat(files) if joined else files, "Nunez", "Nunez")
+    found = _evidence(pd.concat(files) if joined else files, "Nunez", "Nunez")
     assert (found.pitcher_id, found.batter_id, found.pitcher_pitches) == (ACE, ACE, len(ace))
 
 
@@ -64,27 +66,27 @@ def test_namesakes_are_listed_and_a_short_first_name_is_suggested_first(league):
     }
     rows = league.assign(player_name=league["pitcher"].map(names).fillna(league["player_name"]))
     with pytest.raises(InputError, match=rf"The nearest: Matthew Boyd \({ACE}\); Matt Gage"):
-        _billing(rows, "Matt Boyd")
+        _evidence(rows, "Matt Boyd")
     with pytest.raises(InputError, match=rf"Will Smith \({ACE + 4}\); Will Smith \({ACE + 5}\)"):
-        _billing(rows, "Will Smith")
+        _evidence(rows, "Will Smith")
 
 
 def test_a_files_only_player_is_used_with_a_notice(ace, slugger):
     with pytest.warns(Notice, match="only pitcher is Ace Núñez"):
-        assert _billing(ace).pitcher_id == ACE
+        assert _evidence(ace).pitcher_id == ACE
     with pytest.warns(Notice, match="only batter is Big Slugger"):
-        assert _billing(slugger).batter_id == SLUGGER
+        assert _evidence(slugger).batter_id == SLUGGER
 
 
 def test_each_file_needs_only_its_own_players_column(ace, slugger):
     files = [ace.drop(columns=["batter", "game_pk"]), slugger.drop(columns=["pitcher", "game_pk"])]
     for given in ((ACE, SLUGGER), ("Ace Nunez", "Slugger")):
         with pytest.warns(Notice, match="count twice"):
-            found = _billing(files, *given)
+            found = _evidence(files, *given)
         assert (found.pitcher_pitches, found.batter_pitches) == (len(ace), len(slugger))
-    assert _billing(ace.drop(columns=["pitcher", "batter"]), "Nunez").pitcher_pitches == len(ace)
+    assert _evidence(ace.drop(columns=["pitcher", "batter"]), "Nunez").pitcher_pitches == len(ace)
     with pytest.raises(InputError, match="lacks the column batter"):
-        _billing(files[0], batter=SLUGGER)
+        _evidence(files[0], batter=SLUGGER)
 
 
 @pytest.mark.parametrize("given", ["Ace Nunez", ACE])
@@ -93,14 +95,14 @@ def test_a_player_without_pitches_in_the_dates(few_games, given):
         game_date=np.where(few_games["pitcher"] == ACE, "2024-04-01", "2024-05-01")
     )
     with pytest.raises(InputError, match="Ace Núñez has no pitches in those dates"):
-        _billing(rows, given, start="2024-04-15")
+        _evidence(rows, given, start="2024-04-15")
 
 
 @pytest.mark.parametrize("lobs", [{"pitch_type": "EP"}, {"release_speed": 61.0}])
 def test_a_position_player_is_flagged(ace, lobs):
     with pytest.warns(Notice, match="position player"):
-        assert _billing(ace[:20].assign(**lobs), ACE).position_player
-    assert not _billing(ace.assign(release_speed=84.0), ACE).position_player
+        assert _evidence(ace[:20].assign(**lobs), ACE).position_player
+    assert not _evidence(ace.assign(release_speed=84.0), ACE).position_player
 
 
 @pytest.mark.parametrize(
@@ -170,7 +172,7 @@ def test_sabrmetrics_names(few_games):
     }
     theirs = few_games.rename(columns=renamed)
     _assert_same(read_pitches([theirs, theirs], NEEDS), read_pitches(few_games, NEEDS))
-    assert _billing(theirs, "Ace Nunez").pitcher_id == ACE
+    assert _evidence(theirs, "Ace Nunez").pitcher_id == ACE
 
 
 def _as_trackman(rows, yakkertech=False):
@@ -227,7 +229,7 @@ def test_trackman_and_yakkertech_give_the_same_pitches(few_games, yakkertech):
     _as_trackman(game, yakkertech).to_csv("game.csv", index=False)
     with pytest.warns(Notice, match="no zone height.*prior is MLB's"):
         _assert_same(read_pitches(["game.csv"] * 2, NEEDS), read_pitches(game, NEEDS))
-        found = _billing("game.csv", game["player_name"].iloc[0], f"No{game['batter'].iloc[0]}")
+        found = _evidence("game.csv", game["player_name"].iloc[0], f"No{game['batter'].iloc[0]}")
     assert found.pitcher_pitches == (game["pitcher"] == game["pitcher"].iloc[0]).sum()
     assert found.batter_id == game["batter"].iloc[0]
 

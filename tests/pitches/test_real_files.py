@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import baseball_spiel
-from baseball_spiel.analysis.cast import read_cast
+from baseball_spiel.advice.request import read_request
 from baseball_spiel.formats.catalog import load_kernel, load_run_expectancy
 from baseball_spiel.game.loading import load_baseball
 
@@ -100,9 +100,9 @@ def test_the_cases(statcast, files, options, expected):
     game = load_baseball("python_mlb_baseball")
     if isinstance(expected, str):
         with pytest.raises(baseball_spiel.InputError, match=expected):
-            read_cast(game, paths, **options)
+            read_request(game, paths, **options)
     else:
-        assert expected.items() <= read_cast(game, paths, **options).billing().to_dict().items()
+        assert expected.items() <= read_request(game, paths, **options).evidence.to_dict().items()
 
 
 @pytest.mark.parametrize(

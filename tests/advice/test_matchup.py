@@ -5,7 +5,7 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 import baseball_spiel
 from baseball_spiel import InputError, Notice, matchup
-from baseball_spiel.analysis import observed
+from baseball_spiel.advice import observed
 from baseball_spiel.estimate.effects import Draw, baseline_of, fit_effects
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.model.rules import HOME_RUN, STRIKE, SWING, TAKE
@@ -94,7 +94,7 @@ def test_each_row_is_measured_against_its_own_season(league, game):
 def test_the_bootstrap_resamples_plate_appearances(league, game, monkeypatch):
     draws = []
     monkeypatch.setattr(
-        "baseball_spiel.estimate.player.fit_effects",
+        "baseball_spiel.players.player.fit_effects",
         lambda *given: draws.append(given[-1]) or fit_effects(*given),
     )
     own = league[league["pitcher"] == ACE]

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from baseball_spiel.analysis.beliefs import Beliefs, Cards, check_cards
 from baseball_spiel.efg.policy_reading import state_after
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import CUE, FIRST_CUE_MOVE
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
+from baseball_spiel.solvers.beliefs import Beliefs, Cards, check_cards
 from baseball_spiel.solvers.solution import Solution
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""How hands and single players shift a league kernel."""
+"""How much a league's players really differ: the prior that each one is pooled with."""
 
 import numpy as np
 
@@ -22,7 +22,7 @@ ARSENAL_SHARE = 0.03
 _PITCHES_FOR_HABITS = 250_000
 
 
-def hands_of(rows: Rows) -> Array:
+def pair_of_hands(rows: Rows) -> Array:
     """Each row's (pitcher's hand, batter's side), flattened; NONE if either is missing."""
     known = (rows["p_throws"] >= 0) & (rows["stand"] >= 0)
     return np.where(known, rows["p_throws"] * len(HANDS) + rows["stand"], NONE)
@@ -32,7 +32,7 @@ def with_platoon(kernel: Kernel, platoon: Array, rows: Rows) -> Baseline:
     """The league's prediction for each row, given the two hands."""
     by_hands = platoon.reshape(-1, *platoon.shape[2:])
     by_hands = np.concatenate([by_hands, np.zeros_like(by_hands[:1])])  # where NONE points
-    effects = by_hands[hands_of(rows), family_in(kernel, rows), rows["action"]]
+    effects = by_hands[pair_of_hands(rows), family_in(kernel, rows), rows["action"]]
     return baseline_of(kernel, rows).tilted(rows, effects)
 
 
@@ -53,7 +53,7 @@ def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
     with progress.track("Measuring how players differ", 1 + len(PLAYERS)) as advance:
         shape = (len(HANDS) ** 2, families)
         platoon = fit_effects(
-            rows, baseline_of(kernel, rows), hands_of(rows), family, shape
+            rows, baseline_of(kernel, rows), pair_of_hands(rows), family, shape
         ).log_odds
         platoon = platoon.reshape(len(HANDS), len(HANDS), families, *POSSIBLE.shape)
         if kernel.variants:  # its surfaces have the hands in them

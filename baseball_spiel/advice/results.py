@@ -1,4 +1,4 @@
-"""What `plan` returns."""
+"""What `plan` returns, and the parts that `matchup` shares."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -6,13 +6,43 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.analysis.bootstrap import LEVEL, Interval
-from baseball_spiel.analysis.cast import Billing
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.moved import renamed
+from baseball_spiel.pitches.read import Account
 from baseball_spiel.solvers.figures import CountFigures, mixed_row
 from baseball_spiel.solvers.solution import Solution
 
 STYLES = ("forecast", "plan", "nash")
+LEVEL = 0.9
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, samples: Any) -> "Interval":
+        return cls(*np.quantile(samples, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]).tolist())
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Who plays, and how many pitches are known of him."""
+
+    pitcher: str
+    batter: str
+    pitcher_id: int | None = None
+    batter_id: int | None = None
+    pitcher_pitches: int | None = None
+    batter_pitches: int | None = None
+    position_player: bool = False
+    account: Account | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        flat = asdict(self)
+        account = flat.pop("account")
+        return flat | (account or {})
 
 
 @dataclass(frozen=True)
@@ -112,7 +142,7 @@ class Plan:
     """A forecast and advice for two players. `to_dict()` has all of it."""
 
     game: BaseballGame  # the league's, which the players were fitted against
-    billing: Billing
+    evidence: Evidence
     season: int
     arsenal: tuple[str, ...]
     pairings: list[Pairing] = field(repr=False)
@@ -126,13 +156,21 @@ class Plan:
     assumptions: list[str] = field(repr=False)
     kernel_path: Path | None = None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(renamed(state, billing="evidence"))
+
+    @property
+    def billing(self) -> Evidence:
+        """An earlier name of `evidence`."""
+        return self.evidence
+
     @property
     def pitcher(self) -> str:
-        return self.billing.pitcher
+        return self.evidence.pitcher
 
     @property
     def batter(self) -> str:
-        return self.billing.batter
+        return self.evidence.batter
 
     def outlook(self, style: str) -> Outlook:
         """Of `forecast`, `plan` or `nash`."""
@@ -148,7 +186,7 @@ class Plan:
             vars(pairing) | {s: Outlook.of([getattr(pairing, s)], [1.0]).to_dict() for s in STYLES}
             for pairing in self.pairings
         ]
-        return self.billing.to_dict() | {
+        return self.evidence.to_dict() | {
             "game": str(self.game),
             **model.record._asdict(),
             "unit": model.unit,

@@ -7,21 +7,21 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from baseball_spiel.analysis import bootstrap, observed
-from baseball_spiel.analysis.bootstrap import Interval
-from baseball_spiel.analysis.cast import Billing, Given, checked_game, read_cast
-from baseball_spiel.analysis.duel import Duel, duels_of
+from baseball_spiel.advice import observed
+from baseball_spiel.advice.request import checked_game, read_request
+from baseball_spiel.advice.results import LEVEL, Evidence, Interval
+from baseball_spiel.advice.split import Split
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
-from baseball_spiel.estimate.play import PRIOR_PITCHES
 from baseball_spiel.formats.atomic import PathLike
-from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.game.parameters import adjusted
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.rules import PITCHER
+from baseball_spiel.moved import renamed
 from baseball_spiel.pitches.read import Account, Date
+from baseball_spiel.players.sides import Given
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.figures import CountFigures
 from baseball_spiel.solvers.solution import Solution
@@ -54,7 +54,7 @@ class Matchup:
     kernel_path: Path
     solution: Solution
     _play: Play = field(repr=False)
-    _billing: Billing = field(repr=False)
+    _evidence: Evidence = field(repr=False)
     _arsenal: list[str] = field(repr=False)
     _intervals: Intervals | None = field(repr=False)
     _assumptions: list[str] = field(repr=False)
@@ -66,12 +66,12 @@ class Matchup:
             seen = {key: old[key] for key in ("pitcher_pitches", "batter_pitches")}
             account, drawn = Account(*counted) if counted else None, old["intervals"]
             state |= {
-                "_billing": Billing(state["pitcher"], state["batter"], account=account, **seen),
+                "_evidence": Evidence(state["pitcher"], state["batter"], account=account, **seen),
                 "_arsenal": old["arsenal"],
                 "_intervals": drawn and Intervals(**drawn),
                 "_assumptions": old["assumptions"],
             }
-        vars(self).update(state)
+        vars(self).update(renamed(state, _billing="_evidence"))
 
     def observed_at(self, solution: Solution) -> dict[str, Any]:
         """Observed play against `solution`, which may be of another record of the same game."""
@@ -82,7 +82,7 @@ class Matchup:
         """What `matchup --format=json` prints."""
         return (
             self.solution.to_dict()
-            | self._billing.to_dict()
+            | self._evidence.to_dict()
             | {
                 "kernel": str(self.kernel_path),
                 "observed": self.observed_at(self.solution),
@@ -107,45 +107,35 @@ def _count_intervals(rows: Sequence[CountFigures]) -> CountIntervals:
     )
 
 
-def _intervals(game: BaseballGame, duel: Duel, samples: int, seed: int) -> Intervals | None:
-    drawn = []
-    for draw in bootstrap.draws([duel], samples, seed):
-        model = replace(game.model, kernel=adjusted(duel.kernel(draw), game.get_parameters()))
+def _intervals(split: Split, samples: int, seed: int) -> Intervals | None:
+    game, drawn = split.game, []
+    for draw in split.request.draws(samples, seed):
+        kernel = adjusted(split.league.kernel_of(split.sides, draw), game.get_parameters())
+        model = replace(game.model, kernel=kernel)
         drawn.append(count_state.solution_of(game, model, count_state.equilibrium(model)).rows)
     counts = [_count_intervals(rows) for rows in zip(*drawn, strict=True)]
-    return Intervals(bootstrap.LEVEL, samples, counts[0].value, counts) if drawn else None
+    return Intervals(LEVEL, samples, counts[0].value, counts) if drawn else None
 
 
-def _assumptions(duel: Duel) -> list[str]:
-    league = duel.cast.league
-    unseen = (
-        "Aims and cues are not recorded. The observed aims and swings by cue are those that best "
-        "explain the recorded locations and swings."
-        if league.surface
-        else "Each pitch is taken to have been aimed where it arrived, and the batter to swing "
-        "without seeing it. A real batter does see it, so this model overstates the pitcher."
-    )
-    prior = (
-        "pooled toward the league's"
-        if league.variants
-        else f"with {PRIOR_PITCHES} league pitches added at each count"
-    )
+def _assumptions(split: Split) -> list[str]:
+    league = split.league
     pooled = (
-        f"Observed play is over all bases and outs, {prior}. Gains assume that the opponent never "
-        "adapts, and noise inflates them. An average player would gain nearly as much."
-        if duel.cast.rows is not None
+        f"Observed play is over all bases and outs, {league.habits_note}. Gains assume that the "
+        "opponent never adapts, and noise inflates them. An average player would gain nearly as "
+        "much."
+        if league.rows is not None
         else "With no files, observed play is the league's, over all bases and outs."
     )
     intervals = (
         "Intervals cover the uncertainty about the named players, not that about the model."
-        if duel.players
+        if league.players(split.sides)
         else "With no player named there are no intervals: the league's kernel is taken as known."
     )
     advice = (
         "An equilibrium flips on differences smaller than the fit's error, so it is neither a "
         "forecast nor advice. For those, use `plan`."
     )
-    return [unseen, advice, pooled, intervals]
+    return [league.aims_note, advice, pooled, intervals]
 
 
 def _default_path(kernel: Kernel, given: Sequence[Given]) -> Path:
@@ -178,28 +168,26 @@ def matchup(
     advice, use `plan`.
     """
     game = checked_game(game, pitches, out, samples, seed)
-    cast = read_cast(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
-    duel, *others = duels_of(cast)
-    kernel = duel.kernel()
+    request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
+    commonest, *others = request.splits()
+    split = Split(request, *commonest)
     given = [
-        side.label if own is None and side.rows is not None else own
-        for own, side in zip((pitcher, batter), cast.sides, strict=True)
+        side.label if own is None and side.pitches else own
+        for own, side in zip((pitcher, batter), request.sides, strict=True)
     ]
-    path = Path(out or _default_path(kernel, given)).expanduser().absolute()
-    game = duel.game_of(kernel, path, save=True)
+    split.save(path := Path(out or _default_path(split.kernel, given)).expanduser().absolute())
     if others:
-        hands = "{pitcher_hand} against {batter_side}".format(**game.get_parameters())
+        hands = "{pitcher_hand} against {batter_side}".format(**split.game.get_parameters())
         notify(f"This game needs both hands, so it takes the commoner pairing: {hands}.")
-    billing = cast.billing()
     return Matchup(
-        billing.pitcher,
-        billing.batter,
+        request.evidence.pitcher,
+        request.evidence.batter,
         path,
-        count_state.solve_count_state(game),
-        duel.habits_in(game),
-        billing,
-        list(duel.arsenal),
-        _intervals(game, duel, samples, seed),
-        _assumptions(duel),
-        duel.pitches_seen(PITCHER),
+        count_state.solve_count_state(split.game),
+        _play=split.play,
+        _evidence=request.evidence,
+        _arsenal=list(split.league.arsenal(split.sides)),
+        _intervals=_intervals(split, samples, seed),
+        _assumptions=_assumptions(split),
+        _pitchers_seen=split.league.pitches_seen(split.sides, PITCHER),
     )

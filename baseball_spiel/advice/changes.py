@@ -41,10 +41,8 @@ def worths_of(model: PlateAppearance, habits: Profile) -> Worths:
     reach, flow = count_state.visits(model, habits)
     by_pitch = np.einsum("kvpca,kvca->kvp", matrices, both_actions(habits.swing))
     by_swing = np.einsum("kvpc,kvp->kvc", matrices[..., SWING] - matrices[..., TAKE], habits.mix)
-    places, results = (
-        np.eye(model.rules.board[-1] + 1)[model.rules.board].T,
-        figures.results_of(model, flow),
-    )
+    places = np.eye(model.rules.board[-1] + 1)[model.rules.board].T
+    results = figures.results_of(model, flow)
     return Worths(
         places @ (reach[..., None] * by_pitch).sum(axis=1),
         places @ (reach[..., None] * by_swing).sum(axis=1),
@@ -75,7 +73,7 @@ def _regions(kernel: Kernel) -> dict[str, Array]:
     """Aims are weakly identified one by one, so advice is about whole regions."""
     x, z = np.array([target_of(pitch) or (0.0, 0.0) for pitch in kernel.pitches]).T
     outside = zone.distance_outside(x, z) > 0
-    regions = {"": x == x, "in the zone": ~outside, "off the plate": outside}
+    regions = {"": np.ones(len(x), bool), "in the zone": ~outside, "off the plate": outside}
     if not kernel.surface:  # the paper's chase pitch has no direction
         return regions | {"up": ~outside & (z > 0), "down": ~outside & (z < 0)}
     heights, sides = {"up": z > 0, "down": z < 0}, {"in": x < 0, "away": x > 0}

@@ -1,18 +1,19 @@
+import gc
 import json
 import os
+import pickle
 
 import numpy as np
 import pyspiel
 import pytest
 
 from baseball_spiel import InputError, Notice, plan, score, solve
-from baseball_spiel.analysis.cast import read_cast
-from baseball_spiel.analysis.changes import _regions
-from baseball_spiel.analysis.duel import duels_of
-from baseball_spiel.analysis.planning import Contest
-from baseball_spiel.estimate.player import Player
+from baseball_spiel.advice.changes import _regions
+from baseball_spiel.advice.request import read_request
+from baseball_spiel.advice.split import splits_of
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.kernel import family_of, target_of
+from baseball_spiel.players.player import Player
 from baseball_spiel.solvers import count_state
 from tests.synthetic import ACE, SLUGGER
 
@@ -34,9 +35,9 @@ def _mix(rows):
     return np.array([list(row.pitch_mix.values()) for row in rows])
 
 
-def _contest(rows, pitcher=ACE, batter="R"):
-    (duel,) = duels_of(read_cast(load_baseball(QUICK), rows, pitcher, batter))
-    return Contest(duel)
+def _split(rows, pitcher=ACE, batter="R"):
+    (split,) = splits_of(read_request(load_baseball(QUICK), rows, pitcher, batter))
+    return split
 
 
 def _share(rows, kind):
@@ -92,17 +93,17 @@ def test_the_changes_are_few_ranked_and_worth_what_they_say(found, ace):
     best = found.changes[0]
     assert best.text.startswith(f"{best.balls}-{best.strikes} to ")
     assert best.text.endswith(f"{best.usual:.0%} to {best.planned:.0%}")
-    contest = _contest(ace, batter=best.opponent_hand)
-    group = _regions(contest.model.kernel)[best.where] & np.char.startswith(
-        contest.model.kernel.pitches, best.pitch
+    split = _split(ace, batter=best.opponent_hand)
+    group = _regions(split.model.kernel)[best.where] & np.char.startswith(
+        split.model.kernel.pitches, best.pitch
     )
     mix, there = (
-        contest.habits.mix.copy(),
-        contest.model.rules.board == best.balls * 3 + best.strikes,
+        split.habits.mix.copy(),
+        split.model.rules.board == best.balls * 3 + best.strikes,
     )
     mix[there] *= np.where(group, best.planned / best.usual, (1 - best.planned) / (1 - best.usual))
-    moved = count_state.evaluate(contest.model, contest.habits._replace(mix=mix)).values[0, 0]
-    assert 100 * (contest.forecast.value - moved) == pytest.approx(best.worth_per_100, rel=0.1)
+    moved = count_state.evaluate(split.model, split.habits._replace(mix=mix)).values[0, 0]
+    assert 100 * (split.forecast.value - moved) == pytest.approx(best.worth_per_100, rel=0.1)
 
 
 def test_a_change_is_supported_only_if_the_bootstrap_agrees(ace, found, monkeypatch):
@@ -112,8 +113,8 @@ def test_a_change_is_supported_only_if_the_bootstrap_agrees(ace, found, monkeypa
         return fitted._replace(effects=fitted.effects + noise)
 
     assert found.changes[0].supported and found.changes[0].interval.low > 0
-    shifts = Player.shifts
-    monkeypatch.setattr(Player, "shifts", far_apart)
+    shifts = Player.traits
+    monkeypatch.setattr(Player, "traits", far_apart)
     doubtful = plan(ace, pitcher=ACE, batter="L", game=QUICK, samples=20).changes
     assert [change.supported for change in doubtful] == [c.interval.low > 0 for c in doubtful]
     assert not all(change.supported for change in doubtful)
@@ -146,17 +147,17 @@ def test_his_habits_are_his_own_by_count_and_side(ace):
     rows = ace.assign(
         pitch_type=ace["pitch_type"].mask(ace.eval("strikes == 2 and stand == 'L'"), "SL")
     )
-    left, right = (_share(_contest(rows, batter=side).forecast.rows, "slider") for side in "LR")
+    left, right = (_share(_split(rows, batter=side).forecast.rows, "slider") for side in "LR")
     assert (
         left[2::3].mean() > 0.7 and left[0] < 0.6 and right[2::3].mean() < left[2::3].mean() - 0.1
     )
 
 
 def test_his_control_and_his_aim_are_his_own(ace):
-    usual = _contest(ace)
-    precise = _contest(ace.assign(plate_x=0.6 * ace["plate_x"], plate_z=1 + 0.6 * ace["plate_z"]))
+    usual = _split(ace)
+    precise = _split(ace.assign(plate_x=0.6 * ace["plate_x"], plate_z=1 + 0.6 * ace["plate_z"]))
     assert (precise.model.kernel.surface.control < 0.85 * usual.model.kernel.surface.control).all()
-    high = _contest(ace.assign(plate_z=ace["plate_z"] + 0.5))
+    high = _split(ace.assign(plate_z=ace["plate_z"] + 0.5))
     heights = [
         _mix(c.forecast.rows)[0] @ [target_of(p)[1] for p in c.model.kernel.pitches]
         for c in (usual, high)
@@ -172,7 +173,7 @@ def test_a_switch_hitters_habits_come_from_the_side_that_he_will_bat_from(league
         stand=np.where(lefty, "R", "L"),
         description=rows["description"].mask(taken, "called_strike"),
     )
-    against = {hand: _contest(rows, hand, SLUGGER) for hand in "RL"}
+    against = {hand: _split(rows, hand, SLUGGER) for hand in "RL"}
     assert [c.game.get_parameters()["batter_side"] for c in against.values()] == ["L", "R"]
     assert against["R"].forecast.rows[0].swing < against["L"].forecast.rows[0].swing - 0.1
 
@@ -180,7 +181,7 @@ def test_a_switch_hitters_habits_come_from_the_side_that_he_will_bat_from(league
 def test_the_season_is_the_rows_unless_the_game_sets_one(ace):
     later = ace[:300].assign(game_date="2025-05-01")
     games = QUICK, QUICK.replace(")", ",season=2024)")
-    assert [read_cast(load_baseball(game), later, ACE, "R").season for game in games] == [
+    assert [read_request(load_baseball(game), later, ACE, "R").league.season for game in games] == [
         2025,
         2024,
     ]
@@ -193,6 +194,17 @@ def test_it_writes_a_file_only_when_asked(ace):
     plan(ace, out="ace.json", **options)
     saved = pyspiel.load_game("python_mlb_baseball", {"kernel": "ace.json", "max_fouls": 2})
     assert solve(saved, "habits").value == pytest.approx(found["forecast"]["value"])
+
+
+def test_an_unsaved_game_is_kept_in_memory_and_travels_in_its_pickle(ace):
+    forecast = _split(ace[:200]).forecast
+    text, value, pickled = str(forecast.game), forecast.value, pickle.dumps(forecast.game)
+    assert solve(pyspiel.load_game(text), "habits").value == value
+    del forecast
+    gc.collect()
+    with pytest.raises(InputError, match="never saved"):
+        load_baseball(text)
+    assert solve(pickle.loads(pickled), "habits").value == pytest.approx(value, abs=1e-12)
 
 
 def test_the_situation_and_a_decided_game(run):

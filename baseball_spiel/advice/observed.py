@@ -81,9 +81,6 @@ def compare(
                 batter_cost_per_100=float(batter[place]),
             )
         )
-    first, second, surplus = (
-        float(pitcher.sum()),
-        float(batter.sum()),
-        PER * (observed_value - value),
-    )
+    first, second = float(pitcher.sum()), float(batter.sum())
+    surplus = PER * (observed_value - value)
     return Observed(observed_value, first, first - surplus, second, second + surplus, counts)

@@ -1,0 +1,1 @@
+"""The questions asked about two players: `plan` and `matchup`."""

@@ -1,0 +1,79 @@
+"""Two sides' game for one pair of hands, with their habits as a profile of it."""
+
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from baseball_spiel.advice.changes import Worths, worths_of
+from baseball_spiel.advice.request import Request
+from baseball_spiel.errors import InputError
+from baseball_spiel.estimate.fit import CREDIT
+from baseball_spiel.formats import catalog
+from baseball_spiel.formats.kernel_file import write_kernel
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.parameters import adjusted, escaped, pitches_parameter
+from baseball_spiel.model.rules import make_rules
+from baseball_spiel.players.leagues import Drawn
+from baseball_spiel.players.sides import Sides
+from baseball_spiel.solvers import count_state
+from baseball_spiel.solvers.solution import Solution
+
+# Searches and intervals take a quicker game: fewer fouls, and a coarser grid.
+_QUICK_FOULS, _QUICK_STEP = 3, 4
+
+
+class Split:
+    """`share` is how often this pair of hands occurs."""
+
+    def __init__(self, request: Request, sides: Sides, share: float) -> None:
+        self.request, self.league, self.sides, self.share = request, request.league, sides, share
+        setting = self.league.parameters(sides)
+        provenance = request.evidence.to_dict() | {"setting": setting, "credit": CREDIT}
+        self.kernel = replace(self.league.kernel_of(sides), provenance=provenance)
+        allowed = [p for p in request.game.model.kernel.pitches if p in self.kernel.pitches]
+        if not allowed:
+            raise InputError(
+                f"{sides[0].label} throws none of the game's pitches. Use pitches=all."
+            )
+        pitches = "all" if tuple(allowed) == self.kernel.pitches else pitches_parameter(allowed)
+        held = catalog.hold_kernel(self.kernel)
+        self.game: BaseballGame = request.game.changed(
+            kernel=held.digest, pitches=pitches, **setting
+        )
+        self.model, self.play = self.game.model, self.league.habits_of(sides, tuple(allowed))
+        self.habits = count_state.habits_of(self.model, self.play)
+        rules = self.model.rules
+        quick = make_rules(rules.balls, rules.strikes, min(rules.max_fouls, _QUICK_FOULS))
+        self.quick = replace(self.model, rules=quick)
+        self.quick_habits = count_state.habits_of(self.quick, self.play)
+
+    def save(self, path: Path) -> None:
+        """The game then names the file, so that any process can load it."""
+        write_kernel(self.kernel, path)
+        self.game = self.game.changed(kernel=escaped(str(path)))
+
+    @cached_property
+    def forecast(self) -> Solution:
+        return count_state.solution_of(self.game, self.model, self.habits, "habits")
+
+    @cached_property
+    def worths(self) -> Worths:
+        return worths_of(self.model, self.habits)
+
+    def _quick_worths(self, drawn: Drawn) -> Worths:
+        kernel = self.league.kernel_of(self.sides, drawn, _QUICK_STEP)
+        kernel = adjusted(kernel, self.game.get_parameters())
+        return worths_of(replace(self.quick, kernel=kernel), self.quick_habits)
+
+    @cached_property
+    def _quick_estimate(self) -> Worths:
+        return self._quick_worths(None)
+
+    def worths_if(self, drawn: Drawn) -> Worths:
+        """The exact figures, moved by as much as the draw moves those of the quick game."""
+        parts = zip(self.worths, self._quick_worths(drawn), self._quick_estimate, strict=True)
+        return Worths(*(exact + moved - estimate for exact, moved, estimate in parts))
+
+
+def splits_of(request: Request) -> list[Split]:
+    return [Split(request, *split) for split in request.splits()]

@@ -1,0 +1,1 @@
+"""One player beside his league, with what is not known about him."""
