@@ -1,132 +1,182 @@
-"""The changes that a plan makes, each worth what it alone would gain against unchanged habits.
+"""The changes to ask of a player: those that his own pitches show, then those that suit anyone."""
 
-In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue and a the action.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, ratio
+from baseball_spiel.advice.moves import Move, Moves, Worths
+from baseball_spiel.advice.observed import PER
+from baseball_spiel.advice.results import Change, Interval
+from baseball_spiel.advice.split import Split
+from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.estimate.effects import family_in
 from baseball_spiel.model import zone
-from baseball_spiel.model.kernel import Kernel, aim_of, family_of, target_of
-from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.repertoire import FAMILIES
-from baseball_spiel.model.rules import BATTER, PITCHER, SWING, TAKE, both_actions
-from baseball_spiel.model.surface import BANDS
-from baseball_spiel.solvers import count_state, figures
-from baseball_spiel.solvers.count_state import Profile
+from baseball_spiel.model.kernel import Kernel, family_of
+from baseball_spiel.model.league import HANDS
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS, REAL_BALLS, REAL_STRIKES, Rules
+from baseball_spiel.model.surface import BAND_EDGES, BANDS
+from baseball_spiel.pitches.read import Rows
+from baseball_spiel.players.sides import rows_behind
 from baseball_spiel.solvers.solution import Solution
 
-# A smaller move is nothing that a player could be asked for.
-LEAST_MOVE = 0.02
-LOOKS = {"in the zone": BANDS[:2], "on the edge": BANDS[2:4], "off the plate": BANDS[4:]}
+MOST_CHANGES = 5
+_LEAST_OF_THE_BEST = 0.1  # a change worth a smaller share of the best one is a distraction
+# With fewer such pitches a count is joined with its group, and a group's change is not supported.
+ENOUGH_PITCHES = 20
+# As the pitcher and the batter would say it. The first pitch and the full count stand alone.
+_GROUP_NAMES = {
+    "ahead": ("Ahead or even", "Behind or even"),
+    "behind": ("Behind", "Ahead"),
+    "two strikes": ("Two strikes", "Two strikes"),
+}
+_HANDS = "right", "left"
+_PLURALS = {
+    "four_seam": "four-seamers",
+    "breaking": "breaking balls",
+    "offspeed": "offspeed pitches",
+}
 
 
-class Worths(NamedTuple):
-    """What each choice is worth to the batter at each place on the scoreboard, in habitual play.
-
-    Each is summed over the pitches thrown there in one plate appearance.
-    """
-
-    by_pitch: Array  # [place, pitch]
-    by_swing: Array  # [place, cue]: a swing over a take, times the cue's share
-    forecast: Array  # the value, then the chances of a strikeout and of a walk
-
-
-def worths_of(model: PlateAppearance, habits: Profile) -> Worths:
-    _, values, matrices = count_state.evaluate(model, habits)
-    reach, flow = count_state.visits(model, habits)
-    by_pitch = np.einsum("kvpca,kvca->kvp", matrices, both_actions(habits.swing))
-    by_swing = np.einsum("kvpc,kvp->kvc", matrices[..., SWING] - matrices[..., TAKE], habits.mix)
-    places = np.eye(model.rules.board[-1] + 1)[model.rules.board].T
-    results = figures.results_of(model, flow)
-    return Worths(
-        places @ (reach[..., None] * by_pitch).sum(axis=1),
-        places @ (reach[..., None] * by_swing).sum(axis=1),
-        np.array([values[0, 0], results["strikeout"], results["walk"]]),
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    """More or fewer of one group of pitches at one count, or of swings at one group of cues."""
-
-    player: int
-    place: int
-    kind: str  # a family or a type; empty for any
-    where: str  # in words; empty for anywhere
-    usual: float
-    planned: float
-    direction: Array  # [pitch or cue]: the change in each probability
-
-    def worth(self, worths: Worths) -> float:
-        """To its player, in one plate appearance."""
-        if self.player == PITCHER:
-            return -float(worths.by_pitch[self.place] @ self.direction)
-        return float(worths.by_swing[self.place] @ self.direction)
-
-
-def _regions(kernel: Kernel) -> dict[str, Array]:
-    """Aims are weakly identified one by one, so advice is about whole regions."""
-    x, z = np.array([target_of(pitch) or (0.0, 0.0) for pitch in kernel.pitches]).T
-    outside = zone.distance_outside(x, z) > 0
-    regions = {"": np.ones(len(x), bool), "in the zone": ~outside, "off the plate": outside}
-    if not kernel.surface:  # the paper's chase pitch has no direction
-        return regions | {"up": ~outside & (z > 0), "down": ~outside & (z < 0)}
-    heights, sides = {"up": z > 0, "down": z < 0}, {"in": x < 0, "away": x > 0}
-    corners = {
-        f"{h} and {s}": high & side for h, high in heights.items() for s, side in sides.items()
-    }
-    return regions | heights | {"inside": x < 0, "away": x > 0} | corners
-
-
-def _pitchers_moves(kernel: Kernel, place: int, usual: Array, planned: Array) -> Iterator[Move]:
-    kinds = np.array([family_of(pitch) for pitch in kernel.pitches])
-    for where, region in _regions(kernel).items():
-        for kind in dict.fromkeys(kinds.tolist()):
-            group = region & (kinds == kind)
-            before, after = float(usual[group].sum()), float(planned[group].sum())
-            if min(before, 1 - before) > 1e-9:
-                direction = (
-                    (after - before) * usual * np.where(group, 1 / before, -1 / (1 - before))
-                )
-                yield Move(PITCHER, place, kind, where, before, after, direction)
-
-
-def cue_groups(kernel: Kernel) -> dict[tuple[str, str], Array]:
-    """By (family seen, where it looks to be); an empty word is any."""
-    groups = {("", ""): np.ones(len(kernel.cues), bool)}
-    for where, bands in LOOKS.items() if len(kernel.cues) > 1 else ():
-        there = np.isin([aim_of(cue) for cue in kernel.cues], bands)
-        groups["", where] = there
-        for family in FAMILIES:
-            groups[family, where] = there & np.isin([family_of(c) for c in kernel.cues], family)
+def _count_groups(rules: Rules) -> dict[str, list[int]]:
+    """Places on the scoreboard."""
+    groups: dict[str, list[int]] = {}
+    for place, (balls, strikes) in enumerate(np.ndindex(rules.balls, rules.strikes)):
+        name = "two strikes" if strikes == 2 else "behind" if balls > strikes else "ahead"
+        alone = place in (0, rules.balls * rules.strikes - 1)
+        groups.setdefault(str(place) if alone else name, []).append(place)
     return groups
 
 
-def swing_rates(row: figures.CountFigures) -> Array:
-    return np.array(list((row.swing_by_cue or {"": row.swing}).values()))
+def _words(move: Move, group: str, counts: Sequence[str], hand: int | None, own: int | None) -> str:
+    """`hand` is the opponent's, and `own` the player's if that has to be said."""
+    when = ", ".join(counts)
+    when = f"{_GROUP_NAMES[group][move.player]} ({when})" if len(counts) > 1 else when
+    against = ("to", "against")[move.player]
+    handed = "" if hand is None else f" {against} {_HANDS[hand]}-handers"
+    more, plural = move.planned > move.usual, _PLURALS.get(move.kind, f"{move.kind}s")
+    if move.player == PITCHER:
+        what = f"{'more' if more else 'fewer'} {plural} {move.where}".rstrip()
+    else:
+        seen = f"what look like {plural}" if move.kind else "pitches that look"
+        what = f"swing {'more' if more else 'less'}" + bool(move.where) * f" at {seen} {move.where}"
+    whose = "" if own is None else f"{_HANDS[own].capitalize()}-handed {PLAYERS[move.player]}s. "
+    return f"{whose}{when}{handed}: {what}, {move.usual:.0%} to {move.planned:.0%}"
 
 
-def mean_swing(usual: figures.CountFigures, rates: Array, group: Array) -> float:
-    """Over the cues of `group`, as often as they are usually seen."""
-    seen = np.array(list((usual.cue_share or {"": 1.0}).values())) * group
-    return float(ratio(seen @ rates, seen.sum()))
+def _nearest_choices(kernel: Kernel, rows: Rows, player: int) -> Array:
+    """For each row, the pitch whose aim is nearest, or the cue that would be true of it."""
+    if not kernel.surface:
+        return rows["pitch"] if player == PITCHER else np.zeros(len(rows), int)
+    if player == BATTER:
+        band = np.digitize(zone.CELL_DISTANCE[rows["cell"]], BAND_EDGES)
+        return rows["family"] * len(BANDS) + band
+    x, z = kernel.surface.repertoire.targets.T[..., None]
+    nearest = np.hypot(zone.CELL_X - x, zone.CELL_Z - z).argmin(axis=0)[rows["cell"]]
+    return family_in(kernel, rows).astype(int) * len(x) + nearest
 
 
-def moves_between(forecast: Solution, plan: Solution) -> Iterator[Move]:
-    model = forecast.game.model
-    for usual, planned in zip(forecast.rows, plan.rows, strict=True):
-        place = usual.balls * model.rules.strikes + usual.strikes
-        before, after = (np.array(list(row.pitch_mix.values())) for row in (usual, planned))
-        moves = list(_pitchers_moves(model.kernel, place, before, after))
-        before, after = swing_rates(usual), swing_rates(planned)
-        for (kind, where), group in cue_groups(model.kernel).items():
-            # With cues, swinging more or less at everything is no advice.
-            if where or len(group) == 1:
-                rates = mean_swing(usual, before, group), mean_swing(usual, after, group)
-                moves.append(Move(BATTER, place, kind, where, *rates, (after - before) * group))
-        yield from (move for move in moves if abs(move.planned - move.usual) >= LEAST_MOVE)
+def _pitches_behind(split: Split, player: int) -> Array | None:
+    """[place, pitch or cue]: how many he threw or saw. If he is not named, his opponent did."""
+    league, kernel, rules = split.league, split.league.kernel, split.model.rules
+    if league.rows is None or not split.request.names_a_player:
+        return None
+    rows = rows_behind(league.rows, split.sides, player)
+    seen = np.zeros((REAL_BALLS, REAL_STRIKES, len(kernel.cues if player else kernel.pitches)), int)
+    np.add.at(seen, (rows["balls"], rows["strikes"], _nearest_choices(kernel, rows, player)), 1)
+    by_place = seen[: rules.balls, : rules.strikes].reshape(-1, seen.shape[-1])
+    return by_place if player else by_place[:, _among(kernel, split)]
+
+
+def _among(kernel: Kernel, split: Split) -> list[int]:
+    """Where the kernel has the split's pitches."""
+    return [kernel.pitches.index(pitch) for pitch in split.model.kernel.pitches]
+
+
+class Case(NamedTuple):
+    """What is known for one pair of hands."""
+
+    split: Split
+    plan: Solution
+    average: Split  # of average players
+    drawn: Worths | None
+
+    @property
+    def league_worths(self) -> Worths:
+        """Average players', with this pitcher's mix of types.
+
+        With the league's mix, advice that holds for anyone would seem his on his main pitch.
+        """
+        kernel, usual = self.split.model.kernel, self.average.worths
+        his = _among(self.average.model.kernel, self.split)
+        kinds = np.array([family_of(pitch) for pitch in kernel.pitches])
+        alike, aims = np.equal.outer(kinds, kinds), usual.mix[:, his]
+        mix = normalized(ratio(aims, aims @ alike) * (self.split.worths.mix @ alike))
+        return usual._replace(mix=mix, by_pitch=usual.by_pitch[:, his])
+
+    def moves(self, player: int) -> Iterator[tuple[Move, str, int | None]]:
+        """Each with its group of counts and the pitches behind it."""
+        moves, seen = (
+            Moves(self.split.forecast, self.plan, player),
+            _pitches_behind(self.split, player),
+        )
+        for group, places in _count_groups(self.split.model.rules).items():
+            for key, members in moves.groups.items():
+                such = None if seen is None else seen @ members
+                thin = such is not None and such[places].min() < ENOUGH_PITCHES
+                for own in [places] if thin else [[place] for place in places]:
+                    pitches = None if such is None else int(such[own].sum())
+                    yield from ((move, group, pitches) for move in moves.at(own, *key))
+
+    def changes(self, player: int) -> Iterator[tuple[Change, Move]]:
+        """All that would gain anything."""
+        split, league, hand = self.split, self.league_worths, self.split.sides[1 - player].hand
+        open_hand = split.request.sides[player].hand is None and not split.sides[player].switches
+        own = split.sides[player].hand if open_hand else None
+        for move, group, pitches in self.moves(player):
+            worth, anyones = (PER * float(move.worth(each)) for each in (split.worths, league))
+            if worth <= 0:
+                continue
+            interval = self.drawn and Interval.of(PER * move.worth(self.drawn))
+            rows = [split.forecast.rows[place] for place in move.places]
+            commonest, counts = max(rows, key=lambda r: r.pitches_thrown), tuple(map(str, rows))
+            enough = (pitches or 0) >= ENOUGH_PITCHES
+            change = Change(
+                text=_words(move, group, counts, hand, own),
+                player=PLAYERS[player],
+                balls=commonest.balls,
+                strikes=commonest.strikes,
+                opponent_hand=None if hand is None else HANDS[hand],
+                pitch=move.kind,
+                where=move.where,
+                usual=move.usual,
+                planned=move.planned,
+                worth_per_100=worth,
+                interval=interval or None,
+                supported=enough and interval.low > max(anyones, 0) if interval else None,
+                counts=counts,
+                own_hand=None if own is None else HANDS[own],
+                pitches=pitches,
+                league_worth_per_100=anyones,
+            )
+            yield change, move
+
+
+def _rank(change: Change) -> tuple[bool, float]:
+    """What is not supported counts only as far as it would help an average player too."""
+    if change.supported is False:
+        return False, min(change.worth_per_100, change.league_worth_per_100 or 0)
+    return True, change.worth_per_100
+
+
+def best_changes(changes: Sequence[Change]) -> list[Change]:
+    """No two of them are for the same count and hand. The one worth most comes first."""
+    best: list[Change] = []
+    taken: set[tuple[str, str | None]] = set()
+    least = _LEAST_OF_THE_BEST * max((_rank(change)[1] for change in changes), default=0)
+    for change in sorted(changes, key=_rank, reverse=True):
+        occasions = {(count, change.opponent_hand) for count in change.counts}
+        if len(best) < MOST_CHANGES and _rank(change)[1] > max(least, 0) and not occasions & taken:
+            best.append(change)
+            taken |= occasions
+    return sorted(best, key=lambda change: -change.worth_per_100)

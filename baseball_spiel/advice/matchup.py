@@ -163,9 +163,9 @@ def matchup(
     """Solves `game` for two players, each given by MLB id, by name, as L or R, or left out.
 
     `pitches`, `start`, `end` and `spring` are as for `fit`. The game's kernel is the prior, and the
-    matchup's is saved at `out`, or else in the current folder. `samples` is the size of the
-    bootstrap. The result has `solution`, `kernel_path` and `to_dict()`. For a forecast or for
-    advice, use `plan`.
+    matchup's is saved at `out`, or else in the current folder. `samples` is the number of draws
+    behind each interval. The result has `solution`, `kernel_path` and `to_dict()`. For a
+    forecast or for advice, use `plan`.
     """
     game = checked_game(game, pitches, out, samples, seed)
     request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)

@@ -17,14 +17,15 @@ from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, files_of, load_baseball
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.model.variants import SEASONS, nearest_season
+from baseball_spiel.model.variants import DEFAULT_SEASON
 from baseball_spiel.pitches import roster
 from baseball_spiel.pitches.classify import read_pitches
 from baseball_spiel.pitches.columns import COUNT, NAMES
 from baseball_spiel.pitches.names import HAND_COLUMNS
 from baseball_spiel.pitches.read import Needs, Rows
 from baseball_spiel.pitches.sources import paths_in
-from baseball_spiel.players.leagues import Drawn, ZonesLeague, league_of
+from baseball_spiel.players.leagues import ZonesLeague, league_of
+from baseball_spiel.players.player import Draw
 from baseball_spiel.players.sides import Given, Sides, find_sides
 from baseball_spiel.solvers.count_state import require_subgames
 
@@ -52,22 +53,24 @@ class Request:
         )
 
     def splits(self) -> list[tuple[Sides, float]]:
-        """Commonest first. The game's hands settle those of a side that is left out."""
+        """Commonest first. Hands chosen in the game settle those of a side that is left out."""
         sides, parameters = list(self.sides), self.game.get_parameters()
-        left_out = [side.hand is None and side.rows is None for side in sides]
         for role, key in enumerate(("pitcher_hand", "batter_side")):
-            chosen = all(left_out) or key in self.game.given
-            if left_out[role] and chosen and key in self.league.parameters(sides):
+            left_out = sides[role].hand is None and sides[role].rows is None
+            if left_out and key in self.game.given and key in self.league.parameters(sides):
                 sides[role] = sides[role]._replace(hand=HANDS.index(parameters[key]))
         return self.league.splits(sides)
 
-    def draws(self, samples: int, seed: int) -> Iterator[Drawn]:
-        """One draw of every player at a time; none if nobody is named."""
-        players = (p for sides, _ in self.splits() for p in self.league.players(sides).values())
-        distinct, random = dict.fromkeys(players), np.random.default_rng(seed)
-        with progress.track("Bootstrapping", samples) as advance:
-            for _ in range(samples if distinct else 0):
-                yield {player: player.traits(random) for player in distinct}
+    @property
+    def names_a_player(self) -> bool:
+        return any(side.pitches for side in self.sides)
+
+    def draws(self, samples: int, seed: int) -> Iterator[Draw]:
+        """None if nobody is named."""
+        random = np.random.default_rng(seed)
+        with progress.track("Drawing the players", samples) as advance:
+            for _ in range(samples if self.names_a_player else 0):
+                yield Draw(random)
                 advance(1)
 
 
@@ -88,16 +91,18 @@ def checked_game(
     if game.model.rules.balls > REAL_BALLS or game.model.rules.strikes > REAL_STRIKES:
         raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
     require_subgames(game.model, "A matchup or a plan")
+    if game.get_parameters()["kernel"] == catalog.MLB_KERNEL and "kernel" not in game.given:
+        return game.changed(kernel=catalog.FORECAST_KERNEL)
     return game
 
 
 def _fitted_season(game: BaseballGame) -> int | None:
     """That of the pitches which the game's kernel was fitted to, if it is known."""
     if game.get_parameters()["kernel"] in catalog.bundled("kernel"):
-        return SEASONS[0]
+        return DEFAULT_SEASON
     provenance = game.files["kernel"].parsed.provenance
     year = str(provenance.get("season") or provenance.get("end") or provenance.get("start"))[:4]
-    return nearest_season(int(year)) if year.isdecimal() else None
+    return int(year) if year.isdecimal() else None
 
 
 def _needs(needs: Needs, given: tuple[Given, Given]) -> Needs:
@@ -110,10 +115,11 @@ def _needs(needs: Needs, given: tuple[Given, Given]) -> Needs:
 def read_request(
     game: BaseballGame, pitches: Any, pitcher: Given, batter: Given, **filters: Any
 ) -> Request:
-    league, rows = league_of(game.files["kernel"].parsed, _fitted_season(game)), pitches
+    season, rows = game.get_parameters()["season"], pitches
+    league = league_of(game.files["kernel"].parsed, _fitted_season(game), season)
     if not (pitches is None or isinstance(pitches, Rows)):
         rows = read_pitches(pitches, _needs(league.needs, (pitcher, batter)), **filters)
-    chosen = game.get_parameters()["season"] if "season" in game.given else None
+    chosen = season if "season" in game.given else None
     league.rows, league.season = rows, league.season_for(chosen, rows)
     if rows is not None:
         assign_seasons(rows, league.season)

@@ -14,6 +14,7 @@ from baseball_spiel.solvers.solution import Solution
 
 STYLES = ("forecast", "plan", "nash")
 LEVEL = 0.9
+DEFAULT_CHANGE = 0.15  # and the one that `Paid` is measured at
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,9 @@ class Interval:
 
     @classmethod
     def of(cls, samples: Any) -> "Interval":
-        return cls(*np.quantile(samples, [(1 - LEVEL) / 2, (1 + LEVEL) / 2]).tolist())
+        """Weibull's quantiles hold a further sample as often as LEVEL says, even among few."""
+        ends = (1 - LEVEL) / 2, (1 + LEVEL) / 2
+        return cls(*np.quantile(samples, ends, method="weibull").tolist())
 
 
 @dataclass(frozen=True)
@@ -47,11 +50,11 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Change:
-    """`usual` and `planned` are shares of the count's pitches, or swing rates."""
+    """`usual` and `planned` are shares of the pitches at its `counts`, or swing rates."""
 
     text: str
     player: str
-    balls: int
+    balls: int  # with `strikes`, the commonest of its counts
     strikes: int
     opponent_hand: str | None
     pitch: str  # the type, or for a batter the family that it looks like; empty for any
@@ -60,7 +63,12 @@ class Change:
     planned: float
     worth_per_100: float  # plate appearances against that hand
     interval: Interval | None
-    supported: bool | None  # whether the interval is above 0; None without a bootstrap
+    # Whether enough pitches put the interval above 0 and the league's worth; None without one.
+    supported: bool | None
+    counts: tuple[str, ...] = ()
+    own_hand: str | None = None  # where the player stands for those of either hand
+    pitches: int | None = None  # such ones, that he threw or saw there; if unnamed, his opponent
+    league_worth_per_100: float | None = None  # of the same shift of average players' habits
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from baseball_spiel.advice.changes import Worths, worths_of
+from baseball_spiel.advice.moves import Worths, worths_of
 from baseball_spiel.advice.request import Request
 from baseball_spiel.errors import InputError
 from baseball_spiel.estimate.fit import CREDIT
@@ -13,7 +13,7 @@ from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.parameters import adjusted, escaped, pitches_parameter
 from baseball_spiel.model.rules import make_rules
-from baseball_spiel.players.leagues import Drawn
+from baseball_spiel.players.player import Draw
 from baseball_spiel.players.sides import Sides
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.solution import Solution
@@ -29,7 +29,7 @@ class Split:
         self.request, self.league, self.sides, self.share = request, request.league, sides, share
         setting = self.league.parameters(sides)
         provenance = request.evidence.to_dict() | {"setting": setting, "credit": CREDIT}
-        self.kernel = replace(self.league.kernel_of(sides), provenance=provenance)
+        self.kernel = replace(self.league.kernel_of(sides, Draw()), provenance=provenance)
         allowed = [p for p in request.game.model.kernel.pitches if p in self.kernel.pitches]
         if not allowed:
             raise InputError(
@@ -40,7 +40,10 @@ class Split:
         self.game: BaseballGame = request.game.changed(
             kernel=held.digest, pitches=pitches, **setting
         )
-        self.model, self.play = self.game.model, self.league.habits_of(sides, tuple(allowed))
+        self.model, self.play = (
+            self.game.model,
+            self.league.habits_of(sides, tuple(allowed), Draw()),
+        )
         self.habits = count_state.habits_of(self.model, self.play)
         rules = self.model.rules
         quick = make_rules(rules.balls, rules.strikes, min(rules.max_fouls, _QUICK_FOULS))
@@ -60,18 +63,19 @@ class Split:
     def worths(self) -> Worths:
         return worths_of(self.model, self.habits)
 
-    def _quick_worths(self, drawn: Drawn) -> Worths:
-        kernel = self.league.kernel_of(self.sides, drawn, _QUICK_STEP)
-        kernel = adjusted(kernel, self.game.get_parameters())
-        return worths_of(replace(self.quick, kernel=kernel), self.quick_habits)
+    def _quick_worths(self, draw: Draw) -> Worths:
+        kernel = self.league.kernel_of(self.sides, draw, _QUICK_STEP)
+        model = replace(self.quick, kernel=adjusted(kernel, self.game.get_parameters()))
+        play = self.league.habits_of(self.sides, model.kernel.pitches, draw)
+        return worths_of(model, count_state.habits_of(model, play))
 
     @cached_property
     def _quick_estimate(self) -> Worths:
-        return self._quick_worths(None)
+        return self._quick_worths(Draw())
 
-    def worths_if(self, drawn: Drawn) -> Worths:
+    def worths_if(self, draw: Draw) -> Worths:
         """The exact figures, moved by as much as the draw moves those of the quick game."""
-        parts = zip(self.worths, self._quick_worths(drawn), self._quick_estimate, strict=True)
+        parts = zip(self.worths, self._quick_worths(draw), self._quick_estimate, strict=True)
         return Worths(*(exact + moved - estimate for exact, moved, estimate in parts))
 
 

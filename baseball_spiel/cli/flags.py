@@ -84,7 +84,7 @@ def add_players(parser: ArgumentParser) -> None:
     add_rows(parser, "*")
     for role in ("pitcher", "batter"):
         parser.add_argument(f"--{role}", help="an MLB id, a name, or L or R")
-    parser.add_argument("--samples", type=int, help="bootstrap samples (default 100; 0 for none)")
+    parser.add_argument("--samples", type=int, help="draws for intervals (default 100; 0 for none)")
     parser.add_argument("--seed", type=int)
 
 

@@ -1,22 +1,24 @@
 """Partial pooling: how a group's outcomes differ from a kernel's, on the log-odds scale.
 
 A group is a player, a pair of hands or a previous pitch. Its effect on each outcome has a part
-shared by all pitch families and a part for each, both Gaussian around no effect. Swings and
-takes are fitted apart.
+shared by all pitch families and a part for each. A player's may also vary with the location and
+the strikes. Swings and takes are fitted apart.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.estimate.pooling import pool, summing
+from baseball_spiel.estimate.pooling import Pooled, pool
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.repertoire import BY_TYPE
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.model.surface import features, tilted
+from baseball_spiel.model.surface import SITUATIONS, features, tilted
 from baseball_spiel.model.variants import Variants
 from baseball_spiel.pitches.read import Rows
 
@@ -42,16 +44,26 @@ class Baseline(NamedTuple):
 
 
 class Effects(NamedTuple):
-    log_odds: Array  # [group, family, action, outcome]
-    variances: Array  # [shared or by family, action, outcome]
+    by_action: list[Pooled]
+    families: int
+
+    def log_odds(self, random: np.random.Generator | None = None) -> tuple[Array, Array]:
+        """By family and by situation, each [group, family or situation, action, outcome]."""
+        terms = _by_action([pooled.drawn(random) for pooled in self.by_action])
+        return terms[:, :1] + terms[:, 1 : 1 + self.families], terms[:, 1 + self.families :]
+
+    @property
+    def variances(self) -> Array:
+        """[shared, by family, then each situation, action, outcome]."""
+        return _by_action([pooled.variances[None] for pooled in self.by_action])[0]
 
 
-class Draw(NamedTuple):
-    """One bootstrap sample. The prior's centre is redrawn too: with it fixed, a player with few
-    pitches would be shrunk to the same point every time, and look precisely known."""
-
-    weights: Array  # [row]
-    random: np.random.Generator
+def _by_action(parts: list[Array]) -> Array:
+    """From each action's [group, (term, possible outcome)] to [group, term, action, outcome]."""
+    split = [p.reshape(len(p), -1, own.sum()) for p, own in zip(parts, POSSIBLE, strict=True)]
+    joined = np.zeros((*split[0].shape[:2], *POSSIBLE.shape))
+    joined[..., POSSIBLE] = np.concatenate(split, axis=-1)
+    return joined
 
 
 def _by_setting(variants: Variants, rows: Rows) -> Baseline:
@@ -90,40 +102,51 @@ def family_in(kernel: Kernel, rows: Rows) -> Array:
     return rows[surface.repertoire.name] if surface else rows["pitch"] // len(zone.LOCATIONS)
 
 
+def situations_of(rows: Rows) -> Array:
+    """[row, situation]."""
+    design = features(BY_TYPE.features)[..., list(SITUATIONS.values())]
+    return design[rows["balls"], rows["strikes"], rows["cell"]]
+
+
+def _scattered(places: Array, values: Array, size: int) -> sparse.csr_array:
+    """[row, size], from each row's few places and their values."""
+    starts = np.arange(len(places) + 1) * math.prod(places.shape[1:])
+    return sparse.csr_array((values.ravel(), places.ravel(), starts), (len(places), size))
+
+
 def fit_action(
     chances: Array,
     counts: Array,
     cell: Array,
     shape: tuple[int, int],
     variances: Array | None,
-    draw: Draw | None,
-) -> tuple[Array, Array]:
+    situations: Array,
+) -> Pooled:
     """From [row, outcome] arrays, each row belonging to a (group, family) cell."""
-    (groups, families), outcomes = shape, counts.shape[1]
-    summed = summing(cell, groups * families)
-    totals, observed = counts.sum(axis=1, keepdims=True), summed @ counts
-    # A group's parameters are the shared part, then each family's; `loading` adds them up.
-    loading = np.hstack([np.ones((families, 1)), np.eye(families)])
-    part = np.arange(2 * outcomes).reshape(2, -1)[[0, *[1] * families]].ravel()
-    given = None if variances is None else variances.ravel()
-    centre = 0.0 if not draw or given is None else draw.random.normal(0, np.sqrt(given[part]))
-
-    def log_odds(coefficients: Array) -> Array:
-        return loading @ (centre + coefficients).reshape(groups, -1, outcomes)
+    (groups, families), outcomes, (group, family) = shape, counts.shape[1], divmod(cell, shape[1])
+    # A group's terms are the shared one, each family's and each situation's.
+    kinds = np.array([0, *[1] * families, *range(2, 2 + situations.shape[1])])
+    terms, part = len(kinds), (kinds[:, None] * outcomes + np.arange(outcomes)).ravel()
+    used = np.tile(np.flatnonzero(np.diff(kinds, prepend=-1)), (len(cell), 1))
+    used[:, 1] += family
+    values = np.column_stack([np.ones((len(cell), 2)), situations])
+    places = group[:, None] * terms + used
+    design = _scattered(places, values, groups * terms)
+    products = values[:, :, None] * values[:, None]
+    pairs = _scattered(places[:, :, None] * terms + used[:, None], products, groups * terms**2).T
+    totals, (one, other) = counts.sum(axis=1, keepdims=True), np.triu_indices(outcomes)
 
     def slopes(coefficients: Array) -> tuple[Array, Array]:
-        shares = tilted(chances, log_odds(coefficients).reshape(-1, outcomes)[cell])
+        shares = tilted(chances, design @ coefficients.reshape(-1, outcomes))
         expected = totals * shares
-        information = -np.stack([summed @ (expected * shares[:, [o]]) for o in range(outcomes)], 1)
-        information += (summed @ expected)[:, :, None] * np.eye(outcomes)
-        information = information.reshape(*shape, outcomes, outcomes)
-        # g: group, f: family, i and j: parts of the effect, a and b: outcomes
-        hessian = np.einsum("fi,gfab,fj->giajb", loading, information, loading, optimize=True)
-        gradient = loading.T @ (observed - summed @ expected).reshape(*shape, outcomes)
-        return gradient.reshape(groups, -1), hessian.reshape(groups, len(part), -1)
+        blocks = np.empty((groups * terms**2, outcomes, outcomes))
+        summed = pairs @ (expected[:, one] * ((one == other) - shares[:, other]))
+        blocks[:, one, other] = blocks[:, other, one] = summed
+        information = blocks.reshape(groups, terms, terms, outcomes, outcomes).swapaxes(2, 3)
+        gradient = design.T @ (counts - expected)
+        return gradient.reshape(groups, -1), information.reshape(groups, len(part), -1)
 
-    pooled = pool(slopes, groups, part, given)
-    return log_odds(pooled.coefficients), pooled.variances.reshape(2, -1)
+    return pool(slopes, groups, part, None if variances is None else variances.ravel())
 
 
 def fit_effects(
@@ -133,28 +156,23 @@ def fit_effects(
     family: Array,
     shape: tuple[int, int],
     variances: Array | None = None,
-    draw: Draw | None = None,
+    situations: Array | None = None,
 ) -> Effects:
     """`shape` is (groups, families). A negative group leaves the row out.
 
-    Without `variances`, they are estimated too.
+    Without `variances`, they are estimated too. Rows with one state have the same `situations`.
     """
-    fitted = Effects(np.zeros((*shape, *POSSIBLE.shape)), np.zeros((2, *POSSIBLE.shape)))
+    situations = np.empty((len(rows), 0)) if situations is None else situations
+    fitted = []
     for action, possible in enumerate(POSSIBLE):
-        chosen = (rows["action"] == action) & (group >= 0)
+        chosen = np.flatnonzero((rows["action"] == action) & (group >= 0))
         cells = group[chosen].astype(np.int64) * shape[1] + family[chosen]
-        keys, row = np.unique(
-            cells * len(baseline.table) + baseline.state[chosen], return_inverse=True
-        )
+        keys = cells * len(baseline.table) + baseline.state[chosen]
+        keys, first, row = np.unique(keys, return_index=True, return_inverse=True)
         cell, state = np.divmod(keys, len(baseline.table))
-        counts = np.bincount(
-            row * len(OUTCOMES) + rows["outcome"][chosen],
-            draw.weights[chosen] if draw else None,
-            len(keys) * len(OUTCOMES),
-        ).reshape(-1, len(OUTCOMES))
+        counts = np.zeros((len(keys), len(OUTCOMES)))
+        np.add.at(counts, (row, rows["outcome"][chosen]), 1)
         given = None if variances is None else variances[:, action][:, possible]
-        chances = baseline.table[state, action][:, possible]
-        log_odds, spread = fit_action(chances, counts[:, possible], cell, shape, given, draw)
-        fitted.log_odds[:, :, action, possible] = log_odds
-        fitted.variances[:, action, possible] = spread
-    return fitted
+        seen = baseline.table[state, action][:, possible], counts[:, possible]
+        fitted.append(fit_action(*seen, cell, shape, given, situations[chosen[first]]))
+    return Effects(fitted, shape[1])

@@ -23,7 +23,7 @@ from baseball_spiel.model.league import League
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
 from baseball_spiel.model.surface import tilted
-from baseball_spiel.model.variants import SEASONS, Setting
+from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
 from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, read_pitches, tally
 from baseball_spiel.pitches.columns import COUNT, KEY, NAMES, PLAYER_IDS
 from baseball_spiel.pitches.read import Date, Rows
@@ -99,7 +99,7 @@ def _with_sequencing(kernel: Kernel, by_count: Kernel, rows: Rows) -> Kernel:
         shape = (len(names), len(names))
         after = fit_effects(
             rows, baseline_of(by_count, rows), previous, rows[column], shape
-        ).log_odds
+        ).log_odds()[0]
     effects = np.concatenate([np.zeros_like(after[:1]), after])
     if kernel.surface:
         return Kernel.from_surface(replace(kernel.surface, effects=effects))
@@ -109,19 +109,15 @@ def _with_sequencing(kernel: Kernel, by_count: Kernel, rows: Rows) -> Kernel:
 
 def _fit_mlb(rows: Rows, pooling: bool) -> Kernel:
     if (season := commonest_season(rows)) is None:
-        notify(f"The pitches have no game_date, so they are taken to be from {SEASONS[0]}.")
-    season = season or SEASONS[0]
+        notify(f"The pitches have no game_date, so they are taken to be from {DEFAULT_SEASON}.")
+    season = season or DEFAULT_SEASON
     assign_seasons(rows, season)
     years, seen = np.unique(rows["season"], return_counts=True)
     few = years[(seen < mlb.ENOUGH_OF_A_SEASON) & (years != season)]
     rows.drop({"too_few_of_its_season": np.isin(rows["season"], few)})
     variants, main = mlb.fit_variants(rows, season), rows.where(rows["season"] == season)
     kernel = Kernel.from_variants(variants, Setting(), tallies=_tallies(main))
-    if not pooling:
-        return kernel
-    prior = priors.fit_pooling(kernel, main)
-    variants = replace(variants, prior=priors.fit_habit_variances(variants, main))
-    return replace(kernel, pooling=prior, variants=variants)
+    return priors.with_priors(kernel, variants, main) if pooling else kernel
 
 
 def fit_kernel(
@@ -198,6 +194,7 @@ def fit(
         "specification": specification if model == "zones" else None,
         "sequencing": sequencing,
         "season": commonest_season(rows),
+        **({"seasons": np.unique(rows["season"]).tolist()} if model == "mlb" else {}),
         "start": start and str(start),
         "end": end and str(end),
         "credit": CREDIT,

@@ -2,39 +2,78 @@
 
 Three habits are fitted apart: which type is thrown, where it is aimed, and when the batter swings.
 Aims and cues are not recorded, so their likelihood sums over all that could have given the row.
-A pitcher's control is fitted with his aims, since only the two together say where his pitches go.
-Each leaning is a sum of Gaussian parts, some shared by all settings and some for a side or a count.
+A pitcher's control is fitted with his aims, since only the two together say where his pitches go,
+and likewise the batter's eye with his swings. Each leaning is a sum of Gaussian parts, some shared
+by all settings and some for a side or a count.
 """
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse, special
 
 from baseball_spiel.arrays import Array, normalized, ratio
-from baseball_spiel.estimate.pooling import pool, summing
+from baseball_spiel.estimate.pooling import Pooled, pool
 from baseball_spiel.estimate.settings import settings_of
+from baseball_spiel.model import zone
 from baseball_spiel.model.leanings import AIM_TRAITS, CUE_TRAITS, SHAPES, Leanings, leaned_rates
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
-from baseball_spiel.model.surface import miss_density, squared_miss
+from baseball_spiel.model.surface import (
+    BAND_EDGES,
+    Surface,
+    confusion,
+    miss_density,
+)
 from baseball_spiel.model.variants import Setting, Variants
 from baseball_spiel.pitches.read import Rows
 
+# How many logarithms of errors are fitted after each habit's traits. They are `Style`'s.
+ERRORS = {"usage": 0, "aims": 2, "swings": 2}
+_NUDGE = 1e-4
+Scores = Callable[[Array], Array]  # [row, trait] leanings -> the log likelihood's slope in them
+
+
+class Style(NamedTuple):
+    """One group's habits. The errors are multiples of the league's."""
+
+    leanings: Leanings
+    miss: Array  # [sideways or in height]. A batter has one too: a small zone is harder to hit
+    location_noise: float
+    illusions: float  # how far a misread pitch fools the batter, which is most of a good eye
+
+    def applied_to(self, surface: Surface) -> Surface:
+        assert surface.illusions is not None
+        return replace(
+            surface,
+            control=surface.control * self.miss,
+            location_noise=surface.location_noise * self.location_noise,
+            illusions=surface.illusions * self.illusions,
+        )
+
 
 class Habits(NamedTuple):
-    """By group. `wildness` is the logarithm of his misses over the league's."""
+    by_name: dict[str, Pooled]
+    calibration: Leanings = Leanings.none()
 
-    leanings: list[Leanings]
-    wildness: Array
-    wildness_error: Array
-    variances: dict[str, Array]  # [part]
+    def style(self, random: np.random.Generator | None = None) -> Style:
+        """The first group's estimate, or with `random` a draw."""
+        usage, aims, swings = (
+            (_design(name)[0] @ pooled.drawn(random)[0]).reshape(*SHAPES[name][:-1], -1)
+            for name, pooled in self.by_name.items()
+        )
+        miss, eye = np.exp(aims.flat[-2:]), np.exp(swings.flat[-2:]).tolist()
+        leanings = Leanings(usage, aims[..., :-2], swings[..., :-2])
+        return Style(leanings.plus(self.calibration), miss, *eye)
 
 
 class _Habit(NamedTuple):
     setting: Array  # [row]: an index into the leaning's leading axes
-    scores: Callable[[Array], Array]  # [row, trait] leanings -> the log likelihood's slope in them
+    scores: Scores
 
 
 @cache
@@ -54,24 +93,82 @@ def _design(name: str) -> tuple[Array, Array]:
     else:
         parts = [(trait,), (trait, opposite), (trait, count)]
     if name == "swings":  # by count only in how ready he is; by strikes in all
-        parts[2:] = [(trait, strikes), (np.where(trait == 0, count, -1),)]
-    blocks = []
+        parts[2:] = [(trait, strikes), (np.where(trait == 0, 0, -1), count)]
+    blocks, part = [], np.empty(0, int)
     for keys in parts:
         stacked = np.stack(keys, axis=-1).reshape(-1, len(keys))
         levels, index = np.unique(stacked, axis=0, return_inverse=True)
         blocks.append(np.eye(len(levels))[index.ravel()][:, levels[:, 0] >= 0])
-    part = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
+        # Pitch types share a variance. Other traits are on scales of their own.
+        own = np.zeros(blocks[-1].shape[1], int)
+        if name != "usage":
+            own = levels[levels[:, 0] >= 0, 0]
+        part = np.append(part, part.max(initial=-1) + 1 + own)
     design = np.hstack(blocks).reshape(-1, SHAPES[name][-1], len(part))
-    if name == "aims":  # a last trait, coefficient and part: the wildness
-        design, part = np.pad(design, ((0, 0), (0, 1), (0, 1))), np.append(part, len(blocks))
+    for _ in range(ERRORS[name]):  # each is one more trait, coefficient and part
+        design, part = np.pad(design, ((0, 0), (0, 1), (0, 1))), np.append(part, part.max() + 1)
         design[:, -1, -1] = 1
     return design, part
 
 
-def _habits(variants: Variants, rows: Rows, arsenals: Array | None) -> dict[str, _Habit]:
-    """`arsenals[row, type]` is given for pitchers, who alone have a control of their own."""
-    own_control = arsenals is not None
-    arsenals = np.ones((len(rows), len(TYPES))) if arsenals is None else arsenals
+def _swing_scores(variants: Variants, rows: Rows, rates: Array) -> Scores:
+    """`rates` is the league's [row, cue]."""
+    opposite, kind = (rows["p_throws"] != rows["stand"]).astype(int), rows["type"]
+    surfaces = [variants.surface(Setting(0, side)) for side in range(2)]
+    usual_noise = np.array([each.location_noise for each in surfaces])[opposite, None, None]
+    # Each is [row, family seen].
+    looks = np.array([confusion(each.family_accuracy) for each in surfaces])
+    looks = looks[opposite, BY_TYPE.family[kind]]
+    away, up = np.moveaxis(np.array([each.illusions for each in surfaces])[opposite, kind], -1, 0)
+    x, z = (axis[rows["cell"], None] for axis in (zone.CELL_X, zone.CELL_Z))
+    swung = rows["action"] == SWING
+
+    def scores(leaning: Array) -> Array:
+        noise, fooled = usual_noise * np.exp(leaning[:, -2, None, None]), np.exp(leaning[:, -1:])
+        distance, nudged = (
+            zone.distance_outside(x + scale * away, z + scale * up)[..., None]
+            for scale in (fooled, fooled * (1 + _NUDGE))
+        )
+        margins = (BAND_EDGES - distance) / noise
+        cues = looks[..., None] * np.diff(special.ndtr(margins), prepend=0, append=1)
+        cues, rate = cues.reshape(rates.shape), leaned_rates(rates, leaning[:, :-2] @ CUE_TRAITS.T)
+        # The slope of a swing's chance in the margin to each band's edge.
+        by_margin = -np.diff(rate.reshape(*looks.shape, -1)) * looks[..., None]
+        by_margin *= np.exp(-(margins**2) / 2) / math.sqrt(2 * math.pi)
+        moves = -margins, (distance - nudged) / (_NUDGE * noise)
+        by_eye = ((by_margin * move).sum(axis=(1, 2)) for move in moves)
+        swings = (cues * rate).sum(axis=1)
+        by_swings = ratio(np.where(swung, 1.0, -1.0), np.where(swung, swings, 1 - swings))
+        slopes = np.column_stack([(cues * rate * (1 - rate)) @ CUE_TRAITS, *by_eye])
+        return slopes * by_swings[:, None]
+
+    return scores
+
+
+def _aim_scores(rows: Rows, aims: Array, control: Array, shared: Surface) -> Scores:
+    """The league's `aims` is [row, aim], and its `control` [row, axis]."""
+    opposite = rows["p_throws"] != rows["stand"]
+    tilt = (np.array(shared.tilt)[rows["type"]] * np.where(opposite, -1, 1))[:, None]
+    spots = np.array([rows["x"], rows["z"]])[..., None]
+    missed = (spots - BY_TYPE.targets.T[:, None]) / control.T[..., None]  # [axis, row, aim]
+
+    def scores(leaning: Array) -> Array:
+        weights = normalized(aims * np.exp(leaning[:, :-2] @ AIM_TRAITS.T))
+        sideways, vertical = missed * np.exp(-leaning[:, -2:].T[..., None])
+        both = tilt * sideways * vertical
+        by_axis = [(axis**2 - both) / (1 - tilt**2) for axis in (sideways, vertical)]
+        squares = by_axis[0] + by_axis[1]  # `squared_miss`
+        likely = normalized(weights * (miss_density(squares, shared.tail) + 1e-12))
+        # For the slope of a miss's log density in the logarithm of each spread.
+        surprise = likely * (1 + 2 * shared.tail) / (1 + (squares - 2) * shared.tail)
+        by_spread = (np.einsum("ri,ri->r", surprise, own) - 1 for own in by_axis)  # r: row, i: aim
+        return np.column_stack([(likely - weights) @ AIM_TRAITS, *by_spread])
+
+    return scores
+
+
+def _habits(variants: Variants, rows: Rows, arsenals: Array) -> dict[str, _Habit]:
+    """`arsenals` broadcasts to [row, type]."""
     settings, index = settings_of(rows)
     plays = [variants.league(setting).play for setting in settings]
     where, kind = (index, rows["balls"], rows["strikes"]), rows["type"]
@@ -79,57 +176,30 @@ def _habits(variants: Variants, rows: Rows, arsenals: Array | None) -> dict[str,
     mixes = mixes.reshape(len(plays), REAL_BALLS, REAL_STRIKES, len(TYPES), -1)
     opposite = (rows["p_throws"] != rows["stand"]).astype(int)
     setting = (opposite * REAL_BALLS + rows["balls"]) * REAL_STRIKES + rows["strikes"]
-    thrown = np.eye(len(TYPES))[kind]
-    usage = mixes.sum(axis=-1)[where] * arsenals
+    thrown, usage = np.eye(len(TYPES))[kind], mixes.sum(axis=-1)[where] * arsenals
     counted = (thrown * arsenals).sum(axis=1, keepdims=True)
 
     def usage_scores(leaning: Array) -> Array:
         return counted * (thrown - normalized(usage * np.exp(leaning)))
 
-    shared, aims = variants.shared, mixes[*where, kind]
-    spots, spreads = (rows["x"], rows["z"]), shared.control[kind].T
-    missed = (
-        (s[:, None] - aim) / sd[:, None]
-        for s, aim, sd in zip(spots, BY_TYPE.targets.T, spreads, strict=True)
-    )
-    tilt = np.array(shared.tilt)[kind] * (1 - 2 * opposite)
-    squares = squared_miss(next(missed), next(missed), tilt[:, None])
-
-    def aim_scores(leaning: Array) -> Array:
-        weights = normalized(aims * np.exp(leaning[:, :-1] @ AIM_TRAITS.T))
-        scaled = squares * np.exp(-2 * leaning[:, -1:])
-        likely = normalized(weights * (miss_density(scaled, shared.tail) + 1e-12))
-        # The slope of a miss's log density in the logarithm of the spread.
-        surprise = (1 + 2 * shared.tail) * scaled / (1 + (scaled - 2) * shared.tail) - 2
-        by_wildness = own_control * (likely * surprise).sum(axis=1)
-        return np.column_stack([(likely - weights) @ AIM_TRAITS, by_wildness])
-
-    by_platoon = np.array([variants.surface(Setting(0, side)).cues() for side in range(2)])
-    cues = by_platoon[opposite, kind, rows["cell"]]
-    rates, swung = np.array([play.swing_by_cue for play in plays])[where], rows["action"] == SWING
-
-    def swing_scores(leaning: Array) -> Array:
-        rate = leaned_rates(rates, leaning @ CUE_TRAITS.T)
-        swings, slope = (cues * rate).sum(axis=1), (cues * rate * (1 - rate)) @ CUE_TRAITS
-        return (
-            slope * ratio(np.where(swung, 1.0, -1.0), np.where(swung, swings, 1 - swings))[:, None]
-        )
-
+    control = np.array([variants.surface(each).control for each in settings])[index, kind]
+    aim_scores = _aim_scores(rows, mixes[*where, kind], control, variants.shared)
+    # The likelihood would lean everyone back from calibrated swings, which would undo them.
+    uncalibrated = (variants.league(setting, calibrated=False).play for setting in settings)
+    rates = np.array([play.swing_by_cue for play in uncalibrated])[where]
     return {
         "usage": _Habit(setting, usage_scores),
         "aims": _Habit(setting * len(TYPES) + kind, aim_scores),
-        "swings": _Habit(setting, swing_scores),
+        "swings": _Habit(setting, _swing_scores(variants, rows, rates)),
     }
 
 
-def _fit(
-    name: str, habit: _Habit, group: Array, variances: Array | None
-) -> tuple[Array, Array, Array]:
-    """The leanings, the parts' variances and each group's last coefficient's error."""
+def _fit(name: str, habit: _Habit, group: Array, variances: Array | None) -> Pooled:
     design, part = _design(name)
     (settings, traits, size), groups = design.shape, int(group.max()) + 1
     cell, flat = group * settings + habit.setting, design.reshape(-1, size)
-    summed = summing(cell, groups * settings)
+    ones = np.ones(len(cell)), (cell, np.arange(len(cell)))
+    summed = sparse.csr_array(ones, (groups * settings, len(cell)))
 
     def slopes(coefficients: Array) -> tuple[Array, Array]:
         """The scores' outer products stand in for the information."""
@@ -139,9 +209,7 @@ def _fit(
         gradient = (summed @ scores).reshape(groups, -1) @ flat
         return gradient, flat.T @ loaded.reshape(groups, -1, size)
 
-    pooled = pool(slopes, groups, part, variances)
-    leanings = (pooled.coefficients @ flat.T).reshape(groups, *SHAPES[name][:-1], traits)
-    return leanings, pooled.variances, np.sqrt(pooled.covariance[:, -1, -1])
+    return pool(slopes, groups, part, variances)
 
 
 def fit_habits(
@@ -152,11 +220,6 @@ def fit_habits(
     arsenals: Array | None = None,
 ) -> Habits:
     """The variances are estimated unless given. Pitchers come with `arsenals[group, type]`."""
-    habits = _habits(variants, rows, None if arsenals is None else arsenals[group])
-    usage, aims, swings = fitted = [
-        _fit(name, habit, group, variances[name] if variances else None)
-        for name, habit in habits.items()
-    ]
-    leanings = [Leanings(*own) for own in zip(usage[0], aims[0][..., :-1], swings[0], strict=True)]
-    spreads = {name: own[1] for name, own in zip(habits, fitted, strict=True)}
-    return Habits(leanings, aims[0][:, 0, 0, 0, 0, -1], aims[2], spreads)
+    habits = _habits(variants, rows, np.ones(len(TYPES)) if arsenals is None else arsenals[group])
+    given = variances or {}
+    return Habits({name: _fit(name, own, group, given.get(name)) for name, own in habits.items()})

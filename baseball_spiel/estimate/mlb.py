@@ -13,6 +13,7 @@ from baseball_spiel import progress
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate import control, habits
+from baseball_spiel.estimate.calibration import fit_calibration
 from baseball_spiel.estimate.perception import fit_perception
 from baseball_spiel.estimate.play import league_rates, likeliest_noise, observed_play
 from baseball_spiel.estimate.settings import settings_of
@@ -21,11 +22,11 @@ from baseball_spiel.formats.catalog import load_variants
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import Play
-from baseball_spiel.model.leanings import PRIOR_PARTS, Leanings
+from baseball_spiel.model.leanings import PRIOR_PARTS, SHAPES, Leanings
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface, features
-from baseball_spiel.model.variants import SEASONS, Season, Setting, Variants
+from baseball_spiel.model.variants import Season, Setting, Variants
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.read import Rows
 
@@ -36,6 +37,7 @@ ENOUGH_OF_A_SEASON = 20_000
 _SEASONS_VARIANCE = 0.01  # of each part of a season's leanings
 _SMOOTHING_PITCHES = 2.0  # at each count, so that no habit is exactly 0
 _PITCHES_FOR_AIMS = 200
+_SHARE_NEARBY, _NEARBY_FEET = 0.15, 0.55  # of 0, 0.15 and 0.4, the likeliest for 2024's pitchers
 _COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))
 
 
@@ -132,6 +134,15 @@ def _steadied(play: Play, usual: Play | None = None) -> Play:
     return replace(play, pitch_mix=mix.reshape(play.pitch_mix.shape))
 
 
+def _loosened(play: Play) -> Play:
+    """The likeliest aims are few, and no pitcher could lean toward one that has no weight."""
+    gaps = ((BY_TYPE.targets[:, None] - BY_TYPE.targets) ** 2).sum(axis=-1)
+    nearby = normalized(np.exp(-gaps / (2 * _NEARBY_FEET**2)))
+    aims = play.pitch_mix.reshape(-1, len(nearby))
+    aims = (1 - _SHARE_NEARBY) * aims + _SHARE_NEARBY * aims @ nearby
+    return replace(play, pitch_mix=aims.reshape(play.pitch_mix.shape))
+
+
 def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) -> list[list[Play]]:
     """Each pair's habits, pooled toward those of it and its mirror image together."""
     counts = (REAL_BALLS, REAL_STRIKES)
@@ -147,15 +158,14 @@ def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) 
         kernel = Kernel(BY_TYPE.pitches, np.empty(0), CUES, surface=variants.surface(setting))
         mirrored = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
         if start:
-            usual = start.league(setting).play
+            usual = start.league(setting, calibrated=False).play
             both = _steadied(observed_play(kernel, mirrored, usual, _PITCHES_FOR_AIMS), usual)
         else:
             both = _steadied(observed_play(kernel, mirrored, even, _SMOOTHING_PITCHES))
         for hand in range(2):
             own = mirrored.where(mirrored["p_throws"] == hand)
-            plays[hand, hand ^ opposite] = _steadied(
-                observed_play(kernel, own, both, _PITCHES_FOR_AIMS), both
-            )
+            play = _steadied(observed_play(kernel, own, both, _PITCHES_FOR_AIMS), both)
+            plays[hand, hand ^ opposite] = play if start else _loosened(play)
     return [[plays[hand, side] for side in range(2)] for hand in range(2)]
 
 
@@ -165,26 +175,44 @@ def _moves(rows: Rows) -> Array:
     )
 
 
-def _season(variants: Variants, main: Rows, rows: Rows) -> Season:
-    """`variants` has no shift for any season yet."""
+def _with_season(variants: Variants, year: int, season: Season) -> Variants:
+    return replace(variants, seasons=dict(sorted((variants.seasons | {year: season}).items())))
+
+
+def _calibrated(variants: Variants, rows: Rows, year: int, usual: Array | None) -> Season:
+    return replace(variants.seasons[year], calibration=fit_calibration(variants, rows, year, usual))
+
+
+def _other_season(variants: Variants, main: Rows, rows: Rows, year: int) -> Season:
+    """`variants` has the main season alone."""
     everyone, shape = np.zeros(len(rows), int), (-1, len(zone.LOCATIONS), *POSSIBLE.shape)
     own, usual = (normalized(_moves(each).reshape(shape).sum(axis=0) + 5) for each in (rows, main))
-    variances = {name: np.full(parts, _SEASONS_VARIANCE) for name, parts in PRIOR_PARTS.items()}
-    return Season(
+    season = Season(
         _Stages(rows, variants).fit(everyone, 1)[0],
         np.log(own / usual) * POSSIBLE,
-        habits.fit_habits(variants, rows, everyone, variances).leanings[0],
+        Leanings.none(),
         league_rates(_moves(rows)),
+        height_scale=round(float(rows["stretch"].mean() / main["stretch"].mean()), 4),
     )
+    variances = {name: np.full(PRIOR_PARTS[name], _SEASONS_VARIANCE) for name in SHAPES}
+    variances["aims"][-2:] = variances["swings"][-2:] = 0  # it has the league's control and eye
+    fitted = habits.fit_habits(_with_season(variants, year, season), rows, everyone, variances)
+    season = replace(season, leanings=fitted.style().leanings)
+    calibration = variants.season(year).calibration
+    return _calibrated(_with_season(variants, year, season), rows, year, calibration)
 
 
-def _as_bundled(year: int, main: int, rates: dict[str, float]) -> Season:
-    own, base = (load_variants().seasons[each] for each in (year, main))
+def _as_bundled(own: Season, base: Season, main: Season) -> Season:
+    """The season that is to `main` as the bundled `own` is to `base`."""
+    rates = {name: rate + own.rates[name] - base.rates[name] for name, rate in main.rates.items()}
+    assert not (own.calibration is None or base.calibration is None or main.calibration is None)
     return Season(
         own.coefficients - base.coefficients,
         own.by_location - base.by_location,
         own.leanings.plus(base.leanings, -1),
-        {name: max(rate + own.rates[name] - base.rates[name], 0) for name, rate in rates.items()},
+        {name: max(rate, 0) for name, rate in rates.items()},
+        main.calibration + own.calibration - base.calibration,
+        own.height_scale / base.height_scale,
     )
 
 
@@ -212,23 +240,30 @@ def fit_variants(everything: Rows, season: int) -> Variants:
     by_platoon = fitted[2].reshape(2, len(TYPES), *_COEFFICIENTS)
     by_hands = fitted[3].reshape(2, 2, *_COEFFICIENTS)
     if start:
-        coefficients = coefficients + start.shared.coefficients + start.seasons[season].coefficients
+        coefficients = coefficients + start.shared.coefficients + start.season(season).coefficients
         by_platoon, by_hands = by_platoon + start.by_platoon, by_hands + start.by_hands
     with progress.track("Fitting perception, control and habits"):
         rates = league_rates(_moves(rows))
         unshifted = np.zeros((len(zone.LOCATIONS), *POSSIBLE.shape))
-        seasons = dict.fromkeys(
-            SEASONS, Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)
-        )
+        seasons = {season: Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)}
         shared, opposed = _shared(rows, start, coefficients.round(6))
         moves = {"family": len(FAMILIES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
         tallies = tally(rows, p_throws=2, stand=2, **BY_COUNT, **moves)
-        variants = Variants(shared, opposed, by_platoon, by_hands, [], seasons, tallies)
-        variants = replace(variants, plays=_plays(variants, rows, start, season))
-    shifted = {}
-    for year in set(SEASONS) - {season}:
-        own = everything.where(everything["season"] == year)
-        shifted[year] = (
-            _season(variants, rows, own) if len(own) else _as_bundled(year, season, rates)
+        variants = Variants(
+            shared, opposed, by_platoon, by_hands, [], seasons, tallies, own_zones=True
         )
-    return replace(variants, seasons=seasons | shifted)
+        variants = replace(variants, plays=_plays(variants, rows, start, season))
+        usual = start.season(season).calibration if start else None
+        variants = _with_season(variants, season, _calibrated(variants, rows, season, usual))
+    return replace(variants, seasons=_all_seasons(variants, everything, season))
+
+
+def _all_seasons(variants: Variants, rows: Rows, main: int) -> dict[int, Season]:
+    """Those of the rows, and the other bundled ones if the main one is among them."""
+    seasons, bundled = dict(variants.seasons), load_variants().seasons
+    of_year = {year: rows.where(rows["season"] == year) for year in set(rows["season"].tolist())}
+    for year in of_year.keys() - {main}:
+        seasons[year] = _other_season(variants, of_year[main], of_year[year], year)
+    for year in bundled.keys() - of_year.keys() if main in bundled else ():
+        seasons[year] = _as_bundled(bundled[year], bundled[main], seasons[main])
+    return dict(sorted(seasons.items()))

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 
 MOST_STEPS = 300
-_TOLERANCE = 1e-3  # of a step in a coefficient, or in a part's standard deviation
+# Of a step, in standard errors, and of the change in a part's standard deviation.
+_STEP_TOLERANCE, _SPREAD_TOLERANCE = 0.02, 1e-3
 _FIRST_VARIANCE, _LEAST_VARIANCE = 0.02, 1e-8
 
 # From [group, coefficient] to the log likelihood's gradient and its information matrices.
@@ -29,10 +29,12 @@ class Pooled(NamedTuple):
     converged: bool
     steps: int
 
-
-def summing(cell: Array, cells: int) -> sparse.csr_array:
-    """The matrix that adds rows up by their cell."""
-    return sparse.csr_array((np.ones(len(cell)), (cell, np.arange(len(cell)))), (cells, len(cell)))
+    def drawn(self, random: np.random.Generator | None) -> Array:
+        """Coefficients from Laplace's approximate posterior, or with None the likeliest."""
+        if random is None:
+            return self.coefficients
+        noise = random.standard_normal((*self.coefficients.shape, 1))
+        return self.coefficients + (np.linalg.cholesky(self.covariance) @ noise)[..., 0]
 
 
 def pool(
@@ -52,16 +54,18 @@ def pool(
         step = (covariance @ (gradient - coefficients / prior)[..., None])[..., 0]
         # Where the information is only approximate, full steps can swing to and fro for ever.
         turned = (step * last).sum(axis=1, keepdims=True) < -0.5 * (last**2).sum(1, keepdims=True)
-        stride, last = np.where(turned, stride / 2, stride), step
-        coefficients += stride * step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
-        moved = np.abs(step).max()
+        stride, last = np.where(turned, stride / 2, np.minimum(1.1 * stride, 1)), step
+        step = stride * step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
+        coefficients += step
+        unknown = np.diagonal(covariance, axis1=1, axis2=2)
+        settled = (step**2 < _STEP_TOLERANCE**2 * np.maximum(unknown, 1e-4)).all()
         if variances is None:
-            learnt = (1 - np.diagonal(covariance, axis1=1, axis2=2) / prior).sum(axis=0)
+            learnt = (1 - unknown / prior).sum(axis=0)
             freedom = np.maximum(np.bincount(part, learnt), 1e-9)
             squares = np.bincount(part, (coefficients**2).sum(axis=0))
             before, spread = spread, np.minimum(squares / freedom, most)
-            moved = max(moved, np.abs(np.sqrt(spread) - np.sqrt(before)).max())
-        if moved < _TOLERANCE:
+            settled &= np.abs(np.sqrt(spread) - np.sqrt(before)).max() < _SPREAD_TOLERANCE
+        if settled:
             return Pooled(coefficients, covariance, spread, True, steps)
     notify(
         f"A pooled fit did not converge in {MOST_STEPS} steps, so its figures are rough. Check "

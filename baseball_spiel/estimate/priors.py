@@ -1,15 +1,24 @@
 """How much a league's players really differ: the prior that each one is pooled with."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from baseball_spiel import progress
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError
-from baseball_spiel.estimate.effects import Baseline, baseline_of, family_in, fit_effects
+from baseball_spiel.estimate.calibration import PlayersShares
+from baseball_spiel.estimate.effects import (
+    Baseline,
+    baseline_of,
+    family_in,
+    fit_effects,
+    situations_of,
+)
 from baseball_spiel.estimate.habits import fit_habits
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS, Pooling
-from baseball_spiel.model.leanings import PRIOR_PARTS
+from baseball_spiel.model.leanings import SHAPES
 from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
 from baseball_spiel.model.variants import Variants
@@ -42,29 +51,31 @@ def numbered_players(rows: Rows, role: str) -> tuple[Array, Array]:
     return ids[~np.isnan(ids)], np.where(np.isnan(rows[role]), NONE, index)
 
 
-def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
-    family, families = family_in(kernel, rows), len(kernel.families)
-    players = [numbered_players(rows, role) for role in PLAYERS]
+def _outcome_variances(
+    kernel: Kernel, rows: Rows, baseline: Baseline, situations: Array | None = None
+) -> Array:
+    """[player, ...], the rest as `Effects.variances`."""
+    players, variances = [numbered_players(rows, role) for role in PLAYERS], []
     if (fewest := min(len(ids) for ids, _ in players)) < FEWEST_PLAYERS:
         raise InputError(
             f"pooling needs at least {FEWEST_PLAYERS} pitchers and as many batters, and one side "
             f"has {fewest}. Give a league's rows, or leave pooling out."
         )
-    with progress.track("Measuring how players differ", 1 + len(PLAYERS)) as advance:
-        shape = (len(HANDS) ** 2, families)
-        platoon = fit_effects(
-            rows, baseline_of(kernel, rows), pair_of_hands(rows), family, shape
-        ).log_odds
-        platoon = platoon.reshape(len(HANDS), len(HANDS), families, *POSSIBLE.shape)
-        if kernel.variants:  # its surfaces have the hands in them
-            platoon[:] = 0
-        baseline, variances = with_platoon(kernel, platoon, rows), []
-        advance(1)
+    with progress.track("Measuring how players differ", len(PLAYERS)) as advance:
         for ids, group in players:
-            fitted = fit_effects(rows, baseline, group, family, (len(ids), families))
-            variances.append(fitted.variances)
+            cells = group, family_in(kernel, rows), (len(ids), len(kernel.families))
+            variances.append(fit_effects(rows, baseline, *cells, situations=situations).variances)
             advance(1)
-    return Pooling(platoon, *np.swapaxes(variances, 0, 1))
+    return np.array(variances)
+
+
+def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
+    """For a kernel that knows nothing of hands."""
+    cells = pair_of_hands(rows), family_in(kernel, rows), (len(HANDS) ** 2, len(kernel.families))
+    platoon = fit_effects(rows, baseline_of(kernel, rows), *cells).log_odds()[0]
+    platoon = platoon.reshape(len(HANDS), len(HANDS), *platoon.shape[1:])
+    variances = _outcome_variances(kernel, rows, with_platoon(kernel, platoon, rows))
+    return Pooling(platoon, variances[:, 0], variances[:, 1])
 
 
 def arsenals_of(kind: Array, group: Array, kinds: int) -> Array:
@@ -80,14 +91,23 @@ def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:
     return some, numbered_players(some, role)[1]
 
 
-def fit_habit_variances(variants: Variants, rows: Rows) -> dict[str, Array]:
-    """As `Variants.prior` holds them."""
+def with_priors(kernel: Kernel, variants: Variants, rows: Rows) -> Kernel:
+    """For a kernel with hands and seasons."""
+    variances = _outcome_variances(kernel, rows, baseline_of(kernel, rows), situations_of(rows))
     pitchers, group = _some_players(rows, "pitcher")
+    arsenals = arsenals_of(pitchers["type"], group, len(TYPES))
     with progress.track("Measuring how habits differ"):
         by_role = (
-            fit_habits(
-                variants, pitchers, group, None, arsenals_of(pitchers["type"], group, len(TYPES))
-            ),
+            fit_habits(variants, pitchers, group, None, arsenals),
             fit_habits(variants, *_some_players(rows, "batter")),
         )
-    return {name: np.array([own.variances[name] for own in by_role]) for name in PRIOR_PARTS}
+    prior = {name: np.array([own.by_name[name].variances for own in by_role]) for name in SHAPES}
+    known = rows.where(~np.isnan(rows["pitcher"] + rows["batter"]))
+    shares = [PlayersShares(variants, known, numbered_players(known, r)[1]) for r in PLAYERS]
+    prior["shares"] = np.reshape([own.pooled.variances for own in shares], (2, 2, -1))
+    no_platoon = np.zeros((len(HANDS), len(HANDS), len(TYPES), *POSSIBLE.shape))
+    return replace(
+        kernel,
+        pooling=Pooling(no_platoon, variances[:, 0], variances[:, 1]),
+        variants=replace(variants, prior=prior | {"situations": variances[:, 2:]}),
+    )

@@ -3,20 +3,19 @@
 import numpy as np
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.model.variants import SEASONS, Setting
+from baseball_spiel.model.variants import Setting
 from baseball_spiel.pitches.read import Rows
 
 
 def commonest_season(rows: Rows) -> int | None:
     """None if no row is dated."""
-    years = rows["year"][rows["year"] > 0].clip(SEASONS[0], SEASONS[-1])
+    years = rows["year"][rows["year"] > 0]
     return int(np.bincount(years).argmax()) if len(years) else None
 
 
 def assign_seasons(rows: Rows, undated: int) -> None:
-    """Adds `season`: the nearest to its year of those that are fitted."""
-    nearest = rows["year"].clip(SEASONS[0], SEASONS[-1])
-    rows.arrays["season"] = np.where(rows["year"] > 0, nearest, undated).astype(np.int16)
+    """Adds `season`: its year, if it has one."""
+    rows.arrays["season"] = np.where(rows["year"] > 0, rows["year"], undated).astype(np.int16)
 
 
 def settings_of(rows: Rows) -> tuple[list[Setting], Array]:

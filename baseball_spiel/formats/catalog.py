@@ -36,6 +36,7 @@ WORDS = dict.fromkeys(PARSERS, ()) | {
     "base_running": ("paper",),
 }
 MLB_KERNEL, MLB_BASE_RUNNING = "mlb_types", "mlb_2024"
+FORECAST_KERNEL = "mlb_forecast"  # the league that advice starts from
 
 
 def _hash(content: bytes, digits: int) -> str:
@@ -177,7 +178,7 @@ def _papers_base_running() -> BaseRunning:
 
 def load_variants() -> Variants:
     """The bundled league by hands and season."""
-    variants = load_kernel(MLB_KERNEL).variants
+    variants = load_kernel(FORECAST_KERNEL).variants
     assert variants is not None
     return variants
 

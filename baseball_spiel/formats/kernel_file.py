@@ -16,8 +16,9 @@ from baseball_spiel.model.repertoire import BY_FAMILY
 from baseball_spiel.model.rules import POSSIBLE
 from baseball_spiel.model.variants import Setting
 
-# Version 2 adds pitch types and `variants`. A kernel without them is still written as version 1.
-FORMAT_VERSION = 2
+# Version 2 adds pitch types and `variants`. In version 3 the seasons are any years, each with its
+# own zone and calibration, and the prior has more parts. A kernel is written as the lowest it fits.
+FORMAT_VERSION = 3
 
 
 def parse_kernel(raw: bytes, source: str) -> Kernel:
@@ -38,8 +39,9 @@ def write_kernel(kernel: Kernel, path: PathLike) -> None:
 
 def kernel_text(kernel: Kernel) -> str:
     surface = kernel.variants.shared if kernel.variants else kernel.surface
+    version = 2 if surface and surface.repertoire != BY_FAMILY else 1
     document: dict[str, Any] = {
-        **stamp("kernel", 2 if surface and surface.repertoire != BY_FAMILY else 1),
+        **stamp("kernel", 3 if kernel.variants and kernel.variants.own_zones else version),
         "provenance": kernel.provenance,
         "pitches": kernel.pitches,
     }
@@ -65,7 +67,8 @@ def _from_document(source: str, document: dict[str, Any]) -> Kernel:
         with np.errstate(all="ignore"):
             if "variants" in document:
                 kernel = Kernel.from_variants(
-                    parts.variants(document["variants"], surface), Setting()
+                    parts.variants(document["variants"], surface, document["format_version"]),
+                    Setting(),
                 )
             else:
                 kernel = Kernel.from_surface(surface, set(map(family_of, document["pitches"])))

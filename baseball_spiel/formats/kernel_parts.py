@@ -12,11 +12,12 @@ from baseball_spiel.model.league import HANDS, League, Play, Pooling
 from baseball_spiel.model.repertoire import BY_FAMILY, BY_TYPE, FAMILIES, REPERTOIRES
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface
-from baseball_spiel.model.variants import SEASONS, Season, Variants
+from baseball_spiel.model.variants import CALIBRATION, Season, Variants
 
 COUNTS = (REAL_BALLS, REAL_STRIKES)
 _ACTIONS, _OUTCOMES = POSSIBLE.shape
 _SINCE_VERSION_2 = ("repertoire", "tilt", "illusions", "tail")
+_PRIOR_PARTS_OF_VERSION_2 = {"usage": (3,), "aims": (6,), "swings": (4,)}
 
 
 def _perception(part: Part) -> Perception:
@@ -84,6 +85,9 @@ def pooling(part: Part, kernel: Kernel) -> Pooling:
 def variants_part(fitted: Variants) -> Part:
     part = asdict(fitted)
     del part["shared"]  # it is the file's `surface`
+    if not part.pop("own_zones"):
+        for season in part["seasons"].values():
+            del season["calibration"], season["height_scale"]
     part["opposite_perception"] = fitted.opposite_perception._asdict()
     part["plays"] = {
         hand + side: play
@@ -93,20 +97,27 @@ def variants_part(fitted: Variants) -> Part:
     return part
 
 
-def _season(part: Part) -> Season:
-    return Season(
+def _season(part: Part, version: int) -> Season:
+    season = Season(
         array(part, "coefficients", _ACTIONS, BY_TYPE.features, _OUTCOMES),
         array(part, "by_location", len(zone.LOCATIONS), *POSSIBLE.shape),
         leanings.Leanings(*(array(part["leanings"], n, *s) for n, s in leanings.SHAPES.items())),
         _rates(part),
     )
+    if version < 3:
+        return season
+    scale = float(array(part, "height_scale", least=0.1))
+    return replace(season, calibration=array(part, "calibration", *CALIBRATION), height_scale=scale)
 
 
-def _prior(part: Part) -> dict[str, Array]:
-    return {name: array(part, name, 2, n, least=0) for name, n in leanings.PRIOR_PARTS.items()}
+def _prior(part: Part, version: int) -> dict[str, Array]:
+    shapes = _PRIOR_PARTS_OF_VERSION_2 if version < 3 else leanings.PRIOR_PARTS
+    return {name: array(part, name, 2, *shape, least=0) for name, shape in shapes.items()}
 
 
-def variants(part: Part, shared: Surface) -> Variants:
+def variants(part: Part, shared: Surface, version: int) -> Variants:
+    if not part["seasons"]:
+        raise ValueError("it has no season")
     sizes = len(BY_TYPE.pitches), len(CUES)
     return Variants(
         shared,
@@ -114,7 +125,8 @@ def variants(part: Part, shared: Surface) -> Variants:
         array(part, "by_platoon", 2, *shared.coefficients.shape),
         array(part, "by_hands", 2, 2, *shared.coefficients.shape[1:]),
         [[_play(part["plays"][hand + side], *sizes) for side in HANDS] for hand in HANDS],
-        {year: _season(part["seasons"][str(year)]) for year in SEASONS},
+        {int(year): _season(season, version) for year, season in part["seasons"].items()},
         array(part, "tallies", 2, 2, *COUNTS, len(FAMILIES), *POSSIBLE.shape, least=0).astype(int),
-        _prior(part["prior"]) if part["prior"] else None,
+        _prior(part["prior"], version) if part["prior"] else None,
+        own_zones=version >= 3,
     )

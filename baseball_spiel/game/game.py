@@ -51,6 +51,7 @@ class BaseballGame(pyspiel.Game):
         """`given` names the parameters that the user chose, even if he chose their defaults."""
         if given is None:  # as in older pickles
             given = {key for key, value in params.items() if value != DEFAULTS[name][key]}
+            given |= {"season"} if "kernel" in given else set()
         model, parameters, files = build_model(name, params, given)
         referee = Referee(model)
         largest = max(abs(referee.utilities[result]) for result in model.size.results)
@@ -65,7 +66,7 @@ class BaseballGame(pyspiel.Game):
             utility_sum=0.0,
             max_game_length=2 * model.size.longest,
         )
-        super().__init__(_game_type(name), info, in_game_string(name, parameters))
+        super().__init__(_game_type(name), info, in_game_string(name, parameters, files))
         self.files = files
         self.given = set(given)
         self.model = model

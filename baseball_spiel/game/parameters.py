@@ -16,7 +16,7 @@ from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.records import checked_record
 from baseball_spiel.model.rules import FOUL, make_rules
-from baseball_spiel.model.variants import SEASONS, Setting, nearest_season
+from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
 from baseball_spiel.model.wins import Situation, checked_situation
 
 Parameters = dict[str, Any]
@@ -46,7 +46,7 @@ _LATER: Parameters = {
     "postseason": False,
     "pitcher_hand": "R",
     "batter_side": "R",
-    "season": SEASONS[0],
+    "season": DEFAULT_SEASON,
     "digests": "",
 }
 _FULL |= _LATER
@@ -89,7 +89,7 @@ _RANGES = {
     "max_fouls": (0, 100),
     "control_error": (0, 300),
     "perception_error": (0, 300),
-    "season": (SEASONS[0], 2100),
+    "season": (1900, 2100),
 } | dict.fromkeys(CARD_COUNTS, (1, MAX_CARDS))
 _KINDS = {int: "a whole number", bool: "true or false", str: "a name"}
 
@@ -136,8 +136,16 @@ def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
     return parameters | {"digests": kept} | changes
 
 
-def in_game_string(name: str, parameters: Parameters) -> Parameters:
+def usual_season(parameters: Parameters, files: Mapping[str, Source]) -> int:
+    """The one played unless another is chosen: for a user's kernel, the latest in his rows."""
+    is_own = "kernel" in files and parameters["kernel"] not in catalog.bundled("kernel")
+    return (is_own and files["kernel"].parsed.latest_season) or DEFAULT_SEASON
+
+
+def in_game_string(name: str, parameters: Parameters, files: Mapping[str, Source]) -> Parameters:
     defaults, quiet = DEFAULTS[name], {*_LATER, *(_NOT_WITH_CARDS if name == CARD_GAME else ())}
+    if usual_season(parameters, files) != DEFAULT_SEASON:
+        quiet.remove("season")
     return {k: value for k, value in parameters.items() if k not in quiet or value != defaults[k]}
 
 
@@ -171,7 +179,7 @@ def _setting(parameters: Parameters) -> Setting:
             raise unknown(key, parameters[key], HANDS)
         parameters[key] = parameters[key].upper()
     hands = (HANDS.index(parameters[key]) for key in ("pitcher_hand", "batter_side"))
-    return Setting(next(hands), next(hands), nearest_season(parameters["season"]))
+    return Setting(next(hands), next(hands), parameters["season"])
 
 
 def _situation(parameters: Parameters) -> Situation | None:
@@ -217,10 +225,8 @@ def _cards_in_play(deck: Deck, parameters: Parameters) -> Deck:
 
 def _kernel(stored: Kernel, parameters: Parameters) -> Kernel:
     setting = _setting(parameters)
-    if stored.variants and setting.season != parameters["season"]:
-        notify(
-            f"There is no fit of {parameters['season']}, so the nearest is used: {setting.season}."
-        )
+    if stored.variants and (nearest := stored.variants.nearest(setting.season)) != setting.season:
+        notify(f"There is no fit of {setting.season}, so the nearest is used: {nearest}.")
     kernel = adjusted(stored.at(setting), parameters)
     if parameters["pitches"] != "all":
         parameters["pitches"] = pitches_parameter(kernel.pitches)
@@ -273,6 +279,8 @@ def build_model(
             files[kind], parameters[kind] = _file(kind, parameters)
     own = (file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind))
     parameters["digests"] = "+".join(file.digest for file in own)
+    if "season" not in given:
+        parameters["season"] = usual_season(parameters, files)
     situation = _situation(parameters)
     running: Any = files["base_running"].parsed if "base_running" in files else None
     if situation or "run_expectancy" not in files:

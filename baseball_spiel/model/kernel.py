@@ -60,6 +60,15 @@ class Kernel:
         return self if self.variants is None or setting == Setting() else _at(self, setting)
 
     @property
+    def latest_season(self) -> int | None:
+        """Of those in its `variants` that its own rows are from, if it is known."""
+        years = self.provenance.get("seasons") or self.provenance.get("season")
+        year = years[-1] if isinstance(years, list) else years
+        return (
+            self.variants.nearest(year) if self.variants and isinstance(year, int | float) else None
+        )
+
+    @property
     def has_sequencing(self) -> bool:
         return len(self.previous) > 1
 

@@ -7,8 +7,8 @@ import numpy as np
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
-from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES
-from baseball_spiel.model.surface import BANDS
+from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.surface import BANDS, SITUATIONS
 
 # [aim, trait]: how far away, how high, and how far from the middle.
 AIM_TRAITS = np.column_stack([BY_TYPE.targets, (BY_TYPE.targets**2).sum(axis=1) - 1])
@@ -22,8 +22,14 @@ SHAPES = {
     "aims": (*SETTINGS, len(TYPES), AIM_TRAITS.shape[1]),
     "swings": (*SETTINGS, CUE_TRAITS.shape[1]),
 }
-# How many variances each has in the prior on players; `estimate.habits` says of what.
-PRIOR_PARTS = {"usage": 3, "aims": 6, "swings": 4}
+# The shapes of the variances in the prior on players. `estimate.priors` gathers them.
+PRIOR_PARTS = {
+    "usage": (3,),
+    "aims": (17,),
+    "swings": (15,),
+    "situations": (len(SITUATIONS), *POSSIBLE.shape),
+    "shares": (2, 4),
+}
 
 
 def leaned_rates(rates: Array, log_odds: Array) -> Array:
@@ -42,6 +48,16 @@ class Leanings:
     @classmethod
     def none(cls) -> "Leanings":
         return cls(**{name: np.zeros(shape) for name, shape in SHAPES.items()})
+
+    @classmethod
+    def of_calibration(cls, calibration: Array) -> "Leanings":
+        """From [opposite, balls, strikes, aims' distance from the middle or a first cue trait]."""
+        leanings = cls.none()
+        leanings.aims[..., -1], leanings.swings[..., :2] = (
+            calibration[..., :1],
+            calibration[..., 1:],
+        )
+        return leanings
 
     def plus(self, other: "Leanings", sign: float = 1.0) -> "Leanings":
         return Leanings(**{n: getattr(self, n) + sign * getattr(other, n) for n in SHAPES})

@@ -23,6 +23,8 @@ from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 BANDS = ("heart", "in_zone", "on_the_edge", "just_off", "off", "way_off")
 BAND_EDGES = (-0.5, -0.25, 0.0, 0.25, 0.5)  # feet outside the zone, as it looks to the batter
 CUES = tuple(f"{family}_{band}" for family in FAMILIES for band in BANDS)
+# The places in `features` of those that a player's own outcomes vary with.
+SITUATIONS = {"distance": 1, "away": 7, "height": 8, "two_strikes": 38}
 
 
 @cache
@@ -82,9 +84,10 @@ class Perception(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _bands(noise: float, away: float, up: float) -> Array:
+def _bands(noise: float, away: float, up: float, step: int = 1) -> Array:
     """[cell, band]: how far from the zone a pitch looks, if it looks displaced by these feet."""
-    distances = zone.distance_outside(zone.CELL_X + away, zone.CELL_Z + up)
+    cells = zone.every(step)
+    distances = zone.distance_outside(zone.CELL_X[cells] + away, zone.CELL_Z[cells] + up)
     distances, of_cell = np.unique(distances, return_inverse=True)
     margins = (distances[:, None] - BAND_EDGES) / (max(noise, 1e-9) * math.sqrt(2))
     below = np.reshape(list(map(math.erfc, margins.ravel().tolist())), margins.shape) / 2
@@ -202,7 +205,7 @@ class Surface:
             outcomes = self._outcomes(kind, step).swapaxes(0, 1).reshape(-1, len(cells))
             for seen, displaced in enumerate(self._displacements(kind)):
                 if displaced not in summed:
-                    bands: Array = _bands(self.location_noise, *displaced)[cells].astype(precision)
+                    bands: Array = _bands(self.location_noise, *displaced, step).astype(precision)
                     arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
                     summed[displaced] = (outcomes @ arrives).reshape(-1, *counts, *joint.shape[-2:])
                 joint[possible, :, :, :, place, seen] = looks[family, seen] * summed[displaced]

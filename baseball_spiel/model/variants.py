@@ -9,21 +9,18 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.model.league import League, Play
-from baseball_spiel.model.leanings import Leanings
+from baseball_spiel.model.league import HANDS, League, Play
+from baseball_spiel.model.leanings import SETTINGS, Leanings
 from baseball_spiel.model.surface import Perception, Surface
 
-SEASONS = (2024, 2025, 2026)
-
-
-def nearest_season(year: int) -> int:
-    return min(max(year, SEASONS[0]), SEASONS[-1])
+DEFAULT_SEASON = 2024  # that of the bundled kernels, and of rows with no date
+CALIBRATION = (len(HANDS), *SETTINGS, 3)  # by the pitcher's hand; see `Leanings.of_calibration`
 
 
 class Setting(NamedTuple):
     pitcher_hand: int = 0  # an index into HANDS
     batter_side: int = 0
-    season: int = SEASONS[0]
+    season: int = DEFAULT_SEASON
 
     @property
     def opposite(self) -> int:
@@ -38,6 +35,9 @@ class Season:
     by_location: Array  # [location of the paper's four, action, outcome]: the same in log odds
     leanings: Leanings
     rates: dict[str, float]
+    # A last step, which gives the habits the real rates of pitches in the zone and of swings.
+    calibration: Array | None = None
+    height_scale: float = 1.0  # of a miss: the same one is larger beside a smaller zone
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +51,28 @@ class Variants:
     tallies: Array  # [pitcher's hand, batter's side, balls, strikes, family, action, outcome]
     # How much players' habits and control differ: variances [player, part], by PRIOR_PARTS' names.
     prior: dict[str, Array] | None = None
+    own_zones: bool = False  # whether each season has its own zone; in older files it is 2024's
+
+    def nearest(self, year: float) -> int:
+        return min(self.seasons, key=lambda fitted: (abs(fitted - year), fitted))
+
+    def season(self, year: int) -> Season:
+        return self.seasons[self.nearest(year)]
 
     def surface(self, setting: Setting) -> Surface:
-        hand, side, year = setting
-        shifts = self.by_hands[hand, side] + self.seasons[year].coefficients
+        season = self.season(setting.season)
+        shifts = self.by_hands[setting[:2]] + season.coefficients
         return replace(
             self.shared,
+            control=self.shared.control * (1, season.height_scale),
             coefficients=self.shared.coefficients + self.by_platoon[setting.opposite] + shifts,
             tilt=tuple(-tilt if setting.opposite else tilt for tilt in self.shared.tilt),
             **(self.opposite_perception._asdict() if setting.opposite else {}),
         )
 
-    def league(self, setting: Setting) -> League:
-        season, play = self.seasons[setting.season], self.plays[setting[0]][setting[1]]
-        return League(season.rates, season.leanings.applied_to(play, setting.opposite))
+    def league(self, setting: Setting, calibrated: bool = True) -> League:
+        season, play = self.season(setting.season), self.plays[setting[0]][setting[1]]
+        leanings = season.leanings
+        if calibrated and season.calibration is not None:
+            leanings = leanings.plus(Leanings.of_calibration(season.calibration[setting[0]]))
+        return League(season.rates, leanings.applied_to(play, setting.opposite))

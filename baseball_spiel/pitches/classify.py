@@ -1,5 +1,6 @@
 """From a Statcast row to a move in the game."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ HANDED = LOCATED.plus(("p_throws",))._replace(both_hands=True)
 BY_COUNT = {"balls": REAL_BALLS, "strikes": REAL_STRIKES}
 # Real downloads lose about 1% of their rows at most.
 _SUSPECT_LOSS = 0.05
-# From this year Statcast measures at the middle of the plate, where a pitch is lower than at its
-# front, and sets the zone's edges by the batter's height. These are the new frame's averages.
-_NEW_FRAME_FROM, _FALL_TO_THE_MIDDLE, _NEW_TOP, _NEW_BOTTOM = 2026, 0.08, 3.22, 1.625
+# From this year Statcast sets the zone's edges by the batter's height. These are their averages.
+_NEW_FRAME_FROM, _NEW_TOP, _NEW_BOTTOM = 2026, 3.22, 1.625
+# It also measures at the middle of the plate, where a pitch is lower than at its front. In feet,
+# by type: a four-seamer's and a curveball's are measured, and the rest interpolated.
+_FALL_TO_THE_MIDDLE = np.array([0.06, 0.08, 0.08, 0.1, 0.1, 0.13, 0.1, 0.1])
 
 BOTTOM, MIDDLE, TOP, CHASE = range(len(zone.LOCATIONS))
 _LOCATION_OF_ZONE = np.array([NONE, *np.repeat([TOP, MIDDLE, BOTTOM], 3), NONE, *[CHASE] * 4])
@@ -39,17 +42,30 @@ _OUTCOME = _lookup([OUTCOMES.index(o) for o in (columns.TAKES | columns.SWINGS).
 _IN_PLAY = _lookup([*(OUTCOMES.index(hit) for hit in columns.HITS.values()), OUT], OUT)
 
 
-def _height(rows: Rows) -> Array:
-    """Feet above the middle of the zone, as if the batter were of average size, in 2024's frame."""
+def _height(rows: Rows) -> tuple[Array, Array]:
+    """Feet above the middle of the zone, stretched so that it is `model.zone`'s, and the stretch.
+
+    The zone is that of the row's own batter and season.
+    """
     top, bottom = (rows.arrays.get(name, np.full(len(rows), np.nan)) for name in ZONE_EDGES)
-    new = rows["year"] >= _NEW_FRAME_FROM
-    top = np.where(new, top * np.float32(zone.AVERAGE_TOP / _NEW_TOP), top)
-    bottom = np.where(new, bottom * np.float32(zone.AVERAGE_BOTTOM / _NEW_BOTTOM), bottom)
-    measured = top - bottom > 0.5
-    top = np.where(measured, top, np.float32(zone.AVERAGE_TOP))
-    bottom = np.where(measured, bottom, np.float32(zone.AVERAGE_BOTTOM))
-    stretch = (zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM) / (top - bottom)
-    return (rows["plate_z"] + new * np.float32(_FALL_TO_THE_MIDDLE) - (top + bottom) / 2) * stretch
+    new, measured = rows["year"] >= _NEW_FRAME_FROM, top - bottom > 0.5
+    top = np.where(measured, top, np.where(new, _NEW_TOP, zone.AVERAGE_TOP).astype("f"))
+    bottom = np.where(measured, bottom, np.where(new, _NEW_BOTTOM, zone.AVERAGE_BOTTOM).astype("f"))
+    # The new zone is much smaller, so there the ball's own size is kept out of the stretch.
+    ball = new * np.float32(2 * zone.BALL_RADIUS)
+    stretch = (zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM + ball) / (top - bottom + ball)
+    return (rows["plate_z"] - (top + bottom) / 2) * stretch, stretch
+
+
+def in_zone_of_2024(rows: Rows) -> Rows:
+    """The located rows as 2024 would have measured them, for kernels that know no other zone."""
+    stretch = 2 * zone.HALF_HEIGHT / (_NEW_TOP - _NEW_BOTTOM + 2 * zone.BALL_RADIUS)
+    rise = (_NEW_TOP + _NEW_BOTTOM - zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM) / 2
+    then = rows["z"] / stretch + rise + _FALL_TO_THE_MIDDLE[rows["type"]]
+    height = np.where(rows["year"] >= _NEW_FRAME_FROM, then, rows["z"])
+    return replace(
+        rows, arrays=rows.arrays | {"z": height, "cell": zone.cell_of(rows["x"], height)}
+    )
 
 
 def _locations(rows: Rows, height: Array | None) -> Array:
@@ -76,12 +92,12 @@ def classify(rows: Rows, needs: Needs) -> Rows:
 
     Adds `family` (of three), `type` (of eight), `pitch` (of the paper's eight), `action` and
     `outcome`; `after_family` and `after_pitch` (0 on a first pitch, else 1 + the previous one); and
-    `x`, `z` and `cell` where coordinates are required.
+    `x`, `z`, `stretch` and `cell` where coordinates are required.
 
     A count or a previous pitch that is not in the file is NONE.
     """
     arrays = rows.arrays
-    height = _height(rows) if all(name in arrays for name in COORDINATES) else None
+    height, stretch = _height(rows) if set(COORDINATES) <= set(arrays) else (None, None)
     family, locations = _FAMILY[rows["pitch_type"]], _locations(rows, height)
     outcome = outcomes_of(rows)
     reasons = {
@@ -110,12 +126,12 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     for name in ("family", "pitch"):
         previous = np.where(follows, np.roll(arrays[name], 1) + 1, NONE)
         arrays[f"after_{name}"] = np.where(first, 0, previous)
-    if height is not None and "plate_x" in needs.required:
+    if height is not None and stretch is not None and "plate_x" in needs.required:
         away = np.where(rows["stand"] == code_of("stand", "l"), -rows["plate_x"], rows["plate_x"])
         reasons |= {"coordinates": np.isnan(away + height), "stand": rows["stand"] < 0}
         if needs.both_hands:
             reasons["p_throws"] = rows["p_throws"] < 0
-        arrays |= {"x": away, "z": height}
+        arrays |= {"x": away, "z": height, "stretch": stretch}
         arrays["cell"] = zone.cell_of(np.nan_to_num(away), np.nan_to_num(height)).astype(np.int16)
     used = ("zone", "description", "events", "game_type", "lacks_zone", "lacks_count")
     for name in (*used, *COORDINATES, *ZONE_EDGES):

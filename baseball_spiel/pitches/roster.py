@@ -32,6 +32,10 @@ class Side(NamedTuple):
     switches: bool = False
 
     @property
+    def identity(self) -> tuple[str, int | None, int | None]:
+        return self.label, self.number, self.hand
+
+    @property
     def pitches(self) -> int | None:
         return None if self.rows is None else int(self.rows.sum())
 

@@ -1,6 +1,5 @@
 """From two players to their kernel and their habits. There is a class for each model of `fit`."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import ClassVar
@@ -9,25 +8,30 @@ import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.estimate.effects import Baseline, baseline_of, family_in
+from baseball_spiel.estimate.calibration import PlayersShares
+from baseball_spiel.estimate.effects import (
+    Baseline,
+    baseline_of,
+    family_in,
+    fit_effects,
+    situations_of,
+)
 from baseball_spiel.estimate.habits import fit_habits
 from baseball_spiel.estimate.play import PRIOR_PITCHES, observed_play
 from baseball_spiel.estimate.priors import arsenals_of, with_platoon
-from baseball_spiel.formats.catalog import MLB_KERNEL, load_kernel, load_variants
+from baseball_spiel.formats.catalog import FORECAST_KERNEL, load_kernel, load_variants
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel, family_of
 from baseball_spiel.model.league import HANDS, League, Play, Pooling
 from baseball_spiel.model.repertoire import BY_TYPE
-from baseball_spiel.model.rules import BATTER, OUTCOMES, PITCHER
-from baseball_spiel.model.surface import features
-from baseball_spiel.model.variants import SEASONS, Season, Setting, Variants, nearest_season
-from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, tally
+from baseball_spiel.model.rules import BATTER, OUTCOMES, PITCHER, SWING, both_actions
+from baseball_spiel.model.surface import SITUATIONS, Surface, features
+from baseball_spiel.model.variants import DEFAULT_SEASON, Season, Setting, Variants
+from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, in_zone_of_2024, tally
 from baseball_spiel.pitches.read import Needs, Rows
 from baseball_spiel.players.platoon import platoon_effects
-from baseball_spiel.players.player import Player, Traits
+from baseball_spiel.players.player import Draw, Player
 from baseball_spiel.players.sides import Sides, hand_shares, rows_behind
-
-Drawn = Mapping[Player, Traits] | None  # None: the estimates
 
 
 @dataclass(eq=False)
@@ -37,8 +41,9 @@ class ZonesLeague:
     kernel: Kernel  # with all of its pitches
     fitted_season: int | None
     rows: Rows | None = None
-    season: int = SEASONS[0]  # the one that is played in
+    season: int = DEFAULT_SEASON  # the one that is played in
     _players: dict[tuple[object, ...], Player] = field(default_factory=dict)
+    _observed: dict[tuple[object, ...], Play] = field(default_factory=dict)
 
     needs: ClassVar[Needs] = MOVES
     bundled: ClassVar[str] = "mlb_2024"
@@ -55,7 +60,7 @@ class ZonesLeague:
         return pooling
 
     def season_for(self, chosen: int | None, rows: Rows | None) -> int:
-        return self.fitted_season or SEASONS[0]
+        return self.fitted_season or DEFAULT_SEASON
 
     def splits(self, sides: Sides) -> list[tuple[Sides, float]]:
         """The sides for each pair of hands that needs a game of its own, and its share."""
@@ -70,28 +75,35 @@ class ZonesLeague:
         found = {}
         for role, side in enumerate(sides):
             if self.rows is not None and side.rows is not None:
-                key = role, side.label, side.number, side.hand
+                key = role, *side.identity
                 if key not in self._players:
                     self._players[key] = self._fit(role, self.rows.where(side.rows))
                 found[role] = self._players[key]
         return found
 
     def _fit(self, role: int, rows: Rows) -> Player:
-        variances = self.pooling.player_variance[role], self.pooling.family_variance[role]
         kinds, everyone = family_in(self.kernel, rows), np.zeros(len(rows), int)
         (arsenal,) = arsenals_of(kinds, everyone, len(self.kernel.families))
-        return Player(self.kernel, rows, self._baseline(rows), np.array(variances), arsenal)
+        cells = everyone, kinds, (1, len(arsenal))
+        effects = fit_effects(rows, self._baseline(rows), *cells, *self._outcome_prior(role, rows))
+        return Player(tuple(np.array(self.kernel.families)[arsenal].tolist()), effects)
+
+    def _outcome_prior(self, role: int, rows: Rows) -> tuple[Array, Array | None]:
+        """The variances of a player's effects, and the situations that they vary with."""
+        return np.array(
+            [self.pooling.player_variance[role], self.pooling.family_variance[role]]
+        ), None
 
     def _baseline(self, rows: Rows) -> Baseline:
         """Each row is measured against the league of its own hands and season."""
         baseline = with_platoon(self.kernel, self.pooling.platoon, rows)
         if self.fitted_season is None:
             return baseline
-        effects, seasons = np.zeros((len(rows), len(OUTCOMES))), load_variants().seasons
+        effects, season = np.zeros((len(rows), len(OUTCOMES))), load_variants().season
         for year in set(rows["season"].tolist()) - {self.fitted_season}:
             own = rows.where(here := rows["season"] == year)
-            effects[here] = self._log_odds(seasons[year], own)
-            effects[here] -= self._log_odds(seasons[self.fitted_season], own)
+            effects[here] = self._log_odds(season(year), own)
+            effects[here] -= self._log_odds(season(self.fitted_season), own)
         return baseline.tilted(rows, effects)
 
     def _log_odds(self, season: Season, rows: Rows) -> Array:
@@ -106,15 +118,12 @@ class ZonesLeague:
         arsenal = self.arsenal(sides)
         return [pitch for pitch in self.kernel.pitches if family_of(pitch) in arsenal]
 
-    def _traits(self, sides: Sides, drawn: Drawn) -> list[Traits]:
-        return [drawn[each] if drawn else each.estimate for each in self.players(sides).values()]
-
-    def kernel_of(self, sides: Sides, drawn: Drawn = None, step: int = 1) -> Kernel:
+    def kernel_of(self, sides: Sides, draw: Draw, step: int = 1) -> Kernel:
         """With the pitcher's pitches alone. A `step` above 1 allows a quick, coarse one."""
         effects = np.zeros(self.pooling.platoon.shape[2:])
         if any(side.pitches or side.hand is not None for side in sides):
             effects = platoon_effects(self.kernel, hand_shares(self.rows, sides))
-        effects = sum((each.effects for each in self._traits(sides, drawn)), effects)
+        effects = sum((draw.of(each).by_kind for each in self.players(sides).values()), effects)
         kernel = self.kernel.with_effects(effects).select(self.pitches(sides))
         return replace(kernel, tallies=None, pooling=None)
 
@@ -129,17 +138,28 @@ class ZonesLeague:
         assert self.kernel.league
         return self.kernel.league.play
 
-    def _habits(self, sides: Sides) -> Play:
+    def _habits(self, sides: Sides, draw: Draw) -> Play:
         if self.rows is None:
             return self._usual
-        pitchers, batters = (
-            observed_play(self.kernel, rows_behind(self.rows, sides, role), self._usual)
-            for role in (PITCHER, BATTER)
+        if (key := tuple(side.identity for side in sides)) not in self._observed:
+            pitchers, batters = (
+                observed_play(self.kernel, rows_behind(self.rows, sides, role), self._usual)
+                for role in (PITCHER, BATTER)
+            )
+            self._observed[key] = replace(batters, pitch_mix=pitchers.pitch_mix)
+        play = self._observed[key]
+        if draw.random is None:
+            return play
+        # Dirichlet's and the beta distribution, as if each cue were seen equally often.
+        thrown, seen = (self.pitches_seen(sides, r)[..., None] + PRIOR_PITCHES for r in range(2))
+        decisions = both_actions(play.swing_by_cue) * seen[..., None] / len(self.kernel.cues)
+        mix, swings = (
+            normalized(draw.random.gamma(n)) for n in (thrown * play.pitch_mix, decisions)
         )
-        return replace(batters, pitch_mix=pitchers.pitch_mix)
+        return replace(play, pitch_mix=mix, swing_by_cue=swings[..., SWING])
 
-    def habits_of(self, sides: Sides, pitches: tuple[str, ...]) -> Play:
-        play, kept = self._habits(sides), [self.kernel.pitches.index(pitch) for pitch in pitches]
+    def habits_of(self, sides: Sides, pitches: tuple[str, ...], draw: Draw) -> Play:
+        play, kept = self._habits(sides, draw), [self.kernel.pitches.index(p) for p in pitches]
         return replace(play, pitch_mix=normalized(play.pitch_mix[..., kept]))
 
 
@@ -160,7 +180,7 @@ class RealisticLeague(ZonesLeague):
 class MlbLeague(RealisticLeague):
     """A league by hands and season. Its players also have their own control and leanings."""
 
-    needs, bundled, habits_note = HANDED, MLB_KERNEL, "pooled toward the league's"
+    needs, bundled, habits_note = HANDED, FORECAST_KERNEL, "pooled toward the league's"
 
     @property
     def variants(self) -> Variants:
@@ -168,12 +188,12 @@ class MlbLeague(RealisticLeague):
         return self.kernel.variants
 
     def season_for(self, chosen: int | None, rows: Rows | None) -> int:
-        """The one chosen, and else the latest in the rows."""
+        """The one chosen, else the latest in the rows, and else the game's."""
         if chosen or rows is None or not rows["year"].any():
-            return nearest_season(chosen or SEASONS[0])
-        if (year := int(rows["year"].max())) != nearest_season(year):
-            notify(f"There is no fit of {year}, so the league is that of {nearest_season(year)}.")
-        return nearest_season(year)
+            return self.variants.nearest(chosen or self.season)
+        if (year := int(rows["year"].max())) != (nearest := self.variants.nearest(year)):
+            notify(f"There is no fit of {year}, so the league is that of {nearest}.")
+        return nearest
 
     def splits(self, sides: Sides) -> list[tuple[Sides, float]]:
         shares, (pitcher, batter), splits = hand_shares(self.rows, sides), sides, []
@@ -193,44 +213,64 @@ class MlbLeague(RealisticLeague):
     def _baseline(self, rows: Rows) -> Baseline:
         return baseline_of(self.kernel, rows)
 
+    @cached_property
+    def prior(self) -> dict[str, Array]:
+        """The kernel's own variances, but for those that it lacks or has in an older form."""
+        bundled, own = load_variants().prior or {}, self.variants.prior or {}
+        return bundled | {
+            name: part for name, part in own.items() if part.shape == bundled[name].shape
+        }
+
+    def _outcome_prior(self, role: int, rows: Rows) -> tuple[Array, Array | None]:
+        variances = super()._outcome_prior(role, rows)[0], self.prior["situations"][role]
+        return np.concatenate(variances), situations_of(rows)
+
     def _fit(self, role: int, rows: Rows) -> Player:
-        player, prior = super()._fit(role, rows), self.variants.prior or load_variants().prior
-        assert prior
-        variances = {name: by_role[role] for name, by_role in prior.items()}
-        throws = np.isin([self.kernel.families], player.arsenal) if role == PITCHER else None
-        player.habits = fit_habits(self.variants, rows, np.zeros(len(rows), int), variances, throws)
-        return player
+        rows = rows if self.variants.own_zones else in_zone_of_2024(rows)
+        player = super()._fit(role, rows)
+        variances = {name: by_role[role] for name, by_role in self.prior.items()}
+        throws, him = np.isin([self.kernel.families], player.arsenal), np.zeros(len(rows), int)
+        if role == BATTER:  # the types that he saw say more about whom he faced than about him
+            throws, variances["usage"] = np.ones_like(throws), 0 * variances["usage"]
+        habits = fit_habits(self.variants, rows, him, variances, throws)
+        if np.any(self.variants.season(self.season).calibration):
+            shares = PlayersShares(self.variants, rows, him, variances["shares"])
+            habits = habits._replace(calibration=shares.calibration(habits.style(), throws[0]))
+        return replace(player, habits=habits)
 
-    def kernel_of(self, sides: Sides, drawn: Drawn = None, step: int = 1) -> Kernel:
+    def surface_of(self, sides: Sides, draw: Draw) -> Surface:
         surface = self.variants.surface(self._setting(sides))
-        for traits in self._traits(sides, drawn):
-            effects, control = surface.effects + traits.effects, surface.control * traits.wildness
-            surface = replace(surface, effects=effects, control=control)
-        kernel = Kernel.from_surface(surface, self.arsenal(sides), step)
-        rates = self.variants.seasons[self.season].rates
-        return replace(kernel, league=League(rates, self.habits_of(sides, kernel.pitches)))
+        for by_kind, by_situation, style in map(draw.of, self.players(sides).values()):
+            assert style
+            coefficients = surface.coefficients.copy()
+            coefficients[:, :, list(SITUATIONS.values())] += by_situation.swapaxes(0, 1)
+            surface = replace(surface, coefficients=coefficients, effects=surface.effects + by_kind)
+            surface = style.applied_to(surface)
+        return surface
 
-    def _habits(self, sides: Sides) -> Play:
+    def kernel_of(self, sides: Sides, draw: Draw, step: int = 1) -> Kernel:
+        kernel = Kernel.from_surface(self.surface_of(sides, draw), self.arsenal(sides), step)
+        rates = self.variants.season(self.season).rates
+        return replace(kernel, league=League(rates, self.habits_of(sides, kernel.pitches, draw)))
+
+    def _habits(self, sides: Sides, draw: Draw) -> Play:
         setting = self._setting(sides)
         play = self.variants.league(setting).play
-        for role, player in self.players(sides).items():
-            assert player.habits
-            (own,) = player.habits.leanings
-            # The types that a batter saw say more about whom he faced than about him.
-            own = own if role == PITCHER else replace(own, usage=np.zeros_like(own.usage))
-            play = own.applied_to(play, setting.opposite)
-        if self.rows is None:
+        for _, _, style in map(draw.of, self.players(sides).values()):
+            assert style
+            play = style.leanings.applied_to(play, setting.opposite)
+        if self.rows is None or draw.random:
             return play
         decisions = tally(rows_behind(self.rows, sides, BATTER), **BY_COUNT, action=2)
         swings = normalized(decisions)[..., 0]
         return replace(play, pitches_seen=decisions.sum(axis=-1), swing=swings)
 
 
-def league_of(kernel: Kernel, fitted_season: int | None) -> ZonesLeague:
+def league_of(kernel: Kernel, fitted_season: int | None, season: int) -> ZonesLeague:
     if kernel.tallies is None or kernel.league is None:
         raise InputError(
             "A matchup or a plan starts from a league kernel fitted to pitches with counts. Use "
-            f"mlb_2024, mlb_2024_realistic, {MLB_KERNEL}, or a file that `fit` wrote."
+            f"mlb_2024, mlb_2024_realistic, {FORECAST_KERNEL}, or a file that `fit` wrote."
         )
     kind = MlbLeague if kernel.variants else RealisticLeague if kernel.surface else ZonesLeague
-    return kind(kernel, fitted_season)
+    return kind(kernel, fitted_season, season=season)

@@ -8,7 +8,7 @@ pair's outcomes by family and action, wherever the pitches went.
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized, ratio
-from baseball_spiel.estimate.effects import fit_action
+from baseball_spiel.estimate.effects import Effects, fit_action
 from baseball_spiel.estimate.realistic import league_pitches
 from baseball_spiel.formats.catalog import load_variants
 from baseball_spiel.model import zone
@@ -41,13 +41,10 @@ def platoon_effects(league: Kernel, shares: Array) -> Array:
     excess = ratio(own.sum(axis=0), (thrown * normalized(everyone)).sum(axis=0), 1.0)
     usual = usual * ratio(thrown, usual.sum(axis=(2, 4))[..., None])[:, :, None]
     wanted = normalized(usual.sum(axis=(0, 2)) * excess)
-    effects, family = np.zeros(wanted.shape), np.indices(usual.shape[:3])[1].ravel()
+    fitted, family = [], np.indices(usual.shape[:3])[1].ravel()
     for action, possible in enumerate(POSSIBLE):
         places = usual[..., action, possible].reshape(len(family), -1)
         counts = places.sum(axis=1, keepdims=True) * wanted[family, action][:, possible]
-        variances = np.full((2, possible.sum()), _PRIOR_VARIANCE)
-        shape = (1, len(wanted))
-        effects[:, action, possible] = fit_action(
-            normalized(places), counts, family, shape, variances, None
-        )[0][0]
-    return effects
+        prior = np.full((2, possible.sum()), _PRIOR_VARIANCE), np.empty((len(family), 0))
+        fitted.append(fit_action(normalized(places), counts, family, (1, len(wanted)), *prior))
+    return Effects(fitted, len(wanted)).log_odds()[0][0]

@@ -1,17 +1,18 @@
 """A plan in words and rows of text, for the terminal and the page alike."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from baseball_spiel.advice.changes import LOOKS, cue_groups, mean_swing, swing_rates
+from baseball_spiel.advice.moves import LOOKS, cue_groups, mean_swing, swing_rates
 from baseball_spiel.advice.observed import PER
-from baseball_spiel.advice.results import Change, Outlook, Pairing, Plan
+from baseball_spiel.advice.results import DEFAULT_CHANGE, Change, Outlook, Pairing, Plan
 from baseball_spiel.model.kernel import aim_of, family_of
+from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.pitches.roster import spoken
 from baseball_spiel.report import wording
 from baseball_spiel.report.cells import Cells, Shown, table
 
 _HANDED = {"R": "right-handed", "L": "left-handed"}
-UNSUPPORTED = "not supported by the bootstrap"
 
 
 def title_of(plan: Plan) -> str:
@@ -68,11 +69,33 @@ def forecast_cells(plan: Plan) -> Cells:
     return ["<", "Strikeouts", "Walks", "Home runs", f"Batter's {unit}\nper 100"], rows
 
 
-def change_lists(plan: Plan) -> list[tuple[str, list[Change]]]:
+class ChangeList(NamedTuple):
+    label: str
+    changes: list[Change]
+    if_none: str
+
+
+def _lists(plan: Plan, changes: list[Change]) -> list[ChangeList]:
+    if plan.game.model.is_decided:
+        return [
+            ChangeList("", [], "Nothing: the game is decided, so every action is worth the same.")
+        ]
+    if not (changes and plan.intervals):
+        unchecked = plan.evidence.pitcher_pitches or plan.evidence.batter_pitches
+        label = "Not checked against the pitches, as there are no samples" * bool(
+            changes and unchecked
+        )
+        return [ChangeList(label, changes, "Nothing that moves a choice by two points.")]
+    own, anyones = ([c for c in changes if c.supported is wanted] for wanted in (True, False))
+    lists = [ChangeList("Shown by these pitches", own, "Nothing beyond what holds for anyone.")]
+    return lists + [ChangeList("True of the league as a whole", anyones, "")] * bool(anyones)
+
+
+def change_lists(plan: Plan) -> list[tuple[str, list[ChangeList]]]:
     """With their headings. The batter's come first if he alone is named."""
     lists = [
-        ("What the pitcher should change", plan.changes),
-        ("What the batter should change", plan.batter_changes),
+        (f"What the {who} should change", _lists(plan, changes))
+        for who, changes in zip(PLAYERS, (plan.changes, plan.batter_changes), strict=True)
     ]
     return (
         lists[::-1] if plan.evidence.batter_pitches and not plan.evidence.pitcher_pitches else lists
@@ -80,28 +103,30 @@ def change_lists(plan: Plan) -> list[tuple[str, list[Change]]]:
 
 
 def worth_of(plan: Plan, change: Change) -> str:
-    doubt = f"; {UNSUPPORTED}" if change.supported is False else ""
-    return f"{_amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100{doubt}"
-
-
-def no_change_note(plan: Plan) -> str:
-    if plan.game.model.is_decided:
-        return "Nothing: the game is decided, so every action is worth the same."
-    return "Nothing that moves a choice by two points."
+    worth = f"{_amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100"
+    if change.pitches is None or change.league_worth_per_100 is None:
+        return worth
+    pitches = f"{change.pitches:,} such pitch{'es' * (change.pitches != 1)}"
+    return f"{worth}, league {_amount(plan, change.league_worth_per_100)}; {pitches}"
 
 
 def gain_sentences(plan: Plan) -> list[str]:
     gains, paid, unit = plan.gains, plan.gains.paid, plan.game.model.unit
-    zero = " That interval includes zero." if paid.low <= 0 <= paid.high else ""
+    tested = "No gain for a plan of this size has been tested on later pitches."
+    if abs(plan.change - DEFAULT_CHANGE) < 0.005:
+        zero = " That interval includes zero." if paid.low <= 0 <= paid.high else ""
+        tested = (
+            f"Only the part that comes from the mix of pitch types has been tested: later pitches "
+            f"bore out {paid.share:.0%} of it ({paid.level:.0%} interval {paid.low:.0%} to "
+            f"{paid.high:.0%}, over {paid.pitchers} pitchers).{zero}"
+        )
     return [
-        f"The model promises the pitcher {_amount(plan, gains.pitcher_per_100)} {unit} per 100 "
-        "plate appearances for the whole plan, if the batter keeps his habits. It promises the "
-        f"league's average pitcher {_amount(plan, gains.league_pitcher_per_100)}. For the batter "
-        f"it is {_amount(plan, gains.batter_per_100)}, and for the league's "
+        f"In the model, the pitcher's whole plan saves {_amount(plan, gains.pitcher_per_100)} "
+        f"{unit} per 100 plate appearances if the batter keeps his habits; an average pitcher's "
+        f"plan saves {_amount(plan, gains.league_pitcher_per_100)}. The batter's plan gains "
+        f"{_amount(plan, gains.batter_per_100)}, and an average batter's "
         f"{_amount(plan, gains.league_batter_per_100)}.",
-        f"Of such promises for the mix of pitch types, held-out pitches paid {paid.share:.0%} "
-        f"({paid.level:.0%} interval {paid.low:.0%} to {paid.high:.0%}, over {paid.pitchers} "
-        f"pitchers).{zero} Promises for aims and swings are untested.",
+        tested,
     ]
 
 
@@ -150,11 +175,12 @@ def nash_lines(plan: Plan) -> Iterator[str]:
 def plan_tables(plan: Plan) -> Shown:
     yield title_of(plan)
     yield setting_of(plan)
-    for heading, changes in change_lists(plan):
+    for heading, lists in change_lists(plan):
         yield ""
         yield f"{heading}:"
-        yield from (f"{n}. {c.text} ({worth_of(plan, c)})" for n, c in enumerate(changes, start=1))
-        yield from () if changes else [no_change_note(plan)]
+        for label, changes, if_none in lists:
+            yield from [f"{label}:"] if label else ()
+            yield from [f"- {c.text} ({worth_of(plan, c)})" for c in changes] or [if_none]
     yield table(*forecast_cells(plan))
     yield from gain_sentences(plan)
     for pairing in plan.pairings:

@@ -6,9 +6,9 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 import baseball_spiel
 from baseball_spiel import InputError, Notice, matchup
 from baseball_spiel.advice import observed
-from baseball_spiel.estimate.effects import Draw, baseline_of, fit_effects
+from baseball_spiel.estimate.effects import baseline_of, fit_effects
 from baseball_spiel.formats.catalog import load_kernel
-from baseball_spiel.model.rules import HOME_RUN, STRIKE, SWING, TAKE
+from baseball_spiel.model.rules import HOME_RUN, OUT, STRIKE, SWING, TAKE
 from baseball_spiel.pitches.classify import MOVES, read_pitches
 from baseball_spiel.solvers import count_state
 from tests import synthetic
@@ -91,38 +91,18 @@ def test_each_row_is_measured_against_its_own_season(league, game):
     assert after > before * 1.003
 
 
-def test_the_bootstrap_resamples_plate_appearances(league, game, monkeypatch):
-    draws = []
-    monkeypatch.setattr(
-        "baseball_spiel.players.player.fit_effects",
-        lambda *given: draws.append(given[-1]) or fit_effects(*given),
-    )
-    own = league[league["pitcher"] == ACE]
-    matchup(own, pitcher=ACE, game=game, samples=2)
-    first, second = (draw.weights for draw in draws if draw)
-    assert not np.array_equal(first, second) and np.mean(first == 0) == pytest.approx(
-        0.37, abs=0.08
-    )
-    assert np.array_equal(
-        first[1:][own["pitch_number"][1:] > 1], first[:-1][own["pitch_number"][1:] > 1]
-    )
-
-
-def test_a_resample_moves_the_fit(league, game):
+def test_draws_of_a_player_spread_as_his_pitches_warrant(league, game):
     rows = read_pitches(league[league["pitcher"] == ACE], MOVES)
-    given = (
-        rows,
-        baseline_of(game.model.kernel, rows),
-        np.zeros(len(rows), int),
-        rows["pitch"] // 4,
-        (1, 2),
-        np.ones((2, 2, 9)),
+    cells = np.zeros(len(rows), int), np.zeros(len(rows), int), (1, 1)
+    fitted = fit_effects(rows, baseline_of(game.model.kernel, rows), *cells, np.ones((2, 2, 9)))
+    random = np.random.default_rng(0)
+    drawn = np.array([fitted.log_odds(random)[0][0, 0, SWING] for _ in range(400)])
+    whiffs, outs = (
+        ((rows["action"] == SWING) & (rows["outcome"] == o)).sum() for o in (STRIKE, OUT)
     )
-    plain, whiffless = (
-        fit_effects(*given, Draw(weights, np.random.default_rng(0))).log_odds[0, :, SWING, STRIKE]
-        for weights in (np.ones(len(rows)), 1.0 * (rows["outcome"] != STRIKE))
-    )
-    assert (whiffless < plain - 1).all()
+    # The textbook error of a log odds ratio.
+    error = np.sqrt(1 / whiffs + 1 / outs)
+    assert np.std(drawn[:, STRIKE] - drawn[:, OUT]) == pytest.approx(error, rel=0.1)
 
 
 def test_both_players_pitches_are_counted_and_a_switch_hitter_bats_from_one_side(league):

@@ -4,17 +4,20 @@ import os
 import pickle
 
 import numpy as np
+import pandas as pd
 import pyspiel
 import pytest
 
 from baseball_spiel import InputError, Notice, plan, score, solve
-from baseball_spiel.advice.changes import _regions
 from baseball_spiel.advice.request import read_request
 from baseball_spiel.advice.split import splits_of
+from baseball_spiel.estimate.calibration import PlayersShares
+from baseball_spiel.estimate.habits import Habits
 from baseball_spiel.game.loading import load_baseball
+from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
-from baseball_spiel.players.player import Player
-from baseball_spiel.solvers import count_state
+from baseball_spiel.model.leanings import Leanings
+from baseball_spiel.model.rules import STRIKE, SWING
 from tests.synthetic import ACE, SLUGGER
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files' only")
@@ -36,7 +39,9 @@ def _mix(rows):
 
 
 def _split(rows, pitcher=ACE, batter="R"):
-    (split,) = splits_of(read_request(load_baseball(QUICK), rows, pitcher, batter))
+    (split,) = splits_of(
+        read_request(load_baseball(QUICK, kernel="mlb_forecast"), rows, pitcher, batter)
+    )
     return split
 
 
@@ -82,42 +87,6 @@ def test_the_gain_is_that_of_the_pitchers_plan_against_the_batters_habits(found)
     assert found.gains.pitcher_per_100 == pytest.approx(100 * sum(gains)) and sum(gains) > 0
     hands = [plan(pitcher="R", batter=side, game=QUICK).gains.pitcher_per_100 for side in "RL"]
     assert min(hands) * 0.9 < found.gains.league_pitcher_per_100 < max(hands) * 1.1
-
-
-def test_the_changes_are_few_ranked_and_worth_what_they_say(found, ace):
-    for changes in (found.changes, found.batter_changes):
-        worths = [change.worth_per_100 for change in changes]
-        assert len(changes) == 5 and worths == sorted(worths, reverse=True)
-        assert all(c.supported == (c.interval.low > 0) and "_" not in c.text for c in changes)
-        assert all(c.interval.low < c.worth_per_100 < c.interval.high for c in changes)
-    best = found.changes[0]
-    assert best.text.startswith(f"{best.balls}-{best.strikes} to ")
-    assert best.text.endswith(f"{best.usual:.0%} to {best.planned:.0%}")
-    split = _split(ace, batter=best.opponent_hand)
-    group = _regions(split.model.kernel)[best.where] & np.char.startswith(
-        split.model.kernel.pitches, best.pitch
-    )
-    mix, there = (
-        split.habits.mix.copy(),
-        split.model.rules.board == best.balls * 3 + best.strikes,
-    )
-    mix[there] *= np.where(group, best.planned / best.usual, (1 - best.planned) / (1 - best.usual))
-    moved = count_state.evaluate(split.model, split.habits._replace(mix=mix)).values[0, 0]
-    assert 100 * (split.forecast.value - moved) == pytest.approx(best.worth_per_100, rel=0.1)
-
-
-def test_a_change_is_supported_only_if_the_bootstrap_agrees(ace, found, monkeypatch):
-    def far_apart(self, random=None):
-        fitted = shifts(self)
-        noise = random.normal(0, 3, fitted.effects.shape) if random else 0
-        return fitted._replace(effects=fitted.effects + noise)
-
-    assert found.changes[0].supported and found.changes[0].interval.low > 0
-    shifts = Player.traits
-    monkeypatch.setattr(Player, "traits", far_apart)
-    doubtful = plan(ace, pitcher=ACE, batter="L", game=QUICK, samples=20).changes
-    assert [change.supported for change in doubtful] == [c.interval.low > 0 for c in doubtful]
-    assert not all(change.supported for change in doubtful)
 
 
 def test_few_pitches_give_a_wider_interval(ace, found):
@@ -180,11 +149,88 @@ def test_a_switch_hitters_habits_come_from_the_side_that_he_will_bat_from(league
 
 def test_the_season_is_the_rows_unless_the_game_sets_one(ace):
     later = ace[:300].assign(game_date="2025-05-01")
-    games = QUICK, QUICK.replace(")", ",season=2024)")
-    assert [read_request(load_baseball(game), later, ACE, "R").league.season for game in games] == [
-        2025,
-        2024,
-    ]
+    chosen = QUICK.replace(")", ",season=2024)")
+    games = QUICK, chosen, pyspiel.load_game(chosen)
+    seasons = [read_request(load_baseball(game), later, ACE, "R").league.season for game in games]
+    assert seasons == [2025, 2024, 2024]
+
+
+def test_with_no_players_it_is_the_whole_league_unless_the_game_has_hands():
+    league = plan(game=QUICK.replace("2", "9"), change=0)
+    assert len(league.pairings) == 4
+    assert league.outlook("forecast").outcomes["walk"] == pytest.approx(0.081, abs=0.003)
+    for form in (str, pyspiel.load_game):
+        found = plan(game=form(QUICK.replace(")", ",batter_side=R)")), change=0)
+        assert [(p.pitcher_hand, p.batter_side) for p in found.pairings] == [("R", "R"), ("L", "R")]
+
+
+def test_a_batter_has_his_own_eye(league):
+    """Two batters who swing as often: one at strikes alone, and one whatever comes."""
+    rows = league[league["batter"] <= SLUGGER + 2].assign(batter=SLUGGER, stand="R", events=None)
+    strikes = (rows["zone"] < 10).to_numpy()
+    walks = []
+    for swung in (strikes, np.random.default_rng(0).permutation(strikes)):
+        calls = np.where(swung, "foul", np.where(strikes, "called_strike", "ball"))
+        own = rows.assign(description=calls, events=None)[rows["events"].isna()]
+        real = league[league["batter"] == SLUGGER].assign(stand="R").query("events == events")
+        split = _split(pd.concat([own, real]).drop(columns="game_pk"), "R", SLUGGER)
+        walks.append((split.forecast.outcomes["walk"], split.model.kernel.surface.location_noise))
+    (keen, sharp), (blind, blurred) = walks
+    assert keen > 2 * blind and sharp < 0.6 * blurred
+
+
+@pytest.mark.parametrize(("role", "number"), [("pitcher", ACE), ("batter", SLUGGER)])
+def test_either_player_has_his_own_two_strike_results(league, role, number):
+    rows = league[league[role] == number]
+    spoiled = rows.eval(
+        "strikes == 2 and description == 'swinging_strike' and pitch_number % 4 > 0"
+    )
+    tough = rows.assign(
+        description=rows["description"].mask(spoiled, "foul"), events=rows["events"].mask(spoiled)
+    )
+    given = (number, "R") if role == "pitcher" else ("R", number)
+    usual, own = (
+        _split(each, *given).model.kernel.probabilities[..., SWING, STRIKE].mean(axis=(0, 2, 3, 4))
+        for each in (rows, tough)
+    )
+    assert own[2] / usual[2] < own[0] / usual[0] - 0.05
+
+
+def test_calibration_brings_a_nibblers_share_of_strikes_nearer_to_his_own(ace, monkeypatch):
+    def modelled():
+        split = _split(rows)
+        lands = split.model.kernel.surface.landing()[[0, 3]][..., zone.CELL_DISTANCE <= 0]
+        return split.play.pitch_mix[0, 0] @ lands.sum(axis=-1).ravel()
+
+    missed = ace["plate_x"].abs().between(0.5, 0.85)
+    rows = ace.assign(plate_x=ace["plate_x"].mask(missed, 0.9 * np.sign(ace["plate_x"])))
+    real, calibrated = ((rows["zone"] < 10) & ~missed).mean(), modelled()
+    monkeypatch.setattr(PlayersShares, "calibration", lambda *_: Leanings.none())
+    assert abs(calibrated - real) < 0.8 * abs(modelled() - real)
+
+
+def test_a_kernel_of_version_2_still_makes_plans(ace):
+    game = load_baseball(QUICK, kernel="mlb_types")
+    in_2026 = ace.assign(
+        game_date="2026-05-01", plate_z=ace["plate_z"] - 0.08, sz_top=3.22, sz_bot=1.625
+    )
+    then, now = (
+        plan(r, pitcher=ACE, batter="R", game=game, samples=0, change=0) for r in (ace, in_2026)
+    )
+    assert then.game.get_parameters()["kernel"] == "mlb_types" and now.season == 2026
+    before, after = (each.pairings[0].forecast.game.model.kernel.surface for each in (then, now))
+    assert after.control == pytest.approx(before.control, rel=0.04)
+
+
+def test_a_batters_intervals_cover_his_habits_too(league, monkeypatch):
+    def width():
+        found = plan(rows, pitcher="R", batter=SLUGGER, game=QUICK, samples=19, change=0)
+        return found.intervals.walk.high - found.intervals.walk.low
+
+    rows, style = league[league["batter"] == SLUGGER][:100], Habits.style
+    whole = width()
+    monkeypatch.setattr(Habits, "style", lambda habits, random=None: style(habits))
+    assert whole > 1.5 * width()
 
 
 def test_it_writes_a_file_only_when_asked(ace):

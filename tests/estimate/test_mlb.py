@@ -112,15 +112,6 @@ def test_rare_codes_go_to_the_nearest_type(few_games, code, kind):
     assert TYPES[read_pitches(few_games[:1].assign(pitch_type=code), NEEDS)["type"][0]] == kind
 
 
-@pytest.mark.parametrize(
-    "dated", [{"game_date": "4/5/2026"}, {"game_date": None, "game_year": 2026}]
-)
-def test_coordinates_from_2026_are_brought_to_one_frame(few_games, dated):
-    rows = few_games[:200]
-    new = rows.assign(plate_z=rows["plate_z"] - 0.08, sz_top=3.22, sz_bot=1.625, **dated)
-    assert read_pitches(new, NEEDS)["z"] == pytest.approx(read_pitches(rows, NEEDS)["z"], abs=1e-5)
-
-
 def test_base_running_recovers_the_made_up_leagues_rules(league):
     fitted = fit_base_running(league.sample(frac=1, random_state=0))
     fitted.save("running.csv")

@@ -21,7 +21,8 @@ def test_it_finds_the_closed_form_of_the_gaussian_case():
     assert found.covariance[0] == pytest.approx(np.diag(kept), abs=0.01)
 
 
-def test_it_converges_where_full_steps_would_overshoot():
+def test_it_converges_where_full_steps_would_overshoot(monkeypatch):
+    monkeypatch.setattr(pooling, "_STEP_TOLERANCE", 1e-4)
     found = pooling.pool(_measured(np.array([[0.3]]), 0.2), 1, np.array([0]), np.array([100.0]))
     assert found.converged and found.coefficients[0, 0] == pytest.approx(0.297, abs=1e-3)
 

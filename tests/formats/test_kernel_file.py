@@ -80,7 +80,7 @@ def test_writing_loses_nothing(name):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "Upgrade baseball_spiel"),
+        ({"format_version": 4}, "Upgrade baseball_spiel"),
         ({"format": "other"}, "is not a kernel"),
         ({"rows": 3}, "damaged"),
         ({"tallies": [[1]]}, "tallies has the wrong shape"),

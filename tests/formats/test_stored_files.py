@@ -135,9 +135,13 @@ def test_a_matchups_kernel():
 
 
 @pytest.mark.filterwarnings("ignore:This kernel does not vary")
-def test_kernels_of_version_2_and_base_running(tmp_path):
+def test_kernels_with_pitch_types_and_base_running(tmp_path):
     running = {"base_running": str(STORED / "base_running_v1.csv"), "max_fouls": 1}
-    values = {"kernel_mlb_v2.json": -0.004101654394, "kernel_player_v2.json": -0.018699788721}
+    values = {
+        "kernel_mlb_v2.json": -0.004101654394,
+        "kernel_player_v2.json": -0.018699788721,
+        "kernel_mlb_v3.json": -0.005192745111,
+    }
     for file, value in values.items():
         settings = {"kernel": str(STORED / file), "batter_side": "L", "season": 2025}
         game = pyspiel.load_game("python_mlb_baseball", running | settings)

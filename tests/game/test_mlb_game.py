@@ -112,7 +112,7 @@ def test_its_plots_and_tables_name_the_types_and_the_unit(run):
     [
         ("pitcher_hand=S", "Choose from: R, L"),
         ("batter_side=both", "Choose from: R, L"),
-        ("season=1999", "from 2024"),
+        ("season=24", "from 1900"),
         ("half=middle", "Choose from: top, bottom"),
         ("inning=0", "from 1 to 50"),
         ("payoff=money", "Choose from: runs, wins"),
