@@ -19,7 +19,7 @@ from benchmarks import (
     sweep,
     walk,
 )
-from benchmarks.measure import verdict
+from benchmarks.measure import print_findings
 
 # The others take minutes each, and run only when named.
 QUICK = ("count_state", "trees", "variants", "learning")
@@ -63,11 +63,7 @@ def main() -> int:
         if name == "fitting" and not flags.season.exists():
             print(f"Skipped: there is no {flags.season}. Give SEASON, as data/README.md explains.")
             continue
-        print("| What | Measured | Target |\n|---|---|---|")
-        for finding in groups[name]():
-            judged = "" if finding.met is None else f": {verdict(finding.met)}"
-            print(f"| {finding.what} | {finding.measured} | {finding.target}{judged} |", flush=True)
-            missed += finding.met is not None and not finding.met
+        missed += print_findings(groups[name]())
     return int(missed > 0)
 
 

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 
@@ -14,8 +14,15 @@ class Finding(NamedTuple):
     met: bool | None = None
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
+def print_findings(findings: Iterable[Finding]) -> int:
+    """As a Markdown table, each as it comes. Returns how many missed their targets."""
+    print("| What | Measured | Target |\n|---|---|---|")
+    missed = 0
+    for finding in findings:
+        judged = "" if finding.met is None else ": met" if finding.met else ": **missed**"
+        print(f"| {finding.what} | {finding.measured} | {finding.target}{judged} |", flush=True)
+        missed += finding.met is not None and not finding.met
+    return missed
 
 
 def at_least(what: str, slow: float, fast: float, factor: float) -> Finding:

@@ -23,10 +23,9 @@ from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
 from baseball_spiel.solvers.count_state import Profile, habits_of, visits
 from baseball_spiel.solvers.figures import results_of
 from baseball_spiel.solvers.rates import at_every_record
-from benchmarks.measure import verdict
-from benchmarks.validation.study import RATES, Study, Table, real_rates
+from benchmarks.measure import Finding
+from benchmarks.validation.study import MLB, RATES, Report, Study, Table, real_rates
 
-MLB = "python_mlb_baseball"
 _RELEASED_LOG_LOSS = 0.7264
 # By the pitcher's hand: a left-handed batter's runs over a right-handed one's, in 2024.
 _PLATOON_SPLITS = {"R": 0.015, "L": -0.020}
@@ -60,17 +59,17 @@ def _pitch_by_pitch(study: Study) -> Array:
     return np.array([results[name] for name in RATES])
 
 
-def _log_loss(study: Study) -> list[str]:
+def _log_loss(study: Study) -> Finding:
     rows = study.judged
     old, new = (baseline_of(study.kernel(m), rows).log_losses(rows) for m in ("realistic", "mlb"))
     change, game = new - old, np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
     error = np.linalg.norm(np.bincount(game, change - change.mean())) / len(change)
     met = new.mean() < min(old.mean(), _RELEASED_LOG_LOSS) - 3 * error
-    measured = f"{new.mean():.4f} against {old.mean():.4f}, ± {error:.4f}"
-    return ["Log loss, 3 standard errors below the realistic model's", measured, verdict(met)]
+    measured = f"{new.mean():.4f}; the realistic model's is {old.mean():.4f}, ± {error:.4f}"
+    return Finding("Log loss on later pitches", measured, "3 standard errors less", met)
 
 
-def _win_error(study: Study) -> list[list[str]]:
+def _win_error(study: Study) -> Finding:
     files = [f for path in study.later for f in ([path] if path.is_file() else path.glob("*.csv"))]
     read = (pd.read_parquet(f) if f.suffix == ".parquet" else pd.read_csv(f) for f in files)
     frame = pd.concat([f for f in read if "home_win_exp" in f]).dropna(subset="home_win_exp")
@@ -89,11 +88,11 @@ def _win_error(study: Study) -> list[list[str]]:
         ]
     )
     error = np.abs(np.where(home, ours, 1 - ours) - frame["home_win_exp"]).mean()
-    what = f"Win expectancy within 0.005 of Savant's, over {len(frame):,} plate appearances of 2025"
-    return [[what, f"{error:.4f}", verdict(error <= 0.005)]]
+    what = f"Mean gap to Savant's win expectancy, over {len(frame):,} plate appearances of 2025"
+    return Finding(what, f"{error:.4f}", "at most 0.005", error <= 0.005)
 
 
-def _bundled(study: Study) -> list[list[str]]:
+def _bundled(study: Study) -> list[Finding]:
     values = {
         hand + side: np.array(
             [
@@ -110,17 +109,32 @@ def _bundled(study: Study) -> list[list[str]]:
     for hand, real in _PLATOON_SPLITS.items():
         splits = values[hand + "L"] - values[hand + "R"]
         split = splits @ study.record_shares
-        what = f"Left-handed batters against {hand}HP, within 0.008 of {real:+.3f} runs"
-        rows.append(
-            [
-                what,
-                f"{split:+.4f} ({splits[0]:+.4f} with nobody on or out)",
-                verdict(abs(split - real) <= 0.008),
-            ]
+        what = f"A left-handed batter's runs over a right-handed one's, against {hand}HP"
+        measured = f"{split:+.4f}; really {real:+.3f}"
+        rows.append(Finding(what, measured, "within 0.008", abs(split - real) <= 0.008))
+    worst, what = np.abs(list(values.values())).max(), "Most runs that habits are from zero"
+    what += ", over all hands, runners and outs"
+    return [*rows, Finding(what, f"{worst:.3f}", "at most 0.03", worst <= 0.03)]
+
+
+def _average_players(study: Study) -> Report:
+    """On the season that was fitted."""
+    games, rows, worst = (study.bundled, study.uncalibrated, load_baseball(MLB)), [], 0.0
+    for hand, side in np.ndindex(2, 2):
+        own = (study.season["p_throws"] == hand) & (study.season["stand"] == side)
+        hands = {"pitcher_hand": HANDS[hand], "batter_side": HANDS[side]}
+        real = 100 * real_rates(study.season.where(own))[0]
+        off = [100 * _rates(game.changed(**hands), None) - real for game in games]
+        worst = max(worst, np.abs(off[0]).max())
+        cells = (
+            "{:.1f}%, {:.1f}%".format(*real),
+            *("{:+.2f}, {:+.2f}".format(*each) for each in off),
         )
-    default, worst = np.abs(values["RR"]).max(), np.abs(list(values.values())).max()
-    what = "Habitual play within 0.03 runs of zero at all 24 records"
-    return [*rows, [what, f"{default:.3f} ({worst:.3f} for any hands)", verdict(worst <= 0.03)]]
+        rows.append([f"{HANDS[hand]}HP to {HANDS[side]}HB", *cells])
+    headers = ["Strikeouts, walks", "In 2024", "`mlb_forecast`", "Uncalibrated", "`mlb_types`"]
+    what = "Average players' largest error in strikeouts or walks, in points"
+    finding = Finding(what, f"{worst:.2f}", "at most 0.3", worst <= 0.3)
+    return Report({"average": Table(headers, rows)}, [finding])
 
 
 def _locations(study: Study) -> Table:
@@ -161,35 +175,25 @@ def _locations(study: Study) -> Table:
     )
 
 
-def league(study: Study) -> dict[str, Table]:
-    real, inferred = real_rates(study.judged)[0], _by_hands(study, study.judged, infer=True)
-    realistic = study.game("realistic")
+def league(study: Study) -> Report:
+    realistic, average = study.game("realistic"), _average_players(study)
     cases = {
-        "What happened in August and September": real,
-        "Through their inferred aims and cues": inferred,
+        "What happened in August and September": real_rates(study.judged)[0],
+        "The forecast, from March to July": _by_hands(study, study.judged, infer=False),
+        "What happened in March to July": real_rates(study.fitted)[0],
+        "Given the later months' own locations and swings": _pitch_by_pitch(study),
+        "Given aims and cues inferred from those, uncalibrated": _by_hands(
+            study, study.judged, infer=True
+        ),
         "The same in `python_realistic_baseball`": _rates(
             realistic, observed_play(realistic.model.kernel, study.judged)
         ),
-        "At their recorded locations and swings": _pitch_by_pitch(study),
-        "What happened in March to July": real_rates(study.fitted)[0],
-        "With the habits fitted to those": _by_hands(study, study.fitted, infer=False),
     }
-    targets = [
-        [
-            f"{name.capitalize()}s within 0.75 points, through aims and cues",
-            f"{100 * off:+.2f}",
-            verdict(abs(off) <= 0.0075),
-        ]
-        for name, off in zip(RATES, inferred - real, strict=True)
-    ]
-    return {
-        "rates": Table(
-            ["", "Strikeouts", "Walks"],
-            [[label, *(f"{rate:.1%}" for rate in rates)] for label, rates in cases.items()],
-        ),
+    rates = [[label, *(f"{rate:.1%}" for rate in rates)] for label, rates in cases.items()]
+    findings = [_log_loss(study), *_bundled(study), _win_error(study)]
+    tables = {
+        "rates": Table(["", "Strikeouts", "Walks"], rates),
         "control": _locations(study),
-        "league": Table(
-            ["Target", "Measured", ""],
-            [*targets, _log_loss(study), *_bundled(study), *_win_error(study)],
-        ),
+        "league": Table(["", ""], [list(each[:2]) for each in findings]),
     }
+    return Report(tables | average.tables, findings + average.findings)

@@ -1,29 +1,34 @@
-"""The two halves of the season, and everything fitted to the first."""
+"""The season and its two halves, and everything fitted to the first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from baseball_spiel.advice.request import read_request
+from baseball_spiel.advice.split import Split, splits_of
 from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.fit import fit_kernel
 from baseball_spiel.estimate.run_expectancy import records_of
 from baseball_spiel.estimate.settings import assign_seasons
-from baseball_spiel.formats.catalog import load_kernel
+from baseball_spiel.formats.catalog import FORECAST_KERNEL, load_kernel
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.rules import NONE, REAL_STRIKES, RESULTS, results_by_count
-from baseball_spiel.model.variants import SEASONS
+from baseball_spiel.model.variants import DEFAULT_SEASON
 from baseball_spiel.pitches.classify import HANDED, read_pitches
 from baseball_spiel.pitches.columns import KEY, PLAYER_IDS, RUNNERS
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
+from benchmarks.measure import Finding
 
 LAST_FITTED, FIRST_JUDGED = "2024-07-31", "2024-08-01"
 NEEDS = HANDED.plus((*KEY, *PLAYER_IDS), (*RUNNERS, "outs_when_up", "release_speed"))
+MLB = "python_mlb_baseball"
 RATES = ("strikeout", "walk")
 
 
@@ -35,6 +40,11 @@ class Table:
     def __str__(self) -> str:
         rule = ["---", *["---:"] * (len(self.headers) - 1)]
         return "\n".join(f"| {' | '.join(row)} |" for row in (self.headers, rule, *self.rows))
+
+
+class Report(NamedTuple):
+    tables: dict[str, Table]  # for the page
+    findings: list[Finding]  # against targets, which the page does not state
 
 
 def results_of_rows(rows: Rows) -> Array:
@@ -49,21 +59,57 @@ def real_rates(rows: Rows) -> tuple[Array, int]:
     return np.array([np.mean(results == RESULTS.index(name)) for name in RATES]), len(results)
 
 
+def regulars(rows: Rows, role: str, fewest: int) -> list[int]:
+    """The ids of those with that many plate appearances, the busiest first."""
+    ids, seen = np.unique(rows[role][results_of_rows(rows) != NONE], return_counts=True)
+    return [int(ids[n]) for n in np.argsort(-seen, kind="stable") if seen[n] >= fewest]
+
+
+def splits_for(
+    game: BaseballGame, rows: Any, role: str, number: int, opponent: str | None = None
+) -> list[Split]:
+    given = (number, opponent) if role == "pitcher" else (opponent, number)
+    return splits_of(read_request(game, rows, *given))
+
+
+def odd_and_even_games(rows: Rows) -> tuple[Rows, Rows]:
+    game = np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
+    return rows.where(game % 2 == 0), rows.where(game % 2 == 1)
+
+
 class Study:
-    """`folder` keeps the kernels that are fitted to the first half."""
+    """`folder` keeps the kernels that are made from the season."""
 
     def __init__(self, season: Path, later: list[Path], folder: Path) -> None:
         self.later, self._folder = later, folder
+        self.season = read_pitches(season, NEEDS)
         self.fitted = read_pitches(season, NEEDS, end=LAST_FITTED)
         self.judged = read_pitches(season, NEEDS, start=FIRST_JUDGED)
-        for rows in (self.fitted, self.judged):
-            assign_seasons(rows, SEASONS[0])
+        self.bundled = load_baseball(MLB, kernel=FORECAST_KERNEL, season=DEFAULT_SEASON)
+        for rows in (self.season, self.fitted, self.judged):
+            assign_seasons(rows, DEFAULT_SEASON)
 
     def game(self, model: str) -> BaseballGame:
         """`model` is realistic or mlb."""
         if not (path := self._folder / f"{model}.json").exists():
             write_kernel(fit_kernel(self.fitted, model, "", pooling=model == "mlb"), path)
         return load_baseball(f"python_{model}_baseball", kernel=str(path))
+
+    @cached_property
+    def uncalibrated(self) -> BaseballGame:
+        """The bundled game without the last step of its fit."""
+        kernel, path = load_kernel(FORECAST_KERNEL), self._folder / "uncalibrated.json"
+        seasons = {
+            year: replace(season, calibration=0 * season.calibration)
+            for year, season in kernel.variants.seasons.items()
+        }
+        write_kernel(replace(kernel, variants=replace(kernel.variants, seasons=seasons)), path)
+        return self.bundled.changed(kernel=str(path))
+
+    def steady(self, role: str) -> list[int]:
+        """Those with 200 plate appearances in the fitted months and 100 in the judged ones."""
+        judged = regulars(self.judged, role, 100)
+        return [number for number in regulars(self.fitted, role, 200) if number in judged]
 
     def kernel(self, model: str) -> Kernel:
         return load_kernel(self.game(model).files["kernel"].path)
