@@ -19,7 +19,7 @@ from open_spiel.python.algorithms import (
 
 import baseball_spiel
 from baseball_spiel.model.records import RECORDS
-from tests.support import CARDS, ROOT, TINY, TOY
+from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability
 
 
 @pytest.mark.parametrize("record", RECORDS, ids=str)
@@ -27,7 +27,7 @@ def test_its_lp_and_exploitability_agree_at_every_record(record):
     game = pyspiel.load_game(TINY, record._asdict())
     solution = baseball_spiel.solve(game)
     assert sequence_form_lp.solve_zero_sum_game(game)[1] == pytest.approx(solution.value, abs=1e-6)
-    assert abs(exploitability.nash_conv(game, solution.policy)) < 1e-9
+    assert 2 * openspiel_exploitability(solution) < 1e-9
 
 
 @pytest.mark.parametrize(
