@@ -1,6 +1,7 @@
 """The changes to ask of a player: those that his own pitches show, then those that suit anyone."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ from baseball_spiel.estimate.effects import family_in
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel, family_of
 from baseball_spiel.model.league import HANDS
-from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS, REAL_BALLS, REAL_STRIKES, Rules
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS, Rules
 from baseball_spiel.model.surface import BAND_EDGES, BANDS
+from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.read import Rows
 from baseball_spiel.players.sides import rows_behind
 from baseball_spiel.solvers.solution import Solution
@@ -59,7 +61,8 @@ def _words(move: Move, group: str, counts: Sequence[str], hand: int | None, own:
         what = f"{'more' if more else 'fewer'} {plural} {move.where}".rstrip()
     else:
         seen = f"what look like {plural}" if move.kind else "pitches that look"
-        what = f"swing {'more' if more else 'less'}" + bool(move.where) * f" at {seen} {move.where}"
+        at = f" at {seen} {move.where}" if move.where else ""
+        what = f"swing {'more' if more else 'less'}{at}"
     whose = "" if own is None else f"{_HANDS[own].capitalize()}-handed {PLAYERS[move.player]}s. "
     return f"{whose}{when}{handed}: {what}, {move.usual:.0%} to {move.planned:.0%}"
 
@@ -82,8 +85,8 @@ def _pitches_behind(split: Split, player: int) -> Array | None:
     if league.rows is None or not split.request.names_a_player:
         return None
     rows = rows_behind(league.rows, split.sides, player)
-    seen = np.zeros((REAL_BALLS, REAL_STRIKES, len(kernel.cues if player else kernel.pitches)), int)
-    np.add.at(seen, (rows["balls"], rows["strikes"], _nearest_choices(kernel, rows, player)), 1)
+    chosen = replace(rows, arrays=rows.arrays | {"choice": _nearest_choices(kernel, rows, player)})
+    seen = tally(chosen, **BY_COUNT, choice=len(kernel.cues if player else kernel.pitches))
     by_place = seen[: rules.balls, : rules.strikes].reshape(-1, seen.shape[-1])
     return by_place if player else by_place[:, _among(kernel, split)]
 

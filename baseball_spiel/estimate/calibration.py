@@ -126,9 +126,9 @@ class PlayersShares:
             seen.append(shares.tally(rows.where(index == number), group[index == number], groups))
         self._usual, self._seen = np.array(usual), np.array(seen)
         setting, player, count = cells = np.nonzero(self._seen.any(axis=-1))
-        stages, no_situations = int(_STAGE.max()) + 1, np.empty((len(count), 0))
+        stages = int(_STAGE.max()) + 1
         tallies = self._usual[setting, count], self._seen[cells], player * stages + _STAGE[count]
-        self.pooled = fit_action(*tallies, (groups, stages), variances, no_situations)
+        self.pooled = fit_action(*tallies, (groups, stages), variances)
 
     def calibration(self, style: Style, arsenal: Array) -> Leanings:
         """What gives the first player his shares. `arsenal[type]` marks the pitches in play."""

@@ -120,10 +120,11 @@ def fit_action(
     cell: Array,
     shape: tuple[int, int],
     variances: Array | None,
-    situations: Array,
+    situations: Array | None = None,
 ) -> Pooled:
     """From [row, outcome] arrays, each row belonging to a (group, family) cell."""
     (groups, families), outcomes, (group, family) = shape, counts.shape[1], divmod(cell, shape[1])
+    situations = np.empty((len(cell), 0)) if situations is None else situations
     # A group's terms are the shared one, each family's and each situation's.
     kinds = np.array([0, *[1] * families, *range(2, 2 + situations.shape[1])])
     terms, part = len(kinds), (kinds[:, None] * outcomes + np.arange(outcomes)).ravel()
@@ -162,7 +163,6 @@ def fit_effects(
 
     Without `variances`, they are estimated too. Rows with one state have the same `situations`.
     """
-    situations = np.empty((len(rows), 0)) if situations is None else situations
     fitted = []
     for action, possible in enumerate(POSSIBLE):
         chosen = np.flatnonzero((rows["action"] == action) & (group >= 0))
@@ -174,5 +174,6 @@ def fit_effects(
         np.add.at(counts, (row, rows["outcome"][chosen]), 1)
         given = None if variances is None else variances[:, action][:, possible]
         seen = baseline.table[state, action][:, possible], counts[:, possible]
-        fitted.append(fit_action(*seen, cell, shape, given, situations[chosen[first]]))
+        there = None if situations is None else situations[chosen[first]]
+        fitted.append(fit_action(*seen, cell, shape, given, there))
     return Effects(fitted, shape[1])

@@ -176,7 +176,7 @@ def _moves(rows: Rows) -> Array:
 
 
 def _with_season(variants: Variants, year: int, season: Season) -> Variants:
-    return replace(variants, seasons=dict(sorted((variants.seasons | {year: season}).items())))
+    return replace(variants, seasons=variants.seasons | {year: season})
 
 
 def _calibrated(variants: Variants, rows: Rows, year: int, usual: Array | None) -> Season:

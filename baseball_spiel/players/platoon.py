@@ -45,6 +45,6 @@ def platoon_effects(league: Kernel, shares: Array) -> Array:
     for action, possible in enumerate(POSSIBLE):
         places = usual[..., action, possible].reshape(len(family), -1)
         counts = places.sum(axis=1, keepdims=True) * wanted[family, action][:, possible]
-        prior = np.full((2, possible.sum()), _PRIOR_VARIANCE), np.empty((len(family), 0))
-        fitted.append(fit_action(normalized(places), counts, family, (1, len(wanted)), *prior))
+        prior = np.full((2, possible.sum()), _PRIOR_VARIANCE)
+        fitted.append(fit_action(normalized(places), counts, family, (1, len(wanted)), prior))
     return Effects(fitted, len(wanted)).log_odds()[0][0]

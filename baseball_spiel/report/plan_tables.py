@@ -72,7 +72,7 @@ def forecast_cells(plan: Plan) -> Cells:
 class ChangeList(NamedTuple):
     label: str
     changes: list[Change]
-    if_none: str
+    if_none: str = ""
 
 
 def _lists(plan: Plan, changes: list[Change]) -> list[ChangeList]:
@@ -80,15 +80,17 @@ def _lists(plan: Plan, changes: list[Change]) -> list[ChangeList]:
         return [
             ChangeList("", [], "Nothing: the game is decided, so every action is worth the same.")
         ]
-    if not (changes and plan.intervals):
-        unchecked = plan.evidence.pitcher_pitches or plan.evidence.batter_pitches
-        label = "Not checked against the pitches, as there are no samples" * bool(
-            changes and unchecked
-        )
-        return [ChangeList(label, changes, "Nothing that moves a choice by two points.")]
+    if not changes:
+        return [ChangeList("", [], "Nothing that moves a choice by two points.")]
+    if not (plan.evidence.pitcher_pitches or plan.evidence.batter_pitches):
+        return [ChangeList("", changes)]
+    if not plan.intervals:
+        return [ChangeList("Not checked against the pitches, as there are no samples", changes)]
     own, anyones = ([c for c in changes if c.supported is wanted] for wanted in (True, False))
     lists = [ChangeList("Shown by these pitches", own, "Nothing beyond what holds for anyone.")]
-    return lists + [ChangeList("True of the league as a whole", anyones, "")] * bool(anyones)
+    if anyones:
+        lists.append(ChangeList("True of the league as a whole", anyones))
+    return lists
 
 
 def change_lists(plan: Plan) -> list[tuple[str, list[ChangeList]]]:
