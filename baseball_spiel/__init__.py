@@ -20,7 +20,7 @@ from baseball_spiel.version import __version__ as __version__
 _LAZY = {
     "advice.matchup": ("matchup",),
     "solvers.path": ("strategy_along",),
-    "advice.plan": ("plan",),
+    "advice.plan": ("plan", "plan_lineup"),
     "checks.verify": ("verify",),
     "solvers.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
@@ -49,7 +49,7 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from baseball_spiel.advice.matchup import matchup
-    from baseball_spiel.advice.plan import plan
+    from baseball_spiel.advice.plan import plan, plan_lineup
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
     from baseball_spiel.checks.verify import verify
@@ -111,6 +111,7 @@ __all__ = [
     "load_game",
     "matchup",
     "plan",
+    "plan_lineup",
     "plot_aims",
     "plot_convergence",
     "plot_leverage",

@@ -31,6 +31,21 @@ def _full_width(frame: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _lineups(season: Path, frame: pd.DataFrame) -> Iterator[Finding]:
+    pitcher, batters = frame["pitcher"].mode()[0], frame["batter"].value_counts().index[:9]
+    flags = [f"--pitcher={pitcher}", *(f"--batter={batter}" for batter in batters)]
+    with tempfile.TemporaryDirectory() as folder:
+        own = frame[(frame["pitcher"] == pitcher) | frame["batter"].isin(batters)]
+        own.to_csv(downloads := Path(folder, "downloads.csv"))
+        for name, file in (("the season", season), ("their own pitches", downloads)):
+            runs = [
+                [command("plan", str(file), *chosen).seconds for chosen in (flags, flags[:2])]
+                for _ in range(2)
+            ]
+            what = f"A `plan` process for nine batters against one for the first, on {name}"
+            yield at_most(what, *np.min(runs, axis=0), 3)
+
+
 def fitting(season: Path) -> Iterator[Finding]:
     yield under("A `fit` process on the season", command("fit", str(season)), 1)
     realistic = command("fit", str(season), "--model=realistic")
@@ -46,6 +61,7 @@ def fitting(season: Path) -> Iterator[Finding]:
         f"A `plan` process on the busiest pitcher's {len(one_pitcher):,} pitches, against `solve`"
     )
     yield at_most(what, *np.min(runs, axis=0), 15)
+    yield from _lineups(season, frame)
     with tempfile.TemporaryDirectory() as folder:
         wide, files = Path(folder, "wide.csv"), [str(Path(folder, f"{n}.csv")) for n in range(10)]
         for number, file in enumerate(files):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.advice.moves import Move, Moves, Worths
+from baseball_spiel.advice.moves import Move, Moves
 from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.results import Change, Interval
 from baseball_spiel.advice.split import Split
+from baseball_spiel.advice.worths import Worths
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.estimate.effects import family_in
 from baseball_spiel.model import zone
@@ -18,7 +19,7 @@ from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS, Rules
 from baseball_spiel.model.surface import BAND_EDGES, BANDS
 from baseball_spiel.pitches.classify import BY_COUNT, tally
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.players.sides import rows_behind
 from baseball_spiel.solvers.solution import Solution
 
@@ -27,20 +28,19 @@ _LEAST_OF_THE_BEST = 0.1  # a change worth a smaller share of the best one is a 
 # With fewer such pitches a count is joined with its group, and a group's change is not supported.
 ENOUGH_PITCHES = 20
 # As the pitcher and the batter would say it. The first pitch and the full count stand alone.
-_GROUP_NAMES = {
+GROUP_NAMES = {
     "ahead": ("Ahead or even", "Behind or even"),
     "behind": ("Behind", "Ahead"),
     "two strikes": ("Two strikes", "Two strikes"),
 }
 _HANDS = "right", "left"
-_PLURALS = {
-    "four_seam": "four-seamers",
-    "breaking": "breaking balls",
-    "offspeed": "offspeed pitches",
-}
 
 
-def _count_groups(rules: Rules) -> dict[str, list[int]]:
+def plural(name: str) -> str:
+    return "/".join(own + ("es" if own.endswith("ch") else "s") for own in name.split("/"))
+
+
+def count_groups(rules: Rules) -> dict[str, list[int]]:
     """Places on the scoreboard."""
     groups: dict[str, list[int]] = {}
     for place, (balls, strikes) in enumerate(np.ndindex(rules.balls, rules.strikes)):
@@ -50,17 +50,19 @@ def _count_groups(rules: Rules) -> dict[str, list[int]]:
     return groups
 
 
-def _words(move: Move, group: str, counts: Sequence[str], hand: int | None, own: int | None) -> str:
-    """`hand` is the opponent's, and `own` the player's if that has to be said."""
+def _words(
+    move: Move, name: str, group: str, counts: Sequence[str], hand: int | None, own: int | None
+) -> str:
+    """`name` is the pitch's, `hand` the opponent's, and `own` the player's if it has to be said."""
     when = ", ".join(counts)
-    when = f"{_GROUP_NAMES[group][move.player]} ({when})" if len(counts) > 1 else when
+    when = f"{GROUP_NAMES[group][move.player]} ({when})" if len(counts) > 1 else when
     against = ("to", "against")[move.player]
     handed = "" if hand is None else f" {against} {_HANDS[hand]}-handers"
-    more, plural = move.planned > move.usual, _PLURALS.get(move.kind, f"{move.kind}s")
+    more, pitches = move.planned > move.usual, plural(name)
     if move.player == PITCHER:
-        what = f"{'more' if more else 'fewer'} {plural} {move.where}".rstrip()
+        what = f"{'more' if more else 'fewer'} {pitches} {move.where}".rstrip()
     else:
-        seen = f"what look like {plural}" if move.kind else "pitches that look"
+        seen = f"what look like {pitches}" if move.kind else "pitches that look"
         at = f" at {seen} {move.where}" if move.where else ""
         what = f"swing {'more' if more else 'less'}{at}"
     whose = "" if own is None else f"{_HANDS[own].capitalize()}-handed {PLAYERS[move.player]}s. "
@@ -88,12 +90,7 @@ def _pitches_behind(split: Split, player: int) -> Array | None:
     chosen = replace(rows, arrays=rows.arrays | {"choice": _nearest_choices(kernel, rows, player)})
     seen = tally(chosen, **BY_COUNT, choice=len(kernel.cues if player else kernel.pitches))
     by_place = seen[: rules.balls, : rules.strikes].reshape(-1, seen.shape[-1])
-    return by_place if player else by_place[:, _among(kernel, split)]
-
-
-def _among(kernel: Kernel, split: Split) -> list[int]:
-    """Where the kernel has the split's pitches."""
-    return [kernel.pitches.index(pitch) for pitch in split.model.kernel.pitches]
+    return by_place if player else by_place[:, kernel.places_of(split.model.kernel.pitches)]
 
 
 class Case(NamedTuple):
@@ -111,7 +108,7 @@ class Case(NamedTuple):
         With the league's mix, advice that holds for anyone would seem his on his main pitch.
         """
         kernel, usual = self.split.model.kernel, self.average.worths
-        his = _among(self.average.model.kernel, self.split)
+        his = self.average.model.kernel.places_of(kernel.pitches)
         kinds = np.array([family_of(pitch) for pitch in kernel.pitches])
         alike, aims = np.equal.outer(kinds, kinds), usual.mix[:, his]
         mix = normalized(ratio(aims, aims @ alike) * (self.split.worths.mix @ alike))
@@ -123,7 +120,7 @@ class Case(NamedTuple):
             Moves(self.split.forecast, self.plan, player),
             _pitches_behind(self.split, player),
         )
-        for group, places in _count_groups(self.split.model.rules).items():
+        for group, places in count_groups(self.split.model.rules).items():
             for key, members in moves.groups.items():
                 such = None if seen is None else seen @ members
                 thin = such is not None and such[places].min() < ENOUGH_PITCHES
@@ -145,7 +142,9 @@ class Case(NamedTuple):
             commonest, counts = max(rows, key=lambda r: r.pitches_thrown), tuple(map(str, rows))
             enough = (pitches or 0) >= ENOUGH_PITCHES
             change = Change(
-                text=_words(move, group, counts, hand, own),
+                text=_words(
+                    move, split.request.pitch_names.get(move.kind, ""), group, counts, hand, own
+                ),
                 player=PLAYERS[player],
                 balls=commonest.balls,
                 strikes=commonest.strikes,
@@ -162,7 +161,9 @@ class Case(NamedTuple):
                 pitches=pitches,
                 league_worth_per_100=anyones,
             )
-            yield change, move
+            # What holds for the league's pitch of that type says nothing of a knuckleball.
+            if change.supported or move.kind not in split.request.borrowed:
+                yield change, move
 
 
 def _rank(change: Change) -> tuple[bool, float]:

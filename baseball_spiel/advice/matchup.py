@@ -3,10 +3,11 @@
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from baseball_spiel import progress
 from baseball_spiel.advice import observed
 from baseball_spiel.advice.request import checked_game, read_request
 from baseball_spiel.advice.results import LEVEL, Evidence, Interval
@@ -15,12 +16,12 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.game.parameters import adjusted
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.rules import PITCHER
 from baseball_spiel.moved import renamed
-from baseball_spiel.pitches.read import Account, Date
+from baseball_spiel.pitches.read import Date
+from baseball_spiel.pitches.rows import Account
 from baseball_spiel.players.sides import Given
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.figures import CountFigures
@@ -109,10 +110,11 @@ def _count_intervals(rows: Sequence[CountFigures]) -> CountIntervals:
 
 def _intervals(split: Split, samples: int, seed: int) -> Intervals | None:
     game, drawn = split.game, []
-    for draw in split.request.draws(samples, seed):
-        kernel = adjusted(split.league.kernel_of(split.sides, draw), game.get_parameters())
-        model = replace(game.model, kernel=kernel)
-        drawn.append(count_state.solution_of(game, model, count_state.equilibrium(model)).rows)
+    with progress.track("Drawing the players", samples) as advance:
+        for draw in split.request.draws(samples, seed):
+            model = split.model_if(draw)
+            drawn.append(count_state.solution_of(game, model, count_state.equilibrium(model)).rows)
+            advance(1)
     counts = [_count_intervals(rows) for rows in zip(*drawn, strict=True)]
     return Intervals(LEVEL, samples, counts[0].value, counts) if drawn else None
 
@@ -160,14 +162,14 @@ def matchup(
     end: Date = None,
     spring: bool = False,
 ) -> Matchup:
-    """Solves `game` for two players, each given by MLB id, by name, as L or R, or left out.
+    """Solves `game` for two players, each given by id, by name, as L or R, or left out.
 
     `pitches`, `start`, `end` and `spring` are as for `fit`. The game's kernel is the prior, and the
     matchup's is saved at `out`, or else in the current folder. `samples` is the number of draws
     behind each interval. The result has `solution`, `kernel_path` and `to_dict()`. For a
     forecast or for advice, use `plan`.
     """
-    game = checked_game(game, pitches, out, samples, seed)
+    game = checked_game(game, pitches, [out], samples, seed)
     request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
     commonest, *others = request.splits()
     split = Split(request, *commonest)

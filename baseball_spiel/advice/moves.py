@@ -1,61 +1,26 @@
-"""The moves that lead from habits to a plan, each worth what it alone would gain.
-
-In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue and a the action.
-"""
+"""The moves that lead from habits to a plan, each worth what it alone would gain."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from baseball_spiel.advice.worths import Worths
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import Kernel, aim_of, family_of, target_of
 from baseball_spiel.model.leanings import leaned_rates
-from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.repertoire import FAMILIES
-from baseball_spiel.model.rules import BATTER, PITCHER, SWING, TAKE, both_actions
+from baseball_spiel.model.rules import BATTER, PITCHER
 from baseball_spiel.model.surface import BANDS
-from baseball_spiel.solvers import count_state, figures
-from baseball_spiel.solvers.count_state import Profile
+from baseball_spiel.solvers import figures
 from baseball_spiel.solvers.solution import Solution
 
 # A smaller move is nothing that a player could be asked for.
 LEAST_MOVE = 0.02
 LOOKS = {"in the zone": BANDS[:2], "on the edge": BANDS[2:4], "off the plate": BANDS[4:]}
 Groups = dict[tuple[str, str], Array]  # by (kind, where); an empty word is any
-
-
-class Worths(NamedTuple):
-    """The habits at each place on the scoreboard, and each choice's worth to the batter there.
-
-    A worth is summed over the pitches thrown there in one plate appearance. For several draws, all
-    have a leading axis.
-    """
-
-    mix: Array  # [place, pitch]
-    swing: Array  # [place, cue]
-    by_pitch: Array  # [place, pitch]
-    by_swing: Array  # [place, cue]: a swing over a take, times the cue's share
-    forecast: Array  # the value, then the chances of a strikeout and of a walk
-
-
-def worths_of(model: PlateAppearance, habits: Profile) -> Worths:
-    _, values, matrices = count_state.evaluate(model, habits)
-    reach, flow = count_state.visits(model, habits)
-    by_pitch = np.einsum("kvpca,kvca->kvp", matrices, both_actions(habits.swing))
-    by_swing = np.einsum("kvpc,kvp->kvc", matrices[..., SWING] - matrices[..., TAKE], habits.mix)
-    places = np.eye(model.rules.board[-1] + 1)[model.rules.board].T
-    first, results = places.argmax(axis=1), figures.results_of(model, flow)
-    return Worths(
-        habits.mix[first, 0],
-        habits.swing[first, 0],
-        places @ (reach[..., None] * by_pitch).sum(axis=1),
-        places @ (reach[..., None] * by_swing).sum(axis=1),
-        np.array([values[0, 0], results["strikeout"], results["walk"]]),
-    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +46,7 @@ class Move:
         return (by_swing * (leaned_rates(swing, self.shift) - swing)).sum(axis=(-2, -1))
 
 
-def _regions(kernel: Kernel) -> dict[str, Array]:
+def regions_of(kernel: Kernel) -> dict[str, Array]:
     """Aims are weakly identified one by one, so advice is about whole regions."""
     x, z = np.array([target_of(pitch) or (0.0, 0.0) for pitch in kernel.pitches]).T
     outside = zone.distance_outside(x, z) > 0
@@ -96,7 +61,7 @@ def _regions(kernel: Kernel) -> dict[str, Array]:
 
 
 def pitch_groups(kernel: Kernel) -> Groups:
-    kinds, regions = np.array([family_of(pitch) for pitch in kernel.pitches]), _regions(kernel)
+    kinds, regions = np.array([family_of(pitch) for pitch in kernel.pitches]), regions_of(kernel)
     return {(k, where): regions[where] & (kinds == k) for where in regions for k in kernel.families}
 
 

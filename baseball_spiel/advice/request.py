@@ -1,35 +1,39 @@
 """What `plan` and `matchup` are asked about: a game, its league, and two sides in the rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from baseball_spiel import progress
 from baseball_spiel.advice.results import Evidence
-from baseball_spiel.errors import InputError
-from baseball_spiel.estimate.settings import assign_seasons
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, files_of, load_baseball
 from baseball_spiel.model.league import HANDS
-from baseball_spiel.model.rules import PLAYERS, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.repertoire import FAMILIES
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.variants import DEFAULT_SEASON
-from baseball_spiel.pitches import roster
+from baseball_spiel.pitches import roster, teams
 from baseball_spiel.pitches.classify import read_pitches
-from baseball_spiel.pitches.columns import COUNT, NAMES
+from baseball_spiel.pitches.columns import COUNT, FLIGHT, NAMES
 from baseball_spiel.pitches.names import HAND_COLUMNS
-from baseball_spiel.pitches.read import Needs, Rows
+from baseball_spiel.pitches.read import Needs
+from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.pitches.sources import paths_in
+from baseball_spiel.pitches.tags import borrowed_types, pitch_names
 from baseball_spiel.players.leagues import ZonesLeague, league_of
 from baseball_spiel.players.player import Draw
 from baseball_spiel.players.sides import Given, Sides, find_sides
 from baseball_spiel.solvers.count_state import require_subgames
 
 MAX_SAMPLES = 10_000
+SIMULATED = "These pitches are simulated, and so are the players and the teams."
+_HAND_KEYS = "pitcher_hand", "batter_side"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,7 @@ class Request:
     game: BaseballGame
     league: ZonesLeague
     sides: Sides
+    opponent: str | None = None  # the batter's team, if he was found by it
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -52,10 +57,27 @@ class Request:
             account=None if rows is None else rows.account(),
         )
 
+    @cached_property
+    def _tags(self) -> Array | None:
+        rows, own = self.league.rows, self.sides[PITCHER].rows
+        return None if rows is None or own is None else rows["pitch_type"][own]
+
+    @cached_property
+    def pitch_names(self) -> dict[str, str]:
+        """By type or family: what the pitcher calls it."""
+        families = {"breaking": "breaking ball", "offspeed": "offspeed pitch"}
+        own = pitch_names(np.zeros(0, int) if self._tags is None else self._tags)
+        return {family: families.get(family, family) for family in FAMILIES} | own
+
+    @cached_property
+    def borrowed(self) -> dict[str, str]:
+        """As `borrowed_types`."""
+        return {} if self._tags is None else borrowed_types(self._tags)
+
     def splits(self) -> list[tuple[Sides, float]]:
         """Commonest first. Hands chosen in the game settle those of a side that is left out."""
         sides, parameters = list(self.sides), self.game.get_parameters()
-        for role, key in enumerate(("pitcher_hand", "batter_side")):
+        for role, key in enumerate(_HAND_KEYS):
             left_out = sides[role].hand is None and sides[role].rows is None
             if left_out and key in self.game.given and key in self.league.parameters(sides):
                 sides[role] = sides[role]._replace(hand=HANDS.index(parameters[key]))
@@ -67,15 +89,11 @@ class Request:
 
     def draws(self, samples: int, seed: int) -> Iterator[Draw]:
         """None if nobody is named."""
-        random = np.random.default_rng(seed)
-        with progress.track("Drawing the players", samples) as advance:
-            for _ in range(samples if self.names_a_player else 0):
-                yield Draw(random)
-                advance(1)
+        return (Draw((seed, sample)) for sample in range(samples if self.names_a_player else 0))
 
 
 def checked_game(
-    game: AnyGame, pitches: Any, out: PathLike | None, samples: int, seed: int
+    game: AnyGame, pitches: Any, outs: Sequence[PathLike | None], samples: int, seed: int
 ) -> BaseballGame:
     """Refuses a bad request before any file is read."""
     if not (0 <= samples <= MAX_SAMPLES and seed >= 0):
@@ -86,7 +104,7 @@ def checked_game(
             "A matchup or a plan is for two known players, and this game deals them as cards. "
             "Use python_mlb_baseball."
         )
-    if out is not None:
+    for out in (path for path in outs if path is not None):
         refuse_overwriting(check_writable(out), [*paths_in(pitches), *files_of(game)])
     if game.model.rules.balls > REAL_BALLS or game.model.rules.strikes > REAL_STRIKES:
         raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
@@ -105,22 +123,43 @@ def _fitted_season(game: BaseballGame) -> int | None:
     return int(year) if year.isdecimal() else None
 
 
-def _needs(needs: Needs, given: tuple[Given, Given]) -> Needs:
-    hands = (HAND_COLUMNS[role] for role in range(2) if roster.hand_in(given[role]) is not None)
-    by_id = tuple(role for role, player in zip(PLAYERS, given, strict=True) if roster.is_id(player))
-    needs = needs.plus((*COUNT, *hands), (*PLAYERS, *NAMES, "release_speed"))
-    return needs._replace(somewhere=by_id)
+def _needs(game: BaseballGame, needs: Needs, given: list[tuple[int, Given]]) -> Needs:
+    """`given` has each player with his role."""
+    hands = (HAND_COLUMNS[role] for role, player in given if roster.hand_in(player) is not None)
+    by_id = tuple(PLAYERS[role] for role, player in given if roster.is_id(player))
+    needs = needs.plus((*COUNT, *hands), (*PLAYERS, *NAMES, *FLIGHT))
+    first, second = (
+        HANDS.index(game.get_parameters()[key]) if key in game.given else None for key in _HAND_KEYS
+    )
+    return needs._replace(somewhere=by_id, hands=(first, second))
+
+
+def read_requests(
+    game: BaseballGame,
+    pitches: Any,
+    pitcher: Given,
+    batters: Sequence[Given],
+    opponent: str | None = None,
+    **filters: Any,
+) -> list[Request]:
+    """One for each batter, or each regular of `opponent`. They share one league."""
+    season, rows = game.get_parameters()["season"], pitches
+    league = league_of(game.files["kernel"].parsed, _fitted_season(game), season)
+    if not (pitches is None or isinstance(pitches, Rows)):
+        needs = _needs(game, league.needs, [(PITCHER, pitcher), *((BATTER, b) for b in batters)])
+        rows = read_pitches(pitches, needs.plus((), teams.COLUMNS if opponent else ()), **filters)
+    if opponent:
+        opponent, batters = teams.regulars_of(rows, opponent)
+    pairs = find_sides(rows, pitcher, batters)  # before the league, whose fit takes seconds
+    league.season = league.season_for(season if "season" in game.given else None, rows)
+    if rows is not None:
+        league.adopt(rows)
+        if rows.origin.is_simulated:
+            notify(SIMULATED)
+    return [Request(game, league, sides, opponent) for sides in pairs]
 
 
 def read_request(
     game: BaseballGame, pitches: Any, pitcher: Given, batter: Given, **filters: Any
 ) -> Request:
-    season, rows = game.get_parameters()["season"], pitches
-    league = league_of(game.files["kernel"].parsed, _fitted_season(game), season)
-    if not (pitches is None or isinstance(pitches, Rows)):
-        rows = read_pitches(pitches, _needs(league.needs, (pitcher, batter)), **filters)
-    chosen = season if "season" in game.given else None
-    league.rows, league.season = rows, league.season_for(chosen, rows)
-    if rows is not None:
-        assign_seasons(rows, league.season)
-    return Request(game, league, find_sides(rows, pitcher, batter))
+    return read_requests(game, pitches, pitcher, [batter], **filters)[0]

@@ -1,20 +1,24 @@
 """What `plan` returns, and the parts that `matchup` shares."""
 
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from baseball_spiel.advice.scouting import Scouting
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.moved import renamed
-from baseball_spiel.pitches.read import Account
+from baseball_spiel.pitches.rows import Account
+from baseball_spiel.solvers.count_state import solve_count_state
 from baseball_spiel.solvers.figures import CountFigures, mixed_row
 from baseball_spiel.solvers.solution import Solution
 
 STYLES = ("forecast", "plan", "nash")
 LEVEL = 0.9
 DEFAULT_CHANGE = 0.15  # and the one that `Paid` is measured at
+_NOT_SCOUTED = Scouting()
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,16 @@ class Change:
 
 
 @dataclass(frozen=True)
+class Call:
+    """What to throw a batter at some counts, in one line."""
+
+    text: str
+    pitches: tuple[tuple[str, str], ...]  # each a type and a place, the commoner first
+    own: bool  # whether it differs from the call for any batter from his side
+    pitches_seen: int | None  # his, at such counts
+
+
+@dataclass(frozen=True)
 class Paid:
     """The share of promised gains from the mix of types that held-out pitches paid."""
 
@@ -112,7 +126,28 @@ class Pairing:
     share: float
     forecast: Solution
     plan: Solution
-    nash: Solution
+    # Older pickles have these defaults.
+    start: Call | None = None
+    finish: Call | None = None
+    scouting: Scouting = _NOT_SCOUTED
+
+    @cached_property
+    def nash(self) -> Solution:
+        return solve_count_state(self.forecast.game)
+
+    def figures(self, style: str) -> dict[str, Any]:
+        return Outlook.of([getattr(self, style)], [1.0]).to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        return (
+            vars(self)
+            | {style: self.figures(style) for style in STYLES}
+            | {
+                "start": self.start and asdict(self.start),
+                "finish": self.finish and asdict(self.finish),
+            }
+            | {"scouting": self.scouting.to_dict()}
+        )
 
 
 @dataclass(frozen=True)
@@ -163,9 +198,15 @@ class Plan:
     intervals: ForecastIntervals | None = field(repr=False)
     assumptions: list[str] = field(repr=False)
     kernel_path: Path | None = None
+    league_pitches: int = 0  # those that the league was fitted to; 0 if it is the kernel's
+    simulated: bool = False
+    batter_switches: bool = False
+    pitch_names: dict[str, str] = field(default_factory=dict, repr=False)  # by type: his words
+    notes: dict[str, list[str]] = field(default_factory=dict, repr=False)  # by role
+    scouting: Scouting = field(default=_NOT_SCOUTED, repr=False)  # against both hands
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(renamed(state, billing="evidence"))
+        vars(self).update({"pitch_names": {}, "notes": {}} | renamed(state, billing="evidence"))
 
     @property
     def billing(self) -> Evidence:
@@ -190,10 +231,6 @@ class Plan:
         model = self.game.model
         styles = {style: self.outlook(style).to_dict() for style in STYLES}
         styles["plan"] |= {"change": self.change, "temperature": self.temperature}
-        pairings = [
-            vars(pairing) | {s: Outlook.of([getattr(pairing, s)], [1.0]).to_dict() for s in STYLES}
-            for pairing in self.pairings
-        ]
         return self.evidence.to_dict() | {
             "game": str(self.game),
             **model.record._asdict(),
@@ -206,7 +243,30 @@ class Plan:
             "intervals": self.intervals and asdict(self.intervals),
             **styles,
             "league": {k: v for k, v in self.league.to_dict().items() if k != "counts"},
-            "pairings": pairings,
+            "league_pitches": self.league_pitches,
+            "pairings": [pairing.to_dict() for pairing in self.pairings],
+            "scouting": self.scouting.to_dict(),
+            "pitch_names": dict(self.pitch_names),
+            "notes": {role: list(notes) for role, notes in self.notes.items()},
+            "simulated": self.simulated,
+            "batter_switches": self.batter_switches,
             "assumptions": list(self.assumptions),
             "kernel": self.kernel_path and str(self.kernel_path),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup:
+    """One pitcher's plan against each batter, in the order given."""
+
+    plans: list[Plan]
+    opponent: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `plan --format=json` prints for a line-up."""
+        return {
+            "pitcher": self.plans[0].pitcher,
+            "pitcher_id": self.plans[0].evidence.pitcher_id,
+            "opponent": self.opponent,
+            "plans": [plan.to_dict() for plan in self.plans],
         }

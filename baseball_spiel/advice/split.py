@@ -4,14 +4,18 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from baseball_spiel.advice.moves import Worths, worths_of
 from baseball_spiel.advice.request import Request
+from baseball_spiel.advice.worths import Worths, worths_by_cell, worths_of
+from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.estimate.cells import Cells
 from baseball_spiel.estimate.fit import CREDIT
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.parameters import adjusted, escaped, pitches_parameter
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import make_rules
 from baseball_spiel.players.player import Draw
 from baseball_spiel.players.sides import Sides
@@ -63,11 +67,34 @@ class Split:
     def worths(self) -> Worths:
         return worths_of(self.model, self.habits)
 
+    @cached_property
+    def cues(self) -> Array | None:
+        """[type, cell, cue], where the batter has any."""
+        return self.kernel.surface.cues() if self.kernel.surface else None
+
+    def model_if(self, draw: Draw) -> PlateAppearance:
+        kernel = adjusted(self.league.kernel_of(self.sides, draw), self.game.get_parameters())
+        return replace(self.model, kernel=kernel)
+
+    @cached_property
+    def _kept(self) -> list[int]:
+        """Where the pitcher's kernel has the game's pitches."""
+        return self.kernel.places_of(self.model.kernel.pitches)
+
+    @cached_property
+    def _errors(self) -> tuple[float, float]:
+        parameters = self.game.get_parameters()
+        return parameters["control_error"] / 100, parameters["perception_error"] / 100
+
     def _quick_worths(self, draw: Draw) -> Worths:
-        kernel = self.league.kernel_of(self.sides, draw, _QUICK_STEP)
-        model = replace(self.quick, kernel=adjusted(kernel, self.game.get_parameters()))
-        play = self.league.habits_of(self.sides, model.kernel.pitches, draw)
-        return worths_of(model, count_state.habits_of(model, play))
+        play = self.league.habits_of(self.sides, self.model.kernel.pitches, draw)
+        if (surface := self.league.surface_of(self.sides, draw)) is None:
+            model = replace(self.model_if(draw), rules=self.quick.rules)
+            return worths_of(model, count_state.habits_of(model, play))
+        kinds = [TYPES.index(kind) for kind in self.league.arsenal(self.sides)]
+        cells = Cells(surface.with_errors_scaled(*self._errors), kinds, _QUICK_STEP)
+        found = worths_by_cell(self.quick, cells, play.among(self._kept, len(self.kernel.pitches)))
+        return found._replace(mix=found.mix[:, self._kept], by_pitch=found.by_pitch[:, self._kept])
 
     @cached_property
     def _quick_estimate(self) -> Worths:

@@ -23,8 +23,8 @@ _PARAMETER_HELP = {
     "half": "for wins: top or bottom",
     "lead": "for wins: the batting side's lead, negative if behind",
     "postseason": "for wins: true if extra innings start with the bases empty",
-    "pitcher_hand": "R or L",
-    "batter_side": "R or L",
+    "pitcher_hand": "R or L; also for rows whose pitcher has no hand",
+    "batter_side": "likewise",
     "deck": "for python_bayesian_baseball: a bundled name or a path",
     "pitcher_cards": "for python_bayesian_baseball: 1 to 16",
     "batter_cards": "likewise",
@@ -69,7 +69,10 @@ def given(flags: Namespace, *names: str) -> dict[str, Any]:
 
 def add_rows(parser: ArgumentParser, how_many: str) -> None:
     parser.add_argument(
-        "files", nargs=how_many, metavar="FILE", help="Statcast or TrackMan files, or folders"
+        "files",
+        nargs=how_many,
+        metavar="FILE",
+        help="Statcast, TrackMan or Yakkertech files, or folders",
     )
     parser.add_argument("--start", help="the first day to use, as YYYY-MM-DD")
     parser.add_argument("--end", help="the last day to use")
@@ -80,10 +83,14 @@ def row_filters(flags: Namespace) -> dict[str, Any]:
     return given(flags, "start", "end", "spring")
 
 
-def add_players(parser: ArgumentParser) -> None:
+def add_players(parser: ArgumentParser, lineup: bool = False) -> None:
     add_rows(parser, "*")
-    for role in ("pitcher", "batter"):
-        parser.add_argument(f"--{role}", help="an MLB id, a name, or L or R")
+    parser.add_argument("--pitcher", help="an id, a name, or L or R")
+    if lineup:
+        parser.add_argument("--batter", action="append", help="likewise; up to 15 for a line-up")
+        parser.add_argument("--opponent", metavar="TEAM", help="a line-up of its nine regulars")
+    else:
+        parser.add_argument("--batter", help="likewise")
     parser.add_argument("--samples", type=int, help="draws for intervals (default 100; 0 for none)")
     parser.add_argument("--seed", type=int)
 

@@ -12,11 +12,22 @@ from absl import flags as absl_flags
 from absl.flags import argparse_flags
 
 import baseball_spiel
-from baseball_spiel.cli import benchmark, fetch, fit, matchup, plan, report, solve, terminal, verify
+from baseball_spiel.cli import (
+    benchmark,
+    fetch,
+    fit,
+    matchup,
+    plan,
+    report,
+    sample,
+    solve,
+    terminal,
+    verify,
+)
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.formats.atomic import refuse_overwriting
 
-COMMANDS = (solve, plan, fit, verify, benchmark, matchup, report, fetch)
+COMMANDS = (solve, plan, fit, verify, benchmark, matchup, report, fetch, sample)
 INTERRUPTED = 130
 
 

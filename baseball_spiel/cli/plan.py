@@ -1,6 +1,8 @@
-"""Forecast a pitcher against a batter, and say what each should change."""
+"""Forecast a pitcher against a batter or a line-up, and say what each should change."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
@@ -8,9 +10,12 @@ from baseball_spiel.cli.terminal import emit, tell
 from baseball_spiel.formats.atomic import refuse_overwriting
 from baseball_spiel.game.loading import load_baseball
 
+if TYPE_CHECKING:
+    from baseball_spiel.advice.results import Lineup, Plan
+
 
 def add_flags(parser: ArgumentParser) -> None:
-    shared.add_players(parser)
+    shared.add_players(parser, lineup=True)
     parser.add_argument(
         "--change", type=shared.share, help="the share of pitches that may differ (default 0.15)"
     )
@@ -20,8 +25,31 @@ def add_flags(parser: ArgumentParser) -> None:
     shared.add_format(parser)
 
 
+def _show(
+    flags: Namespace,
+    found: "Plan | Lineup",
+    plans: "list[Plan]",
+    tables: Callable[[], Iterable[Any]],
+) -> None:
+    if flags.report:
+        baseball_spiel.write_report(found, flags.report)
+        tell(f"Wrote {flags.report}")
+    rows = (
+        {"pitcher": plan.pitcher, "batter": plan.batter, "play": style}
+        | {"pitcher_hand": pairing.pitcher_hand, "batter_side": pairing.batter_side}
+        | row
+        for plan in plans
+        for pairing in plan.pairings
+        for style in ("forecast", "plan", "nash")
+        for row in pairing.figures(style)["counts"]
+    )
+    # The tables do without Nash play, which takes a solve for each batter.
+    emit(flags.format, flags.format == "json" and found.to_dict(), rows, tables)
+
+
 def run(flags: Namespace) -> None:
     from baseball_spiel.report.plan_tables import plan_tables
+    from baseball_spiel.report.scouting_tables import lineup_tables
 
     if flags.report:
         from baseball_spiel.report.page import check_destination
@@ -30,17 +58,12 @@ def run(flags: Namespace) -> None:
         refuse_overwriting(flags.report, filter(None, [flags.out]))
     game = load_baseball(flags.game, **shared.overrides(flags))
     options = shared.player_options(flags) | shared.given(flags, "change", "out")
-    found = baseball_spiel.plan(flags.files or None, game=game, **options)
-    if flags.report:
-        baseball_spiel.write_report(found, flags.report)
-        tell(f"Wrote {flags.report}")
-    report = found.to_dict()
-    rows = (
-        {"pitcher": found.pitcher, "batter": found.batter, "play": style}
-        | {key: pairing[key] for key in ("pitcher_hand", "batter_side")}
-        | row
-        for pairing in report["pairings"]
-        for style in ("forecast", "plan", "nash")
-        for row in pairing[style]["counts"]
-    )
-    emit(flags.format, report, rows, lambda: plan_tables(found))
+    files, batters = flags.files or None, options.pop("batter", [])
+    if len(batters) > 1 or flags.opponent is not None:
+        lineup = baseball_spiel.plan_lineup(
+            files, batters=batters, opponent=flags.opponent, game=game, **options
+        )
+        _show(flags, lineup, lineup.plans, lambda: lineup_tables(lineup))
+    else:
+        plan = baseball_spiel.plan(files, batter=next(iter(batters), None), game=game, **options)
+        _show(flags, plan, [plan], lambda: plan_tables(plan))

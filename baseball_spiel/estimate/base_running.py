@@ -28,15 +28,8 @@ from baseball_spiel.model.records import RECORDS, Record
 from baseball_spiel.model.rules import NONE, REAL_BALLS, REAL_STRIKES, RESULTS, results_by_count
 from baseball_spiel.pitches.classify import outcomes_of
 from baseball_spiel.pitches.columns import COUNT, KEY, SITUATION
-from baseball_spiel.pitches.read import (
-    NO_KEY,
-    PITCHES_PER_KEY,
-    Account,
-    Date,
-    Needs,
-    Rows,
-    read_rows,
-)
+from baseball_spiel.pitches.read import Date, Needs, read_rows
+from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Account, Rows
 
 NEEDS = Needs((*KEY, *SITUATION, *COUNT, "description", "events"))
 POOLED_PLAYS = 10  # added to each cell

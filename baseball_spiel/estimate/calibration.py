@@ -8,12 +8,14 @@ the zone, swings outside it, and takes where a strike is usually called and wher
 outcome is matched, and nor are strikeouts and walks.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.estimate.cells import COUNTS, Cells
 from baseball_spiel.estimate.effects import fit_action
 from baseball_spiel.estimate.habits import Style
 from baseball_spiel.estimate.pooling import pool
@@ -22,19 +24,19 @@ from baseball_spiel.model import zone
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.leanings import Leanings
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
-from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES, STRIKE, SWING, TAKE
+from baseball_spiel.model.rules import POSSIBLE, REAL_STRIKES, STRIKE, SWING, TAKE
 from baseball_spiel.model.surface import Surface, features, tilted
 from baseball_spiel.model.variants import CALIBRATION, Setting, Variants
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 # Of the terms, in log odds: as a rule, and for another season about the main one's.
 _FREE_VARIANCE, _SEASONS_VARIANCE = 1.0, 0.01
 # A player's shares are pooled already, so they are matched as closely as a season of his would be.
 _PITCHES_MATCHED = 3_000
 _NUDGE = 1e-4
-_COUNTS, _TERMS = REAL_BALLS * REAL_STRIKES, CALIBRATION[-1]
+_TERMS = CALIBRATION[-1]
 _ACTION_OF_SHARE = np.array([SWING, SWING, TAKE, TAKE])
-_BALLS, _STRIKES = np.divmod(np.arange(_COUNTS), REAL_STRIKES)
+_BALLS, _STRIKES = np.divmod(np.arange(COUNTS), REAL_STRIKES)
 # [count]: a player's shares are by the strikes, and by whether there are two balls or more.
 _STAGE = _BALLS // 2 * REAL_STRIKES + _STRIKES
 Chances = Callable[[Array], Array]  # [count, term] -> [..., count, share]
@@ -45,40 +47,49 @@ class _Shares:
 
     def __init__(self, variants: Variants, setting: Setting) -> None:
         self.surface, self.opposite = variants.surface(setting), setting.opposite
+        self.play = variants.league(setting).play
         odds = features(BY_TYPE.features) @ self.surface.coefficients[0, TAKE]
-        called = tilted(POSSIBLE[TAKE], odds)[..., STRIKE].reshape(_COUNTS, zone.CELLS)
+        called = tilted(POSSIBLE[TAKE], odds)[..., STRIKE].reshape(COUNTS, zone.CELLS)
         inside = zone.CELL_DISTANCE <= 0
         self._given_action = np.stack(np.broadcast_arrays(inside, ~inside, called, 1 - called), -1)
 
+    @cached_property
+    def usual(self) -> Array:
+        """[count, share]: the league's."""
+        return self.modelled(self.surface, self.play)(np.zeros((COUNTS, _TERMS)))
+
     def tally(self, rows: Rows, group: Array, groups: int) -> Array:
         """[group, count, share]."""
-        count, seen = rows["balls"] * REAL_STRIKES + rows["strikes"], np.zeros((groups, _COUNTS, 4))
+        count, seen = rows["balls"] * REAL_STRIKES + rows["strikes"], np.zeros((groups, COUNTS, 4))
         had = rows["action"][:, None] == _ACTION_OF_SHARE
         np.add.at(seen, (group, count), self._given_action[count, rows["cell"]] * had)
         return seen
 
     def modelled(self, surface: Surface, play: Play) -> Chances:
-        landing, cues = surface.landing(), surface.cues().swapaxes(1, 2)
+        kinds = np.flatnonzero(play.pitch_mix.reshape(COUNTS, len(TYPES), -1).any(axis=(0, 2)))
+        cells = Cells(surface, kinds.tolist())
+        thrown = np.isin(np.repeat(range(len(TYPES)), len(BY_TYPE.aims)), kinds)
 
         def chances(terms: Array) -> Array:
             leanings = Leanings.of_calibration(terms.reshape(CALIBRATION[2:]))
             own = leanings.applied_to(play, self.opposite)
-            # Both are [type, count, cell].
-            arrive = own.pitch_mix.reshape(_COUNTS, len(TYPES), -1).swapaxes(0, 1) @ landing
-            swung = own.swing_by_cue.reshape(_COUNTS, -1) @ cues * arrive
-            by_action = {SWING: swung.sum(axis=0), TAKE: arrive.sum(axis=0) - swung.sum(axis=0)}
-            by_cell = np.stack([by_action[action] for action in _ACTION_OF_SHARE], axis=-1)
-            return np.einsum("kxf,kxf->kf", by_cell, self._given_action)  # count, cell, share
+            arrives, swings = cells.played(replace(own, pitch_mix=own.pitch_mix[..., thrown]))
+            swung = np.einsum("tkx,tkx->kx", arrives, swings)  # type, count, cell
+            by_action = np.stack([swung, arrives.sum(axis=0) - swung], axis=1)
+            return (by_action @ self._given_action)[:, _ACTION_OF_SHARE, range(4)]
 
         return chances
 
 
-def _matching(chances: Chances, seen: Array, group: Array, variance: float) -> Array:
+_shares_in = lru_cache(maxsize=8)(_Shares)  # each player of a line-up needs the same ones
+
+
+def _matching(chances: Chances, seen: Array, group: Array, variance: float | None) -> Array:
     """[count, term]. `seen` is [..., count, share], and the counts of a `group` share terms."""
     members, totals = np.eye(group.max() + 1)[group].T, seen.sum(axis=-1, keepdims=True)
 
     def by_group(by_count: Array) -> Array:
-        return members @ by_count.reshape(-1, _COUNTS, 4).sum(axis=0)
+        return members @ by_count.reshape(-1, COUNTS, 4).sum(axis=0)
 
     def slopes(terms: Array) -> tuple[Array, Array]:
         expected, *moved = (
@@ -89,23 +100,47 @@ def _matching(chances: Chances, seen: Array, group: Array, variance: float) -> A
         information = (scores * expected[:, None]) @ scores.swapaxes(1, 2)
         return (scores @ (by_group(seen) - expected)[..., None])[..., 0], information
 
-    fitted = pool(slopes, len(members), np.zeros(_TERMS, int), np.array([variance]))
-    return fitted.coefficients[group]
+    variances = None if variance is None else np.array([variance])
+    return pool(slopes, len(members), np.zeros(_TERMS, int), variances).coefficients[group]
+
+
+def _by_hands(
+    variants: Variants, rows: Rows, year: int, start: Array
+) -> Iterator[tuple[Setting, Chances, Array]]:
+    """Each pair's shares in the model as `start` calibrates it, and [1, count, share] seen."""
+    for hand, side in np.ndindex(2, 2):
+        setting = Setting(hand, side, year)
+        shares, play = _Shares(variants, setting), variants.league(setting, calibrated=False).play
+        play = Leanings.of_calibration(start[hand, setting.opposite]).applied_to(
+            play, setting.opposite
+        )
+        own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
+        yield (
+            setting,
+            shares.modelled(shares.surface, play),
+            shares.tally(own, np.zeros(len(own), int), 1),
+        )
+
+
+def shared_calibration(variants: Variants, rows: Rows, year: int) -> Array:
+    """That of `year`, moved by what all counts and hands share. Few rows are enough for that."""
+    usual = variants.season(year).calibration
+    assert usual is not None
+    _, modelled, seen = zip(*_by_hands(variants, rows, year, usual), strict=True)
+
+    def chances(terms: Array) -> Array:
+        return np.array([of_pair(terms) for of_pair in modelled])
+
+    return usual + _matching(chances, np.concatenate(seen), np.zeros(COUNTS, int), None)[0]
 
 
 def fit_calibration(variants: Variants, rows: Rows, year: int, usual: Array | None) -> Array:
     """A league's, by count and pair of hands. It is pooled toward `usual`, if that is given."""
     fitted = np.zeros(CALIBRATION) if usual is None else usual.copy()
     variance = _FREE_VARIANCE if usual is None else _SEASONS_VARIANCE
-    for hand, side in np.ndindex(2, 2):
-        setting = Setting(hand, side, year)
-        shares, play = _Shares(variants, setting), variants.league(setting, calibrated=False).play
-        start = fitted[hand, setting.opposite]
-        play = Leanings.of_calibration(start).applied_to(play, setting.opposite)
-        own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
-        seen = shares.tally(own, np.zeros(len(own), int), 1)
-        terms = _matching(shares.modelled(shares.surface, play), seen, np.arange(_COUNTS), variance)
-        start += terms.reshape(start.shape)
+    for setting, chances, seen in _by_hands(variants, rows, year, fitted):
+        terms = _matching(chances, seen, np.arange(COUNTS), variance)
+        fitted[setting.pitcher_hand, setting.opposite] += terms.reshape(CALIBRATION[2:])
     return fitted.round(6)
 
 
@@ -119,32 +154,63 @@ class PlayersShares:
         self, variants: Variants, rows: Rows, group: Array, variances: Array | None = None
     ) -> None:
         (settings, index), groups = settings_of(rows), int(group.max()) + 1
-        self._in_settings = [(_Shares(variants, s), variants.league(s).play) for s in settings]
-        usual, seen = [], []
-        for number, (shares, play) in enumerate(self._in_settings):
-            usual.append(shares.modelled(shares.surface, play)(np.zeros((_COUNTS, _TERMS))))
-            seen.append(shares.tally(rows.where(index == number), group[index == number], groups))
-        self._usual, self._seen = np.array(usual), np.array(seen)
+        self._variants = variants
+        self._in_settings = [_shares_in(variants, setting) for setting in settings]
+        self._usual = np.array([shares.usual for shares in self._in_settings])
+        self._seen = np.array(
+            [
+                shares.tally(rows.where(index == number), group[index == number], groups)
+                for number, shares in enumerate(self._in_settings)
+            ]
+        )
         setting, player, count = cells = np.nonzero(self._seen.any(axis=-1))
         stages = int(_STAGE.max()) + 1
         tallies = self._usual[setting, count], self._seen[cells], player * stages + _STAGE[count]
         self.pooled = fit_action(*tallies, (groups, stages), variances)
 
+    @property
+    def _tilt(self) -> Array:
+        """[count, share]: the first player's, in log odds."""
+        terms = self.pooled.coefficients[0].reshape(-1, 4)
+        return terms[0] + terms[1 + _STAGE]
+
     def calibration(self, style: Style, arsenal: Array) -> Leanings:
         """What gives the first player his shares. `arsenal[type]` marks the pitches in play."""
-        terms = self.pooled.coefficients[0].reshape(-1, 4)
         seen = self._seen[:, 0].sum(axis=-1, keepdims=True) + 1
-        wanted = tilted(self._usual, terms[0] + terms[1 + _STAGE]) * seen / seen.sum()
-        modelled = []
-        for shares, play in self._in_settings:
-            play = style.leanings.applied_to(play, shares.opposite)
-            mix = normalized(play.pitch_mix * np.repeat(arsenal, len(BY_TYPE.aims)))
-            modelled.append(
-                shares.modelled(style.applied_to(shares.surface), replace(play, pitch_mix=mix))
+        wanted = tilted(self._usual, self._tilt) * seen / seen.sum()
+        return _leanings_for(wanted, self._in_settings, [style], arsenal)
+
+    def calibration_with(
+        self, other: "PlayersShares", setting: Setting, styles: Sequence[Style], arsenal: Array
+    ) -> Leanings:
+        """Likewise for him against `other`'s player, whose shares add to his in log odds.
+
+        Their own calibrations would not add: each multiplies the odds of rare aims off the plate,
+        and a patient batter would walk twice as often against a precise pitcher as against others.
+        """
+        shares = _shares_in(self._variants, setting)
+        seen = sum(own._seen[:, 0].sum(axis=(0, 2)) for own in (self, other)) + np.ones(COUNTS)
+        wanted = tilted(shares.usual, self._tilt + other._tilt) * normalized(seen)[:, None]
+        return _leanings_for(wanted[None], [shares], styles, arsenal)
+
+
+def _leanings_for(
+    wanted: Array, in_settings: Sequence[_Shares], styles: Sequence[Style], arsenal: Array
+) -> Leanings:
+    """`wanted` is [setting, count, share], and sums to 1."""
+    modelled = []
+    for shares in in_settings:
+        surface, play = shares.surface, shares.play
+        for style in styles:
+            surface, play = (
+                style.applied_to(surface),
+                style.leanings.applied_to(play, shares.opposite),
             )
+        mix = normalized(play.pitch_mix * np.repeat(arsenal, len(BY_TYPE.aims)))
+        modelled.append(shares.modelled(surface, replace(play, pitch_mix=mix)))
 
-        def chances(terms: Array) -> Array:
-            return np.array([in_setting(terms) for in_setting in modelled])
+    def chances(terms: Array) -> Array:
+        return np.array([in_setting(terms) for in_setting in modelled])
 
-        found = _matching(chances, _PITCHES_MATCHED * wanted, _STAGE, _FREE_VARIANCE)
-        return Leanings.of_calibration(found.reshape(CALIBRATION[2:]))
+    found = _matching(chances, _PITCHES_MATCHED * wanted, _STAGE, _FREE_VARIANCE)
+    return Leanings.of_calibration(found.reshape(CALIBRATION[2:]))

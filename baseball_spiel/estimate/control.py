@@ -11,7 +11,7 @@ from baseball_spiel.formats.catalog import load_kernel, load_variants
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.surface import squared_miss
 from baseball_spiel.pitches.columns import code_of
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 # With fewer pitches than this behind an estimate, the league's makes up the rest.
 ENOUGH = 200

@@ -10,8 +10,8 @@ from baseball_spiel.model.deck import MAX_CARDS, Card, Deck
 from baseball_spiel.model.records import Record
 from baseball_spiel.model.rules import PLAYERS, REAL_STRIKES, SWING, make_rules
 from baseball_spiel.pitches.columns import MADE_UP_IDS
-from baseball_spiel.pitches.read import Rows
-from baseball_spiel.pitches.roster import spoken
+from baseball_spiel.pitches.names import spoken
+from baseball_spiel.pitches.rows import Rows
 
 REGULAR = 2_000  # pitches
 LEAGUE_PITCHES = 60.0

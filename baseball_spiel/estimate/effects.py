@@ -20,7 +20,7 @@ from baseball_spiel.model.repertoire import BY_TYPE
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import SITUATIONS, features, tilted
 from baseball_spiel.model.variants import Variants
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 
 class Baseline(NamedTuple):

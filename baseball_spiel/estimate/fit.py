@@ -26,7 +26,9 @@ from baseball_spiel.model.surface import tilted
 from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
 from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, read_pitches, tally
 from baseball_spiel.pitches.columns import COUNT, KEY, NAMES, PLAYER_IDS
-from baseball_spiel.pitches.read import Date, Rows
+from baseball_spiel.pitches.read import Date
+from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.pitches.tags import tag_notes
 
 _NEEDS = {
     "zones": MOVES,
@@ -35,6 +37,7 @@ _NEEDS = {
     "deck": MOVES.plus(PLAYER_IDS, NAMES),
 }
 MODELS = tuple(_NEEDS)
+_MOST_JOINED = 10  # players that a notice lists
 CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
 _MOVE = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
 
@@ -142,6 +145,14 @@ def fit_kernel(
     return replace(kernel, tallies=tallies, league=league, pooling=prior)
 
 
+def _say_what_was_mended(rows: Rows, by_player: bool) -> None:
+    for note in tag_notes(rows, "the"):
+        notify(note)
+    if by_player and (joined := list(rows.directory.joined.values())):
+        more = len(joined) - _MOST_JOINED
+        notify(" ".join([*joined[:_MOST_JOINED], *[f"Likewise {more:,} more."] * (more > 0)]))
+
+
 def fit(
     pitches: Any,
     *,
@@ -182,6 +193,7 @@ def fit(
     if pooling:
         needs = needs.plus((*PLAYER_IDS, "stand", "p_throws"))
     rows = read_pitches(pitches, needs, start, end, spring)
+    _say_what_was_mended(rows, by_player="pitcher" in needs.required)
     fitted: Kernel | Deck
     if model == "deck":
         fitted = fit_deck(rows, _topped_up(_tallies(rows), by_count=False)[0, 0])

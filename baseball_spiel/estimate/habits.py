@@ -20,7 +20,14 @@ from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.estimate.pooling import Pooled, pool
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
-from baseball_spiel.model.leanings import AIM_TRAITS, CUE_TRAITS, SHAPES, Leanings, leaned_rates
+from baseball_spiel.model.leanings import (
+    AIM_TRAITS,
+    CUE_TRAITS,
+    PRIOR_PARTS,
+    SHAPES,
+    Leanings,
+    leaned_rates,
+)
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES, SWING
 from baseball_spiel.model.surface import (
@@ -30,11 +37,12 @@ from baseball_spiel.model.surface import (
     miss_density,
 )
 from baseball_spiel.model.variants import Setting, Variants
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 # How many logarithms of errors are fitted after each habit's traits. They are `Style`'s.
 ERRORS = {"usage": 0, "aims": 2, "swings": 2}
 _NUDGE = 1e-4
+_LEAGUES_VARIANCE = 0.01  # of each part of a season's or another league's leanings
 Scores = Callable[[Array], Array]  # [row, trait] leanings -> the log likelihood's slope in them
 
 
@@ -58,17 +66,27 @@ class Style(NamedTuple):
 
 class Habits(NamedTuple):
     by_name: dict[str, Pooled]
-    calibration: Leanings = Leanings.none()
 
     def style(self, random: np.random.Generator | None = None) -> Style:
         """The first group's estimate, or with `random` a draw."""
-        usage, aims, swings = (
-            (_design(name)[0] @ pooled.drawn(random)[0]).reshape(*SHAPES[name][:-1], -1)
-            for name, pooled in self.by_name.items()
-        )
-        miss, eye = np.exp(aims.flat[-2:]), np.exp(swings.flat[-2:]).tolist()
-        leanings = Leanings(usage, aims[..., :-2], swings[..., :-2])
-        return Style(leanings.plus(self.calibration), miss, *eye)
+        drawn = {name: pooled.drawn(random)[0] for name, pooled in self.by_name.items()}
+        return _style(drawn)
+
+
+def _style(coefficients: dict[str, Array]) -> Style:
+    usage, aims, swings = (
+        (_sparse_design(name) @ coefficients[name]).reshape(*SHAPES[name][:-1], -1)
+        for name in SHAPES
+    )
+    miss, eye = np.exp(aims.flat[-2:]), np.exp(swings.flat[-2:]).tolist()
+    leanings = Leanings(usage, aims[..., :-2], swings[..., :-2])
+    return Style(leanings, miss, *eye)
+
+
+def random_style(variances: dict[str, Array], random: np.random.Generator) -> Style:
+    """That of a player drawn from the prior."""
+    drawn = {name: random.normal(0, np.sqrt(variances[name][_design(name)[1]])) for name in SHAPES}
+    return _style(drawn)
 
 
 class _Habit(NamedTuple):
@@ -109,6 +127,12 @@ def _design(name: str) -> tuple[Array, Array]:
         design, part = np.pad(design, ((0, 0), (0, 1), (0, 1))), np.append(part, part.max() + 1)
         design[:, -1, -1] = 1
     return design, part
+
+
+@cache
+def _sparse_design(name: str) -> sparse.csr_array:
+    design, part = _design(name)
+    return sparse.csr_array(design.reshape(-1, len(part)))
 
 
 def _swing_scores(variants: Variants, rows: Rows, rates: Array) -> Scores:
@@ -223,3 +247,10 @@ def fit_habits(
     habits = _habits(variants, rows, np.ones(len(TYPES)) if arsenals is None else arsenals[group])
     given = variances or {}
     return Habits({name: _fit(name, own, group, given.get(name)) for name, own in habits.items()})
+
+
+def league_leanings(variants: Variants, rows: Rows) -> Leanings:
+    """Of all the rows' players together, who keep the control and the eye of `variants`."""
+    variances = {name: np.full(PRIOR_PARTS[name], _LEAGUES_VARIANCE) for name in SHAPES}
+    variances["aims"][-2:] = variances["swings"][-2:] = 0
+    return fit_habits(variants, rows, np.zeros(len(rows), int), variances).style().leanings

@@ -15,81 +15,28 @@ from baseball_spiel.errors import notify
 from baseball_spiel.estimate import control, habits
 from baseball_spiel.estimate.calibration import fit_calibration
 from baseball_spiel.estimate.perception import fit_perception
-from baseball_spiel.estimate.play import league_rates, likeliest_noise, observed_play
+from baseball_spiel.estimate.play import league_rates, likeliest_noise, moves_of, observed_play
 from baseball_spiel.estimate.settings import settings_of
-from baseball_spiel.estimate.smooth_logit import Sample, fit_logit_surface, fit_shifts
+from baseball_spiel.estimate.stages import COEFFICIENTS, Stages
 from baseball_spiel.formats.catalog import load_variants
 from baseball_spiel.model import zone
-from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
+from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
-from baseball_spiel.model.leanings import PRIOR_PARTS, SHAPES, Leanings
+from baseball_spiel.model.leanings import Leanings
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
-from baseball_spiel.model.surface import CUES, Perception, Surface, features
+from baseball_spiel.model.surface import CUES, Perception, Surface
 from baseball_spiel.model.variants import Season, Setting, Variants
 from baseball_spiel.pitches.classify import BY_COUNT, tally
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 # With fewer pitches, the fit starts from the bundled league and not from nothing.
 ENOUGH = 200_000
 # With fewer pitches of a season, it differs from the main one as it does in the bundled league.
 ENOUGH_OF_A_SEASON = 20_000
-_SEASONS_VARIANCE = 0.01  # of each part of a season's leanings
 _SMOOTHING_PITCHES = 2.0  # at each count, so that no habit is exactly 0
 _PITCHES_FOR_AIMS = 200
 _SHARE_NEARBY, _NEARBY_FEET = 0.15, 0.55  # of 0, 0.15 and 0.4, the likeliest for 2024's pitchers
-_COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))
-
-
-class _Stages:
-    """Holds each row's log odds so far, which the next stage adds to."""
-
-    def __init__(self, rows: Rows, start: Variants | None) -> None:
-        self.rows, self._design = rows, features(BY_TYPE.features).reshape(-1, BY_TYPE.features)
-        count = rows["balls"].astype(np.int64) * REAL_STRIKES + rows["strikes"]
-        self._place = count * zone.CELLS + rows["cell"]
-        self._log_odds = np.zeros((len(rows), len(OUTCOMES)))
-        self._alike = np.zeros(len(rows), np.int64)  # rows alike in this have equal coefficients
-        if start:
-            settings, index = settings_of(rows)
-            by_setting = np.concatenate([start.surface(s).coefficients for s in settings])
-            self._add(index * len(TYPES) + rows["type"], by_setting)
-
-    def _add(self, group: Array, coefficients: Array) -> None:
-        for number, action in np.ndindex(coefficients.shape[:2]):
-            own = np.flatnonzero((group == number) & (self.rows["action"] == action))
-            self._log_odds[own] += self._design[self._place[own]] @ coefficients[number, action]
-        self._alike = np.unique(self._alike * len(coefficients) + group, return_inverse=True)[1]
-
-    def _sample(self, marked: Array, action: int) -> Sample:
-        own = np.flatnonzero(marked & (self.rows["action"] == action))
-        keys = self._alike[own] * len(self._design) + self._place[own]
-        _, first, index = np.unique(keys, return_index=True, return_inverse=True)
-        counts = np.zeros((len(first), len(OUTCOMES)))
-        np.add.at(counts, (index, self.rows["outcome"][own]), 1)
-        possible, first = POSSIBLE[action], own[first]
-        return Sample(
-            self._design[self._place[first]],
-            counts[:, possible],
-            self._log_odds[first][:, possible],
-        )
-
-    def fit(
-        self, group: Array, groups: int, pooled: bool = True, free_constants: bool = False
-    ) -> Array:
-        """[group, action, feature, outcome]."""
-        coefficients = np.zeros((groups, *_COEFFICIENTS))
-        for action, possible in enumerate(POSSIBLE):
-            samples = [self._sample(group == number, action) for number in range(groups)]
-            fitted = (
-                fit_shifts(samples, free_constants)
-                if pooled
-                else [fit_logit_surface(*s[:2]) for s in samples]
-            )
-            coefficients[:, action][..., possible] = fitted
-        coefficients = coefficients.round(6)  # halves the file
-        self._add(group, coefficients)
-        return coefficients
 
 
 def _perception(rows: Rows, start: Variants | None, shared: Surface, opposite: int) -> Perception:
@@ -169,16 +116,6 @@ def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) 
     return [[plays[hand, side] for side in range(2)] for hand in range(2)]
 
 
-def _moves(rows: Rows) -> Array:
-    return tally(
-        rows, **BY_COUNT, pitch=len(ZONE_PITCHES), action=len(ACTIONS), outcome=len(OUTCOMES)
-    )
-
-
-def _with_season(variants: Variants, year: int, season: Season) -> Variants:
-    return replace(variants, seasons=variants.seasons | {year: season})
-
-
 def _calibrated(variants: Variants, rows: Rows, year: int, usual: Array | None) -> Season:
     return replace(variants.seasons[year], calibration=fit_calibration(variants, rows, year, usual))
 
@@ -186,20 +123,20 @@ def _calibrated(variants: Variants, rows: Rows, year: int, usual: Array | None) 
 def _other_season(variants: Variants, main: Rows, rows: Rows, year: int) -> Season:
     """`variants` has the main season alone."""
     everyone, shape = np.zeros(len(rows), int), (-1, len(zone.LOCATIONS), *POSSIBLE.shape)
-    own, usual = (normalized(_moves(each).reshape(shape).sum(axis=0) + 5) for each in (rows, main))
+    own, usual = (
+        normalized(moves_of(each).reshape(shape).sum(axis=0) + 5) for each in (rows, main)
+    )
     season = Season(
-        _Stages(rows, variants).fit(everyone, 1)[0],
+        Stages(rows, variants).fit(everyone, 1)[0],
         np.log(own / usual) * POSSIBLE,
         Leanings.none(),
-        league_rates(_moves(rows)),
+        league_rates(moves_of(rows)),
         height_scale=round(float(rows["stretch"].mean() / main["stretch"].mean()), 4),
     )
-    variances = {name: np.full(PRIOR_PARTS[name], _SEASONS_VARIANCE) for name in SHAPES}
-    variances["aims"][-2:] = variances["swings"][-2:] = 0  # it has the league's control and eye
-    fitted = habits.fit_habits(_with_season(variants, year, season), rows, everyone, variances)
-    season = replace(season, leanings=fitted.style().leanings)
+    leanings = habits.league_leanings(variants.with_season(year, season), rows)
+    season = replace(season, leanings=leanings)
     calibration = variants.season(year).calibration
-    return _calibrated(_with_season(variants, year, season), rows, year, calibration)
+    return _calibrated(variants.with_season(year, season), rows, year, calibration)
 
 
 def _as_bundled(own: Season, base: Season, main: Season) -> Season:
@@ -224,7 +161,7 @@ def fit_variants(everything: Rows, season: int) -> Variants:
         start = load_variants()
     kind, opposite = rows["type"].astype(int), (rows["p_throws"] != rows["stand"]).astype(int)
     with progress.track("Fitting outcomes by location", 4) as advance:
-        stages = _Stages(rows, start)
+        stages = Stages(rows, start)
         fitted: list[Array] = []
         for group, groups in (
             (rows["family"], len(FAMILIES)),
@@ -234,18 +171,18 @@ def fit_variants(everything: Rows, season: int) -> Variants:
         ):
             # A season has tens of thousands of pitches for each pair of hands.
             free = start is None and len(fitted) == 3
-            fitted.append(stages.fit(group, groups, bool(start or fitted), free))
+            fitted.append(stages.fit(group, groups, bool(start or fitted), free_constants=free))
             advance(1)
     coefficients = fitted[0][BY_TYPE.family] + fitted[1]
-    by_platoon = fitted[2].reshape(2, len(TYPES), *_COEFFICIENTS)
-    by_hands = fitted[3].reshape(2, 2, *_COEFFICIENTS)
+    by_platoon = fitted[2].reshape(2, len(TYPES), *COEFFICIENTS)
+    by_hands = fitted[3].reshape(2, 2, *COEFFICIENTS)
     if start:
         coefficients = coefficients + start.shared.coefficients + start.season(season).coefficients
         by_platoon, by_hands = by_platoon + start.by_platoon, by_hands + start.by_hands
     with progress.track("Fitting perception, control and habits"):
-        rates = league_rates(_moves(rows))
+        rates = league_rates(moves_of(rows))
         unshifted = np.zeros((len(zone.LOCATIONS), *POSSIBLE.shape))
-        seasons = {season: Season(np.zeros(_COEFFICIENTS), unshifted, Leanings.none(), rates)}
+        seasons = {season: Season(np.zeros(COEFFICIENTS), unshifted, Leanings.none(), rates)}
         shared, opposed = _shared(rows, start, coefficients.round(6))
         moves = {"family": len(FAMILIES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
         tallies = tally(rows, p_throws=2, stand=2, **BY_COUNT, **moves)
@@ -254,7 +191,7 @@ def fit_variants(everything: Rows, season: int) -> Variants:
         )
         variants = replace(variants, plays=_plays(variants, rows, start, season))
         usual = start.season(season).calibration if start else None
-        variants = _with_season(variants, season, _calibrated(variants, rows, season, usual))
+        variants = variants.with_season(season, _calibrated(variants, rows, season, usual))
     return replace(variants, seasons=_all_seasons(variants, everything, season))
 
 

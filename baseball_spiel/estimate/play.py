@@ -16,6 +16,7 @@ from baseball_spiel.model.league import Play
 from baseball_spiel.model.rules import (
     ACTIONS,
     NONE,
+    OUTCOMES,
     REAL_BALLS,
     REAL_STRIKES,
     RESULTS,
@@ -25,7 +26,7 @@ from baseball_spiel.model.rules import (
 )
 from baseball_spiel.model.surface import CUES, Surface
 from baseball_spiel.pitches.classify import BY_COUNT, CHASE, tally
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 _STEPS = 200
 # The league's play counts as this many pitches at each count. Without it a few pitches would
@@ -104,6 +105,13 @@ def observed_play(
         normalized(by_action)[:, SWING].reshape(shape[:2]),
         normalized(mix.reshape(shape)),
         by_cue.reshape(shape),
+    )
+
+
+def moves_of(rows: Rows) -> Array:
+    """[balls, strikes, pitch of the paper's eight, action, outcome]: tallies."""
+    return tally(
+        rows, **BY_COUNT, pitch=len(ZONE_PITCHES), action=len(ACTIONS), outcome=len(OUTCOMES)
     )
 
 

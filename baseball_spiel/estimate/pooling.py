@@ -6,7 +6,8 @@ approximate marginal likelihood, by MacKay's updates between the steps.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,19 +23,24 @@ _FIRST_VARIANCE, _LEAST_VARIANCE = 0.02, 1e-8
 Slopes = Callable[[Array], tuple[Array, Array]]
 
 
-class Pooled(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Pooled:
     coefficients: Array  # [group, coefficient]
     covariance: Array  # [group, coefficient, coefficient]
     variances: Array  # [part]
     converged: bool
     steps: int
 
+    @cached_property
+    def _root(self) -> Array:
+        return np.linalg.cholesky(self.covariance)
+
     def drawn(self, random: np.random.Generator | None) -> Array:
         """Coefficients from Laplace's approximate posterior, or with None the likeliest."""
         if random is None:
             return self.coefficients
         noise = random.standard_normal((*self.coefficients.shape, 1))
-        return self.coefficients + (np.linalg.cholesky(self.covariance) @ noise)[..., 0]
+        return self.coefficients + (self._root @ noise)[..., 0]
 
 
 def pool(

@@ -22,11 +22,10 @@ from baseball_spiel.model.leanings import SHAPES
 from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
 from baseball_spiel.model.variants import Variants
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.pitches.tags import ARSENAL_SHARE
 
 FEWEST_PLAYERS = 50
-# A type below this share of a pitcher's pitches is a stray label, not part of his arsenal.
-ARSENAL_SHARE = 0.03
 # How habits differ is measured on about this many pitches, of players drawn at random.
 _PITCHES_FOR_HABITS = 250_000
 

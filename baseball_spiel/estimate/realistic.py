@@ -15,7 +15,7 @@ from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, both_actions
 from baseball_spiel.model.surface import Surface, features
 from baseball_spiel.pitches.classify import BY_COUNT, tally
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 # A sample smaller than this is filled up to it with league pitches.
 ENOUGH = 50_000

@@ -13,15 +13,8 @@ from baseball_spiel.formats.run_expectancy import write_run_expectancy
 from baseball_spiel.model.records import BASES, OUTS, RECORDS, Record
 from baseball_spiel.model.rules import NONE
 from baseball_spiel.pitches.columns import KEY, RUNNERS, SITUATION
-from baseball_spiel.pitches.read import (
-    NO_KEY,
-    PITCHES_PER_KEY,
-    Account,
-    Date,
-    Needs,
-    Rows,
-    read_rows,
-)
+from baseball_spiel.pitches.read import Date, Needs, read_rows
+from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Account, Rows
 
 NEEDS = Needs((*KEY, *SITUATION))
 # The ninth inning and later ones can end early, and start with a runner on second.

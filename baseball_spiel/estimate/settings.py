@@ -4,7 +4,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.model.variants import Setting
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 
 
 def commonest_season(rows: Rows) -> int | None:

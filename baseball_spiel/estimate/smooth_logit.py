@@ -10,7 +10,7 @@ from baseball_spiel.estimate.pooling import pool
 
 # The prior standard deviation of each coefficient. It matters only where pitches are scarce.
 _PRIOR_SPREAD = 5.0
-_MOST_VARIANCE = 0.25  # of a shift
+MOST_VARIANCE = 0.25  # of a shift
 
 
 class Sample(NamedTuple):
@@ -59,7 +59,9 @@ def fit_logit_surface(design: Array, counts: Array, start: Array | None = None) 
     return best.x.reshape(shape)
 
 
-def fit_shifts(samples: list[Sample], free_constants: bool = False) -> Array:
+def fit_shifts(
+    samples: list[Sample], free_constants: bool = False, most_variance: float = MOST_VARIANCE
+) -> Array:
     """[sample, feature, outcome]: each one's shift from its offset, pooled toward none.
 
     The strength of the pooling comes from how much the samples really differ from their offsets.
@@ -79,7 +81,7 @@ def fit_shifts(samples: list[Sample], free_constants: bool = False) -> Array:
     def quadratic(shifts: Array) -> tuple[Array, Array]:
         return gradient - (information @ shifts[..., None])[..., 0], information
 
-    variances = pool(quadratic, len(samples), part, most=_MOST_VARIANCE).variances
+    variances = pool(quadratic, len(samples), part, most=most_variance).variances
     if free_constants:
-        variances[0] = _MOST_VARIANCE
+        variances[0] = MOST_VARIANCE
     return pool(slopes, len(samples), part, variances).coefficients.reshape(shape)

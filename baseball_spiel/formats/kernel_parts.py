@@ -85,8 +85,10 @@ def pooling(part: Part, kernel: Kernel) -> Pooling:
 def variants_part(fitted: Variants) -> Part:
     part = asdict(fitted)
     del part["shared"]  # it is the file's `surface`
-    if not part.pop("own_zones"):
-        for season in part["seasons"].values():
+    own_zones = part.pop("own_zones")
+    for season in part["seasons"].values():
+        del season["by_hands"]
+        if not own_zones:
             del season["calibration"], season["height_scale"]
     part["opposite_perception"] = fitted.opposite_perception._asdict()
     part["plays"] = {

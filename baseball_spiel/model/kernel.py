@@ -40,15 +40,13 @@ class Kernel:
     variants: Variants | None = None  # if it depends on the hands and the season
 
     @classmethod
-    def from_surface(
-        cls, surface: Surface, types: Collection[str] | None = None, step: int = 1
-    ) -> "Kernel":
-        """With every aim of `types`, or of all types. `step` is as for `Surface.kernel_array`."""
+    def from_surface(cls, surface: Surface, types: Collection[str] | None = None) -> "Kernel":
+        """With every aim of `types`, or of all types."""
         names = surface.repertoire.types
         kinds = [kind for kind, name in enumerate(names) if types is None or name in types]
         pitches = (p for p in surface.repertoire.pitches if types is None or family_of(p) in types)
         previous = (FIRST_PITCH, *names)[: len(surface.effects)]
-        return cls(tuple(pitches), surface.kernel_array(kinds, step), CUES, previous, surface)
+        return cls(tuple(pitches), surface.kernel_array(kinds), CUES, previous, surface)
 
     @classmethod
     def from_variants(cls, variants: Variants, setting: Setting, **parts: Any) -> "Kernel":
@@ -85,6 +83,10 @@ class Kernel:
         names = [family_of(pitch) if self.surface else pitch for pitch in self.pitches]
         return np.array([self.previous.index(name) for name in names])
 
+    def places_of(self, pitches: Sequence[str]) -> list[int]:
+        places = {pitch: place for place, pitch in enumerate(self.pitches)}
+        return [places[pitch] for pitch in pitches]
+
     def select(self, pitches: Sequence[str]) -> "Kernel":
         """The kernel of a pitcher who has only these pitches, in this order."""
         for pitch in pitches:
@@ -92,7 +94,7 @@ class Kernel:
                 raise unknown("pitch", pitch, self.pitches, "; join names with +, or say all")
             if pitches.count(pitch) > 1:
                 raise InputError(f"The pitch {pitch} is listed twice. Name each pitch once.")
-        kept = [self.pitches.index(pitch) for pitch in pitches]
+        kept = self.places_of(pitches)
         contexts = sorted({0, *self.context_after[kept]})
         league = self.league
         if league:

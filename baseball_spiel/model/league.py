@@ -1,6 +1,9 @@
 """What the real players behind a fitted kernel did, and how much they differ."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from baseball_spiel.arrays import Array
 
@@ -15,6 +18,12 @@ class Play:
     swing: Array  # [balls, strikes]
     pitch_mix: Array  # [balls, strikes, pitch]
     swing_by_cue: Array  # [balls, strikes, cue]
+
+    def among(self, places: Sequence[int], pitches: int) -> "Play":
+        """With that many pitches, of which its own are at `places` and the rest never thrown."""
+        mix = np.zeros((*self.pitch_mix.shape[:2], pitches))
+        mix[..., places] = self.pitch_mix
+        return replace(self, pitch_mix=mix)
 
 
 @dataclass(frozen=True, eq=False)

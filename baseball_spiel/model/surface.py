@@ -25,6 +25,7 @@ BAND_EDGES = (-0.5, -0.25, 0.0, 0.25, 0.5)  # feet outside the zone, as it looks
 CUES = tuple(f"{family}_{band}" for family in FAMILIES for band in BANDS)
 # The places in `features` of those that a player's own outcomes vary with.
 SITUATIONS = {"distance": 1, "away": 7, "height": 8, "two_strikes": 38}
+STRIKE_FEATURES = (0, 37, 38)  # the constant, and what one and two strikes add to it
 
 
 @cache
@@ -84,10 +85,9 @@ class Perception(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def _bands(noise: float, away: float, up: float, step: int = 1) -> Array:
+def _bands(noise: float, away: float, up: float) -> Array:
     """[cell, band]: how far from the zone a pitch looks, if it looks displaced by these feet."""
-    cells = zone.every(step)
-    distances = zone.distance_outside(zone.CELL_X[cells] + away, zone.CELL_Z[cells] + up)
+    distances = zone.distance_outside(zone.CELL_X + away, zone.CELL_Z + up)
     distances, of_cell = np.unique(distances, return_inverse=True)
     margins = (distances[:, None] - BAND_EDGES) / (max(noise, 1e-9) * math.sqrt(2))
     below = np.reshape(list(map(math.erfc, margins.ravel().tolist())), margins.shape) / 2
@@ -98,10 +98,10 @@ def _bands(noise: float, away: float, up: float, step: int = 1) -> Array:
 def _design(how_many: int, step: int) -> Array:
     """[feature, (balls, strikes, cell)] on the grid `zone.every(step)`."""
     on_grid = features(how_many) if step == 1 else features(how_many)[:, :, zone.every(step)]
-    return np.ascontiguousarray(on_grid.reshape(-1, how_many).T, _precision(step))
+    return np.ascontiguousarray(on_grid.reshape(-1, how_many).T, precision_of(step))
 
 
-def _precision(step: int) -> type:
+def precision_of(step: int) -> type:
     """A coarse grid errs far more than single precision does."""
     return np.float64 if step == 1 else np.float32
 
@@ -141,15 +141,15 @@ class Surface:
             family_accuracy=max(1 - (1 - self.family_accuracy) * perception, guessing),
         )
 
-    def landing(self, step: int = 1) -> Array:
-        """[type, aim, cell]: where a pitch arrives."""
+    def landing(self, kinds: Sequence[int] | None = None, step: int = 1) -> Array:
+        """[type, aim, cell]: where a pitch of `kinds` arrives, on every `step`th cell."""
         cells, (x, z) = zone.every(step), self.repertoire.targets.T[:, :, None]
-        least = step * zone.CELL_SIZE / 10
-        sideways, vertical = np.maximum(self.control, least).T[:, :, None, None]
+        least, own = step * zone.CELL_SIZE / 10, slice(None) if kinds is None else list(kinds)
+        sideways, vertical = np.maximum(self.control[own], least).T[:, :, None, None]
         misses = (zone.CELL_X[cells] - x) / sideways, (zone.CELL_Z[cells] - z) / vertical
-        return normalized(
-            miss_density(squared_miss(*misses, np.array(self.tilt)[:, None, None]), self.tail)
-        )
+        parts = *misses, np.array(self.tilt)[own, None, None]
+        squares = squared_miss(*(part.astype(precision_of(step), copy=False) for part in parts))
+        return normalized(miss_density(squares, self.tail))
 
     def _displacements(self, kind: int) -> list[tuple[float, float]]:
         """By the family seen."""
@@ -170,12 +170,12 @@ class Surface:
         """[previous, type, action, balls, strikes, cell, outcome], for a known location."""
         chances = np.zeros((*self.effects.shape, REAL_BALLS, REAL_STRIKES, zone.CELLS))
         for kind in range(len(self.repertoire.types)):
-            chances[:, kind, POSSIBLE] = self._outcomes(kind, 1).reshape(
+            chances[:, kind, POSSIBLE] = self.possible_outcomes(kind).reshape(
                 len(chances), -1, *chances.shape[-3:]
             )
         return np.moveaxis(chances, 3, -1)
 
-    def _outcomes(self, kind: int, step: int) -> Array:
+    def possible_outcomes(self, kind: int, step: int = 1) -> Array:
         """[previous, possible (action, outcome), (balls, strikes, cell)]: long inner loops."""
         design, parts = _design(self.repertoire.features, step), []
         for action, possible in enumerate(POSSIBLE):
@@ -185,28 +185,26 @@ class Surface:
             parts.append(np.divide(odds, odds.sum(axis=1, keepdims=True), out=odds))
         return np.concatenate(parts, axis=1)
 
-    def kernel_array(self, kinds: Sequence[int] | None = None, step: int = 1) -> Array:
+    def kernel_array(self, kinds: Sequence[int] | None = None) -> Array:
         """[balls, strikes, previous, pitch, cue, action, outcome], pitch being (type, aim).
 
-        `kinds` limits it to some types, and a `step` above 1 is a quick, coarse approximation.
+        `kinds` limits it to some types.
         """
         kinds = range(len(self.repertoire.types)) if kinds is None else kinds
-        landing, cells, contexts = self.landing(step), zone.every(step), len(self.effects)
-        counts = contexts, REAL_BALLS, REAL_STRIKES
-        precision = _precision(step)
-        landing = landing.astype(precision, copy=False)
+        landing, counts = self.landing(kinds), (len(self.effects), REAL_BALLS, REAL_STRIKES)
         joint: Array = np.zeros(
-            (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS)),
-            precision,
+            (POSSIBLE.size, *counts, len(kinds), len(FAMILIES), landing.shape[1], len(BANDS))
         )
         possible, looks = np.flatnonzero(POSSIBLE), confusion(self.family_accuracy)
         for place, kind in enumerate(kinds):
             family, summed = self.repertoire.family[kind], {}
-            outcomes = self._outcomes(kind, step).swapaxes(0, 1).reshape(-1, len(cells))
+            outcomes = self.possible_outcomes(kind).swapaxes(0, 1).reshape(-1, zone.CELLS)
             for seen, displaced in enumerate(self._displacements(kind)):
                 if displaced not in summed:
-                    bands: Array = _bands(self.location_noise, *displaced, step).astype(precision)
-                    arrives = (landing[kind].T[:, :, None] * bands[:, None]).reshape(len(cells), -1)
+                    bands = _bands(self.location_noise, *displaced)
+                    arrives = (landing[place].T[:, :, None] * bands[:, None]).reshape(
+                        zone.CELLS, -1
+                    )
                     summed[displaced] = (outcomes @ arrives).reshape(-1, *counts, *joint.shape[-2:])
                 joint[possible, :, :, :, place, seen] = looks[family, seen] * summed[displaced]
         # From [(action, outcome), previous, balls, strikes, type, family seen, aim, band].

@@ -38,6 +38,7 @@ class Season:
     # A last step, which gives the habits the real rates of pitches in the zone and of swings.
     calibration: Array | None = None
     height_scale: float = 1.0  # of a miss: the same one is larger beside a smaller zone
+    by_hands: Array | None = None  # added to that of `Variants`, for a league in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,14 @@ class Variants:
     def season(self, year: int) -> Season:
         return self.seasons[self.nearest(year)]
 
+    def with_season(self, year: int, season: Season) -> "Variants":
+        return replace(self, seasons=self.seasons | {year: season})
+
     def surface(self, setting: Setting) -> Surface:
         season = self.season(setting.season)
         shifts = self.by_hands[setting[:2]] + season.coefficients
+        if season.by_hands is not None:
+            shifts = shifts + season.by_hands[setting[:2]]
         return replace(
             self.shared,
             control=self.shared.control * (1, season.height_scale),

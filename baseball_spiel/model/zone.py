@@ -15,6 +15,8 @@ BALL_RADIUS = 0.12
 HALF_WIDTH = 17 / 24 + BALL_RADIUS
 HALF_HEIGHT = (AVERAGE_TOP - AVERAGE_BOTTOM) / 2 + BALL_RADIUS
 
+STATCAST_ZONES = 13
+
 CELL_SIZE = 0.1
 _CELLS_FROM_MIDDLE = 32
 _AXIS = np.arange(-_CELLS_FROM_MIDDLE, _CELLS_FROM_MIDDLE + 1) * CELL_SIZE
@@ -76,6 +78,15 @@ def distance_outside(x: Array, z: Array) -> Array:
 
 
 CELL_DISTANCE = distance_outside(CELL_X, CELL_Z)
+
+
+def statcast_zone(x: Array, z: Array) -> Array:
+    """From 0: the zone's ninths, then the quarters outside it. Rows go down, and `x` along each."""
+    column, row = (
+        np.digitize(feet, [-half / 3, half / 3])
+        for feet, half in ((x, HALF_WIDTH), (-z, HALF_HEIGHT))
+    )
+    return np.where(distance_outside(x, z) <= 0, 3 * row + column, 9 + 2 * (z < 0) + (x > 0))
 
 
 @cache

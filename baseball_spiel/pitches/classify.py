@@ -9,10 +9,18 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model import zone
 from baseball_spiel.model.repertoire import TYPES
-from baseball_spiel.model.rules import NONE, OUT, OUTCOMES, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.rules import (
+    NONE,
+    OUT,
+    OUTCOMES,
+    REAL_BALLS,
+    REAL_STRIKES,
+    results_by_count,
+)
 from baseball_spiel.pitches import columns
 from baseball_spiel.pitches.columns import COORDINATES, COUNT, ZONE_EDGES, code_of
-from baseball_spiel.pitches.read import NO_KEY, Date, Needs, Rows, read_rows
+from baseball_spiel.pitches.read import Date, Needs, read_rows
+from baseball_spiel.pitches.rows import NO_KEY, Rows
 
 MOVES = Needs(("pitch_type", "description", "events", "zone"), (*COUNT, "stand", "p_throws"))
 LOCATED = MOVES.plus((*COUNT, *COORDINATES, "stand"), ZONE_EDGES)
@@ -138,12 +146,13 @@ def classify(rows: Rows, needs: Needs) -> Rows:
         arrays.pop(name, None)
     rows.drop(reasons)
     if not len(rows):
-        why = ", ".join(f"{count:,} for {reason}" for reason, count in rows.dropped.most_common())
-        remedy = "Add spring to keep them" if "spring" in why else "Check those columns and dates"
-        raise InputError(f"No usable pitch is left. Rows dropped: {why}. {remedy}.")
+        raise InputError(f"No usable pitch is left. {rows.origin.losses(rows.dropped)}")
     for reason in reasons:
         if (lost := rows.dropped[reason]) > _SUSPECT_LOSS * (len(rows) + lost):
-            notify(f"{lost:,} rows were dropped for their {reason}, which may bias the result.")
+            notify(
+                f"{lost:,} rows were dropped for their {rows.origin.column(reason)}, which may "
+                "bias the result."
+            )
     return rows
 
 
@@ -151,6 +160,11 @@ def read_pitches(
     inputs: Any, needs: Needs, start: Date = None, end: Date = None, spring: bool = False
 ) -> Rows:
     return classify(read_rows(inputs, needs, start, end, spring), needs)
+
+
+def results_of(rows: Rows) -> Array:
+    """[row]: its index into RESULTS, or NONE if the plate appearance went on."""
+    return results_by_count()[rows["balls"] * REAL_STRIKES + rows["strikes"], rows["outcome"]]
 
 
 def tally(rows: Rows, **sizes: int) -> Array:

@@ -63,7 +63,7 @@ VOCABULARY: dict[str, tuple[str, ...]] = {
     "description": (*TAKES, *SWINGS),
     "events": (*HITS, "catcher_interf"),
     "game_type": ("s", "e"),
-    "stand": ("r", "l"),
+    "stand": ("r", "l", "s"),  # the last is a switch hitter, until `fill_hands` settles his side
     "p_throws": ("r", "l"),
     "inning_topbot": ("top", "bot"),
 }
@@ -75,6 +75,8 @@ RUNNERS = ("on_1b", "on_2b", "on_3b")
 SITUATION = (*RUNNERS, "outs_when_up", "inning", "inning_topbot", "bat_score", "post_bat_score")
 PLAYER_IDS = ("pitcher", "batter")
 NAMES = ("player_name", "pitcher_name", "batter_name")
+TEAMS = ("pitcher_team", "batter_team", "home_team", "away_team")
+FLIGHT = ("release_speed", "pfx_x", "pfx_z")
 KNOWN = frozenset(
     {*VOCABULARY, *KEY, *COUNT, *COORDINATES, *ZONE_EDGES, *SITUATION, *PLAYER_IDS}
     | {
@@ -87,7 +89,8 @@ KNOWN = frozenset(
         "pitch_percent",
     }
 )
-_IDS = frozenset({"game_pk", *PLAYER_IDS, *RUNNERS})
+_SYNONYMS = {"bottom": "bot", "right": "r", "left": "l", "switch": "s", "both": "s"}
+_IDS = frozenset({"game_pk", "pitch_id", *PLAYER_IDS, *RUNNERS})
 _THOUSANDS = re.compile(r"\d{1,3}([,.'\s]\d{3})+")
 _EPOCH = datetime.date(1970, 1, 1)
 _SPREADSHEET_EPOCH = (datetime.date(1899, 12, 30) - _EPOCH).days
@@ -100,8 +103,7 @@ def code_of(column: str, word: str) -> int:
 def _code(column: str, text: str) -> int:
     if is_missing(text):
         return ABSENT
-    word = as_word(text)
-    word = {"bottom": "bot", "right": "r", "left": "l"}.get(word, word)
+    word = _SYNONYMS.get(as_word(text), as_word(text))
     return code_of(column, word) if word in VOCABULARY[column] else UNKNOWN
 
 
@@ -166,7 +168,7 @@ def by_value(cells: pa.Array, parse: Callable[[str], Any], kind: type) -> Array:
 
 def numbers_in(cells: pa.Array, column: str) -> Array:
     kind = np.float64 if column in _IDS else np.float32
-    if pa.types.is_binary(cells.type) and column in (*COORDINATES, *ZONE_EDGES):
+    if pa.types.is_binary(cells.type) and column in (*COORDINATES, *ZONE_EDGES, *FLIGHT):
         # Measurements can all differ, so plain ones skip the parse by distinct value.
         try:
             cells = pc.cast(cells, pa.float64())
@@ -182,6 +184,6 @@ def read_cells(column: str, cells: pa.Array, labels: dict[str, int]) -> Array:
     """One column as an array. Free text becomes codes into `labels`, which grows as needed."""
     if column in VOCABULARY:
         return by_value(cells, partial(_code, column), np.int8)
-    if column in (*NAMES, "game_date"):
+    if column in (*NAMES, *TEAMS, "game_date"):
         return by_value(cells, lambda text: labels.setdefault(text.strip(), len(labels)), np.int32)
     return numbers_in(cells, column)

@@ -102,8 +102,10 @@ def _by_type(arrays: dict[str, Array], has_gaps: bool) -> str | None:
 def by_pitch(arrays: dict[str, Array]) -> list[str]:
     """The filters on the count, the zone and the pitch type, in words."""
     found = [sign for sign in (_by_count(arrays), _by_zone(arrays)) if sign]
-    unexplained = not found and _has_gaps(arrays["key"])
-    if "pitch_type" in arrays and (sign := _by_type(arrays, unexplained)):
+    # A scorer's counters have gaps of their own, and an automatic tagger may see no fastball.
+    unexplained = not found and not arrays["outside_mlb"].any() and _has_gaps(arrays["key"])
+    automatic = np.any(arrays.get("automatic_tag", 0) > 0)
+    if "pitch_type" in arrays and not automatic and (sign := _by_type(arrays, unexplained)):
         return [*found, sign]
     if unexplained:
         return ["a filter, perhaps on the pitch type, has left gaps in its plate appearances"]

@@ -4,8 +4,11 @@ Statcast's `player_name` names whichever side was searched for, without saying w
 judged by itself, and what is left open by all together, so the order of the files means nothing.
 """
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +20,29 @@ from baseball_spiel.pitches.columns import NAMES, id_of_text
 
 HAND_COLUMNS = ("p_throws", "stand")
 Columns = dict[str, Array]
+_SUFFIXES = ("jr", "sr", "ii", "iii", "iv")
+_NOBODY = (("undefined",), ("unknown",), ("unknown", "unknown"))
+
+
+def spoken(name: str) -> str:
+    """'Skubal, Tarik' as Tarik Skubal."""
+    last, *rest = (part.strip() for part in name.split(","))
+    suffixes = [part for part in rest if part.casefold().strip(".") in _SUFFIXES]
+    return " ".join(filter(None, [*(p for p in rest if p not in suffixes), last, *suffixes]))
+
+
+@lru_cache(maxsize=100_000)
+def name_words(name: str) -> tuple[str, ...]:
+    """As spoken, and blind to case and accents: 'Ramírez, José' is jose ramirez."""
+    letters = unicodedata.normalize("NFKD", "" if is_missing(name) else spoken(name))
+    plain = "".join(c for c in letters if not unicodedata.combining(c))
+    words = tuple(re.findall(r"\w+", re.sub(r"[.'\u2019]", "", plain.casefold())))
+    return () if words in _NOBODY else words
+
+
+def name_key(name: str) -> str:
+    """The same for every spelling of one name; empty if it names nobody."""
+    return "".join(name_words(name))
 
 
 @dataclass
@@ -25,6 +51,13 @@ class Directory:
         default_factory=lambda: ({}, {})
     )  # by role
     unclear: dict[str, tuple[set[int], set[int]]] = field(default_factory=dict)  # the ids, by role
+    # Outside MLB, by role and by an id or a `name_key`: the ids that its holders go by.
+    aliases: dict[tuple[int, int | str], list[int]] = field(
+        default_factory=lambda: defaultdict(list)
+    )
+    # Likewise by role and id: what tells him from a namesake, and which rows were joined as his.
+    details: dict[tuple[int, int], str] = field(default_factory=dict)
+    joined: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def add(self, role: int, ids: set[int], name: str) -> None:
         for number in ids:
@@ -116,8 +149,12 @@ def directory_of(files: list[Columns], names: list[str]) -> Directory:
             directory.unclear[mention.name] = mention.ids
     for role, (name, file, rows, ids, _) in settled:
         if not ids[role]:
-            namesakes = [number for number, his in directory.names[role].items() if his == name]
-            number = namesakes[0] if len(namesakes) == 1 else int(id_of_text(name))
+            key, named = name_key(name) or name, directory.names[role].items()
+            namesakes = [number for number, his in named if name_key(his) == key]
+            number = namesakes[0] if len(namesakes) == 1 else int(id_of_text(key))
             file.setdefault(PLAYERS[role], np.full(len(file["key"]), np.nan))[rows] = number
             directory.add(role, {number}, name)
+        elif len(ids[role]) == 1:
+            numbers = file[PLAYERS[role]]
+            numbers[rows[np.isnan(numbers[rows])]] = min(ids[role])
     return directory

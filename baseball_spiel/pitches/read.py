@@ -2,7 +2,6 @@
 
 import datetime
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,13 +11,19 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, TooLargeError, notify
 from baseball_spiel.pitches import columns, screening
 from baseball_spiel.pitches.columns import ABSENT, KEY, VOCABULARY
-from baseball_spiel.pitches.names import Directory, directory_of
+from baseball_spiel.pitches.duplicates import repeats
+from baseball_spiel.pitches.hands import Hands, fill_hands
+from baseball_spiel.pitches.identities import identify
+from baseball_spiel.pitches.names import HAND_COLUMNS, directory_of
+from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Origin, Rows
+from baseball_spiel.pitches.rows import Account as Account  # where older pickles look for it
 from baseball_spiel.pitches.source import Source
 from baseball_spiel.pitches.sources import explained, open_sources
+from baseball_spiel.pitches.tags import check_tags
+from baseball_spiel.pitches.teams import settle_teams
+from baseball_spiel.pitches.vendors import trackman
 
 MAX_ROWS = 15_000_000
-NO_KEY = -1
-PITCHES_PER_KEY = 1_000  # a key is (game, plate appearance, pitch) in base 1,000
 
 Date = str | datetime.date | None
 
@@ -30,64 +35,23 @@ class Needs(NamedTuple):
     optional: tuple[str, ...] = ()
     both_hands: bool = False  # whether a row without the pitcher's hand is dropped
     somewhere: tuple[str, ...] = ()  # optional in each file, but needed in one
+    hands: Hands = (None, None)  # for the rows whose players have none
 
     def plus(self, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> "Needs":
         return self._replace(required=self.required + required, optional=self.optional + optional)
 
 
-@dataclass(frozen=True)
-class Account:
-    rows_read: int
-    rows_used: int
-    dropped: dict[str, int]  # by reason
-
-
-@dataclass
-class Rows:
-    """Equally long arrays by name, and the account of the rows that are gone."""
-
-    arrays: dict[str, Array]
-    rows_read: int = 0
-    dropped: Counter[str] = field(default_factory=Counter)
-    directory: Directory = field(default_factory=Directory)  # of dropped rows' players too
-
-    def __getitem__(self, name: str) -> Array:
-        return self.arrays[name]
-
-    def __len__(self) -> int:
-        return len(self.arrays["key"])
-
-    def account(self) -> Account:
-        return Account(self.rows_read, len(self), dict(self.dropped))
-
-    def where(self, kept: Array) -> "Rows":
-        arrays = {name: array[kept] for name, array in self.arrays.items()}
-        return Rows(arrays, self.rows_read, self.dropped.copy(), self.directory)
-
-    def drop(self, reasons: dict[str, Array]) -> None:
-        """Removes the marked rows, counting each under the first reason that applies."""
-        kept = np.ones(len(self), bool)
-        for reason, marked in reasons.items():
-            self.dropped += Counter({reason: int(np.count_nonzero(marked & kept))})
-            kept &= ~marked
-        self.keep(kept)
-
-    def keep(self, rows: Array) -> None:
-        for name, array in self.arrays.items():  # one at a time, to bound memory
-            self.arrays[name] = array[rows]
-
-
 def _columns_to_read(source: Source, needs: Needs) -> list[str]:
-    required, optional = (
-        list(needs.required),
-        [*KEY, "game_type", "game_date", "game_year", *needs.optional],
-    )
+    given = [c for c, hand in zip(HAND_COLUMNS, needs.hands, strict=True) if hand is not None]
+    required = [name for name in needs.required if name not in given]
+    optional = [*KEY, "game_type", "game_date", "game_year", *given, *needs.optional]
     has = set(source.columns)
     by_coordinates = "zone" in required and "zone" not in has and set(columns.COORDINATES) <= has
     screening.require_columns(source, [n for n in required if n != "zone" or not by_coordinates])
     if by_coordinates:
         optional += [*columns.COORDINATES, *columns.ZONE_EDGES]
     if not source.is_statcast:
+        optional += trackman.ALWAYS_READ
         notify(
             "TrackMan and Yakkertech files give no zone height, so an average MLB batter's is "
             "assumed. The prior is MLB's too: what few pitches leave open is filled in from it."
@@ -98,9 +62,9 @@ def _columns_to_read(source: Source, needs: Needs) -> list[str]:
 
 
 def _blank(name: str, length: int) -> Array:
-    if name in VOCABULARY or name in columns.NAMES:
+    if name in VOCABULARY or name in (*columns.NAMES, *columns.TEAMS):
         return np.full(length, ABSENT, np.int8)
-    return np.full(length, np.nan, np.float32)
+    return np.full(length, np.nan, np.float64 if name in columns.PLAYER_IDS else np.float32)
 
 
 def _keys(batch: dict[str, Array], length: int) -> Array:
@@ -160,6 +124,7 @@ def _read_source(
     # A missing column is not a missing cell: only the second drops a row.
     arrays["lacks_zone"] = np.full(len(arrays["key"]), "zone" not in wanted)
     arrays["lacks_count"] = np.full(len(arrays["key"]), not set(columns.COUNT) <= set(wanted))
+    arrays["outside_mlb"] = np.full(len(arrays["key"]), not source.is_statcast)
     year = np.nan_to_num(arrays.pop("game_year", np.zeros(len(arrays["key"]))))
     arrays["year"] = np.where((year > 1900) & (year < 3000), year, 0).astype(np.int16)
     if "game_date" in arrays:
@@ -197,6 +162,22 @@ def _day_limits(start: Date, end: Date) -> tuple[float, float]:
     return first, last
 
 
+def _origin(sources: list[Source], labels: list[str], is_filtered: bool) -> Origin:
+    named = dict.fromkeys(name for source in sources for name in source.own_names)
+    own = {name: " or ".join(dict.fromkeys(s.column(name) for s in sources)) for name in named}
+    return Origin(own, labels, is_filtered, any("simulated" in s.columns for s in sources))
+
+
+def _drop_repeats(rows: Rows, files: int) -> None:
+    rows.keep(np.argsort(rows["key"], kind="stable"))
+    unknown = (rows["key"] == NO_KEY) & np.isnan(rows.arrays.get("pitch_id", np.nan))
+    if unknown.any() and files > 1:
+        names = ("pitch_id",) if rows["outside_mlb"][unknown].all() else KEY
+        listed = ", ".join(map(rows.origin.column, names))
+        notify(f"Some rows lack {listed}, so a pitch in two files would count twice.")
+    rows.drop({"duplicate": repeats(rows)})
+
+
 def read_rows(
     inputs: Any, needs: Needs, start: Date = None, end: Date = None, spring: bool = False
 ) -> Rows:
@@ -215,27 +196,32 @@ def read_rows(
         raise _too_large(f"about {expected:,}")
     names: dict[str, int] = {}
     parts: list[dict[str, Array]] = []
+    is_filtered, outside_mlb = False, not all(source.is_statcast for source in sources)
     with progress.track("Reading pitches", expected) as advance:
         for source, chosen in zip(sources, wanted, strict=True):
             room = MAX_ROWS - sum(len(part["key"]) for part in parts)
             parts.append(_read_source(source, chosen, names, room, bool(start or end), advance))
-            screening.screen_rows(source, parts[-1])
+            is_filtered |= screening.screen_rows(source, parts[-1])
     malformed = sum(source.malformed_rows for source in sources)
-    rows = Rows({}, directory=directory_of(parts, list(names)))
-    rows.arrays = _joined(parts)
+    mlbs = [part for part, source in zip(parts, sources, strict=True) if source.is_statcast]
+    directory, origin = directory_of(mlbs, list(names)), _origin(sources, list(names), is_filtered)
+    rows = Rows(_joined(parts), directory=directory, origin=origin)
     rows.rows_read = len(rows) + malformed
     rows.dropped += Counter({"malformed_row": malformed})
     if not len(rows):
         raise InputError(
             f"{sources[0].name} has no pitches. Download days on which games were played."
         )
-    for name in {"game_type", *needs.optional}.difference(columns.NAMES):
+    expected_columns = {"game_type", *needs.optional, *set(HAND_COLUMNS) & set(needs.required)}
+    for name in expected_columns - set(columns.NAMES) | set(trackman.ALWAYS_READ * outside_mlb):
         rows.arrays.setdefault(name, _blank(name, len(rows)))
-    rows.keep(np.argsort(rows["key"], kind="stable"))
-    keys = rows["key"]
-    if keys[0] == NO_KEY and len(sources) > 1:
-        notify(f"Some rows lack {', '.join(KEY)}, so a pitch in two files would count twice.")
-    reasons = {"duplicate": np.append(False, keys[1:] == keys[:-1]) & (keys != NO_KEY)}
+    _drop_repeats(rows, len(sources))
+    settle_teams(rows)
+    if outside_mlb:
+        identify(rows)
+        check_tags(rows)
+    fill_hands(rows, needs.hands)
+    reasons: dict[str, Array] = {}
     if start or end:
         days = rows.arrays.pop("game_date")
         reasons |= {

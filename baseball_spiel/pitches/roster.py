@@ -1,7 +1,5 @@
 """Finding a pitcher's or a batter's rows from an id, a name or a hand."""
 
-import re
-import unicodedata
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -11,9 +9,9 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PLAYERS
-from baseball_spiel.pitches.columns import MADE_UP_IDS, code_of
-from baseball_spiel.pitches.names import HAND_COLUMNS, Directory
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.columns import LARGEST_ID, MADE_UP_IDS, code_of
+from baseball_spiel.pitches.names import HAND_COLUMNS, Directory, name_key, name_words, spoken
+from baseball_spiel.pitches.rows import Rows
 
 _HAND_WORDS = (("r", "right", "rhp", "rhb"), ("l", "left", "lhp", "lhb"))
 _MOST_LISTED = 5
@@ -30,10 +28,11 @@ class Side(NamedTuple):
     rows: Array | None = None  # marks a player's own pitches
     number: int | None = None  # his id, if the files give one
     switches: bool = False
+    key: int | None = None  # his id in the rows, which may be made up
 
     @property
     def identity(self) -> tuple[str, int | None, int | None]:
-        return self.label, self.number, self.hand
+        return self.label, self.key, self.hand
 
     @property
     def pitches(self) -> int | None:
@@ -55,16 +54,8 @@ def is_id(given: str | int | None) -> bool:
     return str(given).strip().isdecimal()
 
 
-def spoken(name: str) -> str:
-    """'Skubal, Tarik' as Tarik Skubal."""
-    last, comma, first = name.partition(", ")
-    return f"{first} {last}" if comma else name
-
-
 def _words(name: str) -> frozenset[str]:
-    """Blind to order, case and accents: 'Ramírez, José' is jose ramirez."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-    return frozenset(re.findall(r"\w+", re.sub(r"[.'\u2019]", "", plain.casefold())))
+    return frozenset(name_words(name))
 
 
 def _likeness(wanted: frozenset[str], name: str) -> float:
@@ -83,22 +74,36 @@ def _fitting(names: dict[int, str], wanted: frozenset[str]) -> list[int]:
     return sorted(exact or [n for n, name in names.items() if wanted and wanted < _words(name)])
 
 
-def _listed(names: dict[int, str], ids: list[int]) -> str:
-    return "; ".join(
-        spoken(names[n]) + (f" ({n})" if n < MADE_UP_IDS else "") for n in ids[:_MOST_LISTED]
-    )
+def _listed(directory: Directory, role: int, ids: list[int], apart: bool = False) -> str:
+    """`apart` adds what tells namesakes apart, and an id even if it is made up."""
+
+    def entry(number: int) -> str:
+        details = directory.details.get((role, number)) if apart else None
+        shown = f"{number}: {details}" if details else number if _is_real(number) else ""
+        return spoken(directory.names[role][number]) + (f" ({shown})" if shown else "")
+
+    return "; ".join(map(entry, ids[:_MOST_LISTED]))
 
 
-def _id_by_name(directory: Directory, role: int, given: str) -> int:
+def _is_real(number: int) -> bool:
+    return not MADE_UP_IDS <= number < LARGEST_ID
+
+
+def _id_by_name(rows: Rows, role: int, given: str) -> int:
     wanted, who, other = _words(given), PLAYERS[role], PLAYERS[1 - role]
+    directory, key = rows.directory, name_key(given)
     names, others = directory.names[role], directory.names[1 - role]
-    if len(fitting := _fitting(names, wanted)) == 1:
+    spelled_so = {number for number, name in names.items() if name_key(name) == key}
+    fitting = sorted(spelled_so.union(directory.aliases.get((role, key), ())))
+    if len(fitting := fitting or _fitting(names, wanted)) == 1:
         return fitting[0]
     if fitting:
         raise InputError(
-            f"{given!r} fits several players: {_listed(names, fitting)}. "
+            f"{given!r} fits several players: {_listed(directory, role, fitting, apart=True)}. "
             "Give the full name or the id."
         )
+    if (column := rows.origin.own_names.get(f"{who}_name")) and not names:
+        raise InputError(f"The files name no {who} in a {column} column. Give him by id.")
     for name, ids in sorted(directory.unclear.items()):
         if wanted and wanted <= _words(name):
             listed = ", ".join(map(str, sorted(ids[role])[:_MOST_LISTED])) or "none in the files"
@@ -113,27 +118,25 @@ def _id_by_name(directory: Directory, role: int, given: str) -> int:
     if fitting := _fitting(others, wanted):
         raise InputError(
             f"These files name {spoken(others[fitting[0]])} only as a {other}. Give the {who} by "
-            "MLB id, or add his own download."
+            "id, or add a file with his pitches."
         )
     nearest = sorted(names, key=lambda number: (-_likeness(wanted, names[number]), number))
     raise InputError(
-        f"No {who} in these files is called {given!r}. The nearest: {_listed(names, nearest)}. "
-        "Give one of those, an MLB id, or L or R."
+        f"No {who} in these files is called {given!r}. The nearest: "
+        f"{_listed(directory, role, nearest)}. Give one of those, an id, or L or R."
     )
 
 
 def _no_pitches(rows: Rows, role: int, number: int) -> InputError:
     who, name = PLAYERS[role], rows.directory.names[role].get(number)
-    where = "in those dates" if rows.dropped["outside_dates"] else "that can be used"
-    if name or rows.dropped["outside_dates"]:
-        return InputError(
-            f"{spoken(name or f'The {who} {number}')} has no pitches {where}. "
-            "Widen start and end, or add more of his pitches."
-        )
+    if lost := rows.dropped_of(who, number):
+        where = "in those dates" if set(lost) == {"outside_dates"} else "that can be used"
+        him = spoken(name or f"The {who} {number}")
+        return InputError(f"{him} has no pitches {where}. {rows.origin.losses(lost)}")
     ids, counts = np.unique(rows[who][rows[who] >= 0], return_counts=True)
     commonest = ", ".join(f"{n:.0f}" for n in ids[np.argsort(-counts)[:_MOST_LISTED]])
     return InputError(
-        f"No {who} in these files has the id {number}. Add his download, or choose another "
+        f"No {who} in these files has the id {number}. Add his pitches, or choose another "
         f"(the commonest: {commonest})."
     )
 
@@ -155,7 +158,7 @@ def _player(rows: Rows, role: int, number: int) -> Side:
     switches = bool(role == BATTER and seen.min() and np.mean(hands != faced) > 0.9)
     label = rows.directory.names[role].get(number, f"{PLAYERS[role]} {number}")
     hand = None if switches or not seen.any() else int(seen.argmax())
-    return Side(label, hand, marked, number if number < MADE_UP_IDS else None, switches)
+    return Side(label, hand, marked, number if _is_real(number) else None, switches, number)
 
 
 def find_side(rows: Rows | None, role: int, given: str | int | None) -> Side:
@@ -169,12 +172,13 @@ def find_side(rows: Rows | None, role: int, given: str | int | None) -> Side:
         return Side(f"{('right', 'left')[hand]}-handed {PLAYERS[role]}s", hand)
     if rows is None:
         raise InputError(f"Give a Statcast file that holds the pitches of {given}.")
-    number = int(given) if is_id(given) else _id_by_name(rows.directory, role, str(given))
-    return _player(rows, role, number)
+    if not is_id(given):
+        return _player(rows, role, _id_by_name(rows, role, str(given)))
+    return _player(rows, role, rows.directory.aliases.get((role, int(given)), [int(given)])[0])
 
 
 def is_position_player(rows: Rows, pitcher: Side) -> bool:
-    if pitcher.rows is None:
+    if pitcher.rows is None or rows["outside_mlb"][pitcher.rows].any():  # amateurs throw softly too
         return False
     codes = rows["pitch_type"][pitcher.rows]
     lobs = np.isin(codes, [code_of("pitch_type", code) for code in _LOBS]).mean() >= _LOB_SHARE

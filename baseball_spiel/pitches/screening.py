@@ -8,6 +8,8 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.pitches import filters
 from baseball_spiel.pitches.columns import ABSENT, KNOWN, RUNNERS, code_of
+from baseball_spiel.pitches.names import HAND_COLUMNS
+from baseball_spiel.pitches.rows import remedy_for
 from baseball_spiel.pitches.source import Source
 
 CUT_OFF_SIZES = (25_000, 30_000, 40_000)
@@ -18,12 +20,18 @@ _RIGHT_DOWNLOAD = (
 _RAPSODO = {"strike_zone_side", "strike_zone_height"}
 
 
+def _remedy(source: Source) -> str:
+    return _RIGHT_DOWNLOAD if source.is_statcast else "Export the whole game, with all columns."
+
+
 def require_columns(source: Source, required: Sequence[str]) -> None:
     has = set(source.columns)
     missing = [name for name in dict.fromkeys(required) if name not in has]
     if not missing:
         return
-    lacks = f"lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}"
+    lacks = f"lacks the column{'s' * (len(missing) > 1)} {', '.join(map(source.column, missing))}"
+    if set(missing) <= set(HAND_COLUMNS):
+        raise InputError(f"{source.name} {lacks}. {'. '.join(map(remedy_for, missing))}.")
     if has & {"total_pitches", "pitch_percent"}:
         fault = "is a summary with one row per player, not one per pitch"
     elif has & _RAPSODO:
@@ -36,7 +44,7 @@ def require_columns(source: Source, required: Sequence[str]) -> None:
         fault = f"has no runners or no scores: it {lacks}"
     else:
         fault = lacks
-    raise InputError(f"{source.name} {fault}. {_RIGHT_DOWNLOAD}")
+    raise InputError(f"{source.name} {fault}. {_remedy(source)}")
 
 
 def _counts_are_after_the_pitch(arrays: dict[str, Array]) -> bool:
@@ -55,9 +63,10 @@ def _counts_are_after_the_pitch(arrays: dict[str, Array]) -> bool:
     return bool((first | (balls + strikes == 0) | (balls == 4) | (strikes == 3)).any())
 
 
-def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
+def screen_rows(source: Source, arrays: dict[str, Array]) -> bool:
+    """Whether they look filtered."""
     rows = len(arrays["key"]) + source.malformed_rows
-    if rows in CUT_OFF_SIZES:
+    if rows in CUT_OFF_SIZES and source.is_statcast:
         notify(
             f"{source.name} has exactly {rows:,} rows, so Baseball Savant probably cut the "
             "download off. Download fewer days at a time, or use `baseball-spiel fetch`."
@@ -68,7 +77,7 @@ def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
             "have decimal commas, separate the cells with semicolons."
         )
     if "description" not in arrays or not (known := arrays["description"] >= 0).any():
-        return
+        return False
     description, events = arrays["description"][known], arrays["events"][known]
     found = filters.by_pitch(arrays)
     if by_result := filters.by_result(description, events):
@@ -79,7 +88,8 @@ def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
     if _counts_are_after_the_pitch(arrays):
         raise InputError(
             f"{source.name} records the count after each pitch, and the model needs the one before "
-            f"it. Shift balls and strikes down a row in each plate appearance. {_RIGHT_DOWNLOAD}"
+            f"it. Shift {source.column('balls')} and {source.column('strikes')} down a row in each "
+            f"plate appearance. {_remedy(source)}"
         )
     if found:
         notify(
@@ -89,6 +99,7 @@ def screen_rows(source: Source, arrays: dict[str, Array]) -> None:
     in_play = description >= code_of("description", "hit_into_play")
     if np.count_nonzero(in_play) > 5 and (events[in_play] == ABSENT).all():
         raise InputError(
-            f"The events column of {source.name} is empty, so hits cannot be told from outs. "
-            f"{_RIGHT_DOWNLOAD}"
+            f"The {source.column('events')} column of {source.name} is empty, so hits cannot be "
+            f"told from outs. {_remedy(source)}"
         )
+    return bool(found)

@@ -1,7 +1,7 @@
 """One table of pitches that can be read, whatever holds it."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 import pyarrow as pa
 
@@ -19,3 +19,8 @@ class Source:
     is_bare_header: bool = False
     malformed_rows: int = 0  # known once it has been read
     is_statcast: bool = True
+    own_names: Mapping[str, str] = field(default_factory=dict)  # of columns, by Statcast's
+
+    def column(self, name: str) -> str:
+        """As the file's owner knows it."""
+        return self.own_names.get(name, name)

@@ -10,30 +10,51 @@ from baseball_spiel.estimate.priors import pair_of_hands
 from baseball_spiel.formats.catalog import load_variants
 from baseball_spiel.model.rules import BATTER, PITCHER
 from baseball_spiel.pitches import roster
-from baseball_spiel.pitches.names import HAND_COLUMNS
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.names import HAND_COLUMNS, spoken
 from baseball_spiel.pitches.roster import Side
+from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.pitches.tags import borrowed_types, tag_notes
 
 FEW_PITCHES = 500
 Given = str | int | None
 Sides = Sequence[Side]  # the pitcher's, then the batter's
 
 
-def find_sides(rows: Rows | None, pitcher: Given, batter: Given) -> Sides:
-    throwing = roster.find_side(rows, PITCHER, pitcher)
-    sides = throwing, roster.find_side(rows, BATTER, batter).facing(throwing.hand, rows)
-    for side in sides:
-        if side.pitches and side.pitches < FEW_PITCHES:
-            notify(
-                f"Small sample: {side.pitches} pitches for {side.label}, so he is shrunk toward "
-                "the league."
-            )
-    if rows is not None and roster.is_position_player(rows, throwing):
-        notify(
-            f"{roster.spoken(throwing.label)} looks like a position player who pitched. "
+def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
+    """What to know of a named player's rows before trusting what is said of him."""
+    if rows is None or side.rows is None or side.key is None:
+        return []
+    name, notes = spoken(side.label), []
+    if (pitches := int(side.rows.sum())) < FEW_PITCHES:
+        notes.append(
+            f"Small sample: {pitches} pitches for {name}, so he is shrunk toward the league."
+        )
+    if joined := rows.directory.joined.get((role, side.key)):
+        notes.append(joined)
+    if role == BATTER:
+        return notes
+    if roster.is_position_player(rows, side):
+        notes.append(
+            f"{name} looks like a position player who pitched. "
             "He is pooled toward real pitchers, so the result flatters him."
         )
-    return sides
+    notes += tag_notes(own := rows.where(side.rows), f"{name}'s")
+    notes += (
+        f"The model has little to go on for {name}'s {pitch}. It starts from MLB's other slow "
+        "pitches, and a change to it is listed only where his own pitches show a gain."
+        for pitch in borrowed_types(own["pitch_type"]).values()
+    )
+    return notes
+
+
+def find_sides(rows: Rows | None, pitcher: Given, batters: Sequence[Given]) -> list[Sides]:
+    """The pitcher with each batter."""
+    throwing = roster.find_side(rows, PITCHER, pitcher)
+    batting = [roster.find_side(rows, BATTER, each).facing(throwing.hand, rows) for each in batters]
+    for role, side in [(PITCHER, throwing), *((BATTER, side) for side in batting)]:
+        for note in notes_on(rows, side, role):
+            notify(note)
+    return [(throwing, side) for side in batting]
 
 
 def hand_shares(rows: Rows | None, sides: Sides) -> Array:

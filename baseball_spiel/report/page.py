@@ -9,7 +9,7 @@ import numpy as np
 
 from baseball_spiel import progress
 from baseball_spiel.advice.matchup import Matchup
-from baseball_spiel.advice.results import Plan
+from baseball_spiel.advice.results import Lineup, Plan
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import (
     PathLike,
@@ -123,7 +123,7 @@ def check_destination(out: PathLike) -> None:
 
 
 def write_report(
-    subject: AnyGame | Matchup | Plan,
+    subject: AnyGame | Matchup | Plan | Lineup,
     out: PathLike,
     *,
     method: str = "count_state",
@@ -131,15 +131,17 @@ def write_report(
 ) -> None:
     """Writes one HTML page that needs no network to `out`.
 
-    For a `plan` it is the forecast and the advice. For a game or a `matchup` it has all 24 records,
-    solved by `method`, and the strategies along `path` if that is given, as for `strategy_along`.
-    With the kernel `paper` it also redraws the paper's figures.
+    For a `plan` or a `plan_lineup` it is the evidence, the forecast and the advice. For a game or a
+    `matchup` it has all 24 records, solved by `method`, and the strategies along `path` if that is
+    given, as for `strategy_along`. With the kernel `paper` it also redraws the paper's figures.
     """
     check_destination(out)
-    if isinstance(subject, Plan):
+    if isinstance(subject, Plan | Lineup):
         if path or method != "count_state":
             raise InputError("A plan's page takes no method or path. Leave them out.")
-        refuse_overwriting(out, files_of(subject.game))
+        refuse_overwriting(
+            out, files_of((subject.plans[0] if isinstance(subject, Lineup) else subject).game)
+        )
         write_atomically(out, render_plan(subject))
         return
     matchup = subject if isinstance(subject, Matchup) else None

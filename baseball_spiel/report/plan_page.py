@@ -1,51 +1,57 @@
-"""A plan as one page that prints on two sheets."""
+"""A plan or a line-up as one page. A line-up prints on a sheet, and one for each batter."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from baseball_spiel.advice.results import Pairing, Plan
+from baseball_spiel.advice.changes import GROUP_NAMES, count_groups
+from baseball_spiel.advice.results import Lineup, Pairing, Plan
 from baseball_spiel.model import zone
-from baseball_spiel.model.kernel import family_of, target_of
-from baseball_spiel.report import palette, plan_tables, wording
-from baseball_spiel.report.palette import Mark
+from baseball_spiel.model.kernel import family_of
+from baseball_spiel.model.rules import PITCHER
+from baseball_spiel.pitches.tags import ARSENAL_SHARE
+from baseball_spiel.report import plan_tables, scouting_tables, wording, zone_maps
 from baseball_spiel.report.templating import rendered
-from baseball_spiel.solvers.figures import CountFigures
+from baseball_spiel.solvers.figures import mixed_row
 
 
-class Card(NamedTuple):
-    row: CountFigures
-    marks: list[list[Mark]]  # usual, then planned
-    shares: list[tuple[str, float, float]]  # each type's, usual and planned
+class Aims(NamedTuple):
+    """One type at some counts."""
+
+    pitch: str
+    usual: float
+    planned: float
+    patches: list[zone_maps.Patch]
 
 
-def _marks(row: CountFigures, batter_side: str | None) -> list[Mark]:
-    """One for each type, at its mean aim as the catcher sees it. Largest first."""
-    colours, marks = palette.family_colours(list(row.pitch_mix)), []
-    for kind, share in wording.thrown(wording.by_family(row.pitch_mix)):
-        own = {pitch: weight for pitch, weight in row.pitch_mix.items() if family_of(pitch) == kind}
-        away, up = np.average([target_of(pitch) or (0, 0) for pitch in own], 0, list(own.values()))
-        x = -away if batter_side == "L" else away
-        marks.append(Mark(wording.type_name(kind), share, x, up, 0.55 * share**0.5, colours[kind]))
-    return marks
+def _aims_by_counts(pairing: Pairing) -> Iterator[tuple[str, str, list[Aims]]]:
+    """Each group of counts in words, its counts, and its types, the commonest first."""
+    for group, places in count_groups(pairing.forecast.game.model.rules).items():
+        usual, planned = (
+            mixed_row([own.rows[place] for place in places], [1.0] * len(places)).pitch_mix
+            for own in (pairing.forecast, pairing.plan)
+        )
+        before, by_type = wording.by_family(usual), []
+        for kind, share in wording.thrown(wording.by_family(planned), 0):
+            own = {pitch: weight for pitch, weight in planned.items() if family_of(pitch) == kind}
+            by_type.append(
+                Aims(kind, before[kind], share, zone_maps.aims(own, pairing.batter_side))
+            )
+        counts = ", ".join(str(pairing.plan.rows[place]) for place in places)
+        yield (
+            (GROUP_NAMES[group][PITCHER], counts, by_type)
+            if group in GROUP_NAMES
+            else (counts, "", by_type)
+        )
 
 
-def _cards(pairing: Pairing) -> list[Card]:
-    cards = []
-    for rows in zip(pairing.forecast.rows, pairing.plan.rows, strict=True):
-        usual, planned = (wording.by_family(row.pitch_mix) for row in rows)
-        shares = [(kind, usual[kind], planned[kind]) for kind in usual]
-        cards.append(Card(rows[0], [_marks(row, pairing.batter_side) for row in rows], shares))
-    return cards
-
-
-def render_plan(plan: Plan) -> str:
+def render_plan(subject: Plan | Lineup) -> str:
     return rendered(
-        "plan.html",
-        plan=plan,
-        grids=[(pairing, _cards(pairing)) for pairing in plan.pairings],
-        colours=palette.family_colours(plan.pairings[0].forecast.game.model.kernel.pitches),
+        "lineup.html" if isinstance(subject, Lineup) else "plan.html",
+        subject=subject,
+        aims_by_counts=_aims_by_counts,
+        least_usage=ARSENAL_SHARE,
+        maps=zone_maps,
+        scouting=scouting_tables,
         words=plan_tables,
-        wording=wording,
         zone=zone,
     )

@@ -6,36 +6,42 @@ from typing import NamedTuple
 from baseball_spiel.advice.moves import LOOKS, cue_groups, mean_swing, swing_rates
 from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.results import DEFAULT_CHANGE, Change, Outlook, Pairing, Plan
-from baseball_spiel.model.kernel import aim_of, family_of
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.pitches.roster import spoken
+from baseball_spiel.pitches.names import spoken
 from baseball_spiel.report import wording
 from baseball_spiel.report.cells import Cells, Shown, table
 
 _HANDED = {"R": "right-handed", "L": "left-handed"}
+RATES = "strikeout", "walk", "home_run"
+
+
+def name_of(label: str) -> str:
+    name = spoken(label)
+    return name[:1].upper() + name[1:]
 
 
 def title_of(plan: Plan) -> str:
-    title = f"{spoken(plan.pitcher)} against {spoken(plan.batter)}"
-    return title[0].upper() + title[1:]
+    return f"{name_of(plan.pitcher)} against {spoken(plan.batter)}"
 
 
-def setting_of(plan: Plan) -> str:
-    evidence, model = plan.evidence, plan.game.model
-    seen = (("pitcher", evidence.pitcher_pitches), ("batter", evidence.batter_pitches))
+def pitch_name(plan: Plan, kind: str) -> str:
+    return wording.type_name(plan.pitch_names.get(kind, kind))
+
+
+def setting_of(plan: Plan, with_batter: bool = True) -> str:
+    evidence, league = plan.evidence, f"MLB in {plan.season}"
+    if plan.league_pitches:
+        league = f"the league in these files ({plan.league_pitches:,} pitches)"
+    seen = (
+        ("pitcher", evidence.pitcher_pitches),
+        ("batter", with_batter and evidence.batter_pitches),
+    )
     pitches = " and ".join(f"{count:,} of the {who}'s pitches" for who, count in seen if count)
+    source = (
+        f"From {pitches}, pooled toward {league}" if pitches else league[0].upper() + league[1:]
+    )
     return (
-        f"{model.occasion.capitalize()}. "
-        + (
-            f"From {pitches}, pooled toward MLB in {plan.season}."
-            if pitches
-            else f"MLB in {plan.season}."
-        )
-        + (
-            " The pitcher looks like a position player, whom this flatters."
-            if evidence.position_player
-            else ""
-        )
+        f"{'Simulated data. ' * plan.simulated}{plan.game.model.occasion.capitalize()}. {source}."
     )
 
 
@@ -47,26 +53,40 @@ def hands_of(pairing: Pairing) -> str:
     return f"{pitcher} to {batter}".capitalize()
 
 
-def _amount(plan: Plan, number: float, sign: str = "") -> str:
-    return f"{number:{sign}.{wording.DIGITS[plan.game.model.unit] - 1}f}"
+def amount(plan: Plan, number: float, sign: str = "", fewer_digits: int = 1) -> str:
+    return f"{number:{sign}.{wording.DIGITS[plan.game.model.unit] - fewer_digits}f}"
+
+
+def _real_results(plan: Plan) -> Iterator[list[str]]:
+    """Against the other's hand, where that is settled."""
+    pairing, *others = plan.pairings
+    seen = plan.scouting if others else pairing.scouting
+    faced = (
+        None if others else pairing.batter_side,
+        seen.batter_maps and seen.batter_maps.pitcher_hand,
+    )
+    for who, results, hand in zip(
+        PLAYERS, (seen.pitcher_results, seen.batter_results), faced, strict=True
+    ):
+        if results:
+            against = f" v {hand}" if hand else ""
+            label = f"Real: {who}{against}, {results.plate_appearances:,} PA"
+            yield [label, *(f"{getattr(results, name):.1%}" for name in RATES), ""]
 
 
 def forecast_cells(plan: Plan) -> Cells:
     def cells(label: str, outlook: Outlook) -> list[str]:
-        rates = (f"{outlook.outcomes[name]:.1%}" for name in ("strikeout", "walk", "home_run"))
-        return [label, *rates, _amount(plan, PER * outlook.value, "+")]
+        rates = (f"{outlook.outcomes[name]:.1%}" for name in RATES)
+        return [label, *rates, amount(plan, PER * outlook.value, "+")]
 
-    rows = [cells("Both keep their habits", plan.outlook("forecast"))]
+    rows = [*_real_results(plan), cells("Forecast", plan.outlook("forecast"))]
     if drawn := plan.intervals:
         rates = (f"{100 * each.low:.1f}-{each.high:.1%}" for each in (drawn.strikeout, drawn.walk))
-        value = " to ".join(_amount(plan, PER * end, "+") for end in vars(drawn.value).values())
+        value = " to ".join(amount(plan, PER * end, "+", 2) for end in vars(drawn.value).values())
         rows.append([f"  {drawn.level:.0%} interval", *rates, "", value])
-    rows += [
-        cells("Both follow the plan", plan.outlook("plan")),
-        cells("Average players", plan.league),
-    ]
+    rows.append(cells("Average players", plan.league))
     unit = plan.game.model.unit
-    return ["<", "Strikeouts", "Walks", "Home runs", f"Batter's {unit}\nper 100"], rows
+    return ["<", "Strikeouts", "Walks", "Home\nruns", f"Batter's\n{unit}/100"], rows
 
 
 class ChangeList(NamedTuple):
@@ -93,6 +113,10 @@ def _lists(plan: Plan, changes: list[Change]) -> list[ChangeList]:
     return lists
 
 
+def pitchers_changes(plan: Plan) -> list[ChangeList]:
+    return _lists(plan, plan.changes)
+
+
 def change_lists(plan: Plan) -> list[tuple[str, list[ChangeList]]]:
     """With their headings. The batter's come first if he alone is named."""
     lists = [
@@ -105,11 +129,11 @@ def change_lists(plan: Plan) -> list[tuple[str, list[ChangeList]]]:
 
 
 def worth_of(plan: Plan, change: Change) -> str:
-    worth = f"{_amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100"
+    worth = f"{amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100"
     if change.pitches is None or change.league_worth_per_100 is None:
         return worth
     pitches = f"{change.pitches:,} such pitch{'es' * (change.pitches != 1)}"
-    return f"{worth}, league {_amount(plan, change.league_worth_per_100)}; {pitches}"
+    return f"{worth}, league {amount(plan, change.league_worth_per_100)}; {pitches}"
 
 
 def gain_sentences(plan: Plan) -> list[str]:
@@ -123,23 +147,23 @@ def gain_sentences(plan: Plan) -> list[str]:
             f"{paid.high:.0%}, over {paid.pitchers} pitchers).{zero}"
         )
     return [
-        f"In the model, the pitcher's whole plan saves {_amount(plan, gains.pitcher_per_100)} "
+        f"In the model, the pitcher's whole plan saves {amount(plan, gains.pitcher_per_100)} "
         f"{unit} per 100 plate appearances if the batter keeps his habits; an average pitcher's "
-        f"plan saves {_amount(plan, gains.league_pitcher_per_100)}. The batter's plan gains "
-        f"{_amount(plan, gains.batter_per_100)}, and an average batter's "
-        f"{_amount(plan, gains.league_batter_per_100)}.",
+        f"plan saves {amount(plan, gains.league_pitcher_per_100)}. The batter's plan gains "
+        f"{amount(plan, gains.batter_per_100)}, and an average batter's "
+        f"{amount(plan, gains.league_batter_per_100)}.",
         tested,
     ]
 
 
-def mix_cells(pairing: Pairing) -> Cells:
+def mix_cells(plan: Plan, pairing: Pairing) -> Cells:
     rows = []
     for usual, planned in zip(pairing.forecast.rows, pairing.plan.rows, strict=True):
         before, after = (wording.by_family(row.pitch_mix) for row in (usual, planned))
         rows.append(
             [str(usual), *(f" {100 * before[k]:2.0f} > {100 * after[k]:2.0f}" for k in before)]
         )
-    return ["Count", *(f" {wording.type_name(kind)}" for kind in before)], rows
+    return ["Count", *(f" {pitch_name(plan, kind)}" for kind in before)], rows
 
 
 def swing_cells(pairing: Pairing) -> Cells:
@@ -156,24 +180,6 @@ def swing_cells(pairing: Pairing) -> Cells:
     return ["Count", *(f" {where.capitalize()}" for where in shown)], rows
 
 
-def _in_words(pitch: str) -> str:
-    aim = aim_of(pitch).replace("_", " ")
-    return f"{wording.type_name(family_of(pitch)).lower()} {aim}"
-
-
-def nash_lines(plan: Plan) -> Iterator[str]:
-    nash = plan.outlook("nash")
-    yield (
-        "Nash play, which nobody could exploit in the model, gives {strikeout:.1%} strikeouts and "
-        "{walk:.1%} walks. It flips on differences smaller than the fit's error, so it is neither "
-        "forecast nor advice."
-    ).format(**nash.outcomes)
-    for pairing in plan.pairings:
-        firsts = ((row, *wording.thrown(row.pitch_mix)[0]) for row in pairing.nash.rows)
-        listed = "; ".join(f"{row} {_in_words(pitch)} {share:.0%}" for row, pitch, share in firsts)
-        yield f"{hands_of(pairing)}, its commonest pitch: {listed}."
-
-
 def plan_tables(plan: Plan) -> Shown:
     yield title_of(plan)
     yield setting_of(plan)
@@ -187,8 +193,11 @@ def plan_tables(plan: Plan) -> Shown:
     yield from gain_sentences(plan)
     for pairing in plan.pairings:
         yield ""
-        yield f"{hands_of(pairing)}, in percent: usual > planned."
-        yield table(*mix_cells(pairing))
+        yield f"{hands_of(pairing)}."
+        for label, call in (("Start:  ", pairing.start), ("Finish: ", pairing.finish)):
+            yield from [label + call.text] if call else ()
+        yield "Pitches, in percent: usual > planned."
+        yield table(*mix_cells(plan, pairing))
         yield "Swings, by how the pitch looks:"
         yield table(*swing_cells(pairing))
     yield "Assumed:"

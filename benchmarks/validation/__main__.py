@@ -10,7 +10,7 @@ from pathlib import Path
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import write_atomically
 from benchmarks.measure import print_findings
-from benchmarks.validation import coverage, forecasts, held_out, labels, plans
+from benchmarks.validation import coverage, forecasts, held_out, labels, lineups, plans
 from benchmarks.validation.study import Study
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
@@ -19,6 +19,7 @@ PARTS = {
     "forecasts": forecasts.forecasts,
     "coverage": coverage.coverage,
     "labels": labels.labels,
+    "lineups": lineups.lineups,
     "plans": plans.plans,
 }
 _MARKED_TABLE = re.compile(r"<!-- table: (\w+) -->\n(?:\|.*\n)*")

@@ -19,7 +19,7 @@ from baseball_spiel.model.rules import OUTCOMES, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.variants import Setting
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.columns import RUNNERS
-from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
 from baseball_spiel.solvers.count_state import Profile, habits_of, visits
 from baseball_spiel.solvers.figures import results_of
 from baseball_spiel.solvers.rates import at_every_record
@@ -88,7 +88,7 @@ def _win_error(study: Study) -> Finding:
         ]
     )
     error = np.abs(np.where(home, ours, 1 - ours) - frame["home_win_exp"]).mean()
-    what = f"Mean gap to Savant's win expectancy, over {len(frame):,} plate appearances of 2025"
+    what = f"Mean gap to Savant's win expectancy, over {len(frame):,} later plate appearances"
     return Finding(what, f"{error:.4f}", "at most 0.005", error <= 0.005)
 
 

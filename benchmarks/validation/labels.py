@@ -7,7 +7,7 @@ import numpy as np
 
 from baseball_spiel.advice.adjustment import Adjustment
 from baseball_spiel.advice.changes import Case, best_changes
-from baseball_spiel.advice.plan import average_players, cases_of
+from baseball_spiel.advice.planning import average_players, cases_of
 from baseball_spiel.advice.results import DEFAULT_CHANGE
 from baseball_spiel.model.rules import PITCHER, PLAYERS
 from benchmarks.measure import Finding

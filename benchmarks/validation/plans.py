@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from baseball_spiel.advice.adjustment import Adjustment
-from baseball_spiel.advice.plan import PAID
+from baseball_spiel.advice.planning import PAID
 from baseball_spiel.advice.results import DEFAULT_CHANGE, LEVEL, Interval, Paid
 from baseball_spiel.advice.split import Split
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.formats.atomic import write_atomically
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import REAL_STRIKES, both_actions
-from baseball_spiel.pitches.read import Rows
+from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.solution import Solution
 from benchmarks.measure import Finding

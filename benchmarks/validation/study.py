@@ -19,11 +19,11 @@ from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.model.rules import NONE, REAL_STRIKES, RESULTS, results_by_count
+from baseball_spiel.model.rules import NONE, RESULTS
 from baseball_spiel.model.variants import DEFAULT_SEASON
-from baseball_spiel.pitches.classify import HANDED, read_pitches
+from baseball_spiel.pitches.classify import HANDED, read_pitches, results_of
 from baseball_spiel.pitches.columns import KEY, PLAYER_IDS, RUNNERS
-from baseball_spiel.pitches.read import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
 from benchmarks.measure import Finding
 
 LAST_FITTED, FIRST_JUDGED = "2024-07-31", "2024-08-01"
@@ -47,21 +47,16 @@ class Report(NamedTuple):
     findings: list[Finding]  # against targets, which the page does not state
 
 
-def results_of_rows(rows: Rows) -> Array:
-    """[row]: its index into RESULTS, or NONE if the plate appearance went on."""
-    return results_by_count()[rows["balls"] * REAL_STRIKES + rows["strikes"], rows["outcome"]]
-
-
 def real_rates(rows: Rows) -> tuple[Array, int]:
     """RATES, and the number of plate appearances."""
-    results = results_of_rows(rows)
+    results = results_of(rows)
     results = results[results != NONE]
     return np.array([np.mean(results == RESULTS.index(name)) for name in RATES]), len(results)
 
 
 def regulars(rows: Rows, role: str, fewest: int) -> list[int]:
     """The ids of those with that many plate appearances, the busiest first."""
-    ids, seen = np.unique(rows[role][results_of_rows(rows) != NONE], return_counts=True)
+    ids, seen = np.unique(rows[role][results_of(rows) != NONE], return_counts=True)
     return [int(ids[n]) for n in np.argsort(-seen, kind="stable") if seen[n] >= fewest]
 
 
@@ -117,6 +112,6 @@ class Study:
     @cached_property
     def record_shares(self) -> Array:
         """How often a plate appearance of the season ended at each record."""
-        ended = [records_of(r)[results_of_rows(r) != NONE] for r in (self.fitted, self.judged)]
+        ended = [records_of(r)[results_of(r) != NONE] for r in (self.fitted, self.judged)]
         seen = np.bincount(np.concatenate(ended), minlength=len(RECORDS))
         return seen / seen.sum()

@@ -1,12 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from baseball_spiel import Notice, plan
 from baseball_spiel.advice.changes import Case, best_changes
 from baseball_spiel.advice.moves import cue_groups, pitch_groups
-from baseball_spiel.advice.plan import average_players
+from baseball_spiel.advice.planning import average_players
 from baseball_spiel.advice.request import read_request
 from baseball_spiel.advice.results import Interval
 from baseball_spiel.advice.split import splits_of
@@ -150,8 +151,17 @@ def test_an_interval_from_few_samples_holds_a_further_one_nine_times_in_ten():
 
 @pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")
 def test_real_players_who_were_misjudged(statcast):
-    season, quick = statcast / "2024_regular_season.parquet", {"samples": 19, "pitcher": "R"}
-    patient = plan(season, batter=665742, change=0, **quick)  # he walked 17.9% of the time
+    rows = pd.read_parquet(statcast / "2024_regular_season.parquet").query("batter == 665742")
+    patient = plan(rows, pitcher="R", change=0, samples=19)  # he walked 17.9% of the time
     assert patient.intervals.walk.high > 0.155
     thin = plan(statcast / "cases/hand_undefined.csv", pitcher="Pat Hurler", samples=0)
     assert thin.gains.pitcher_per_100 < 0.9
+
+
+@pytest.mark.filterwarnings("ignore:The model has little")
+def test_a_knuckleball_is_advised_on_by_name_and_only_from_his_own_pitches(rows):
+    thrown = rows.assign(pitch_type=rows["pitch_type"].replace("SL", "KN"))
+    shown, unchecked = (plan(thrown, samples=samples, **QUICK).changes for samples in (19, 0))
+    own = [change for change in shown if change.pitch == "changeup"]
+    assert own and all("fewer knuckleballs" in change.text and change.supported for change in own)
+    assert {change.pitch for change in unchecked} == {"four_seam"}

@@ -12,7 +12,7 @@ from baseball_spiel import InputError, Notice
 from baseball_spiel.advice.request import read_request
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.pitches.classify import HANDED, MOVES, read_pitches
-from tests.synthetic import ACE, SLUGGER
+from tests.synthetic import ACE, SLUGGER, as_trackman
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files' only")
 NEEDS = HANDED.plus(("pitcher", "batter"))
@@ -175,58 +175,10 @@ def test_sabrmetrics_names(few_games):
     assert _evidence(theirs, "Ace Nunez").pitcher_id == ACE
 
 
-def _as_trackman(rows, yakkertech=False):
-    calls = {
-        "ball": "BallCalled",
-        "called_strike": "StrikeLooking" if yakkertech else "StrikeCalled",
-        "swinging_strike": "StrikeSwinging",
-        "foul": "Foul" if yakkertech else "FoulBallNotFieldable",
-        "hit_into_play": "InPlay",
-        "hit_by_pitch": "HitByPitch",
-    }
-    results = {
-        "single": "Single",
-        "double": "Double",
-        "triple": "Triple",
-        "home_run": "HomeRun",
-        "field_out": "FieldersChoice",
-    }
-    results |= {"walk": "Walk", "strikeout": "StrikeoutSwinging"} if yakkertech else {}
-    types, hands = (
-        rows["pitch_type"].map({"FF": "Four-Seam", "SL": "Slider", "CH": "ChangeUp"}),
-        {"R": "Right", "L": "Left"},
-    )
-    first = rows.groupby(["game_pk", "inning", "inning_topbot"])["at_bat_number"].transform("min")
-    return pd.DataFrame(
-        {
-            "Date": "3/14/2026",
-            "GameID": "20260314-Park-" + rows["game_pk"].astype(str),
-            "Inning": rows["inning"],
-            "Top/Bottom": rows["inning_topbot"].replace("Bot", "Bottom"),
-            "PAofInning": rows["at_bat_number"] - first + 1,
-            "PitchofPA": rows["pitch_number"],
-            "Pitcher": rows["player_name"],
-            "PitcherId": None if yakkertech else rows["pitcher"],
-            "Batter": "Batter, No" + rows["batter"].astype(str),
-            "BatterId": rows["batter"],
-            "PitcherThrows": rows["p_throws"].map(hands),
-            "BatterSide": rows["stand"].map(hands),
-            "Balls": rows["balls"],
-            "Strikes": rows["strikes"],
-            "TaggedPitchType": types.mask(rows["balls"] == 1, "Undefined"),
-            "AutoPitchType": types.mask(rows["balls"] != 1, "Cutter"),
-            "PitchCall": rows["description"].map(calls),
-            "PlayResult": rows["events"].map(results).fillna("Undefined"),
-            "PlateLocSide": -rows["plate_x"],
-            "PlateLocHeight": rows["plate_z"],
-        }
-    )
-
-
 @pytest.mark.parametrize("yakkertech", [False, True])
 def test_trackman_and_yakkertech_give_the_same_pitches(few_games, yakkertech):
     game = few_games[few_games["game_pk"] == few_games["game_pk"].min()]
-    _as_trackman(game, yakkertech).to_csv("game.csv", index=False)
+    as_trackman(game, yakkertech).to_csv("game.csv", index=False)
     with pytest.warns(Notice, match="no zone height.*prior is MLB's"):
         _assert_same(read_pitches(["game.csv"] * 2, NEEDS), read_pitches(game, NEEDS))
         found = _evidence("game.csv", game["player_name"].iloc[0], f"No{game['batter'].iloc[0]}")
@@ -236,16 +188,17 @@ def test_trackman_and_yakkertech_give_the_same_pitches(few_games, yakkertech):
 
 @pytest.mark.filterwarnings("ignore:TrackMan")
 def test_what_trackman_leaves_undefined_is_counted(few_games):
-    rows = _as_trackman(few_games).astype(object)
+    rows = as_trackman(few_games).astype(object)
     for row, (column, word) in enumerate(
         [
             ("PitchCall", "BallIntentional"),
             ("TaggedPitchType", "Other"),
-            ("BatterSide", "Switch"),
+            ("BatterSide", "Undefined"),
             ("PlateLocSide", None),
         ]
     ):
         rows.loc[row, column] = word
+    rows.loc[2, ["Batter", "BatterId"]] = "Pinch, Hitter", 7  # with no other row to give his side
     assert read_pitches(rows, NEEDS).dropped == {
         "description": 1,
         "pitch_type": 1,

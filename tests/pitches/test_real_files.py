@@ -89,6 +89,9 @@ def test_the_season_gives_the_bundled_run_expectancy(statcast):
             {"pitcher": "Chris Sale", "start": "2025-07-01"},
             "no pitches in those dates",
         ),
+        ("shared_key shared_key", {}, {"rows_used": 268}),
+        ("id_sometimes_blank", {"pitcher": "Pat Hurler"}, {"pitcher_pitches": 217}),
+        ("hand_undefined", {"pitcher": "Pat Hurler"}, {"pitcher_pitches": 93}),
         ("league", {"batter": "Aaron Judge"}, "name only pitchers"),
         ("names", {"pitcher": "Matt Boyd"}, "nearest: Matthew Boyd"),
     ],
@@ -115,3 +118,20 @@ def test_real_filters_are_named(statcast, file, named):
         (baseball_spiel.Notice, baseball_spiel.InputError), match=f"filter on the {named}"
     ):
         baseball_spiel.fit(statcast / "cases" / f"{file}.csv")
+
+
+@pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")
+def test_the_amateurs_and_the_knuckleballer(statcast):
+    def planned(name, **options):
+        return baseball_spiel.plan(statcast / "cases" / f"{name}.csv", batter="R", **options)
+
+    fitted = baseball_spiel.fit(statcast / "cases" / "shared_key.csv")
+    assert (fitted.rows_used, fitted.swings) == (268, 124)
+    for name, pitch in (("auto_changeup", "fastball"), ("knuckleball", "knuckleball")):
+        found = planned(name, samples=0)
+        said = " ".join([*found.notes["pitcher"], *(change.text for change in found.changes)])
+        assert pitch in said and "changeup" not in said
+    walks = planned("amateur_walks", change=0).intervals.walk
+    assert walks.low < 4 / 86 < walks.high < 0.115 and walks.high > 2 * walks.low
+    game = planned("trackman_game", pitcher=1001, change=0)
+    assert game.intervals.walk.high < 4 * game.outlook("forecast").outcomes["walk"] < 0.2

@@ -2,15 +2,19 @@
 
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 import baseball_spiel
-from baseball_spiel.report import plan_page
+from baseball_spiel.advice.scouting import Tally
+from baseball_spiel.model import zone
+from baseball_spiel.report import zone_maps
 from tests.support import ROOT, TYPED_KERNEL
-from tests.synthetic import ACE
+from tests.synthetic import ACE, SLUGGER
 
 _QUIET = ("background-networking", "component-update", "sync", "quic")
 PHONE, DESKTOP = 360, 1280
@@ -85,6 +89,10 @@ def test_a_pitch_name_stays_text(visit, saved):
     assert "<i id=injected>" in page.inner_text("body") and page.locator("#injected").count() == 0
 
 
+def _sheets(page):
+    return {len(re.findall(rb"/Type /Page\b", page.pdf(format=size))) for size in ("Letter", "A4")}
+
+
 def test_a_plan_fits_a_phone_and_two_sheets_and_keeps_a_name_as_text(visit, run, league):
     name = "<i id=injected>Ace</i>"
     league[league["pitcher"] == ACE].assign(player_name=name).to_csv("ace.csv")
@@ -92,15 +100,74 @@ def test_a_plan_fits_a_phone_and_two_sheets_and_keeps_a_name_as_text(visit, run,
         run("plan", "ace.csv", "--samples=5", "--max_fouls=1", "--report=report.html").status == 0
     )
     page = visit(PHONE)
+    text = page.inner_text("body")
     assert name in page.inner_text("h1") and page.locator("#injected").count() == 0
-    assert not re.search(rf"\w_\w|{ACE}", page.inner_text("body"))
-    assert page.locator(".card svg").count() == 2 * 12 * 2 and "catcher's side" in page.inner_text(
-        "body"
+    assert not re.search(rf"\w_\w|{ACE}|Nash|mph|Break", text) and "catcher's side" in text
+    assert page.locator(".aims svg").count() == 2 * 5 * 2 and _sheets(page) == {2}
+
+
+def test_a_full_lineup_prints_on_a_sheet_and_one_for_each_batter(visit, league):
+    name, tags = (
+        "<i id=injected>Maximiliano Featherstonehaugh</i>",
+        ["FF", "SI", "FC", "SL", "ST", "CU", "KN", "FS"],
     )
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="Letter"))) <= 2
+    own = league[(league["pitcher"] == ACE) | (league["batter"] == SLUGGER)]
+    own = own.drop(columns="player_name").assign(
+        pitch_type=np.resize(tags, len(own)),
+        batter_name=np.where(own["batter"] == SLUGGER, name, ""),
+        release_speed=90.0,
+        pfx_x=1.0,
+        pfx_z=1.0,
+    )
+    with pytest.warns(baseball_spiel.Notice, match="knuckleball"):
+        found = baseball_spiel.plan_lineup(own, pitcher=ACE, batters=[SLUGGER], samples=5)
+    baseball_spiel.write_report(
+        replace(found, plans=found.plans * 15, opponent=name), "report.html"
+    )
+    page = visit(PHONE)
+    assert page.locator("#injected").count() == 0 and page.locator(".lineup tbody tr").count() == 15
+    assert name in page.inner_text(".lineup") and name in page.inner_text("h1")
+    text = page.inner_text("#batter-15")
+    order = [
+        "arsenal",
+        "Real: batter",
+        "Where his pitches went",
+        "Damage",
+        "Finish",
+        "Where to aim",
+    ]
+    assert sorted(order, key=text.index) == order and not re.search("(?i)changeup|nash", text)
+    assert page.evaluate(
+        "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)"
+    )
+    assert _sheets(page) == {16}
+
+
+def test_short_pages_have_their_own_sheets_too(visit):
+    found = baseball_spiel.plan_lineup(pitcher="R", batters=["L", "R"], game="python_baseball")
+    baseball_spiel.write_report(found, "report.html")
+    assert _sheets(visit(DESKTOP)) == {3}
+
+
+def _corners(patch):
+    return np.array(re.findall(r"(-?[\d.]+),(-?[\d.]+)", patch.outline), float)
 
 
 def test_away_is_drawn_away_from_the_batter():
-    row = baseball_spiel.solve("python_mlb_baseball(pitches=slider_down_away,max_fouls=0)").rows[0]
-    (right,), (left,) = (plan_page._marks(row, side) for side in "RL")
-    assert left.x == -right.x < 0 and right.z < 0
+    (right,), (left,) = (zone_maps.aims({"slider_down_away": 1}, side) for side in "RL")
+    assert _corners(right).mean(axis=0) == pytest.approx([0.55, 0.68], abs=0.01)
+    assert _corners(left).mean(axis=0) == pytest.approx([-0.55, 0.68], abs=0.01)
+
+
+def test_a_pitcher_who_works_both_edges_is_not_drawn_in_the_middle():
+    spots = np.random.default_rng(0).normal([[[-0.8, 0.5]], [[0.8, 0.5]]], 0.3, (2, 150, 2))
+    darkest = zone_maps.density(spots.reshape(-1, 2))[-1]
+    across, down = _corners(darkest).T
+    assert darkest.outline.count("M") == 2 and np.abs(across).min() > 0.3 and down.max() < 0
+
+
+def test_a_rate_is_drawn_in_its_zone_and_only_with_a_sample():
+    patches = zone_maps.rates([Tally(0.5, number) for number in range(13)], 1)
+    assert [patch.text for patch in patches] == ["-"] * 5 + ["50"] * 8
+    x, y = np.array([(patch.x, patch.y) for patch in patches]).T
+    assert zone.statcast_zone(x, -y).tolist() == list(range(13))

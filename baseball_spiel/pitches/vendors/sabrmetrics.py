@@ -24,6 +24,8 @@ def adapted(source: Source) -> Source:
     has = set(source.columns)
     if "pitcher_name" in has:  # then each name is that of its own role
         has.add("player_name")
+    if has & {"pitch_hand", "bat_side", "pitcher_id", "batter_id"}:
+        source.own_names = {ours: own for own, ours in _RENAMED.items() if ours not in has}
     source.columns = [
         name if _RENAMED.get(name) in has else _RENAMED.get(name, name) for name in source.columns
     ]

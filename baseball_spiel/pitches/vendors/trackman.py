@@ -1,7 +1,9 @@
 """TrackMan's and Yakkertech's game files."""
 
+import hashlib
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,14 +11,26 @@ import pyarrow as pa
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.delimited import as_word, is_missing
-from baseball_spiel.pitches.columns import by_value, id_in, id_of_text, numbers_in
+from baseball_spiel.pitches.columns import (
+    COORDINATES,
+    FLIGHT,
+    NAMES,
+    PLAYER_IDS,
+    TEAMS,
+    by_value,
+    id_in,
+    id_of_text,
+    numbers_in,
+)
 from baseball_spiel.pitches.source import Batches, Source
 
 Cells = Mapping[str, pa.Array]
 
 _TYPES = {
-    **dict.fromkeys(("fastball", "fourseamfastball", "fourseam"), "ff"),
-    **dict.fromkeys(("twoseamfastball", "oneseamfastball", "twoseam", "sinker"), "si"),
+    "fastball": "fa",
+    **dict.fromkeys(("fourseamfastball", "fourseam"), "ff"),
+    **dict.fromkeys(("twoseamfastball", "twoseam"), "ft"),
+    **dict.fromkeys(("oneseamfastball", "sinker"), "si"),
     "cutter": "fc",
     "slider": "sl",
     "sweeper": "st",
@@ -31,6 +45,7 @@ _CALLS = {
     **dict.fromkeys(("strikecalled", "strikelooking"), "called_strike"),
     "strikeswinging": "swinging_strike",
     **dict.fromkeys(("foul", "foulball", "foulballfieldable", "foulballnotfieldable"), "foul"),
+    "foultip": "foul_tip",
     "inplay": "hit_into_play",
     "hitbypitch": "hit_by_pitch",
 }
@@ -40,6 +55,11 @@ _RESULTS = {"homerun": "home_run", "error": "field_error"} | {
 _UNDEFINED, _OTHER = "", "other"
 _REQUIRED = ("PitchCall", "PlayResult", "PlateLocSide", "PlateLocHeight")
 _BATTERS_PER_HALF = 25
+# Whatever the job, these tell pitches and players apart, and mend hands and tags.
+ALWAYS_READ = (
+    *("pitch_id", "automatic_tag", "inning_topbot", *COORDINATES, *FLIGHT),
+    *(*PLAYER_IDS, *NAMES[1:], *TEAMS, "p_throws", "stand"),
+)
 
 
 def _words(cells: pa.Array, meanings: Mapping[str, str]) -> Array:
@@ -55,14 +75,32 @@ def _pitch_type(cells: Cells) -> Array:
     return np.where(tagged == _UNDEFINED, automatic[0], tagged) if automatic else tagged
 
 
+def _is_automatic(cells: Cells) -> Array:
+    tagged = (_words(part, _TYPES) for name, part in cells.items() if name == "taggedpitchtype")
+    return ((next(tagged, _UNDEFINED) == _UNDEFINED) & (_pitch_type(cells) != _UNDEFINED)) * 1.0
+
+
+def _is_blank(text: str) -> bool:
+    return is_missing(text) or as_word(text) == "undefined"
+
+
+def _player_id(text: str) -> float:
+    if _is_blank(text):
+        return np.nan
+    return id_of_text(text) if np.isnan(number := id_in(text)) else number
+
+
 def _player(role: str, cells: Cells) -> Array:
-    """By his id, and by his name where he has none."""
-    ids = [by_value(cells[name], id_in, float) for name in (f"{role}id",) if name in cells]
-    ids += [by_value(part, id_of_text, float) for part in cells.values()]
-    known = ids[0]
-    for other in ids[1:]:
-        known = np.where(np.isnan(known), other, known)
-    return known
+    """Blank where he has only a name."""
+    if f"{role}id" in cells:
+        return by_value(cells[f"{role}id"], _player_id, float)
+    return np.full(len(cells[role]), np.nan)
+
+
+def _pitch_id(text: str) -> float:
+    """As much of a hash as a float holds."""
+    digest = hashlib.sha256(text.strip().casefold().encode()).digest()
+    return np.nan if _is_blank(text) else float(int.from_bytes(digest[:7]) >> 3)
 
 
 def _at_bat_number(cells: Cells) -> Array:
@@ -79,31 +117,66 @@ def _only(cells: Cells) -> pa.Array:
     return next(iter(cells.values()))
 
 
-# Statcast's column: those that it is made from, whether it needs all of them, and how.
-_MADE: dict[str, tuple[tuple[str, ...], Callable[..., bool], Callable[[Cells], object]]] = {
-    "pitch_type": (("taggedpitchtype", "autopitchtype"), any, _pitch_type),
-    "description": (("pitchcall",), all, lambda cells: _words(_only(cells), _CALLS)),
-    "events": (("playresult",), all, lambda cells: _words(_only(cells), _RESULTS)),
-    "plate_x": (("platelocside",), all, lambda cells: -numbers_in(_only(cells), "plate_x")),
-    "game_pk": (("gameid",), all, lambda cells: by_value(_only(cells), id_of_text, float)),
-    "at_bat_number": (("inning", "top/bottom", "paofinning"), all, _at_bat_number),
-    **{role: ((f"{role}id", role), any, partial(_player, role)) for role in ("pitcher", "batter")},
+def _scaled(factor: float, cells: Cells) -> Array:
+    return factor * numbers_in(_only(cells), "plate_x")
+
+
+class _Recipe(NamedTuple):
+    parts: tuple[str, ...]  # their columns
+    make: Callable[[Cells], object] = _only
+    needs: Callable[..., bool] = any  # of the parts
+
+    @property
+    def keys(self) -> list[str]:
+        return [part.lower() for part in self.parts]
+
+
+_TAGS = ("TaggedPitchType", "AutoPitchType")
+_RECIPES = {
+    "pitch_type": _Recipe(_TAGS, _pitch_type),
+    "automatic_tag": _Recipe(_TAGS, _is_automatic),
+    "description": _Recipe(("PitchCall",), lambda cells: _words(_only(cells), _CALLS)),
+    "events": _Recipe(("PlayResult",), lambda cells: _words(_only(cells), _RESULTS)),
+    "plate_x": _Recipe(("PlateLocSide",), partial(_scaled, -1)),
+    "pfx_x": _Recipe(("HorzBreak",), partial(_scaled, -1 / 12)),
+    "pfx_z": _Recipe(("InducedVertBreak",), partial(_scaled, 1 / 12)),
+    "pitch_id": _Recipe(
+        ("PitchUID", "PitchUUID"),
+        lambda cells: np.fmax.reduce([by_value(c, _pitch_id, float) for c in cells.values()]),
+    ),
+    "game_pk": _Recipe(("GameID",), lambda cells: by_value(_only(cells), id_of_text, float)),
+    "at_bat_number": _Recipe(("Inning", "Top/Bottom", "PAofInning"), _at_bat_number, all),
+    "pitcher": _Recipe(("PitcherId", "Pitcher"), partial(_player, "pitcher")),
+    "batter": _Recipe(("BatterId", "Batter"), partial(_player, "batter")),
     **{
-        ours: ((theirs,), all, _only)
+        ours: _Recipe((theirs,))
         for ours, theirs in {
-            "plate_z": "platelocheight",
-            "balls": "balls",
-            "strikes": "strikes",
-            "p_throws": "pitcherthrows",
-            "stand": "batterside",
-            "pitch_number": "pitchofpa",
-            "game_date": "date",
-            "pitcher_name": "pitcher",
-            "batter_name": "batter",
+            "plate_z": "PlateLocHeight",
+            "release_speed": "RelSpeed",
+            "balls": "Balls",
+            "strikes": "Strikes",
+            "p_throws": "PitcherThrows",
+            "stand": "BatterSide",
+            "pitch_number": "PitchofPA",
+            "inning_topbot": "Top/Bottom",
+            "game_date": "Date",
+            "pitcher_name": "Pitcher",
+            "batter_name": "Batter",
+            "pitcher_team": "PitcherTeam",
+            "batter_team": "BatterTeam",
+            "home_team": "HomeTeam",
+            "away_team": "AwayTeam",
         }.items()
     },
 }
-COLUMNS = frozenset(name for sources, _, _ in _MADE.values() for name in sources)
+COLUMNS = frozenset(key for recipe in _RECIPES.values() for key in recipe.keys)
+# Of columns, and of the reasons for dropping a row.
+_OWN_NAMES = {
+    **{ours: (" or " if r.needs is any else ", ").join(r.parts) for ours, r in _RECIPES.items()},
+    **dict.fromkeys(("zone", "coordinates"), "PlateLocSide or PlateLocHeight"),
+    "count": "Balls or Strikes",
+    "no_date": "Date",
+}
 
 
 def recognises(source: Source) -> bool:
@@ -121,15 +194,16 @@ def adapted(source: Source) -> Source:
             f"{source.name} looks like a TrackMan or Yakkertech file, but lacks "
             f"{', '.join(missing)}. Export the whole game, and not a bullpen or a summary."
         )
-    ours = [name for name, (parts, needs, _) in _MADE.items() if needs(p in theirs for p in parts)]
+    ours = [name for name, r in _RECIPES.items() if r.needs(key in theirs for key in r.keys)]
 
     def read(positions: list[int]) -> Batches:
-        made = [_MADE[ours[position]] for position in positions]
-        wanted = sorted({part for parts, _, _ in made for part in parts if part in theirs})
+        recipes = [_RECIPES[ours[position]] for position in positions]
+        wanted = sorted({key for recipe in recipes for key in recipe.keys if key in theirs})
         for batch in read_theirs([theirs.index(name) for name in wanted]):
             cells = dict(zip(wanted, batch, strict=True))
-            columns = (make({p: cells[p] for p in parts if p in cells}) for parts, _, make in made)
+            columns = (r.make({key: cells[key] for key in r.keys if key in cells}) for r in recipes)
             yield [c if isinstance(c, pa.Array) else pa.array(c, from_pandas=True) for c in columns]
 
     source.columns, source.read, source.is_statcast = ours, read, False
+    source.own_names = _OWN_NAMES
     return source

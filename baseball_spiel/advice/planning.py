@@ -1,0 +1,197 @@
+"""From a request to its plan: the forecast, the changes and the calls."""
+
+import json
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from baseball_spiel.advice.adjustment import Adjustment
+from baseball_spiel.advice.calls import calls_of
+from baseball_spiel.advice.changes import Case, best_changes
+from baseball_spiel.advice.observed import PER
+from baseball_spiel.advice.request import Request
+from baseball_spiel.advice.results import (
+    ForecastIntervals,
+    Gains,
+    Interval,
+    Outlook,
+    Paid,
+    Pairing,
+    Plan,
+)
+from baseball_spiel.advice.scouting import scout
+from baseball_spiel.advice.split import Split, splits_of
+from baseball_spiel.advice.worths import Worths
+from baseball_spiel.errors import notify
+from baseball_spiel.formats.catalog import DATA
+from baseball_spiel.model.league import HANDS
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
+from baseball_spiel.pitches.roster import Side
+from baseball_spiel.players.sides import FEW_PITCHES, notes_on
+
+PAID = DATA / "paid.json"  # `make validation` measures it
+
+
+def average_players(splits: Sequence[Split], pitcher_too: bool = True) -> list[Split]:
+    """With the same hands. Without `pitcher_too` he stays himself."""
+    request, made = splits[0].request, []
+    if pitcher_too:
+        request = replace(request, league=replace(request.league, rows=None))
+    for split in splits:
+        pitcher, batter = (Side(side.label, side.hand) for side in split.sides)
+        sides = pitcher if pitcher_too else split.sides[PITCHER], batter
+        made.append(Split(request, sides, split.share))
+    return made
+
+
+def _drawn(split: Split, samples: int, seed: int) -> Worths | None:
+    each = [split.worths_if(draw) for draw in split.request.draws(samples, seed)]
+    return Worths(*map(np.array, zip(*each, strict=True))) if each else None
+
+
+def cases_of(own: Adjustment, average: Sequence[Split], samples: int, seed: int) -> list[Case]:
+    return [
+        Case(split, own.solution(split), usual, _drawn(split, samples, seed))
+        for split, usual in zip(own.splits, average, strict=True)
+    ]
+
+
+def _warranted(request: Request, change: float) -> float:
+    """A few pitches leave even his arsenal in doubt, so the plan moves less: as their root."""
+    known = next((side for side in request.sides if side.pitches), None)
+    if not (change and known and known.pitches and known.pitches < FEW_PITCHES):
+        return change
+    less = change * math.sqrt(known.pitches / FEW_PITCHES)
+    notify(
+        f"Small sample: with {known.pitches} pitches the plan changes {less:.1%} of them, "
+        f"not {change:.1%}. That takes {FEW_PITCHES}."
+    )
+    return less
+
+
+def _assumptions(request: Request, change: float) -> list[str]:
+    rows = request.league.rows
+    outside_mlb = [
+        "The files give no zone height, so each batter has an average MLB batter's. Players may "
+        "differ more in this league than in MLB, and the intervals allow for that only roughly."
+    ]
+    return (outside_mlb if rows is not None and rows["outside_mlb"].any() else []) + [
+        "The forecast has both players keep their habits, over all runners and outs. What is "
+        "known of each is pooled toward the league by how much MLB's players really differ.",
+        f"The plan moves both players toward their better choices, until {change:.0%} of the "
+        "pitches differ. It adds no pitch that the pitcher does not throw.",
+        "Aims and what the batter sees are not recorded. They are those that best explain where "
+        "the pitches went and which drew swings.",
+        "A gain assumes that the opponent never adapts, and that a player can move an aim without "
+        "losing anything else.",
+        "Intervals cover all that is estimated for the named players, but not the league, the "
+        "model, or a player who changes."
+        if request.names_a_player
+        else "With no player named there are no intervals: the league is taken as known.",
+    ]
+
+
+def _pairing(case: Case, usual: Case) -> Pairing:
+    split = case.split
+    first, second = (None if side.hand is None else HANDS[side.hand] for side in split.sides)
+    start, finish = calls_of(case, usual)
+    return Pairing(
+        pitcher_hand=first,
+        batter_side=second,
+        share=split.share,
+        forecast=split.forecast,
+        plan=case.plan,
+        start=start,
+        finish=finish,
+        scouting=scout(split.league.rows, split.sides),
+    )
+
+
+def _hands_of(splits: Sequence[Split]) -> Hashable:
+    return tuple((*(side.hand for side in split.sides), split.share) for split in splits)
+
+
+def _intervals(cases: Sequence[Case]) -> ForecastIntervals | None:
+    if not (drawn := [case.split.share * case.drawn.forecast for case in cases if case.drawn]):
+        return None
+    value, strikeout, walk = map(Interval.of, np.sum(drawn, axis=0).T)
+    return ForecastIntervals(len(drawn[0]), value, strikeout, walk)
+
+
+class Planner:
+    """For the requests of one pitcher. What is the same for two batters is worked out once."""
+
+    def __init__(self, change: float, samples: int, seed: int) -> None:
+        self._change, self._samples, self._seed = change, samples, seed
+        self._averages: dict[Hashable, Adjustment] = {}
+        self._usual: dict[Hashable, list[Case]] = {}
+
+    def _average(self, own: Adjustment, change: float) -> Adjustment:
+        """That of average players with the same hands."""
+        if not own.splits[0].request.names_a_player:
+            return own
+        if (key := (_hands_of(own.splits), change)) not in self._averages:
+            self._averages[key] = Adjustment(average_players(own.splits), change)
+        return self._averages[key]
+
+    def _against_anyone(self, cases: list[Case], change: float) -> list[Case]:
+        """The pitcher's, with an average batter from the same side."""
+        splits = [case.split for case in cases]
+        if not splits[0].request.sides[BATTER].pitches:
+            return cases
+        if (key := (_hands_of(splits), change)) not in self._usual:
+            usual = Adjustment(average_players(splits, pitcher_too=False), change)
+            average = [case.average for case in cases]
+            self._usual[key] = cases_of(usual, average, self._samples, self._seed)
+        return self._usual[key]
+
+    def plan(self, request: Request, path: Path | None) -> Plan:
+        """It saves the players' kernel at `path`, if there is one."""
+        change, splits = _warranted(request, self._change), splits_of(request)
+        if path:
+            splits[0].save(path)
+        own = Adjustment(splits, change)
+        league = self._average(own, change)
+        cases = cases_of(own, league.splits, self._samples, self._seed)
+        pairings = [
+            _pairing(*parts)
+            for parts in zip(cases, self._against_anyone(cases, change), strict=True)
+        ]
+        if own.temperature and own.change < 0.95 * change:
+            notify(f"No plan changes more than {own.change:.0%} of these pitches.")
+        if path and len(splits) > 1:
+            hands = f"{pairings[0].pitcher_hand} against {pairings[0].batter_side}"
+            notify(f"A kernel has one pair of hands, so {path.name} is that of {hands}.")
+        changes = [
+            best_changes([change for case in cases for change, _ in case.changes(player)])
+            for player in (PITCHER, BATTER)
+        ]
+        gains = (PER * np.concatenate([own.gains, league.gains])).tolist()
+        rows, sides = request.league.rows, request.sides
+        return Plan(
+            game=request.game,
+            evidence=request.evidence,
+            season=request.league.season,
+            arsenal=request.league.arsenal(splits[0].sides),
+            pairings=pairings,
+            league=Outlook.of([s.forecast for s in league.splits], [s.share for s in splits]),
+            change=own.change,
+            temperature=own.temperature,
+            changes=changes[PITCHER],
+            batter_changes=changes[BATTER],
+            gains=Gains(
+                gains[0], gains[1], gains[2], gains[3], Paid(**json.loads(PAID.read_text()))
+            ),
+            intervals=_intervals(cases),
+            assumptions=_assumptions(request, own.change),
+            kernel_path=path,
+            league_pitches=request.league.own_pitches.get(request.league.season, 0),
+            simulated=rows is not None and rows.origin.is_simulated,
+            batter_switches=sides[BATTER].switches,
+            pitch_names=request.pitch_names,
+            notes={who: notes_on(rows, sides[role], role) for role, who in enumerate(PLAYERS)},
+            scouting=scout(rows, sides, by_hands=False),
+        )

@@ -1,0 +1,122 @@
+"""The league in a user's rows: its called zone, its level and its habits, pooled toward MLB's."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from baseball_spiel.arrays import Array, ratio
+from baseball_spiel.estimate.calibration import fit_calibration, shared_calibration
+from baseball_spiel.estimate.cells import (
+    ACTION_OF_MOVE,
+    COUNTS,
+    OUTCOME_OF_MOVE,
+    SWINGS,
+    TAKES,
+    Cells,
+)
+from baseball_spiel.estimate.habits import league_leanings
+from baseball_spiel.estimate.play import league_rates, moves_of
+from baseball_spiel.estimate.pooling import pool
+from baseball_spiel.estimate.stages import COEFFICIENTS, Stages
+from baseball_spiel.model.repertoire import TYPES
+from baseball_spiel.model.rules import OUTCOMES, PLAYERS, POSSIBLE, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.model.surface import STRIKE_FEATURES
+from baseball_spiel.model.variants import Setting, Variants
+from baseball_spiel.pitches.classify import BY_COUNT, tally
+from baseball_spiel.pitches.rows import Rows
+
+FEWEST_PITCHES = 1_000
+# Of equally busy players on each side. A line-up's own downloads have more than the smaller number.
+_FEWEST_PLAYERS, _MANY_PLAYERS = 8, 30
+_LOPSIDED = 8  # one side has this many times the other's players in a download by player
+_MOST_OF_ONE_PLAYER = 3_500  # pitches in a season
+# An amateur zone can be half a foot wider, which is several units of log odds at the edge.
+_MOST_VARIANCE = 4.0
+_LEVEL_VARIANCE = 0.01  # in log odds, as for a season's habits
+_PITCHES_FOR_LEANINGS = 30_000  # calibration, which comes after them, has all
+
+
+def is_league(rows: Rows) -> bool:
+    """Whether the rows are of so many players that they stand for a league."""
+    if len(rows) < FEWEST_PITCHES or rows.origin.is_filtered:
+        return False
+    busy, named = [], []
+    for ids in (rows[role][~np.isnan(rows[role])] for role in PLAYERS):
+        pitches = np.unique(ids, return_counts=True)[1].astype(float)
+        at_least = (len(rows) - len(ids)) / _MOST_OF_ONE_PLAYER
+        busy.append(max(pitches.sum() ** 2 / max(pitches @ pitches, 1), at_least))
+        named.append(len(pitches))
+    # Outside MLB even one staff says more about its league than the prior does.
+    whole_games = rows["outside_mlb"].any() or min(busy) * _LOPSIDED >= max(named)
+    return bool(min(busy) >= (_FEWEST_PLAYERS if whole_games else _MANY_PLAYERS))
+
+
+def _level_slopes(variants: Variants, setting: Setting, seen: Array) -> tuple[Array, Array]:
+    """The gradient and the information in each move's log odds, by the strikes."""
+    cells = Cells(variants.surface(setting), range(len(TYPES)))
+    arrives, swings = cells.played(variants.league(setting).play)
+    gradient, information = np.zeros(seen.shape), np.zeros((*seen.shape, seen.shape[1]))
+    for own, chance in ((SWINGS, arrives * swings), (TAKES, arrives * (1 - swings))):
+        pitches = chance * ratio(seen[:, own].sum(axis=1), chance.sum(axis=(0, 2)))[:, None]
+        shares = cells.outcomes[:, own].swapaxes(1, 2)  # [type, count, move, cell]
+        together = ((shares * pitches[:, :, None]) @ shares.swapaxes(2, 3)).sum(axis=0)
+        expected = together.sum(axis=-1)
+        gradient[:, own] = seen[:, own] - expected
+        information[:, own, own] = expected[..., None] * np.eye(expected.shape[1]) - together
+    by_strikes = (
+        part.reshape(REAL_BALLS, REAL_STRIKES, *part.shape[1:]).sum(axis=0)
+        for part in (gradient, information)
+    )
+    return next(by_strikes), next(by_strikes)
+
+
+def _level(variants: Variants, rows: Rows, year: int) -> Array:
+    """Coefficients by hands that give the habits the rows' outcomes of swings and of takes.
+
+    Outcomes that are right for each location are a little off on the whole, as habits only
+    approximate where pitches go, and a plate appearance adds that up.
+    """
+    seen = tally(rows, p_throws=2, stand=2, **BY_COUNT, action=2, outcome=len(OUTCOMES))
+    seen = seen[..., POSSIBLE].reshape(2, 2, COUNTS, -1)
+    by_pair = [
+        _level_slopes(variants, Setting(h, s, year), seen[h, s]) for h, s in np.ndindex(2, 2)
+    ]
+    # [pair, move, coefficient]: each pair has the shared terms and its own.
+    design = np.kron(np.column_stack([np.ones(4), np.eye(4)])[:, None], np.eye(seen.shape[-1]))
+    gradient = np.sum([own @ t for (own, _), t in zip(by_pair, design, strict=True)], 0)
+    information = np.sum([t.T @ own @ t for (_, own), t in zip(by_pair, design, strict=True)], 0)
+
+    def slopes(terms: Array) -> tuple[Array, Array]:
+        return gradient - (information @ terms[..., None])[..., 0], information
+
+    terms = pool(slopes, REAL_STRIKES, np.zeros(design.shape[-1], int), np.array([_LEVEL_VARIANCE]))
+    none, one, two = np.moveaxis(design @ terms.coefficients.T, -1, 0).reshape(
+        REAL_STRIKES, 2, 2, -1
+    )
+    level = np.zeros((2, 2, *COEFFICIENTS))
+    for feature, shift in zip(STRIKE_FEATURES, (none, one - none, two - none), strict=True):
+        level[:, :, ACTION_OF_MOVE, feature, OUTCOME_OF_MOVE] = shift
+    return level
+
+
+def with_own_league(variants: Variants, rows: Rows, year: int) -> Variants:
+    """The rows' league takes the place of `year`, a calibrated season, and is pooled toward it."""
+    stages, season = Stages(rows, variants), variants.seasons[year]
+    shifts = stages.fit(np.zeros(len(rows), int), 1, most_variance=_MOST_VARIANCE)[0]
+    by_hands = stages.fit(rows["p_throws"] * 2 + rows["stand"], 4).reshape(2, 2, *COEFFICIENTS)
+    season = replace(
+        season,
+        coefficients=season.coefficients + shifts,
+        by_hands=by_hands,
+        rates=league_rates(moves_of(rows)),
+    )
+    some = np.random.default_rng(0).random(len(rows)) < _PITCHES_FOR_LEANINGS / len(rows)
+    # The likelihood would lean the aims back from calibrated ones, which would undo them.
+    uncalibrated = variants.with_season(year, replace(season, calibration=None))
+    leanings = season.leanings.plus(league_leanings(uncalibrated, rows.where(some)))
+    season = replace(season, leanings=leanings)
+    usual = shared_calibration(variants.with_season(year, season), rows, year)
+    calibration = fit_calibration(variants.with_season(year, season), rows, year, usual)
+    season = replace(season, calibration=calibration)
+    level = _level(variants.with_season(year, season), rows, year)
+    return variants.with_season(year, replace(season, by_hands=by_hands + level))

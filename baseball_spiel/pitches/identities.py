@@ -1,0 +1,177 @@
+"""Who is who in files that scorers typed, where ids are blank or given twice and names vary.
+
+Rows with one id and like names are one player. So are rows with one name, unless they show two:
+by their teams, by their hands, or by two ids in one game.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from typing import TypeVar
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.model.rules import BATTER, PLAYERS
+from baseball_spiel.pitches.columns import ABSENT, id_of_text
+from baseball_spiel.pitches.hands import usual_hands
+from baseball_spiel.pitches.names import HAND_COLUMNS, name_key, name_words, spoken
+from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+
+Item = TypeVar("Item")
+_LIKE_NAMES = 0.75
+_STRAY_SHARE = 0.2  # a hand on fewer of a name's rows is a scorer's slip
+
+
+@dataclass(eq=False)
+class _Player:
+    """Each counter is of rows. What a row leaves blank is not in it."""
+
+    appearances: list[int]
+    rows: int
+    spellings: Counter[str]
+    ids: Counter[int]
+    teams: Counter[str]
+    hands: Counter[int]
+    games: Counter[int]
+
+    @property
+    def name(self) -> str:
+        return _commonest(self.spellings, "")
+
+    def add(self, other: "_Player") -> None:
+        self.appearances += other.appearances
+        self.rows += other.rows
+        self.spellings += other.spellings
+        self.ids += other.ids
+        self.teams += other.teams
+        self.hands += other.hands
+        self.games += other.games
+
+    def plays_with(self, other: "_Player") -> bool:
+        ours, theirs = (set(map(name_key, each.teams)) for each in (self, other))
+        return bool(ours & theirs)
+
+    def could_be(self, other: "_Player") -> bool:
+        """For one of the same name, with no id in common."""
+        two_ids = bool(self.ids and other.ids)
+        if self.teams and other.teams and not self.plays_with(other):
+            return False
+        if self.hands and other.hands and _commonest(self.hands, 0) != _commonest(other.hands, 0):
+            stray = min(self.rows, other.rows) < _STRAY_SHARE * (self.rows + other.rows)
+            return not two_ids and (stray or self.plays_with(other))
+        return not (two_ids and self.games.keys() & other.games.keys())
+
+    def details(self) -> str:
+        """What tells him from a namesake."""
+        hand = ("right-handed", "left-handed", "")[_commonest(self.hands, 2)]
+        return ", ".join(filter(None, (_commonest(self.teams, ""), hand, f"{self.rows:,} rows")))
+
+    def joined(self) -> str:
+        """The ids and spellings that were taken for one; empty if there is one of each."""
+        ids = [f"id {number} ({rows:,} rows)" for number, rows in self.ids.most_common()]
+        if ids and (blank := self.rows - self.ids.total()):
+            ids.append(f"no id ({blank:,} rows)")
+        spellings = [f'"{text}" ({rows:,} rows)' for text, rows in self.spellings.most_common()]
+        return "; ".join(", ".join(kind) for kind in (ids, spellings) if len(kind) > 1)
+
+
+def _commonest(counted: Counter[Item], otherwise: Item) -> Item:
+    return min(counted, key=lambda item: (-counted[item], str(item)), default=otherwise)
+
+
+def _alike(one: str, other: str) -> bool:
+    """Whether two names under one id can be one man's."""
+    first, second = name_words(one), name_words(other)
+    if not (first and second) or first[-1] in second or second[-1] in first:
+        return True
+    return SequenceMatcher(None, name_key(one), name_key(other)).ratio() >= _LIKE_NAMES
+
+
+def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
+    """Each row's (name, id, team, game), and a player for each (name, id, team, hand)."""
+    who, labels = PLAYERS[role], [*rows.origin.labels, ""]
+    game = rows["key"] // PITCHES_PER_KEY**2
+    columns = rows[f"{who}_name"], np.nan_to_num(rows[who]), rows[f"{who}_team"], game
+    distinct, index, sizes = np.unique(
+        np.column_stack(columns).astype(np.int64), axis=0, return_inverse=True, return_counts=True
+    )
+    hands = rows[HAND_COLUMNS[role]]
+    if role == BATTER:  # even a switch hitter has one side against right-handers
+        hands = np.where(rows["p_throws"] == 0, hands, ABSENT)
+    players: dict[tuple[int, ...], _Player] = {}
+    table = np.column_stack([distinct, usual_hands(index.ravel(), hands), sizes]).tolist()
+    for appearance, (name, number, team, played, hand, size) in enumerate(table):
+        own = _Player(
+            [appearance],
+            size,
+            Counter({labels[name]: size * bool(name_key(labels[name]))}),
+            Counter({number: size * (number > 0)}),
+            Counter({labels[team]: size * bool(name_key(labels[team]))}),
+            Counter({hand: size * (hand >= 0)}),
+            Counter({played: size * (played >= 0)}),
+        )
+        blank = _Player([], 0, Counter(), Counter(), Counter(), Counter(), Counter())
+        players.setdefault((name, number, team, hand), blank).add(own)
+    return index.ravel(), [player for player in players.values() if player.ids or player.name]
+
+
+def _busiest_first(players: list[_Player]) -> list[_Player]:
+    return sorted(players, key=lambda p: (not p.ids, -p.rows, p.name, p.details(), sorted(p.ids)))
+
+
+def _by_id(players: list[_Player]) -> Iterator[_Player]:
+    holders: dict[int, list[_Player]] = defaultdict(list)
+    for player in _busiest_first(players):
+        own = holders[min(player.ids)] if player.ids else []
+        if same := next((other for other in own if _alike(other.name, player.name)), None):
+            same.add(player)
+        else:
+            own.append(player)
+            yield player
+
+
+def _by_name(players: list[_Player]) -> Iterator[_Player]:
+    namesakes: dict[str, list[_Player]] = defaultdict(list)
+    for player in _busiest_first(players):
+        keys = sorted(set(map(name_key, player.spellings)))
+        others = dict.fromkeys(other for key in keys for other in namesakes[key])
+        fitting = [other for other in others if other.could_be(player)]
+        if len(fitting) > 1:
+            fitting = [o for o in fitting if o.plays_with(player) or o.games & player.games]
+        same = fitting[0] if len(fitting) == 1 else player
+        for key in keys:
+            namesakes[key].append(same)
+        if same is player:
+            yield player
+        else:
+            same.add(player)
+
+
+def identify(rows: Rows) -> None:
+    """Gives each player outside MLB one id in all of his rows, and lists him in the directory."""
+    own, directory = rows["outside_mlb"], rows.directory
+    for role, who in enumerate(PLAYERS):
+        index, players = _appearances(rows.where(own), role)
+        numbers, taken = np.full(index.max(initial=0) + 1, np.nan), set()
+        for player in list(_by_name(list(_by_id(players)))):
+            choices = (
+                _commonest(player.ids, 0),
+                *(id_of_text(name_key(player.name) + more) for more in ("", player.details())),
+                id_of_text(f"{player.name} {player.appearances[0]}"),
+            )
+            number = next(int(n) for n in choices if n > 0 and n not in taken)
+            taken.add(number)
+            numbers[player.appearances] = number
+            if player.name:
+                directory.add(role, {number}, " ".join(player.name.split()))
+            directory.details[role, number] = player.details()
+            aliases: list[int | str] = [*player.ids, *map(name_key, player.spellings)]
+            for alias in aliases:
+                directory.aliases[role, alias].append(number)
+            if joined := player.joined():
+                name = spoken(player.name)
+                directory.joined[role, number] = f"{name} is taken to be one {who}: {joined}."
+        rows[who][own] = numbers[index]
+        del rows.arrays[f"{who}_name"]
