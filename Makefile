@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # The 2024 regular season's pitches: a file, or the folder that `baseball-spiel fetch` fills.
 SEASON ?= data/raw
-# Pitches of 2025 and 2026, as files or folders.
+# Pitches of 2025 and 2026, as files or folders. data/README.md says which.
 LATER ?= data/raw_later
 DATA = baseball_spiel/data
 
@@ -12,7 +12,10 @@ DATA = baseball_spiel/data
 run: $(VENV)/.runtime
 	$(BIN)/baseball-spiel solve
 
-# The workers already fill the cores, so BLAS gets one thread in each.
+# The workers already fill the cores, so BLAS gets one thread in each. glibc is told to keep freed
+# arrays' pages, as asking the system for them again is slow.
+test: export MALLOC_MMAP_THRESHOLD_ = 200000000
+test: export MALLOC_TRIM_THRESHOLD_ = 400000000
 test: $(VENV)/.dev
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 

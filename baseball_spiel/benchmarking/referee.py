@@ -25,6 +25,7 @@ from baseball_spiel.solvers.observation import ObservedPlay, score_by_recursion
 from baseball_spiel.solvers.scoring import score
 
 _POLL_SECONDS = 0.02
+_CENSUS_SECONDS = 0.25  # finding a process's children reads the whole process table
 _MEGABYTE = 2**20
 _NO_POLICY = "Its policy is not a set of probabilities for this game."
 
@@ -38,7 +39,8 @@ class _Worker:
         self._process = python_running("baseball_spiel.benchmarking.worker", stderr=log)
         self._log, self._memory_limit_mb, self.peak_mb = log, memory_limit_mb, 0.0
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._next_look = 0.0
+        self._next_look = self._next_census = 0.0
+        self._watched: list[psutil.Process] = []
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
@@ -51,12 +53,16 @@ class _Worker:
         return [self._process, *self._process.children(recursive=True)]
 
     def _watch_memory(self) -> None:
-        if time.monotonic() < self._next_look:
+        if (now := time.monotonic()) < self._next_look:
             return
-        self._next_look = time.monotonic() + _POLL_SECONDS
-        with contextlib.suppress(psutil.Error):
-            used = sum(process.memory_info().rss for process in self._family())
+        self._next_look = now + _POLL_SECONDS
+        try:
+            if now >= self._next_census:
+                self._watched, self._next_census = self._family(), now + _CENSUS_SECONDS
+            used = sum(process.memory_info().rss for process in self._watched)
             self.peak_mb = max(self.peak_mb, used / _MEGABYTE)
+        except psutil.Error:  # one of them has ended
+            self._next_census = now
         if self.peak_mb > self._memory_limit_mb:
             raise _Ended("out_of_memory", f"It passed {self._memory_limit_mb:,.0f} MB.")
 
