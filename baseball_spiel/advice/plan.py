@@ -63,10 +63,8 @@ def plan(
     The result has the pitcher's `changes`, the `batter_changes` and the `gains`. Its `to_dict()`
     also has the `forecast`, the `plan` and `nash` play, and `write_report` makes a page of it.
     """
-    planner, game = (
-        _planner(change, samples, seed),
-        checked_game(game, pitches, [out], samples, seed),
-    )
+    planner = _planner(change, samples, seed)
+    game = checked_game(game, pitches, [out], samples, seed)
     request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
     with progress.track("Planning"):
         return planner.plan(request, None if out is None else Path(out).expanduser().absolute())

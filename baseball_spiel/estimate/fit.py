@@ -21,10 +21,10 @@ from baseball_spiel.model.deck import Deck
 from baseball_spiel.model.kernel import FIRST_PITCH, ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import League
 from baseball_spiel.model.repertoire import FAMILIES
-from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
+from baseball_spiel.model.rules import SWING
 from baseball_spiel.model.surface import tilted
 from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
-from baseball_spiel.pitches.classify import BY_COUNT, HANDED, LOCATED, MOVES, read_pitches, tally
+from baseball_spiel.pitches.classify import HANDED, LOCATED, MOVES, read_pitches
 from baseball_spiel.pitches.columns import COUNT, KEY, NAMES, PLAYER_IDS
 from baseball_spiel.pitches.read import Date
 from baseball_spiel.pitches.rows import Rows
@@ -39,7 +39,6 @@ _NEEDS = {
 MODELS = tuple(_NEEDS)
 _MOST_JOINED = 10  # players that a notice lists
 CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
-_MOVE = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +61,6 @@ class Fit:
     def to_dict(self) -> dict[str, Any]:
         """What `fit --format=json` prints."""
         return dict(self._kernel.provenance)
-
-
-def _tallies(rows: Rows) -> Array:
-    """[balls, strikes, pitch, action, outcome]; one count stands for all if a row has none."""
-    if (rows["balls"] < 0).any():
-        return tally(rows, **_MOVE)[None, None]
-    return tally(rows, **BY_COUNT, **_MOVE)
 
 
 def _topped_up(tallies: Array, by_count: bool) -> Array:
@@ -119,7 +111,7 @@ def _fit_mlb(rows: Rows, pooling: bool) -> Kernel:
     few = years[(seen < mlb.ENOUGH_OF_A_SEASON) & (years != season)]
     rows.drop({"too_few_of_its_season": np.isin(rows["season"], few)})
     variants, main = mlb.fit_variants(rows, season), rows.where(rows["season"] == season)
-    kernel = Kernel.from_variants(variants, Setting(), tallies=_tallies(main))
+    kernel = Kernel.from_variants(variants, Setting(), tallies=play.moves_of(main))
     return priors.with_priors(kernel, variants, main) if pooling else kernel
 
 
@@ -128,7 +120,7 @@ def fit_kernel(
 ) -> Kernel:
     if model == "mlb":
         return _fit_mlb(rows, pooling)
-    tallies = _tallies(rows)
+    tallies = play.moves_of(rows)
     if model == "realistic":
         kernel = Kernel.from_surface(fit_surface(rows))
     else:
@@ -196,7 +188,7 @@ def fit(
     _say_what_was_mended(rows, by_player="pitcher" in needs.required)
     fitted: Kernel | Deck
     if model == "deck":
-        fitted = fit_deck(rows, _topped_up(_tallies(rows), by_count=False)[0, 0])
+        fitted = fit_deck(rows, _topped_up(play.moves_of(rows), by_count=False)[0, 0])
     else:
         fitted = fit_kernel(rows, model, specification, sequencing, pooling)
     swings = int(np.count_nonzero(rows["action"] == SWING))

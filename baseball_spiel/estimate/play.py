@@ -109,10 +109,11 @@ def observed_play(
 
 
 def moves_of(rows: Rows) -> Array:
-    """[balls, strikes, pitch of the paper's eight, action, outcome]: tallies."""
-    return tally(
-        rows, **BY_COUNT, pitch=len(ZONE_PITCHES), action=len(ACTIONS), outcome=len(OUTCOMES)
-    )
+    """[balls, strikes, pitch, action, outcome]; one count stands for all if a row has none."""
+    move = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
+    if (rows["balls"] < 0).any():
+        return tally(rows, **move)[None, None]
+    return tally(rows, **BY_COUNT, **move)
 
 
 def league_rates(tallies: Array) -> dict[str, float]:

@@ -10,7 +10,7 @@ from baseball_spiel.estimate.pooling import pool
 
 # The prior standard deviation of each coefficient. It matters only where pitches are scarce.
 _PRIOR_SPREAD = 5.0
-MOST_VARIANCE = 0.25  # of a shift
+_MOST_VARIANCE = 0.25  # of a shift
 
 
 class Sample(NamedTuple):
@@ -60,7 +60,7 @@ def fit_logit_surface(design: Array, counts: Array, start: Array | None = None) 
 
 
 def fit_shifts(
-    samples: list[Sample], free_constants: bool = False, most_variance: float = MOST_VARIANCE
+    samples: list[Sample], free_constants: bool = False, most_variance: float = _MOST_VARIANCE
 ) -> Array:
     """[sample, feature, outcome]: each one's shift from its offset, pooled toward none.
 
@@ -83,5 +83,5 @@ def fit_shifts(
 
     variances = pool(quadratic, len(samples), part, most=most_variance).variances
     if free_constants:
-        variances[0] = MOST_VARIANCE
+        variances[0] = _MOST_VARIANCE
     return pool(slopes, len(samples), part, variances).coefficients.reshape(shape)

@@ -125,14 +125,10 @@ def _zone_numbers(rows: pd.DataFrame) -> Array:
 def sample_season(rounds: int = 10) -> pd.DataFrame:
     """In Statcast's columns, and `simulated`."""
     random, kernel = np.random.default_rng(0), load_kernel(FORECAST_KERNEL)
-    league, players, turns = (
-        kernel.variants,
-        _players(kernel, random),
-        _schedule(rounds),
-    )
-    assert league
+    assert kernel.variants
+    players, turns = _players(kernel, random), _schedule(rounds)
     met, index = np.unique(turns[["pitcher", "batter"]], axis=0, return_inverse=True)
-    pairs = [_pair(league, players[pitcher], players[batter]) for pitcher, batter in met]
+    pairs = [_pair(kernel.variants, players[pitcher], players[batter]) for pitcher, batter in met]
     rows = turns.join(simulate(pairs, index.ravel(), random))
     own = random.normal(0, (2.0, 0.15, 0.15), (len(players), 3))[rows["pitcher"]]
     speed, across, up = random.normal(
