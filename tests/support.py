@@ -45,6 +45,12 @@ hook,take,0,0,0,0,0,0.1,0.9
 """
 
 
+def disturbed(numbers, seed):
+    """As another processor might have worked them out: off by a few units in the last place."""
+    steps = np.random.default_rng(seed).integers(-4, 5, np.shape(numbers))
+    return np.multiply(numbers, 1 + steps * np.finfo(float).eps)
+
+
 def all_states(game):
     stack = [game.new_initial_state()]
     while stack:

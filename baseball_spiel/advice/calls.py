@@ -20,6 +20,7 @@ from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.model.rules import BATTER, REAL_STRIKES, STRIKE, SWING
 from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.ties import first_largest
 
 _SURE = 0.9  # the share of draws in which a call must differ for him
 # Of the pitches at those counts: how many a call needs, and how many more make it worth saying.
@@ -73,8 +74,8 @@ class _Shares:
 
     def best(self, scores: Array, allowed: Array | bool = True) -> int | None:
         weights = np.where([" and " in place for _, place in self.keys], _CORNER, 1)
-        allowed = np.broadcast_to(allowed, scores.shape)
-        return int(np.where(allowed, weights * scores, -np.inf).argmax()) if allowed.any() else None
+        weighted = np.where(allowed, weights * scores, -np.inf)
+        return int(first_largest(weighted)) if np.any(allowed) else None
 
     def usual_choices(self) -> list[int]:
         """The commonest, and the commonest of another type."""

@@ -22,6 +22,7 @@ from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.players.sides import rows_behind
 from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.ties import exceeds, first_largest, largest_first
 
 MOST_CHANGES = 5
 _LEAST_OF_THE_BEST = 0.1  # a change worth a smaller share of the best one is a distraction
@@ -77,7 +78,7 @@ def _nearest_choices(kernel: Kernel, rows: Rows, player: int) -> Array:
         band = np.digitize(zone.CELL_DISTANCE[rows["cell"]], BAND_EDGES)
         return rows["family"] * len(BANDS) + band
     x, z = kernel.surface.repertoire.targets.T[..., None]
-    nearest = np.hypot(zone.CELL_X - x, zone.CELL_Z - z).argmin(axis=0)[rows["cell"]]
+    nearest = first_largest(-np.hypot(zone.CELL_X - x, zone.CELL_Z - z))[rows["cell"]]
     return family_in(kernel, rows).astype(int) * len(x) + nearest
 
 
@@ -139,7 +140,8 @@ class Case(NamedTuple):
                 continue
             interval = self.drawn and Interval.of(PER * move.worth(self.drawn))
             rows = [split.forecast.rows[place] for place in move.places]
-            commonest, counts = max(rows, key=lambda r: r.pitches_thrown), tuple(map(str, rows))
+            commonest = largest_first(rows, lambda row: row.pitches_thrown)[0]
+            counts = tuple(map(str, rows))
             enough = (pitches or 0) >= ENOUGH_PITCHES
             change = Change(
                 text=_words(
@@ -155,7 +157,7 @@ class Case(NamedTuple):
                 planned=move.planned,
                 worth_per_100=worth,
                 interval=interval or None,
-                supported=enough and interval.low > max(anyones, 0) if interval else None,
+                supported=enough and exceeds(interval.low, max(anyones, 0)) if interval else None,
                 counts=counts,
                 own_hand=None if own is None else HANDS[own],
                 pitches=pitches,
@@ -166,21 +168,25 @@ class Case(NamedTuple):
                 yield change, move
 
 
-def _rank(change: Change) -> tuple[bool, float]:
+def _merit(change: Change) -> float:
     """What is not supported counts only as far as it would help an average player too."""
     if change.supported is False:
-        return False, min(change.worth_per_100, change.league_worth_per_100 or 0)
-    return True, change.worth_per_100
+        return min(change.worth_per_100, change.league_worth_per_100 or 0)
+    return change.worth_per_100
 
 
 def best_changes(changes: Sequence[Change]) -> list[Change]:
-    """No two of them are for the same count and hand. The one worth most comes first."""
+    """No two of them are for the same count and hand. The one worth most comes first.
+
+    With two pitches, fewer of one and more of the other are one change. "Fewer" wins such a tie.
+    """
     best: list[Change] = []
     taken: set[tuple[str, str | None]] = set()
-    least = _LEAST_OF_THE_BEST * max((_rank(change)[1] for change in changes), default=0)
-    for change in sorted(changes, key=_rank, reverse=True):
+    least = _LEAST_OF_THE_BEST * max(map(_merit, changes), default=0)
+    by_merit = largest_first(sorted(changes, key=lambda c: c.planned > c.usual), _merit)
+    for change in sorted(by_merit, key=lambda change: change.supported is False):
         occasions = {(count, change.opponent_hand) for count in change.counts}
-        if len(best) < MOST_CHANGES and _rank(change)[1] > max(least, 0) and not occasions & taken:
+        if len(best) < MOST_CHANGES and _merit(change) > max(least, 0) and not occasions & taken:
             best.append(change)
             taken |= occasions
-    return sorted(best, key=lambda change: -change.worth_per_100)
+    return largest_first(best, lambda change: change.worth_per_100)

@@ -38,8 +38,10 @@ def judged(name: str, error: float, tolerance: float, detail: str = "") -> Check
 
 
 def worst(name: str, errors: dict[str, float], tolerance: float) -> Check:
+    """It names the worst case only if that fails. Among the others, rounding would pick it."""
     case = list(errors)[int(np.argmax(list(errors.values())))]
-    return judged(name, errors[case], tolerance, f"{len(errors)} cases; largest: {case}")
+    named = f"; largest: {case}" if errors[case] > tolerance else ""
+    return judged(name, errors[case], tolerance, f"{len(errors)} cases{named}")
 
 
 def not_run(name: str, cause: Exception) -> Check:

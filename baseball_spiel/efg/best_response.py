@@ -22,6 +22,7 @@ from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.lp import CERTIFIED_BELOW, require_lp_size
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.errors import SolverError
+from baseball_spiel.ties import TIED_PAYOFFS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,9 +66,11 @@ class BestResponse:
 
     @property
     def policy(self) -> SequencePolicy:
-        """The pure best response, together with the opponent's strategy."""
+        """The pure best response, with the opponent's strategy. The first action wins a tie."""
+        own, (best, worth, _) = self.form.players[self.player], self._bellman
+        enough = best - self.reach_weights * self.form.payoffs.tolerance(TIED_PAYOFFS)
         strategies = [self.opponent_strategy, self.opponent_strategy]
-        strategies[self.player] = self._bellman[2]
+        strategies[self.player] = own.first_of(worth >= own.spread(enough, 0.0))
         return SequencePolicy(self.form, strategies)
 
     @property

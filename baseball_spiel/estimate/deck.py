@@ -12,6 +12,7 @@ from baseball_spiel.model.rules import PLAYERS, REAL_STRIKES, SWING, make_rules
 from baseball_spiel.pitches.columns import MADE_UP_IDS
 from baseball_spiel.pitches.names import spoken
 from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.ties import first_largest
 
 REGULAR = 2_000  # pitches
 LEAGUE_PITCHES = 60.0
@@ -53,11 +54,11 @@ def _run_values() -> Array:
 
 def _most_contrasting(profiles: Array) -> list[int]:
     """The row furthest from the mean, then each time the one furthest from those taken."""
-    taken = [int(np.linalg.norm(profiles - profiles.mean(axis=0), axis=1).argmax())]
+    taken = [int(first_largest(np.linalg.norm(profiles - profiles.mean(axis=0), axis=1)))]
     while len(taken) < min(len(profiles), MAX_CARDS):
         nearest = np.linalg.norm(profiles[:, None] - profiles[taken], axis=2).min(axis=1)
         nearest[taken] = -1
-        taken.append(int(nearest.argmax()))
+        taken.append(int(first_largest(nearest)))
     return taken
 
 

@@ -37,6 +37,7 @@ from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.players.platoon import platoon_effects
 from baseball_spiel.players.player import Draw, Player
 from baseball_spiel.players.sides import Sides, hand_shares, rows_behind
+from baseball_spiel.ties import largest_first
 
 # Outside MLB, what is unknown of the league widens a player's prior. The league's variance about
 # MLB is assumed: a multiple of that between MLB's players, and for its called zone in log odds.
@@ -251,7 +252,7 @@ class MlbLeague(RealisticLeague):
             facing = batter.facing(hand, self.rows)._replace(hand=side)
             pair: Sides = pitcher._replace(hand=hand), facing
             splits.append((pair, float(shares[hand, side])))
-        return sorted(splits, key=lambda split: -split[1])
+        return largest_first(splits, lambda split: split[1])
 
     def _setting(self, sides: Sides) -> Setting:
         return Setting(sides[PITCHER].hand or 0, sides[BATTER].hand or 0, self.season)

@@ -19,11 +19,11 @@ _RARE = 1e-3
 def value_lines(solution: Solution) -> Shown:
     if solution.bracket:
         low, high = math.floor(solution.bracket[0] * 1e6), math.ceil(solution.bracket[1] * 1e6)
-        yield f"The game's value is certified to lie from {low / 1e6:+.6f} to {high / 1e6:+.6f}."
+        yield f"The game's value is certified to lie from {low / 1e6:+z.6f} to {high / 1e6:+z.6f}."
         assert solution.face_up_value is not None
         yield (
-            f"With the cards face up it is {solution.face_up_value:+.6f}. The counts below average "
-            "over the cards, and play also depends on the pitches so far."
+            f"With the cards face up it is {solution.face_up_value:+z.6f}. The counts below "
+            "average over the cards, and play also depends on the pitches so far."
         )
 
 
@@ -47,7 +47,7 @@ def card_tables(solution: Solution) -> Shown:
             [
                 f"{card['player']} {card['card']}",
                 label,
-                *(f"{card[key]:+.{digits}f}" for key in ("value", "face_up_value")),
+                *(f"{card[key]:+z.{digits}f}" for key in ("value", "face_up_value")),
             ]
             for card, label in zip(cards, labels, strict=True)
         ),

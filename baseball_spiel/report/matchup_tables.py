@@ -7,6 +7,7 @@ from baseball_spiel.report import wording
 from baseball_spiel.report.cells import Cells, Shown, mix_lines, table
 from baseball_spiel.report.tables import cue_table
 from baseball_spiel.report.wording import count_of, span
+from baseball_spiel.ties import largest_first
 
 Report = Mapping[str, Any]
 _ALTERNATIVES = 2
@@ -17,7 +18,8 @@ def plan_cells(report: Report) -> Cells:
     intervals, rows = report["intervals"], []
     for index, row in enumerate(report["counts"]):
         used = dict(wording.thrown(row["pitch_mix"]))
-        unused = sorted((p for p in row["pitch_mix"] if p not in used), key=row["pitcher_gaps"].get)
+        cheapest = largest_first(row["pitcher_action_values"].items(), lambda pair: -pair[1])
+        unused = [pitch for pitch, _ in cheapest if pitch not in used]
         choices = [
             ("pitcher_gaps", pitch, row["pitch_mix"][pitch])
             for pitch in [*used, *unused[:_ALTERNATIVES]]
@@ -28,7 +30,7 @@ def plan_cells(report: Report) -> Cells:
         ]
         cells = [
             count_of(row),
-            f"{row['value']:+.3f}",
+            f"{row['value']:+z.3f}",
             "\n".join(f"{share:4.0%} {name}" for _, name, share in choices),
             "\n".join(f"{row[gaps][name]:.3f}" for gaps, name, _ in choices),
         ]
@@ -59,7 +61,7 @@ def observed_cells(counts: list[Report], observed: Report) -> Cells:
                 *(mix_lines(wording.by_family(side["pitch_mix"])) for side in (real, row)),
                 "-" if real["swing"] is None else f"{real['swing']:.0%}",
                 f"{row['swing']:.0%}",
-                *(f"{real[f'{player}_cost_per_100']:.2f}" for player in ("pitcher", "batter")),
+                *(f"{real[f'{player}_cost_per_100']:z.2f}" for player in ("pitcher", "batter")),
             ]
         )
     mixes, swings = ["<Observed\nmix", "<Equilibrium\nmix"], ["Observed\nswing", "Equil.\nswing"]
@@ -78,7 +80,7 @@ def matchup_tables(report: Report, record: str) -> Shown:
     intervals = report["intervals"]
     spread = f" ({intervals['level']:.0%} interval {span(intervals['value'])})" if intervals else ""
     yield f"Matchup: {report['pitcher']} against {report['batter']}; {record}."
-    yield f"Value {report['value']:+.3f} {report['unit']} for the batter{spread}."
+    yield f"Value {report['value']:+z.3f} {report['unit']} for the batter{spread}."
     yield "Equilibrium strikeouts {strikeout:.1%}, walks {walk:.1%}.".format(**report["outcomes"])
     yield table(*plan_cells(report))
     yield PLAN_NOTE + "\n"

@@ -54,7 +54,7 @@ def hands_of(pairing: Pairing) -> str:
 
 
 def amount(plan: Plan, number: float, sign: str = "", fewer_digits: int = 1) -> str:
-    return f"{number:{sign}.{wording.DIGITS[plan.game.model.unit] - fewer_digits}f}"
+    return f"{number:{sign}z.{wording.DIGITS[plan.game.model.unit] - fewer_digits}f}"
 
 
 def _real_results(plan: Plan) -> Iterator[list[str]]:

@@ -34,7 +34,7 @@ def solution_tables(solution: Solution) -> Shown:
     if game.model.is_decided:
         yield "The game is decided, so every action is worth the same and any play will do."
     yield (
-        f"Value {solution.value:+.6f} {unit} for the batter "
+        f"Value {solution.value:+z.6f} {unit} for the batter "
         f"({solution.method}, exploitability {solution.exploitability:.1e})"
     )
     if solution.lp and solution.method == "double_oracle":
@@ -53,7 +53,7 @@ def solution_tables(solution: Solution) -> Shown:
                 count_of(row),
                 mix_lines(row["pitch_mix"]),
                 f"{row['swing']:.0%}",
-                f"{row['value']:+.{digits}f}",
+                f"{row['value']:+z.{digits}f}",
                 f"{row['reach']:.1%}",
                 *(
                     text
@@ -80,7 +80,7 @@ def record_tables(solutions: Sequence[Solution]) -> Shown:
     def cells(solution: Solution) -> list[str]:
         record, first = solution.game.model.record, solution.to_dict()["counts"][0]
         return [
-            *(str(record.bases), str(record.outs), f"{solution.value:+.4f}"),
+            *(str(record.bases), str(record.outs), f"{solution.value:+z.4f}"),
             *(f"{solution.outcomes[result]:.1%}" for result in ("strikeout", "walk")),
             *(mix_lines(first["pitch_mix"]), f"{first['swing']:.0%}"),
         ]

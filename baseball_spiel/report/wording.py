@@ -1,12 +1,14 @@
 """Phrases and figures that the terminal, the plots and the page spell alike."""
 
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any
 
 from baseball_spiel.formats.catalog import league_of
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.solvers.rates import COMPARED, rates_of, spelled_rate
 from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.ties import largest_first
 
 # A pitch thrown less often than this would print as 0%.
 SHOWN_FROM = 0.005
@@ -40,7 +42,9 @@ def count_of(row: Mapping[str, Any]) -> str:
 
 def thrown(mix: Mapping[str, float], least: float = SHOWN_FROM) -> list[tuple[str, float]]:
     """The pitches that are thrown, commonest first."""
-    return sorted((pair for pair in mix.items() if pair[1] >= least), key=lambda pair: -pair[1])
+    # Rounded, or an eighth would print as 12% or as 13% by its last bit.
+    shares = ((pitch, round(share, 12)) for pitch, share in mix.items())
+    return largest_first((pair for pair in shares if pair[1] >= least), lambda pair: pair[1])
 
 
 def by_family(mix: Mapping[str, float]) -> dict[str, float]:
@@ -76,15 +80,15 @@ def gain_sentences(observed: Mapping[str, Any], unit: str) -> list[str]:
     sentences = []
     for player, other in (("pitcher", "batter"), ("batter", "pitcher")):
         cost = f"{player}_cost_per_100"
-        costliest = sorted(observed["counts"], key=lambda row: -row[cost])[:3]
-        where = ", ".join(f"{count_of(row)} ({row[cost]:.2f})" for row in costliest)
+        costliest = largest_first(observed["counts"], itemgetter(cost))[:3]
+        where = ", ".join(f"{count_of(row)} ({row[cost]:z.2f})" for row in costliest)
         sentences.append(
             f"A best response to the observed {other} would gain the {player} "
-            f"{observed[f'{player}_gain_per_100']:.2f} {unit} per 100 plate appearances. "
+            f"{observed[f'{player}_gain_per_100']:z.2f} {unit} per 100 plate appearances. "
             f"The counts that cost him most: {where}."
         )
     return sentences
 
 
-def span(interval: Mapping[str, float], spec: str = "+.3f") -> str:
+def span(interval: Mapping[str, float], spec: str = "+z.3f") -> str:
     return f"{interval['low']:{spec}} to {interval['high']:{spec}}"

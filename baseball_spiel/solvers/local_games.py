@@ -3,7 +3,8 @@
 `payoffs[game, pitch, cue, action]` is P(cue | pitch) times the batter's payoff. With one cue it
 is an n x 2 matrix, each pitch is a line over the swing rate, and no LP is needed.
 
-Where there are several saddle points, the rule is:
+Payoffs come scaled to about 1, and are equal within `TIED_PAYOFFS`. Where there are several saddle
+points, the rule is:
 - The pitcher throws one pitch if one is optimal alone, else two; the earliest listed win a tie.
 - The batter's swing rate is the best against the pitches on which his choice matters, and he
   takes if it matters on none.
@@ -17,6 +18,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.model.rules import SWING, TAKE
+from baseball_spiel.ties import TIED_PAYOFFS
 
 # Below this many games, loading Numba takes longer than running the loop in Python.
 COMPILE_FROM = 2_000
@@ -28,31 +30,31 @@ def _solve_matrices(payoffs: Array, values: Array, mixes: Array, swings: Array) 
         value, first, second, share = np.inf, 0, 0, 1.0
         for pitch in range(pitches):
             worst = max(payoffs[game, pitch, SWING], payoffs[game, pitch, TAKE])
-            if worst < value:
+            if worst < value - TIED_PAYOFFS:
                 value, first, second = worst, pitch, pitch
         # The batter's peak is where the lowest rising line meets the lowest falling one.
         swing = 0.0
         for rising in range(pitches):
             rising_take = payoffs[game, rising, TAKE]
             rise = payoffs[game, rising, SWING] - rising_take
-            if rise <= 0:
+            if rise <= TIED_PAYOFFS:
                 continue
             earliest_crossing = 1.0
             for falling in range(pitches):
                 falling_take = payoffs[game, falling, TAKE]
                 fall = falling_take - payoffs[game, falling, SWING]
-                if fall <= 0:
+                if fall <= TIED_PAYOFFS:
                     continue
                 earliest_crossing = min(
                     earliest_crossing, (falling_take - rising_take) / (rise + fall)
                 )
                 weight = fall / (rise + fall)
                 crossing_value = weight * rising_take + (1 - weight) * falling_take
-                # Rounding must not turn a tie into a win for a later pair.
-                if crossing_value < value - 1e-15 * abs(value):
+                if crossing_value < value - TIED_PAYOFFS:
                     value, first, second, share = crossing_value, rising, falling, weight
             swing = max(swing, earliest_crossing)
-        values[game], swings[game] = value, swing
+        is_pure = min(swing, 1 - swing) <= TIED_PAYOFFS
+        values[game], swings[game] = value, round(swing) if is_pure else swing
         mixes[game, second] = 1 - share
         mixes[game, first] = share
 

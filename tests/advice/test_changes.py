@@ -5,16 +5,20 @@ import pandas as pd
 import pytest
 
 from baseball_spiel import Notice, plan
+from baseball_spiel.advice import split as splitting
+from baseball_spiel.advice.calls import _Shares
 from baseball_spiel.advice.changes import Case, best_changes
 from baseball_spiel.advice.moves import cue_groups, pitch_groups
 from baseball_spiel.advice.planning import average_players
 from baseball_spiel.advice.request import read_request
 from baseball_spiel.advice.results import Interval
 from baseball_spiel.advice.split import splits_of
+from baseball_spiel.advice.worths import Worths
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.report.plan_tables import change_lists, gain_sentences
 from baseball_spiel.solvers import count_state
+from tests.support import disturbed
 from tests.synthetic import ACE
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files' only")
@@ -124,6 +128,48 @@ def test_supported_changes_come_before_larger_ones_that_are_not(found):
     own, trifle = made("0-0", 0.2, True, 0), made("0-1", 0.01, True, 0)
     anyones, luck = made("1-0", 0.5, False, 0.6), made("1-1", 2, False, -1)
     assert best_changes([made("0-0", 1, False, 1), own, trifle, anyones, luck]) == [anyones, own]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_of_two_ways_to_say_one_change_fewer_is_chosen(found, seed):
+    worths = disturbed([0.3, 0.3], seed)
+    more, fewer = (
+        replace(found.changes[0], usual=usual, planned=1 - usual, worth_per_100=worth)
+        for usual, worth in zip((0.4, 0.6), worths, strict=True)
+    )
+    assert best_changes([more, fewer]) == best_changes([fewer, more]) == [fewer]
+
+
+@pytest.mark.parametrize(
+    "game",
+    [
+        "python_baseball(pitches=fastball_top+offspeed_chase)",
+        "python_mlb_baseball(max_fouls=0,pitches=slider_down_away+four_seam_up_in)",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:No plan changes")
+def test_advice_reads_the_same_whatever_the_last_bits(monkeypatch, game):
+    """With two pitches, so that every change and every call has a twin."""
+
+    def advice(seed):
+        def worths_of(*given):
+            return Worths(*(disturbed(part, seed) for part in honest(*given)))
+
+        monkeypatch.setattr(splitting, "worths_of", worths_of)
+        found = plan(pitcher="R", batter="R", game=game)
+        (pairing,) = found.pairings
+        said = *found.changes, *found.batter_changes, pairing.start, pairing.finish
+        return tuple(each.text for each in said)
+
+    honest = splitting.worths_of
+    (texts,) = {advice(seed) for seed in range(4)}
+    assert any("fewer" in text for text in texts)
+
+
+def test_a_call_among_places_with_one_share_is_the_first():
+    shares = _Shares.__new__(_Shares)
+    shares.keys = [("slider", "down for a strike"), ("slider", "away for a strike")]
+    assert {shares.best(disturbed([0.3, 0.3], seed)) for seed in range(8)} == {0}
 
 
 def test_a_few_pitches_support_nothing_and_promise_less(rows, found, monkeypatch):

@@ -16,6 +16,7 @@ from baseball_spiel.solvers.public_tree.histories import PublicTree
 from baseball_spiel.solvers.public_tree.policy import PublicPolicy, by_set
 from baseball_spiel.solvers.public_tree.reading import read_table
 from baseball_spiel.solvers.public_tree.visits import visits
+from baseball_spiel.ties import TIED_PAYOFFS
 
 
 class WalkedResponse(BestResponse):
@@ -55,12 +56,14 @@ class WalkedResponse(BestResponse):
     @cached_property
     def _best(self) -> tuple[Array, Array]:
         """[history, card]: the best action, and its value."""
+        margin = self._reach_weights * self._tree.model.payoff_range.tolerance(TIED_PAYOFFS)
         values = Judge(self._tree).action_values(self.player, self._others)
         best = values.max(axis=1)
+        enough = np.subtract(best, margin, out=margin)
         # The first of the best, without the copy that `argmax` makes for a middle axis.
         actions = np.zeros(best.shape, np.uint8)
         for action in reversed(range(values.shape[1])):
-            actions[values[:, action] == best] = action
+            actions[values[:, action] >= enough] = action
         return actions, best
 
     @cached_property
@@ -75,6 +78,12 @@ class WalkedResponse(BestResponse):
         return by_set(self._tree, self._best[1])
 
     @cached_property
+    def _reach_weights(self) -> Array:
+        """[history, card]. His own play does not enter them."""
+        tables = [self._others, self._others]
+        tables[self.player] = np.zeros(self._tree.table_shape(self.player), self._others.dtype)
+        return visits(self._tree, tables).reach_weights[self.player]
+
+    @cached_property
     def reach_weights(self) -> Array:
-        found = visits(self._tree, self.policy.tables)
-        return by_set(self._tree, found.reach_weights[self.player])
+        return by_set(self._tree, self._reach_weights)
