@@ -1,14 +1,52 @@
 """How many threads to use."""
 
+import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
 
+from baseball_spiel.control_groups import groups_limiting
 from baseball_spiel.errors import InputError
+
+# By the version of control groups: the files that hold a quota of processor time, and its period.
+_QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
+_chosen: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def _quotas() -> Iterator[float]:
+    """In cores."""
+    for version, folder in groups_limiting("cpu"):
+        try:
+            text = " ".join((folder / name).read_text() for name in _QUOTA_FILES[version])
+            quota, period = map(int, text.split())
+        except (OSError, ValueError):  # no such group here, or no quota
+            continue
+        if quota > 0:
+            yield quota / period
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, or as many as a container's quota keeps busy."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([allowed or 1, *_quotas()]))
 
 
 def checked_threads(threads: int | None) -> int:
-    """As given, or else one for each core that this process may run on."""
-    if threads is not None and threads < 1:
-        raise InputError(f"threads is {threads}. Give 1 or more.")
-    if threads is None and hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return threads or os.cpu_count() or 1
+    """As given, or as in the enclosing `using_threads`, or else one for each usable core."""
+    if threads is None:
+        return _chosen.get() or usable_cores()
+    if not (isinstance(threads, Integral) and threads >= 1):
+        raise InputError(f"threads is {threads!r}. Give a whole number, 1 or more.")
+    return int(threads)
+
+
+@contextmanager
+def using_threads(threads: int | None) -> Iterator[None]:
+    """Sets the default for every solver and certificate that is made inside it."""
+    token = _chosen.set(_chosen.get() if threads is None else checked_threads(threads))
+    try:
+        yield
+    finally:
+        _chosen.reset(token)

@@ -1,35 +1,28 @@
 """How much more memory this process may use."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import psutil
 
-_CGROUPS = Path("/sys/fs/cgroup")
-_MEMBERSHIP = Path("/proc/self/cgroup")
-# By the controllers that a line of _MEMBERSHIP names: version 2 names none.
+from baseball_spiel.control_groups import groups_limiting
+
+# By the version of control groups.
 _FILES = {
-    "": ("memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    1: ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+    2: ("memory.max", "memory.current", "inactive_file"),
 }
 _NOT_WORTH_ASKING = 10**6  # bytes; asking takes longer than work of this size
 
 
 def _room_in_containers() -> Iterator[int]:
-    """Under the limit of this process's control group, and of each group above it."""
-    for line in _MEMBERSHIP.read_text().splitlines() if _MEMBERSHIP.exists() else ():
-        _, controller, group = line.split(":", 2)
-        if controller not in _FILES:
+    for version, folder in groups_limiting("memory"):
+        limit, usage, reclaimable = _FILES[version]
+        try:
+            room = int((folder / limit).read_text()) - int((folder / usage).read_text())
+            words = (folder / "memory.stat").read_text().split()
+            yield room + int(words[words.index(reclaimable) + 1])
+        except (OSError, ValueError):  # no such group here, or no limit
             continue
-        limit, usage, reclaimable = _FILES[controller]
-        own = Path(group.lstrip("/"))
-        for folder in (_CGROUPS / controller / part for part in (own, *own.parents)):
-            try:
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                words = (folder / "memory.stat").read_text().split()
-                yield room + int(words[words.index(reclaimable) + 1])
-            except (OSError, ValueError):  # no such group here, or no limit
-                continue
 
 
 def _room_in_address_space() -> Iterator[int]:

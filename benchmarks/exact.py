@@ -17,6 +17,7 @@ from open_spiel.python.algorithms import sequence_form_lp
 from scipy import optimize, sparse
 
 import baseball_spiel
+from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.records import RECORDS
@@ -138,7 +139,7 @@ def small_lp() -> Iterator[Finding]:
 def trees() -> Iterator[Finding]:
     tiny = pyspiel.load_game("python_tiny_baseball")
     theirs, ours, walking = fastest(
-        lambda: sequence_form_lp.solve_zero_sum_game(tiny),
+        lambda: sequence_form_lp.solve_zero_sum_game(tiny, clarabel()),
         lambda: baseball_spiel.solve(tiny, "lp"),
         lambda: baseball_spiel.solve_lp(baseball_spiel.sequence_form(tiny, walk=True)),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import baseball_spiel
+from baseball_spiel.benchmarking.exact_value import solved_value
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.rungs import FIGURES
 from benchmarks.measure import Finding, below
@@ -17,7 +18,7 @@ def rungs() -> Iterator[Finding]:
         yield Finding(f"The sizes of `{name}`", sizes, "as stored", rung.sizes == stored[:3])
         if stored.exact_value is not None:
             yield below(
-                "The error in its value", abs(rung.solved_value() - stored.exact_value), 1e-9
+                "The error in its value", abs(solved_value(rung) - stored.exact_value), 1e-9
             )
             continue
         low, high = baseball_spiel.solve(rung.game, iterations=_BRACKET_ITERATIONS[name]).bracket

@@ -1,6 +1,8 @@
 """Games and checks that several test modules use."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +51,10 @@ def disturbed(numbers, seed):
     """As another processor might have worked them out: off by a few units in the last place."""
     steps = np.random.default_rng(seed).integers(-4, 5, np.shape(numbers))
     return np.multiply(numbers, 1 + steps * np.finfo(float).eps)
+
+
+def in_a_new_process(code, **options):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
 
 
 def all_states(game):

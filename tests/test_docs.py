@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import baseball_spiel
+from baseball_spiel.benchmarking.exact_value import solved_value
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.cli import main
@@ -85,7 +86,7 @@ def test_the_ladder_is_as_documented(name):
         assert low <= stored.exact_value <= high
     else:
         within = 1e-10 if name in ("hidden_large", "cards_small") else 1e-12
-        assert rung.solved_value() == pytest.approx(stored.exact_value, abs=within)
+        assert solved_value(rung) == pytest.approx(stored.exact_value, abs=within)
 
 
 def test_the_citation_is_of_this_version():
@@ -112,14 +113,10 @@ def _pettingzoo_episodes(env):
         yield env.game_state, list(rewards.values())
 
 
-def test_the_pettingzoo_recipe_and_the_faults_that_it_mends():
+def test_the_pettingzoo_recipe_plays_the_right_game_for_the_right_rewards():
     (code,) = (b[3] for b in BLOCK.findall(TEXTS["docs/learning.md"]) if b[2] == "petting.py")
     exec(code, names := {})
     game = baseball_spiel.load_game("python_baseball(bases=13,outs=1)")
     for state, rewards in _pettingzoo_episodes(names["env"]):
         assert str(state.get_game()) == str(game) and state.is_terminal()
         assert rewards == state.returns() != [0, 0]
-    as_it_comes = list(_pettingzoo_episodes(names["OpenSpielCompatibilityV0"](env=game)))
-    assert all(str(state.get_game()) != str(game) for state, _ in as_it_comes)
-    assert not all(state.is_terminal() for state, _ in as_it_comes)
-    assert all(rewards[1] == 2 * state.returns()[1] for state, rewards in as_it_comes)

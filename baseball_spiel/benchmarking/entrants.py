@@ -153,7 +153,8 @@ def _liteefg(game: pyspiel.Game, seed: int) -> Stages:
 
     yield
     with tempfile.TemporaryDirectory() as home:
-        os.environ["HOME"] = home  # LiteEFG caches games there, by name alone
+        # LiteEFG caches games there, by name alone. The second is where Windows looks.
+        os.environ["HOME"] = os.environ["USERPROFILE"] = home
         environment = LiteEFG.OpenSpielEnv(game, traverse_type="Enumerate", regenerate=True)
     yield
     graph = CFRplus.graph()

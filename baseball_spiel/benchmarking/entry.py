@@ -5,6 +5,7 @@ import importlib.util
 import json
 import os
 import pickle
+import sys
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -91,7 +92,10 @@ def _check_importable(name: str) -> None:
             "of its own, and give it as my_module:MySolver."
         )
     top = module.partition(".")[0]
-    if not (os.path.exists(f"{top}.py") or os.path.isdir(top) or importlib.util.find_spec(top)):
+    is_here = os.path.exists(f"{top}.py") or os.path.isdir(top)
+    if is_here and top in sys.stdlib_module_names:
+        raise InputError(f"Python has a module {top} of its own, which hides yours. Rename yours.")
+    if not (is_here or importlib.util.find_spec(top)):
         raise InputError(f"There is no module {top}. Run from its folder, or set PYTHONPATH.")
 
 

@@ -1,4 +1,4 @@
-"""An instance of a race, and the exact answer that entrants are scored against."""
+"""An instance of a race: a game, its sizes, and what scores the entrants on it."""
 
 import os
 from dataclasses import dataclass
@@ -8,16 +8,13 @@ from typing import Any
 import pyspiel
 
 from baseball_spiel.benchmarking.portable import PortableGame
-from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
-from baseball_spiel.errors import SolverError, TooLargeError, notify
 from baseball_spiel.game.gambit import file_named_by
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.any_game import is_walked, sequence_form, solve_double_oracle
-from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.any_game import is_walked, sequence_form
 from baseball_spiel.solvers.public_tree.certify import Judge
 from baseball_spiel.solvers.public_tree.histories import PublicTree
 
@@ -29,7 +26,6 @@ class Description:
     information_sets_0: int | None
     information_sets_1: int | None
     nonzeros: int | None
-    exact_value: float | None
 
 
 @dataclass(eq=False)
@@ -76,23 +72,6 @@ class Instance:
             return self.game.model.size.nodes
         return estimate_nodes(self.form.game)
 
-    @cached_property
-    def exact_value(self) -> float | None:
-        """Player 1's; None where no exact method takes the game."""
-        stored = figures_of(str(self.game))
-        return stored.exact_value if stored else self.solved_value()
-
-    def solved_value(self) -> float | None:
-        if isinstance(self.game, BaseballGame) and self.game.model.splits_into_subgames:
-            return solve(self.game).value
-        try:
-            return solve_double_oracle(self.form).value
-        except SolverError as error:
-            notify(f"{self.name} has no exact value here, so no value errors. {error}")
-        except TooLargeError:
-            pass
-        return None
-
     @property
     def sizes(self) -> tuple[int | None, int | None, int | None]:
         """Each player's information sets, and the non-zeros of A."""
@@ -107,4 +86,4 @@ class Instance:
         # A matrix game's string lacks its file.
         is_in_a_file = isinstance(self.game, pyspiel.NormalFormGame) and file_named_by(self.name)
         game = self.name if is_in_a_file else str(self.game)
-        return Description(self.name, game, *self.sizes, self.exact_value)
+        return Description(self.name, game, *self.sizes)

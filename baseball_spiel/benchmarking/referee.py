@@ -5,7 +5,6 @@ import math
 import os
 import pickle
 import queue
-import sys
 import tempfile
 import threading
 import time
@@ -19,8 +18,8 @@ from baseball_spiel.benchmarking.entry import Entry
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import Limits, Point, Run
 from baseball_spiel.certificate import Score
-from baseball_spiel.efg.isolation import python_running
 from baseball_spiel.efg.sequence_form import Pair, SequencePolicy
+from baseball_spiel.processes import Child
 from baseball_spiel.solvers.observation import ObservedPlay, score_by_recursion
 from baseball_spiel.solvers.scoring import score
 
@@ -34,9 +33,9 @@ class _Ended(Exception):
     """Carries the run's status and its explanation."""
 
 
-class _Worker:
+class _Worker(Child):
     def __init__(self, log: IO[bytes], memory_limit_mb: float) -> None:
-        self._process = python_running("baseball_spiel.benchmarking.worker", stderr=log)
+        super().__init__("baseball_spiel.benchmarking.worker", stderr=log)
         self._log, self._memory_limit_mb, self.peak_mb = log, memory_limit_mb, 0.0
         self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._next_look = self._next_census = 0.0
@@ -44,13 +43,11 @@ class _Worker:
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
-        with self._process.stdout as stream, contextlib.suppress(EOFError, pickle.PickleError):
+        # A message that a death cuts short can fail to load in many ways.
+        with self.process.stdout as stream, contextlib.suppress(Exception):
             while True:
                 self._messages.put(pickle.load(stream))
         self._messages.put(None)
-
-    def _family(self) -> list[psutil.Process]:
-        return [self._process, *self._process.children(recursive=True)]
 
     def _watch_memory(self) -> None:
         if (now := time.monotonic()) < self._next_look:
@@ -58,7 +55,7 @@ class _Worker:
         self._next_look = now + _POLL_SECONDS
         try:
             if now >= self._next_census:
-                self._watched, self._next_census = self._family(), now + _CENSUS_SECONDS
+                self._watched, self._next_census = self.family(), now + _CENSUS_SECONDS
             used = sum(process.memory_info().rss for process in self._watched)
             self.peak_mb = max(self.peak_mb, used / _MEGABYTE)
         except psutil.Error:  # one of them has ended
@@ -78,23 +75,10 @@ class _Worker:
                 self._log.seek(max(self._log.seek(0, os.SEEK_END) - 300, 0))
                 last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
                 raise _Ended(
-                    "crashed", f"It exited with code {self._process.wait()}. {last}".strip()
+                    "crashed", f"It exited with code {self.process.wait()}. {last}".strip()
                 )
             return message
         raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.")
-
-    def send(self, reply: Any) -> None:
-        with contextlib.suppress(BrokenPipeError):  # `receive` reports the death
-            pickle.dump(reply, self._process.stdin)
-            self._process.stdin.flush()
-
-    def stop(self) -> None:
-        with contextlib.suppress(psutil.Error):
-            for process in self._family():
-                process.kill()
-        self._process.wait()
-        with contextlib.suppress(BrokenPipeError):
-            self._process.stdin.close()
 
 
 def _score_strategies(instance: Instance, strategies: Pair) -> Score:
@@ -113,14 +97,15 @@ def _score_tables(instance: Instance, tables: Pair) -> Score:
     return instance.judge.certify(tables)
 
 
-def _checkpoint(instance: Instance, iterations: int, seconds: float, played: Any) -> Point:
+def _checkpoint(
+    instance: Instance, run: Run, iterations: int, seconds: float, played: Any
+) -> Point:
     """`played` is play by observation, a sequence form's strategies, or a public tree's tables."""
     if isinstance(played, ObservedPlay):
         found = score_by_recursion(instance.game.model, played)
     else:
         found = (_score_strategies if np.ndim(played[0]) == 1 else _score_tables)(instance, played)
-    exact = instance.exact_value
-    error = None if exact is None else abs(found.value - exact)
+    error = None if run.exact_value is None else abs(found.value - run.exact_value)
     return Point(iterations, seconds, found.exploitability, error)
 
 
@@ -144,9 +129,8 @@ def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, r
         if kind == "failed":
             raise _Ended(*content)
         if kind == "job":
-            # The arguments are unpickled once the worker has the path to import from.
-            job = entry.name, pickle.dumps(entry.arguments), instance.portable, limits, run.seed
-            reply = [*sys.path, os.getcwd()], *job
+            # The worker unpickles the arguments where it can report that it cannot.
+            reply = entry.name, pickle.dumps(entry.arguments), instance.portable, limits, run.seed
         elif kind == "stage":
             setattr(run, *content)
         elif kind == "solving":
@@ -162,7 +146,7 @@ def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, r
             sets = (range(own.infosets) for own in form.players)
             reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
         else:
-            run.trace.append(_checkpoint(instance, *content[:-1]))
+            run.trace.append(_checkpoint(instance, run, *content[:-1]))
             if status := _ending(entry.name, limits, run.trace[-1], is_finished=content[-1]):
                 raise _Ended(status, "")
         worker.send(reply)
@@ -170,12 +154,10 @@ def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, r
 
 def supervise(instance: Instance, entry: Entry, limits: Limits, run: Run) -> None:
     """Fills in `run` as it goes, so that whatever stops the entrant loses nothing."""
-    with tempfile.TemporaryFile() as log:
-        worker = _Worker(log, limits.memory_limit_mb)
+    with tempfile.TemporaryFile() as log, _Worker(log, limits.memory_limit_mb) as worker:
         try:
             _follow(worker, instance, entry, limits, run)
         except _Ended as ending:
             run.status, run.detail = ending.args
         finally:
-            worker.stop()
             run.peak_memory_mb = worker.peak_mb

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import platform
 from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
@@ -13,6 +12,7 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 import psutil
 
+from baseball_spiel.cores import usable_cores
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import spreadsheet
 from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
@@ -22,7 +22,7 @@ from baseball_spiel.version import __version__
 FORMAT = "baseball_spiel.benchmark"
 FORMAT_VERSION = 2
 DEFAULT_SPACING = 0.15
-_LIBRARIES = ("open_spiel", "numpy", "scipy", "numba", "highspy", "piqp", "LiteEFG")
+_LIBRARIES = ("open_spiel", "numpy", "scipy", "numba", "highspy", "piqp", "clarabel", "LiteEFG")
 
 
 class Limits(NamedTuple):
@@ -116,7 +116,7 @@ def describe_environment() -> dict[str, str]:
             versions[library] = "not installed"
     return {
         "processor": _processor(),
-        "cores": str(os.cpu_count()),
+        "cores": str(usable_cores()),
         "memory_gb": f"{psutil.virtual_memory().total / 2**30:.0f}",
         "system": platform.system(),
         "python": platform.python_version(),

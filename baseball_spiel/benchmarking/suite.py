@@ -13,6 +13,7 @@ import psutil
 from baseball_spiel import progress
 from baseball_spiel.benchmarking import entrants, results
 from baseball_spiel.benchmarking.entry import AnySolver, Entry, entry_of
+from baseball_spiel.benchmarking.exact_value import exact_value
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.referee import supervise
 from baseball_spiel.benchmarking.results import DEFAULT_SPACING, Limits
@@ -101,8 +102,8 @@ def benchmark(
     `module:Class`) with OpenSpiel's two solver methods. Give it arguments as `module:Class(lr=0.1)`
     or by `functools.partial`. It stops at `iterations`, `time_limit` seconds of solving or
     `target_exploitability`; with neither of the first two it gets 2 s. `setup_limit` is for each
-    step off the clock, and each checkpoint comes `spacing` times the iterations after the last.
-    The result has `runs`, `rows()` and `save(path)`.
+    step off the clock, the search for a game's exact value among them. Each checkpoint comes
+    `spacing` times the iterations after the last. The result has `runs`, `rows()` and `save(path)`.
 
     `out` is rewritten after every run. On an interrupt the runs so far are returned, the last
     with the status `interrupted`. The memory limit defaults to half of the machine's.
@@ -145,6 +146,7 @@ def benchmark(
         with progress.track("Benchmarking", len(instances) * len(entries) * len(seeds)) as advance:
             for instance in instances:
                 setting = asdict(instance.describe()) | shared
+                setting["exact_value"] = exact_value(instance, setup_limit)
                 # Seed by seed, so that a machine whose speed drifts favours no solver.
                 for each_seed, entry in product(seeds, entries):
                     reason = _reason_to_skip(instance, entry.name)

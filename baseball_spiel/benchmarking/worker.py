@@ -19,10 +19,10 @@ import pyspiel
 from baseball_spiel.benchmarking import entrants
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.results import Limits
-from baseball_spiel.efg.isolation import leave_with_parent, private_output
 from baseball_spiel.efg.policy_reading import read_strategy, state_after
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.processes import join_parent
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.foreign import suited
 from baseball_spiel.solvers.observation import observed_play
@@ -137,15 +137,15 @@ def _described(error: BaseException) -> str:
 
 
 def main() -> None:
-    reports = private_output()
-    leave_with_parent()
+    reports = join_parent()
+    sys.path.append(os.getcwd())  # for my_module:MySolver, and last, so that it hides nothing
 
     def ask(*message: Any) -> Any:
         pickle.dump(message, reports, protocol=5)  # which writes an array without copying it
         reports.flush()
         return pickle.load(sys.stdin.buffer)
 
-    sys.path[:], *job = ask("job")
+    job = ask("job")
     try:
         _race(ask, *job)
     except MemoryError:

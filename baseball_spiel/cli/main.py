@@ -26,6 +26,7 @@ from baseball_spiel.cli import (
 )
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.formats.atomic import refuse_overwriting
+from baseball_spiel.processes import is_dead_pipe
 
 COMMANDS = (solve, plan, fit, verify, benchmark, matchup, report, fetch, sample)
 INTERRUPTED = 130
@@ -99,7 +100,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.tell("Interrupted.")
         return INTERRUPTED
-    except BrokenPipeError:  # as after `| head`; the flush at exit must not fail again
+    except OSError as error:
+        if not is_dead_pipe(error):
+            raise
+        # As after `| head`. The flush at exit must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     return status or 0

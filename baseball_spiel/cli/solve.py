@@ -36,9 +36,10 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--cards", type=_pair, metavar="I,J", help="for --path: the pitcher's card and the batter's"
     )
+    parser.add_argument("--threads", type=int, metavar="N", help="at most (default: every core)")
     cfr = parser.add_argument_group("for --method=cfr")
     cfr.add_argument("--variant", help=", ".join(CFR_VARIANTS))
-    cfr.add_argument("--target_exploitability", type=float, metavar="RUNS")
+    cfr.add_argument("--target_exploitability", type=float, metavar="GAP", help="in runs or wins")
     cfr.add_argument("--time_limit", type=float, metavar="SECONDS")
     cfr.add_argument("--iterations", type=int)
     cfr.add_argument("--averaging_power", type=float, metavar="P", help="iteration t counts t^P")
@@ -51,7 +52,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 def run(flags: Namespace) -> None:
     game = load_baseball(flags.game, **shared.overrides(flags))
-    options = shared.given(flags, "method", *(option.name for option in fields(Options)))
+    options = shared.given(flags, "method", "threads", *(option.name for option in fields(Options)))
     if flags.all_records and shared.given(flags, "bases", "outs"):
         notify("--all_records solves every bases and outs, so it has no use for --bases or --outs.")
     if flags.path:

@@ -1,6 +1,5 @@
 """OpenSpiel's own sequence-form LP, as an independent reference."""
 
-import importlib.util
 import warnings
 from typing import Any
 
@@ -11,8 +10,10 @@ from open_spiel.python import policy
 from baseball_spiel.arrays import normalized
 from baseball_spiel.errors import InputError, SolverError
 
-# ECOS, which OpenSpiel uses, stops near 1e-7.
+# Looser than for our own LP, as its program is not scaled to the payoffs or to the tree.
 CERTIFIED_BELOW = 1e-6
+# These give about the accuracy that OpenSpiel gets from ECOS.
+_CLARABEL_OPTIONS = {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11, "tol_feas": 1e-11}
 MAX_SEQUENCES = 6_000
 
 
@@ -28,10 +29,28 @@ class _Joined(policy.Policy):
         return dict(zip(given, normalized(weights).tolist(), strict=True))
 
 
+def clarabel() -> Any:
+    """A solver for OpenSpiel's LPs that comes with cvxpy on every version of Python.
+
+    OpenSpiel's default, ECOS, has no wheel past Python 3.12, and any other solver is still handed
+    ECOS's options. This one ignores them.
+    """
+    from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
+
+    class Clarabel(CLARABEL):
+        def name(self) -> str:
+            return "CLARABEL_FOR_OPENSPIEL"  # cvxpy refuses a solver named as one of its own
+
+        def solve_via_data(  # type: ignore[override]
+            self, data: Any, warm_start: bool, verbose: bool, options: Any, cache: Any = None
+        ) -> Any:
+            return super().solve_via_data(data, warm_start, verbose, {**_CLARABEL_OPTIONS}, cache)
+
+    return Clarabel()
+
+
 def obstacle(game: pyspiel.Game) -> str:
     """Why it cannot be run on this game, if it cannot."""
-    if importlib.util.find_spec("ecos") is None:
-        return "OpenSpiel's LP needs the package ecos. Run `pip install ecos`, or use lp."
     if game.get_type().utility != pyspiel.GameType.Utility.ZERO_SUM:
         return "OpenSpiel's LP takes no constant-sum game. Use lp."
     return ""
@@ -46,7 +65,7 @@ def solve_openspiel_lp(game: pyspiel.Game) -> tuple[float, policy.Policy]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about its accuracy, which the caller measures
-            _, value, *policies = sequence_form_lp.solve_zero_sum_game(game)
+            _, value, *policies = sequence_form_lp.solve_zero_sum_game(game, clarabel())
         return float(value), _Joined(game, policies)
     except Exception as error:  # it swallows a solver's failure, and then fails in any way
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]

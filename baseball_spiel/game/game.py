@@ -80,11 +80,16 @@ class BaseballGame(pyspiel.Game):
     def layouts(self) -> dict[str, Layout]:
         return {view: Layout.of_view(self.model, view) for view in VIEWS}
 
-    def new_initial_state(self) -> BaseballState:
-        state = BaseballState(self)
+    def new_initial_state(
+        self, state: pyspiel.StateStruct | Mapping[str, Any] | str | None = None
+    ) -> BaseballState:
+        """The start of the game, or the `state` that `to_struct`, `to_dict` or `to_json` gave."""
+        made = BaseballState(self)
         if self.model.deck:
-            state.position = self.referee.start
-        return state
+            made.position = self.referee.start
+        if state is not None:
+            made._restore(state)
+        return made
 
     def make_py_observer(
         self,

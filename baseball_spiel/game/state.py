@@ -1,14 +1,27 @@
 """The OpenSpiel state."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import pyspiel
 
+from baseball_spiel.errors import InputError
+from baseball_spiel.game import structs
 from baseball_spiel.game.layout import Sight
 from baseball_spiel.game.observer import describe
-from baseball_spiel.game.position import DEALS, FIRST_CUE_MOVE, OVER, Position
+from baseball_spiel.game.position import (
+    CUE,
+    DEALS,
+    DECISION,
+    FIRST_CUE_MOVE,
+    OUTCOME,
+    OVER,
+    PITCH,
+    Position,
+)
 from baseball_spiel.game.resampling import resampled_card, resampled_pitches
-from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER
+from baseball_spiel.model.rules import BATTER, NONE, PITCHER, PLAYERS
 
 _CHANCE, _TERMINAL = int(pyspiel.PlayerId.CHANCE), int(pyspiel.PlayerId.TERMINAL)
 _PLAYER_BY_PHASE = (PITCHER, _CHANCE, BATTER, _CHANCE, _TERMINAL, _CHANCE, _CHANCE)
@@ -85,21 +98,64 @@ class BaseballState(pyspiel.State):
     def _apply_action(self, action: int) -> None:
         self.position = self.get_game().referee.after(self.position, action)
 
-    def _action_to_string(self, player: int, action: int) -> str:
-        kernel = self.get_game().model.kernel
+    def _phase_of(self, player: int, action: int) -> int:
+        """When the move is made. OpenSpiel also asks about moves that are not legal now."""
         if player != _CHANCE:
-            return (kernel.pitches, ACTIONS)[player][action]
-        if self.position.phase in DEALS or (action >= FIRST_CUE_MOVE and len(kernel.cues) == 1):
-            return f"card {action}"
+            return (PITCH, DECISION)[player]
+        if self.position.phase in DEALS:
+            return self.position.phase
         if action < FIRST_CUE_MOVE:
-            return OUTCOMES[action]
-        return f"looks like {kernel.cues[action - FIRST_CUE_MOVE]}"
+            return OUTCOME
+        return CUE if self.get_game().referee.has_cues else DEALS[PITCHER]
+
+    def _action_to_string(self, player: int, action: int) -> str:
+        if action == pyspiel.INVALID_ACTION:
+            return "no move"
+        phase = self._phase_of(player, action)
+        (name,) = structs.move_struct(self.get_game().model, phase, action).values()
+        return f"card {name}" if phase in DEALS else f"looks like {name}" if phase == CUE else name
 
     def returns(self) -> list[float]:
         if self.position.phase != OVER:
             return [0.0, 0.0]
         runs = self.get_game().referee.utilities[self.position.result]
         return [-runs, runs]
+
+    def _to_struct(self) -> structs.Struct:
+        return structs.position_struct(self.get_game().model, self.position, _EVERYTHING)
+
+    def _to_observation_struct(self, player: int) -> structs.Struct:
+        if player not in (PITCHER, BATTER):
+            raise pyspiel.SpielError(f"Player {player} has no observation. Give player 0 or 1.")
+        layout = self.get_game().layouts["observation"]
+        seen = structs.position_struct(layout.model, self.position, layout.sights[player])
+        return seen | {"player": PLAYERS[player]}
+
+    def _action_to_struct(self, player: int, action: int) -> structs.Struct:
+        return structs.move_struct(self.get_game().model, self._phase_of(player, action), action)
+
+    def _struct_to_actions(self, struct: structs.Struct) -> list[int]:
+        """One that is no legal move here gives OpenSpiel's invalid action."""
+        player, moves = self.current_player(), self.legal_actions()
+        named = [move for move in moves if self._action_to_struct(player, move) == struct]
+        return named or [pyspiel.INVALID_ACTION]
+
+    def _restore(self, stored: pyspiel.StateStruct | Mapping[str, Any] | str) -> None:
+        """Plays from the start to the state that `to_struct`, `to_dict` or `to_json` gave."""
+        remedy = "Give the to_struct(), to_dict() or to_json() of a state of this game."
+        try:
+            text = stored.to_json() if isinstance(stored, pyspiel.SpielStruct) else stored
+            struct = json.loads(text) if isinstance(text, str) else dict(text)
+            moves = list(structs.moves_in(struct))
+        except (ValueError, LookupError, TypeError, AttributeError) as error:
+            raise InputError(f"This is no state's struct ({error!r}). {remedy}") from error
+        for move in moves:
+            if (action := self._struct_to_actions(move)[0]) == pyspiel.INVALID_ACTION:
+                raise InputError(f"{move} is not a legal move after '{self}'. {remedy}")
+            self.apply_action(action)
+        reached = self._to_struct()
+        if wrong := [key for key in struct if key not in reached or struct[key] != reached[key]]:
+            raise InputError(f"The state's moves do not lead to its {wrong[0]}. {remedy}")
 
     def __str__(self) -> str:
         return describe(self.get_game().model, self.position, _EVERYTHING)

@@ -6,6 +6,7 @@ from typing import Any, TypeGuard
 import pyspiel
 
 from baseball_spiel.arrays import Array
+from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.double_oracle import solve_by_double_oracle
@@ -106,19 +107,26 @@ def check_player(player: int) -> None:
 
 
 def best_response(
-    game: AnyGame, player: int, opponent: Any, view: str = INFORMATION_STATE
+    game: AnyGame,
+    player: int,
+    opponent: Any,
+    view: str = INFORMATION_STATE,
+    *,
+    threads: int | None = None,
 ) -> BestResponse:
     """`player`'s best response to the other's part of `opponent`, a policy as for `score`.
 
     The result has its `value` and `policy`, each information set's `reach_weights`,
     `conditional_values` and `counterfactual_values`, the LP's `dual` and `least_dual`, and
     `table()`, which sets them side by side. The last three need a game that has a sequence form.
+    Large trees use every core, or at most `threads`.
     """
     check_player(player)
     checked_view(view)
     check_policy(opponent)
+    checked_threads(threads)
     if is_walked(game := loaded(game)):
-        return WalkedResponse(game, player, opponent, view, sequence_form)
+        return WalkedResponse(game, player, opponent, view, sequence_form, threads)
     form = as_form(game, "best_response")
     return BestResponse(form, player, form.strategy_of(opponent, 1 - player, view))
 

@@ -17,6 +17,7 @@ from functools import cache
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
+from baseball_spiel.compiling import compiled
 from baseball_spiel.model.rules import SWING, TAKE
 from baseball_spiel.ties import TIED_PAYOFFS
 
@@ -61,8 +62,6 @@ def _solve_matrices(payoffs: Array, values: Array, mixes: Array, swings: Array) 
 
 @cache
 def _compiled() -> Callable[..., None]:
-    from baseball_spiel.compiling import compiled  # a plain `solve` must not load Numba
-
     return compiled(_solve_matrices)
 
 

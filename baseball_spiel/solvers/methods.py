@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from baseball_spiel.cores import using_threads
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
@@ -42,16 +43,18 @@ def solve(
     backend: str | None = None,
     temperature: float | None = None,
     anchor: Any = None,
+    threads: int | None = None,
 ) -> Solution:
     """Finds an equilibrium of a baseball game, given as a game or as its string.
 
     `method` is count_state, history_tree, lp, double_oracle, cfr, openspiel_lp or normal_form.
     With none, it is count_state where the game splits by count, and else cfr. An exact method whose
     answer a best response can exploit raises `SolverError`. `history_kernel` replaces the game's
-    kernel by a function of the whole history.
+    kernel by a function of the whole history. Large trees use every core, or at most `threads`.
 
     For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
-    `CFRSolver`; with none of the three limits it stops at exploitability 1e-4 or ten minutes.
+    `CFRSolver`; with none of the three limits it stops after ten minutes, or at an exploitability
+    of 1e-4 runs. In a game paid in wins, that target is 1e-4 of half the payoffs' range.
 
     Two methods give other play than an equilibrium. `habits` is the league's, as the kernel carries
     it. `quantal` weights each choice by anchor x exp(worth / `temperature`), 0.02 by default. Its
@@ -75,7 +78,8 @@ def solve(
     options.check(method)
     if history_kernel and method in ("count_state", "openspiel_lp", "quantal", "habits"):
         raise InputError(f"{method} cannot take a history kernel. Use history_tree, lp or cfr.")
-    solution = _solved(game, method, history_kernel, options)
+    with using_threads(threads):
+        solution = _solved(game, method, history_kernel, options)
     return with_its_one_deal(solution) if game.model.deck and not solution._cards else solution
 
 

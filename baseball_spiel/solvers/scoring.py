@@ -3,6 +3,7 @@
 from typing import Any
 
 from baseball_spiel.certificate import Score
+from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.population import check_policy
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.game.game import BaseballGame
@@ -22,7 +23,9 @@ def _has_form_of(policy: Any, game: Any) -> bool:
     return is_plain and isinstance(game, BaseballGame) and str(policy.game) == str(game)
 
 
-def score(game: AnyGame, policy: Any, view: str = INFORMATION_STATE) -> Score:
+def score(
+    game: AnyGame, policy: Any, view: str = INFORMATION_STATE, *, threads: int | None = None
+) -> Score:
     """The exact `value`, `exploitability` and `best_response_values` of a policy for both players.
 
     `game` is as for `load_game`; its `SequenceForm` saves building that each time. `policy` is an
@@ -34,10 +37,12 @@ def score(game: AnyGame, policy: Any, view: str = INFORMATION_STATE) -> Score:
     The tensors are float32, and are `information_state_tensor`'s, or with `view="observation"`
     `observation_tensor`'s. A policy of the observation is scored on a baseball game of any size,
     but for one with secret cards. The best responses have perfect recall either way. `value` is
-    player 1's, and each best-response value is in its player's own payoff.
+    player 1's, and each best-response value is in its player's own payoff. Large trees use every
+    core, or at most `threads`.
     """
     checked_view(view)
     check_policy(policy)
+    threads = checked_threads(threads)
     game = loaded(game)
     if _has_form_of(policy, game):
         game = policy.form
@@ -48,6 +53,6 @@ def score(game: AnyGame, policy: Any, view: str = INFORMATION_STATE) -> Score:
         limits.require_listable(baseball.model)
     if is_walked(game):
         played = read_policy(game, policy, view)
-        return Judge(played.tree).certify(played.tables)
+        return Judge(played.tree, threads).certify(played.tables)
     form = as_form(game, "score")
     return form.certify([form.strategy_of(policy, player, view) for player in range(2)])

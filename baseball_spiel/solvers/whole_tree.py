@@ -25,7 +25,11 @@ from baseball_spiel.solvers.tree.histories import HistoryKernel, HistoryTree
 from baseball_spiel.solvers.tree.induction import induct
 from baseball_spiel.solvers.tree.profile import tree_solution, values_of
 
-DEFAULT_STOPS: dict[str, Any] = {"target_exploitability": 1e-4, "time_limit": 600.0}
+
+def _default_stops(model: PlateAppearance) -> dict[str, Any]:
+    """In wins, a lopsided game may have less at stake in all than the target in runs."""
+    scale = model.payoff_range.unit if model.unit == "wins" else 1.0
+    return {"target_exploitability": 1e-4 * scale, "time_limit": 600.0}
 
 
 def _subgame_values(tree: HistoryTree) -> Array | None:
@@ -80,7 +84,8 @@ def _run(solver: Iterating, stops: dict[str, Any]) -> None:
 
 
 def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: Options) -> Solution:
-    stops = options.given("target_exploitability", "time_limit", "iterations") or DEFAULT_STOPS
+    stops = options.given("target_exploitability", "time_limit", "iterations")
+    stops = stops or _default_stops(game.model)
     check_limits(**stops)
     solved = sequence_form(game, history_kernel=history_kernel) if history_kernel else game
     solver = cfr_on(solved, **options.given("variant", "averaging_power"))

@@ -71,7 +71,7 @@ def mine():
 def test_every_entrant_is_scored():
     # Each run costs a process, and our CFR entrants differ only in their weights.
     solvers = [name for name in (*entrants.OURS, *entrants.OTHERS) if name not in CFR_VARIANTS[1:]]
-    runs = benchmark(TOY, solvers, time_limit=0.2).runs
+    runs = benchmark(TOY, solvers, iterations=40, spacing=2).runs
     assert [run["solver"] for run in runs] == solvers
     for run in runs:
         if run["solver"] == "liteefg_cfr+" and not importlib.util.find_spec("LiteEFG"):
@@ -82,7 +82,8 @@ def test_every_entrant_is_scored():
         assert run["peak_memory_mb"] > 10 and run["tree_seconds"] >= 0
         if run["solver"] in entrants.EXACT:
             assert run["status"] == "solved" and run["exploitability"] < 1e-6
-        elif run["iterations"] >= 20:
+        elif run["solver"] != "uniform":
+            assert run["iterations"] == 40
             first, *later = (point["exploitability"] for point in run["trace"])
             assert min(later) < first, run["solver"]
 

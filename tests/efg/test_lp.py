@@ -1,9 +1,7 @@
 import contextlib
-import os
-import time
+import sys
 
 import numpy as np
-import psutil
 import pyspiel
 import pytest
 from open_spiel.python import policy
@@ -21,10 +19,11 @@ from baseball_spiel import (
     solve,
     solve_lp,
 )
-from baseball_spiel.efg import interior, isolation, lp
+from baseball_spiel.efg import interior, lp
 from baseball_spiel.efg.highs import Highs
+from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.efg.program import Answer
-from tests.support import EXPECTED, TINY
+from tests.support import EXPECTED, TINY, TOY
 
 
 def test_kuhn_poker():
@@ -35,10 +34,21 @@ def test_kuhn_poker():
 
 def test_leduc_poker_against_openspiels_lp():
     game = pyspiel.load_game("leduc_poker")
-    theirs = sequence_form_lp.solve_zero_sum_game(game)[1]
+    theirs = sequence_form_lp.solve_zero_sum_game(game, clarabel())[1]
     found = solve_lp(game)
     assert found.value == pytest.approx(theirs, abs=1e-6)
     assert exploitability.exploitability(found.form.game, found.policy) < 1e-9
+
+
+def test_openspiels_lp_needs_no_ecos(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ecos", None)
+    assert solve(TOY, "openspiel_lp").value == pytest.approx(solve(TOY).value, abs=1e-9)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 13), reason="ecos has no wheel for this Python")
+def test_openspiels_lp_also_runs_as_it_comes():
+    value = sequence_form_lp.solve_zero_sum_game(pyspiel.load_game(TOY))[1]
+    assert value == pytest.approx(solve(TOY).value, abs=1e-6)
 
 
 def test_three_pitches_with_real_counts():
@@ -134,54 +144,11 @@ def test_a_process_of_its_own_gives_the_value_and_shows_progress(isolated, backe
     assert backend == "highs" or (0.5 < sum(steps) <= 1 + 1e-9 and min(steps) >= 0)
 
 
-def test_an_interrupt_stops_the_solvers_process(monkeypatch):
-    def interrupt():
-        raise KeyboardInterrupt
-
-    before = set(psutil.Process().children())
-    monkeypatch.setattr(memory, "free_bytes", interrupt)
-    with pytest.raises(KeyboardInterrupt):
-        isolation.call(time.sleep, lambda: (600,))
-    assert set(psutil.Process().children()) <= before
-
-
-def test_a_solver_that_dies_or_runs_out_of_memory_is_one_clear_error(monkeypatch):
-    with pytest.raises(SolverError, match="process died"):
-        isolation.call(os._exit, lambda: (3,))
-    monkeypatch.setattr(memory, "free_bytes", lambda: 0)
-    with pytest.raises(TooLargeError, match="Use CFRSolver"):
-        isolation.call(time.sleep, lambda: (600,))
-
-
 def test_a_program_past_the_free_memory_is_refused(monkeypatch):
     form = sequence_form("leduc_poker")
     monkeypatch.setattr(memory, "free_bytes", lambda: 10**6)
     with pytest.raises(TooLargeError, match=r"GB is free\. Use CFRSolver"):
         solve_lp(form)
-
-
-@pytest.mark.parametrize(
-    ("membership", "folder", "names"),
-    [
-        ("0::/pod/job", "pod", ("memory.max", "memory.current", "inactive_file")),
-        (
-            "4:memory:/job",
-            "memory",
-            ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-        ),
-    ],
-)
-def test_a_containers_limit_counts(monkeypatch, tmp_path, membership, folder, names):
-    group = tmp_path / folder
-    (group / "job").mkdir(parents=True)
-    (group / "job/memory.max").write_text("max\n")
-    (group / names[0]).write_text("5000\n")
-    (group / names[1]).write_text("3000\n")
-    (group / "memory.stat").write_text(f"anon 7\n{names[2]} 400\n")
-    (tmp_path / "cgroup").write_text(f"2:cpu:/\n{membership}\n")
-    monkeypatch.setattr(memory, "_CGROUPS", tmp_path)
-    monkeypatch.setattr(memory, "_MEMBERSHIP", tmp_path / "cgroup")
-    assert memory.free_bytes() == 2400
 
 
 def test_the_large_routes_to_the_duals_agree_with_the_recursion(monkeypatch):

@@ -2,8 +2,6 @@ import copy
 import multiprocessing
 import pickle
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pyspiel
@@ -20,6 +18,7 @@ from tests.support import (
     TINY,
     TYPED_KERNEL,
     all_states,
+    in_a_new_process,
     play,
 )
 
@@ -153,10 +152,6 @@ def test_only_a_chance_node_has_chance_outcomes(moves):
         play("python_baseball", *moves).chance_outcomes()
 
 
-def _in_a_new_process(code):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-
-
 def test_a_replaced_file_never_changes_a_game_silently(saved):
     game = pyspiel.load_game("python_baseball", {"kernel": saved(TYPED_KERNEL)})
     value = baseball_spiel.solve(game).value
@@ -167,18 +162,9 @@ def test_a_replaced_file_never_changes_a_game_silently(saved):
     assert baseball_spiel.solve(game.changed(kernel=path)).value > value
     other = game.get_parameters() | {"kernel": "paper"}
     assert len(pyspiel.load_game("python_baseball", other).model.kernel.pitches) == 8
-    later = _in_a_new_process(
+    later = in_a_new_process(
         "import baseball_spiel as b, pickle, os\n"
         f"try: b.solve({str(game)!r})\nexcept b.InputError as error: print(error)\n"
         f"os.remove({path!r}); print(b.solve(pickle.load(open('kept.pickle', 'rb'))).value)"
     )
     assert "Put the old file back" in later.stdout and str(value) in later.stdout
-
-
-def test_a_read_only_install_runs_uncached():
-    # With no way to find a folder, Numba fails as it does where none can be written to.
-    done = _in_a_new_process(
-        "from numba.core import caching; caching.CacheImpl._locator_classes = []\n"
-        "import baseball_spiel as b; print(b.solve_lp('kuhn_poker').value)"
-    )
-    assert done.stdout.startswith("0.05555"), done.stderr

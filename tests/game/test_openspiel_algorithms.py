@@ -18,6 +18,7 @@ from open_spiel.python.algorithms import (
 )
 
 import baseball_spiel
+from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.model.records import RECORDS
 from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability
 
@@ -26,7 +27,9 @@ from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability
 def test_its_lp_and_exploitability_agree_at_every_record(record):
     game = pyspiel.load_game(TINY, record._asdict())
     solution = baseball_spiel.solve(game)
-    assert sequence_form_lp.solve_zero_sum_game(game)[1] == pytest.approx(solution.value, abs=1e-6)
+    assert sequence_form_lp.solve_zero_sum_game(game, clarabel())[1] == pytest.approx(
+        solution.value, abs=1e-6
+    )
     assert 2 * openspiel_exploitability(solution) < 1e-9
 
 
@@ -78,7 +81,7 @@ def test_its_rl_environment_plays_episodes(name):
 def test_its_gambit_export_is_the_same_game():
     game = pyspiel.load_game(TOY)
     exported = pyspiel.load_efg_game(gambit.export_gambit(game))
-    value = sequence_form_lp.solve_zero_sum_game(exported)[1]
+    value = sequence_form_lp.solve_zero_sum_game(exported, clarabel())[1]
     assert value == pytest.approx(baseball_spiel.solve(game).value, abs=1e-6)
 
 

@@ -1,10 +1,14 @@
 """Base running and win expectancy, against simulated games."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pyspiel
 import pytest
 
+import baseball_spiel
 from baseball_spiel import BatchEnvironment, InputError, Notice, solve, verify, win_expectancy
+from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.formats.catalog import load_base_running
 from baseball_spiel.model.base_running import THREE_OUTS, index_of
 from baseball_spiel.model.records import RECORDS, Record
@@ -125,3 +129,12 @@ def test_a_decided_game_says_so_and_divides_by_nothing(situation, run):
 def test_bad_situations(options, message):
     with pytest.raises(InputError, match=message):
         win_expectancy(**options)
+
+
+def test_cfrs_default_stop_follows_the_stakes_in_wins_and_not_in_runs(monkeypatch):
+    game = "cards_tiny(payoff=wins,base_running=mlb_2024,inning=9,half=bottom,lead=-6,outs=2)"
+    first = baseball_spiel.solve(game).rows[0].pitch_mix
+    assert list(first.values()) == pytest.approx([0.02, 0.50, 0.48], abs=0.01)
+    monkeypatch.setattr(Iterating, "run", run := Mock(return_value=0.0))
+    baseball_spiel.solve("python_tiny_baseball(bases=123)", "cfr")
+    run.assert_called_once_with(target_exploitability=1e-4, time_limit=600)

@@ -24,6 +24,7 @@ class WalkedResponse(BestResponse):
     _tree: PublicTree
     _others: Array
     _form_of: Callable[[BaseballGame], SequenceForm]
+    _threads: int | None = None  # as in older pickles
 
     def __init__(
         self,
@@ -32,11 +33,13 @@ class WalkedResponse(BestResponse):
         opponent: Any,
         view: str,
         form_of: Callable[[BaseballGame], SequenceForm],
+        threads: int | None,
     ) -> None:
         limits.require_fit(game.model, "best_response")
         tree = PublicTree(game.model)
         others = read_table(game, tree, opponent, 1 - player, view)
         vars(self).update(player=player, _game=game, _tree=tree, _others=others, _form_of=form_of)
+        vars(self).update(_threads=threads)
 
     def __repr__(self) -> str:
         return f"BestResponse(player={self.player}, value={self.value})"
@@ -51,13 +54,13 @@ class WalkedResponse(BestResponse):
 
     @cached_property
     def value(self) -> float:
-        return Judge(self._tree).value(self.player, self._others)
+        return Judge(self._tree, self._threads).value(self.player, self._others)
 
     @cached_property
     def _best(self) -> tuple[Array, Array]:
         """[history, card]: the best action, and its value."""
         margin = self._reach_weights * self._tree.model.payoff_range.tolerance(TIED_PAYOFFS)
-        values = Judge(self._tree).action_values(self.player, self._others)
+        values = Judge(self._tree, self._threads).action_values(self.player, self._others)
         best = values.max(axis=1)
         enough = np.subtract(best, margin, out=margin)
         # The first of the best, without the copy that `argmax` makes for a middle axis.

@@ -1,13 +1,15 @@
 """How often play gets to each history, under a pair of tables."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.compiling import compiled
-from baseball_spiel.solvers.public_tree.histories import PublicTree
+
+if TYPE_CHECKING:  # or the compiled code's cache would follow all that the game imports
+    from baseball_spiel.solvers.public_tree.histories import PublicTree
 
 
 class Visits(NamedTuple):
@@ -68,7 +70,7 @@ def _descend(
                     by_pitch[state, i, pitch, cell] += share * faced[cell]
 
 
-def visits(tree: PublicTree, tables: Sequence[Array]) -> Visits:
+def visits(tree: "PublicTree", tables: Sequence[Array]) -> Visits:
     def by_card() -> tuple[Array, Array]:
         return np.zeros((len(tree), tree.cards[0])), np.zeros((len(tree), tree.cards[1]))
 
