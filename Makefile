@@ -1,23 +1,32 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+LOWEST = $(VENV)-lowest
 # The 2024 regular season's pitches: a file, or the folder that `baseball-spiel fetch` fills.
 SEASON ?= data/raw
 # Pitches of 2025 and 2026, as files or folders. data/README.md says which.
 LATER ?= data/raw_later
 DATA = baseball_spiel/data
 
-.PHONY: run test lint bench validation data
+.PHONY: run test test-slow test-lowest lint bench validation data
 
 run: $(VENV)/.runtime
 	$(BIN)/baseball-spiel solve
 
 # The workers already fill the cores, so BLAS gets one thread in each. glibc is told to keep freed
 # arrays' pages, as asking the system for them again is slow.
-test: export MALLOC_MMAP_THRESHOLD_ = 200000000
-test: export MALLOC_TRIM_THRESHOLD_ = 400000000
+TESTING = OMP_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=200000000 MALLOC_TRIM_THRESHOLD_=400000000
+PYTEST = pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
 test: $(VENV)/.dev
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	$(TESTING) $(BIN)/$(PYTEST) -m "not slow"
+
+test-slow: $(VENV)/.dev
+	$(TESTING) $(BIN)/$(PYTEST) -m slow
+
+# The quick tests and the manual's examples, on the lowest version of everything in setup.cfg.
+test-lowest: $(LOWEST)/.dev
+	$(TESTING) $(LOWEST)/bin/$(PYTEST) -k "not slow or test_examples"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -49,4 +58,11 @@ $(VENV)/.runtime: setup.cfg
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.runtime
 	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+# Each floor becomes a pin. That compiles pygambit 16, which takes some minutes once.
+$(LOWEST)/.dev: setup.cfg
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +([[:alnum:]_-]+)[^ ]*>=([0-9.]*[0-9]).*/\1==\2/p' setup.cfg > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --constraint=$(LOWEST)/lowest.txt --editable ".[dev]"
 	touch $@

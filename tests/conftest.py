@@ -1,5 +1,7 @@
+import functools
 import gc
 import json
+import pickle
 from pathlib import Path
 from typing import NamedTuple
 
@@ -7,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from baseball_spiel.cli.main import main
+from baseball_spiel.model.surface import Surface
 from tests import synthetic
 from tests.support import ROOT
 
@@ -21,6 +24,29 @@ settings.register_profile(
 settings.load_profile("seeded")
 # OpenSpiel's Python algorithms make millions of objects, and collecting often slows them down.
 gc.set_threshold(100_000)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"statcast", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shared_kernels():
+    """Many tests fit the same players, and turning a fit into its kernel is most of their time."""
+    honest = Surface.kernel_array
+
+    @functools.lru_cache(maxsize=100)
+    def of_pickled(arguments):
+        array = honest(*pickle.loads(arguments))
+        array.flags.writeable = False
+        return array
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Surface, "kernel_array", lambda *given: of_pickled(pickle.dumps(given)))
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pyspiel
-from open_spiel.python.algorithms.best_response import BestResponsePolicy
+import pytest
 from open_spiel.python.policy import Policy
 
-import baseball_spiel
 from baseball_spiel.model.rules import OUT, STRIKE, SWING
 
 ROOT = Path(__file__).parents[1]
@@ -57,6 +56,11 @@ def in_a_new_process(code, **options):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
 
 
+def slow_unless(quick, cases):
+    """Parameters of which only the `quick` ones run in `make test`."""
+    return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
+
+
 def all_states(game):
     stack = [game.new_initial_state()]
     while stack:
@@ -73,11 +77,18 @@ def play(game, *words):
     return state
 
 
-def openspiel_exploitability(solution: baseball_spiel.Solution):
-    """From OpenSpiel's Python best responses, which take half the time of its `exploitability`."""
-    game = solution.game
-    responses = (BestResponsePolicy(game, player, solution.policy) for player in range(2))
-    return abs(sum(response.value(game.new_initial_state()) for response in responses)) / 2
+_listed = {}
+
+
+def openspiel_exploitability(played):
+    """Of a solution or a policy, by OpenSpiel's C++. Tests share each game's cached tree."""
+    game, policy = played.game, getattr(played, "policy", played)
+    if str(game) not in _listed:
+        sets = {s.information_state_string(): s for s in all_states(game) if s.is_player_node()}
+        _listed[str(game)] = game, pyspiel.convert_to_cached_tree(game), sets
+    _, tree, sets = _listed[str(game)]
+    table = {label: [*policy.action_probabilities(state).items()] for label, state in sets.items()}
+    return abs(pyspiel.exploitability(tree, table))
 
 
 def fatigue(histories):

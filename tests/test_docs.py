@@ -15,17 +15,21 @@ from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.cli import main
 from baseball_spiel.game.ladder import LADDER
-from tests.support import ROOT
+from tests.support import ROOT, slow_unless
 from tests.synthetic import ACE
 
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
 # A fence may name the file to save it as. Downloads and long runs are marked as only parsed.
 BLOCK = re.compile(r"(<!-- parsed, not run -->\n)?```(\w+) ?(\S*)\n(.*?)```", re.DOTALL)
 TEXTS = {str(page.relative_to(ROOT)): page.read_text(encoding="utf-8") for page in PAGES}
+# The others start races, fit leagues or compile for games of their own.
+QUICK = ["docs/game.md", "docs/solvers.md", "docs/duals.md"]
 
 
 @pytest.mark.filterwarnings("ignore:Small sample")
-@pytest.mark.parametrize("page", [page for page, text in TEXTS.items() if "```" in text])
+@pytest.mark.parametrize(
+    "page", slow_unless(QUICK, [page for page in TEXTS if "```" in TEXTS[page]])
+)
 def test_examples(page, league, run):
     shutil.copytree(ROOT / "configs", "configs")
     named = {"pitcher": {ACE: 669373}, "player_name": {"Núñez, Ace": "Skubal, Tarik"}}
@@ -68,7 +72,7 @@ def test_every_public_name_exists_and_is_in_the_manual():
         assert getattr(baseball_spiel, name) and re.search(rf"[`.]{name}\b", manual), name
 
 
-@pytest.mark.parametrize("name", LADDER)
+@pytest.mark.parametrize("name", slow_unless(["tiny", "three_pitches", "hidden", "cues"], LADDER))
 def test_the_ladder_is_as_documented(name):
     row = re.search(
         rf"\| `{name}` \| (\S+) \| (\S+) \| (\S+) \| ([^|]+) \|", TEXTS["docs/benchmarking.md"]

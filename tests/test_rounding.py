@@ -13,7 +13,7 @@ from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.report import matchup_tables, wording
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.local_games import solve_local_games
-from tests.support import CUES, TINY, disturbed, matrix_efg
+from tests.support import CUES, FOULS, TINY, disturbed, matrix_efg
 
 SEEDS = range(8)
 
@@ -58,10 +58,10 @@ def test_an_equilibrium_stays_put(monkeypatch, game):
 def test_a_best_response_to_an_equilibrium_stays_put(monkeypatch, player, on_the_public_tree):
     """Every action that the equilibrium mixes is a best response."""
     monkeypatch.setattr(limits, "WALKED_FROM_CELLS", 0 if on_the_public_tree else np.inf)
-    equilibrium = solve(TINY).policy
-    usual = best_response(TINY, player, equilibrium).policy.strategies[player]
+    equilibrium = solve(FOULS).policy
+    usual = best_response(FOULS, player, equilibrium).policy.strategies[player]
     _disturb_the_kernel(monkeypatch, 0)
-    assert (best_response(TINY, player, equilibrium).policy.strategies[player] == usual).all()
+    assert (best_response(FOULS, player, equilibrium).policy.strategies[player] == usual).all()
 
 
 @pytest.mark.parametrize("seed", SEEDS)

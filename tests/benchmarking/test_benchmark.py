@@ -68,6 +68,7 @@ def mine():
     Path("mine.py").write_text(OWN_SOLVERS)
 
 
+@pytest.mark.slow
 def test_every_entrant_is_scored():
     # Each run costs a process, and our CFR entrants differ only in their weights.
     solvers = [name for name in (*entrants.OURS, *entrants.OTHERS) if name not in CFR_VARIANTS[1:]]
@@ -88,6 +89,7 @@ def test_every_entrant_is_scored():
             assert min(later) < first, run["solver"]
 
 
+@pytest.mark.slow
 def test_all_stands_for_every_entrant(monkeypatch):
     monkeypatch.setattr(entrants, "OURS", {"count_state": entrants.OURS["count_state"]})
     monkeypatch.setattr(entrants, "OTHERS", {"openspiel_cfr": entrants.OTHERS["openspiel_cfr"]})
@@ -95,6 +97,7 @@ def test_all_stands_for_every_entrant(monkeypatch):
     assert [run["solver"] for run in runs] == ["count_state", "openspiel_cfr"]
 
 
+@pytest.mark.slow
 def test_the_scorer_agrees_with_openspiel():
     (run,) = benchmark(TOY, cfr.CFRPlusSolver, time_limit=60, target_exploitability=4e-3).runs
     game = pyspiel.load_game(TOY)
@@ -108,6 +111,7 @@ def test_the_scorer_agrees_with_openspiel():
         assert point["exploitability"] == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_each_failure_is_a_row_and_the_run_goes_on(mine):
     expected = {
         "mine:Dies": ("crashed", "exited with code 7"),
@@ -123,6 +127,7 @@ def test_each_failure_is_a_row_and_the_run_goes_on(mine):
 
 
 @pytest.mark.parametrize("file", ["kept.json", "kept.csv"])
+@pytest.mark.slow
 def test_seeded_runs_are_kept_whole_and_scored_off_the_clock(mine, file):
     # Were reading the policy on the clock, the run would end at its first checkpoint.
     found = benchmark(["kuhn_poker"] * 2, "mine:SlowToRead", time_limit=0.25, seed=3, out=file)
@@ -186,6 +191,7 @@ def test_other_files_do_not_load(saved, text, message):
         load_benchmark(saved(text))
 
 
+@pytest.mark.slow
 def test_a_game_passed_as_an_object_is_raced():
     payoffs = np.array([[3.0, -1.0], [-2.0, 1.0]])
     matrix = pyspiel.create_matrix_game(payoffs.tolist(), (-payoffs).tolist())
@@ -195,6 +201,7 @@ def test_a_game_passed_as_an_object_is_raced():
 
 
 @pytest.mark.parametrize("game", [TOY, CARDS])
+@pytest.mark.slow
 def test_a_solver_whose_policy_is_a_function(mine, game):
     (run,) = benchmark(game, "mine:Learner", target_exploitability=1).runs
     assert run["exploitability"] == pytest.approx(
@@ -202,6 +209,7 @@ def test_a_solver_whose_policy_is_a_function(mine, game):
     )
 
 
+@pytest.mark.slow
 def test_a_race_with_cards():
     solvers = ["lp", "cfr+", "openspiel_cpp_cfr+"]
     exact, *both = benchmark(CARDS, solvers, time_limit=60, target_exploitability=1e-3).runs

@@ -61,6 +61,7 @@ def test_seeds_a_budget_and_arguments(run):
         assert found["exploitability"] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_a_partial_and_a_built_in_take_arguments():
     solvers = (
         partial(CFRSolver, variant="cfr", averaging_power=np.int64(3)),
@@ -72,6 +73,7 @@ def test_a_partial_and_a_built_in_take_arguments():
         assert found["arguments"]["averaging_power"] == 3
 
 
+@pytest.mark.slow
 def test_a_game_too_large_to_list_and_solvers_that_fail(run):
     game = "python_mlb_baseball(max_fouls=1)"
     solvers = "learners:Learner(stop_at=1),learners:Raises,learners:Recalls,cfr"

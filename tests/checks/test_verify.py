@@ -11,14 +11,16 @@ from baseball_spiel.efg.variants import Variant
 from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import any_game, count_state
 from baseball_spiel.solvers.public_tree.certify import Judge
-from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY
+from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY, slow_unless
 
 
 def _with_status(found, status):
     return {check.name for check in found.checks if check.status == status}
 
 
-@pytest.mark.parametrize("game", [TOY, FOULS, CUES_AND_FOULS, SEQUENCING, "kuhn_poker"])
+@pytest.mark.parametrize(
+    "game", [TOY, SEQUENCING, "kuhn_poker", *slow_unless([], [FOULS, CUES_AND_FOULS])]
+)
 def test_every_check_passes(game):
     found = verify(game)
     assert found.passed
@@ -196,6 +198,7 @@ def test_a_run_that_checked_nothing_is_no_success(run):
     assert not verify(game).passed
 
 
+@pytest.mark.slow
 def test_the_dual_identity_is_checked_past_openspiels_size(monkeypatch):
     monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0)
     found = verify(f"{TINY}(pitches=all)")

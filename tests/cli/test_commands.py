@@ -84,6 +84,7 @@ def test_verify_prints_each_check(run):
     assert done.status == 0 and "18 passed, 0 failed, 0 skipped" in done.out
 
 
+@pytest.mark.slow
 def test_benchmark_stores_plots_and_reloads(run):
     options = f"--game={TOY},kuhn_poker", "--solvers=cfr+", "--time_limit=0.05"
     done = run("benchmark", *options, "--out=r.csv", "--plot=r.png")

@@ -4,13 +4,13 @@ import numpy as np
 import pyspiel
 import pytest
 from open_spiel.python.algorithms import cfr as openspiel_cfr
-from open_spiel.python.algorithms import discounted_cfr, exploitability
+from open_spiel.python.algorithms import discounted_cfr
 
 from baseball_spiel import CFRSolver, InputError, sequence_form, solve_lp
 from baseball_spiel.efg import cfr
 from baseball_spiel.efg.cfr_loops import CUT_OFF, Learner
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from tests.support import HIDDEN, TINY, TOY
+from tests.support import HIDDEN, TINY, TOY, openspiel_exploitability
 
 THEIRS = {
     "cfr": openspiel_cfr.CFRSolver,
@@ -23,8 +23,8 @@ THEIRS = {
     ("name", "variant"),
     [
         *((name, v) for name in (TOY, "kuhn_poker") for v in ("cfr", "cfr+")),
-        (TINY, "cfr+"),
-        ("leduc_poker", "cfr"),
+        pytest.param(TINY, "cfr+", marks=pytest.mark.slow),
+        pytest.param("leduc_poker", "cfr", marks=pytest.mark.slow),
         ("kuhn_poker", "dcfr"),
     ],
 )
@@ -45,7 +45,7 @@ def test_twenty_iterations_equal_openspiels(name, variant):
 def test_each_variant_reaches_a_target(variant):
     solver = CFRSolver(TINY, variant)
     reached = solver.run(target_exploitability=1e-4, iterations=500_000)
-    theirs = exploitability.exploitability(solver.form.game, solver.average_policy())
+    theirs = openspiel_exploitability(solver.average_policy())
     assert reached <= 1e-4
     assert reached == pytest.approx(theirs, abs=1e-12)
 

@@ -79,6 +79,7 @@ def test_sequencing_finds_a_planted_effect_and_shrinks_away_a_missing_one(league
     assert abs(repeat_effect(shuffled)) < 0.02
 
 
+@pytest.mark.slow
 def test_the_realistic_fit_recovers_what_made_the_rows(league):
     kernel = _kernel(league, model="realistic", sequencing=True)
     surface = kernel.surface
@@ -92,6 +93,7 @@ def test_the_realistic_fit_recovers_what_made_the_rows(league):
     assert losses[0] < losses[1]
 
 
+@pytest.mark.slow
 def test_a_small_realistic_fit_is_mostly_the_league(few_games):
     with pytest.warns(Notice, match="Small sample"):
         kernel = _kernel(few_games[:100], model="realistic")

@@ -80,6 +80,7 @@ def test_shifts_are_pooled_by_how_much_the_groups_differ():
     assert np.abs(fitted(0 * real)).mean() < 0.01  # unpooled, it would be 0.03
 
 
+@pytest.mark.slow
 def test_a_small_fit_makes_a_game_and_predicts_its_own_league_better(few_games):
     fitted = fit(
         pd.concat([few_games, few_games[:50].assign(game_date="2025-05-01", game_pk=1)]),

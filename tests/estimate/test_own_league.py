@@ -41,6 +41,7 @@ def _called_off_the_plate(surface):
     ].mean()
 
 
+@pytest.mark.slow
 def test_a_league_with_a_wider_zone_and_no_power_is_learnt(amateurs):
     """The rows come from a process that shares nothing with the model."""
     own, mlb = (
@@ -102,6 +103,7 @@ def test_june_2026_is_followed(statcast):
     assert _forecast(request)[:2] == pytest.approx([0.2155, 0.0956], abs=0.005)
 
 
+@pytest.mark.slow
 def test_two_leagues_at_once_draw_a_notice(league, amateurs):
     league[:1_500].to_csv("mlb.csv")
     as_trackman(amateurs[:1_000]).to_csv("ours.csv")

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Small sample")
 MLB = "python_mlb_baseball"
 
 
+@pytest.mark.slow
 def test_seasons_come_from_the_rows_and_the_latest_is_played(few_games, monkeypatch):
     monkeypatch.setattr(mlb, "ENOUGH_OF_A_SEASON", 500)
     later = few_games[:600].assign(game_date="2027-05-01", game_pk=few_games["game_pk"] + 99)

@@ -45,6 +45,7 @@ def test_each_file_gives_its_value_however_it_is_named(file, value, capfd):
     assert low <= value + 1e-12 and value <= high + 1e-12
 
 
+@pytest.mark.slow
 def test_a_file_is_raced_and_recorded():
     files = [str(GAMES / name) for name in ("fee.efg", "outcome_form.nfg")]
     for found, value in zip(benchmark(files, "uniform").runs, (0, -1 / 7), strict=True):

@@ -5,7 +5,7 @@ import pyspiel
 import pytest
 from open_spiel.python.observation import make_observation
 
-from tests.support import CUES, HIDDEN, SMALL_GAMES, TINY, all_states, play
+from tests.support import CUES, HIDDEN, SMALL_GAMES, TINY, all_states, play, slow_unless
 
 PRIVATE = pyspiel.PrivateInfoType
 
@@ -29,7 +29,9 @@ def _without_secrets(state, revealed):
     return tuple(None if at in secret else step.action for at, step in enumerate(steps))
 
 
-@pytest.mark.parametrize("name", ["tiny", "cues", "hidden", "hidden_cues"])
+@pytest.mark.parametrize(
+    "name", slow_unless(["tiny", "hidden"], ["tiny", "cues", "hidden", "hidden_cues"])
+)
 def test_the_batter_never_sees_a_secret_pitch(name):
     game = pyspiel.load_game(SMALL_GAMES[name])
     views = [

@@ -20,10 +20,10 @@ from open_spiel.python.algorithms import (
 import baseball_spiel
 from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.model.records import RECORDS
-from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability
+from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability, slow_unless
 
 
-@pytest.mark.parametrize("record", RECORDS, ids=str)
+@pytest.mark.parametrize("record", slow_unless(RECORDS[:1], RECORDS), ids=str)
 def test_its_lp_and_exploitability_agree_at_every_record(record):
     game = pyspiel.load_game(TINY, record._asdict())
     solution = baseball_spiel.solve(game)

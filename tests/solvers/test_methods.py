@@ -42,6 +42,7 @@ def test_figures_by_count_agree(game, method, error):
     pd.testing.assert_frame_equal(found[reached], exact[reached], atol=error, rtol=0)
 
 
+@pytest.mark.slow
 def test_the_whole_tree():
     case = support.EXPECTED["recomputed_with_one_linprog_per_count"][6]
     found = solve(f"{TINY}(balls=4,strikes=3,pitches=all)", "history_tree")

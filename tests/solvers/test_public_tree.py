@@ -31,7 +31,15 @@ from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.public_tree import cfr, walker
-from tests.support import CARD_GAME, CARDS, FOULS, SEQUENCING, Network, OneAtATime
+from tests.support import (
+    CARD_GAME,
+    CARDS,
+    FOULS,
+    SEQUENCING,
+    Network,
+    OneAtATime,
+    openspiel_exploitability,
+)
 
 DEEP = CARDS.replace("balls=2", "balls=3,max_fouls=1")
 # Rows that fill no vector, and blocks that take several.
@@ -95,11 +103,11 @@ def test_cfr_reaches_the_lps_value_and_openspiel_agrees(name):
     assert np.diff(found.bracket) == pytest.approx(2 * found.exploitability) and (
         found.exploitability <= 1e-7
     )
-    theirs = exploitability.exploitability(game, found.policy)
+    theirs = openspiel_exploitability(found)
     assert found.exploitability == pytest.approx(theirs, abs=1e-14)
     by_lp = solve(game, "lp")
     assert by_lp.value == pytest.approx(exact, abs=1e-10)
-    assert exploitability.exploitability(game, by_lp.policy) < 1e-9
+    assert openspiel_exploitability(by_lp) < 1e-9
 
 
 @pytest.mark.parametrize("name", ["cards", "odd"])
@@ -165,6 +173,7 @@ def test_threads_change_nothing(monkeypatch, variant):
             assert all(map(np.array_equal, kind(solver).tables, kind(alone).tables))
 
 
+@pytest.mark.slow
 def test_single_precision_learns_and_is_certified_in_double(monkeypatch):
     monkeypatch.setattr(limits, "DOUBLE_PRECISION_UP_TO", 0)
     solver = _walking(CARDS, averaging_power=30)  # whose weights alone would overflow

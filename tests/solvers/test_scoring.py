@@ -20,7 +20,9 @@ GAMES = {name: game for name, game in support.SMALL_GAMES.items() if name != "ti
 
 
 @pytest.mark.parametrize("view", VIEWS)
-@pytest.mark.parametrize("name", GAMES)
+@pytest.mark.parametrize(
+    "name", support.slow_unless([name for name in GAMES if "cues" not in name] + ["cues"], GAMES)
+)
 def test_a_function_is_scored_as_openspiel_scores_it(name, view, monkeypatch):
     monkeypatch.setattr(policy_reading, "_MOST_ROWS", 7)
     game, network = pyspiel.load_game(GAMES[name]), Network()
