@@ -45,6 +45,7 @@ def _learners():
     Path("learners.py").write_text(LEARNERS)
 
 
+@pytest.mark.slow
 def test_seeds_a_budget_and_arguments(run):
     solver = "learners:Learner(shift=10, note=('=a,b)', [1]))"
     flags = f"--game={TOY}", f"--solvers={solver}", "--seed=0,2", "--iterations=30", "--spacing=2"

@@ -60,6 +60,7 @@ def test_it_restricts_whoever_uses_less_of_his_game():
     assert (first.value, second.value) == pytest.approx((-0.5, 0.5))
 
 
+@pytest.mark.slow
 def test_a_small_part_solves_baseball_without_the_recursion(monkeypatch):
     exact = solve(EIGHT).value
     for name in ("induct", "backward_induction"):

@@ -151,6 +151,7 @@ def test_a_program_past_the_free_memory_is_refused(monkeypatch):
         solve_lp(form)
 
 
+@pytest.mark.slow
 def test_the_large_routes_to_the_duals_agree_with_the_recursion(monkeypatch):
     monkeypatch.setattr("baseball_spiel.efg.best_response._ISOLATED_FROM", 0)
     monkeypatch.setattr("baseball_spiel.efg.best_response._PRESOLVED_FROM", 0)

@@ -69,6 +69,7 @@ def test_days_are_asked_for_one_at_a_time_and_can_be_fitted(savant, few_games, r
 
 
 @pytest.mark.parametrize("fault", [500, "page", "torn", "dropped", "silence"])
+@pytest.mark.slow
 def test_a_bad_reply_is_never_stored_and_the_next_run_resumes(savant, fault):
     savant.faults[SECOND] = [fault, fault]
     with pytest.raises(InputError, match=f"Could not download {SECOND}.*resume"):
