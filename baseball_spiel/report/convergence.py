@@ -87,6 +87,7 @@ def plot_scaling(
 
     Each is the median over the seeds. An open triangle marks a solver stopped before it got there.
     """
+    from matplotlib.colors import to_rgba
     from matplotlib.figure import Figure
 
     from baseball_spiel.report.plots import plain
@@ -104,7 +105,7 @@ def plot_scaling(
                     stopped.append((own[0]["nonzeros"], np.median([run["seconds"] for run in own])))
                 else:
                     reached.append((own[0]["nonzeros"], seconds))
-            dots = {"color": (f"C{index}", 0.3), "mfc": f"C{index}", "mec": "w"}
+            dots = {"color": to_rgba(f"C{index}", 0.3), "mfc": f"C{index}", "mec": "w"}
             panel.loglog(*np.reshape(reached, (-1, 2)).T, "o-", label=plain(solver), **dots)
             panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
         panel.set_xlabel("Non-zeros of A")

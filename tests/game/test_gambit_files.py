@@ -3,6 +3,7 @@
 import pickle
 import sys
 from fractions import Fraction
+from importlib import metadata
 from pathlib import Path
 
 import pyspiel
@@ -108,6 +109,10 @@ def test_a_missing_file():
         sequence_form("nowhere.efg")
 
 
+# pygambit 16 refuses a label that is not ASCII, as the manual says.
+ODD_LETTER = "~" if metadata.version("pygambit").startswith("16.") else "é"
+
+
 class Speller:
     """Writes one game twice: in whatever spelling is drawn, and with all payoffs at the leaves.
 
@@ -118,7 +123,7 @@ class Speller:
         self.draw, self.sets, self.outcomes = draw, {"c": 0, "p": 0}, {}
         self.spelt, self.plain = (['EFG 2 R "" { "A" "B" } ""'] for _ in range(2))
         self.labels = draw(
-            st.sampled_from([("x", "y"), ("", ""), ("x", "x"), ('a \\"b\\" } 1', "é")])
+            st.sampled_from([("x", "y"), ("", ""), ("x", "x"), ('a \\"b\\" } 1', ODD_LETTER)])
         )
         self.is_tame = draw(st.booleans())  # then OpenSpiel's reader gets a chance
 
