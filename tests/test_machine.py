@@ -132,18 +132,25 @@ def test_files_named_as_pythons_modules_do_not_reach_a_child(monkeypatch, tmp_pa
     assert isolation.call(abs, lambda: (-1,)) == 1
 
 
+def _on(platform, function):
+    def called(*given):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(sys, "platform", platform)
+            return function(*given)
+
+    return called
+
+
 def _as_on_windows(*_):
     raise OSError(errno.EINVAL, "Invalid argument")
 
 
-def test_a_dead_pipe_on_windows_is_a_childs_death(monkeypatch):
+def test_a_dead_pipe_on_windows_is_a_childs_death():
     with Child("this", stderr=None) as child, child.process.stdout, child.process.stdin:
         child.process.stdin = Mock(write=_as_on_windows, close=_as_on_windows)
         with pytest.raises(OSError, match="Invalid argument"):  # elsewhere it means something else
-            child.send("job")
-        with monkeypatch.context() as patch:
-            patch.setattr(sys, "platform", "win32")
-            child.send("job")
+            _on("linux", child.send)("job")
+        _on("win32", child.send)("job")
     assert not child.process.is_running()
 
 
@@ -151,18 +158,9 @@ def test_a_dead_pipe_on_windows_is_a_childs_death(monkeypatch):
 def test_a_reader_that_left_ends_a_command_quietly(monkeypatch, error):
     with open("out.txt", "w") as out, monkeypatch.context() as patch:
         patch.setattr(main.solve, "run", Mock(side_effect=error))
-        patch.setattr(main, "is_dead_pipe", _on_windows(main.is_dead_pipe))
+        patch.setattr(main, "is_dead_pipe", _on("win32", main.is_dead_pipe))
         patch.setattr(sys, "stdout", out)
         assert main.main(["solve"]) == 0
-
-
-def _on_windows(function):
-    def called(*given):
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(sys, "platform", "win32")
-            return function(*given)
-
-    return called
 
 
 def test_a_child_that_dies_before_it_has_read_its_work_is_one_clear_error(monkeypatch):

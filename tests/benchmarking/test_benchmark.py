@@ -93,7 +93,7 @@ def test_every_entrant_is_scored():
 def test_all_stands_for_every_entrant(monkeypatch):
     monkeypatch.setattr(entrants, "OURS", {"count_state": entrants.OURS["count_state"]})
     monkeypatch.setattr(entrants, "OTHERS", {"openspiel_cfr": entrants.OTHERS["openspiel_cfr"]})
-    runs = benchmark(TOY, "all", time_limit=0.05).runs
+    runs = benchmark(TOY, "all", iterations=1).runs
     assert [run["solver"] for run in runs] == ["count_state", "openspiel_cfr"]
 
 
