@@ -25,7 +25,7 @@ _LAZY = {
     "solvers.win_expectancy": ("win_expectancy",),
     "benchmarking.results": ("load_benchmark",),
     "benchmarking.suite": ("benchmark",),
-    "efg.population": ("Population",),
+    "policies.given": ("Population",),
     "efg.sequence_form": ("SequenceForm",),
     "estimate.base_running": ("fit_base_running",),
     "estimate.fit": ("fit",),
@@ -36,13 +36,13 @@ _LAZY = {
     "report.page": ("write_report",),
     "report.path_plot": ("plot_path",),
     "report.plots": ("plot_aims", "plot_leverage", "plot_strategy", "plot_swing_rates"),
-    "solvers.any_game": (
-        "CFRSolver",
-        "best_response",
-        "sequence_form",
-        "solve_double_oracle",
-        "solve_lp",
-    ),
+    "solvers.cfr": ("CFRSolver",),
+    "solvers.programs": ("solve_double_oracle", "solve_lp"),
+    "solvers.response": ("best_response",),
+    "solvers.tree_methods": ("summarize",),
+    "trees.choice": ("sequence_form",),
+    "trees.game_tree": ("GameTree", "game_tree"),
+    "trees.policy_file": ("load_policy", "save_policy"),
     "solvers.information_states": ("information_states",),
     "solvers.scoring": ("score",),
 }
@@ -53,13 +53,13 @@ if TYPE_CHECKING:
     from baseball_spiel.benchmarking.results import load_benchmark
     from baseball_spiel.benchmarking.suite import benchmark
     from baseball_spiel.checks.verify import verify
-    from baseball_spiel.efg.population import Population
     from baseball_spiel.efg.sequence_form import SequenceForm
     from baseball_spiel.estimate.base_running import fit_base_running
     from baseball_spiel.estimate.fit import fit
     from baseball_spiel.estimate.run_expectancy import fit_run_expectancy
     from baseball_spiel.game.batch import BatchEnvironment
     from baseball_spiel.pitches.fetch import fetch
+    from baseball_spiel.policies.given import Population
     from baseball_spiel.report.convergence import plot_convergence, plot_scaling
     from baseball_spiel.report.page import write_report
     from baseball_spiel.report.path_plot import plot_path
@@ -69,17 +69,17 @@ if TYPE_CHECKING:
         plot_strategy,
         plot_swing_rates,
     )
-    from baseball_spiel.solvers.any_game import (
-        CFRSolver,
-        best_response,
-        sequence_form,
-        solve_double_oracle,
-        solve_lp,
-    )
+    from baseball_spiel.solvers.cfr import CFRSolver
     from baseball_spiel.solvers.information_states import information_states
     from baseball_spiel.solvers.path import strategy_along
+    from baseball_spiel.solvers.programs import solve_double_oracle, solve_lp
+    from baseball_spiel.solvers.response import best_response
     from baseball_spiel.solvers.scoring import score
+    from baseball_spiel.solvers.tree_methods import summarize
     from baseball_spiel.solvers.win_expectancy import win_expectancy
+    from baseball_spiel.trees.choice import sequence_form
+    from baseball_spiel.trees.game_tree import GameTree, game_tree
+    from baseball_spiel.trees.policy_file import load_policy, save_policy
 else:
 
     def __getattr__(name: str) -> Any:
@@ -93,6 +93,7 @@ __all__ = [
     "OUTCOMES",
     "BatchEnvironment",
     "CFRSolver",
+    "GameTree",
     "InputError",
     "Notice",
     "Population",
@@ -106,9 +107,11 @@ __all__ = [
     "fit",
     "fit_base_running",
     "fit_run_expectancy",
+    "game_tree",
     "information_states",
     "load_benchmark",
     "load_game",
+    "load_policy",
     "matchup",
     "plan",
     "plan_lineup",
@@ -119,12 +122,14 @@ __all__ = [
     "plot_scaling",
     "plot_strategy",
     "plot_swing_rates",
+    "save_policy",
     "score",
     "sequence_form",
     "solve",
     "solve_double_oracle",
     "solve_lp",
     "strategy_along",
+    "summarize",
     "verify",
     "win_expectancy",
     "write_report",

@@ -17,3 +17,11 @@ def ratio(numerator: Array, denominator: Array, otherwise: Array | float = 0.0) 
 def normalized(weights: Array) -> Array:
     """Probabilities along the last axis; uniform where all weights are 0."""
     return ratio(weights, weights.sum(axis=-1, keepdims=True), 1 / weights.shape[-1])
+
+
+def shares(weights: Array, axis: int = 1) -> Array:
+    """Like `normalized`, for a table of any precision whose negative numbers count as 0."""
+    found = np.maximum(weights, 0, dtype=float)
+    found += ~found.any(axis=axis, keepdims=True)
+    found /= found.sum(axis=axis, keepdims=True)
+    return found

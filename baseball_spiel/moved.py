@@ -26,22 +26,50 @@ _MODULES = {
     "analysis.plan": "advice.plan",
     "analysis.win_expectancy": "solvers.win_expectancy",
     "analysis.verify": "checks.verify",
-    "solvers.best_response": "efg.best_response",
-    "solvers.cfr": "solvers.any_game",
-    "solvers.form_from_game": "efg.walk",
-    "solvers.form_from_model": "solvers.tree.form",
-    "solvers.forms": "solvers.any_game",
+    "efg.best_response": "solvers.response",
+    "efg.population": "policies.given",
+    "efg.walk": "efg.labelled",
+    "efg.walked": "efg.labelled",
+    "game.policies": "policies.legacy",
+    "solvers.any_game": "solvers.cfr",
+    "solvers.best_response": "solvers.response",
+    "solvers.form_from_game": "efg.labelled",
+    "solvers.form_from_model": "trees.explicit.form",
+    "solvers.forms": "trees.choice",
     "solvers.lp": "efg.lp",
+    "solvers.public_tree": "trees.public",
+    "solvers.public_tree.cfr": "trees.public.cfr",
+    "solvers.public_tree.form": "trees.explicit.form",
+    "solvers.public_tree.histories": "trees.public.histories",
+    "solvers.public_tree.policy": "policies.baseball",
+    "solvers.public_tree.response": "solvers.response",
     "solvers.sequence_form": "efg.sequence_form",
+    "solvers.tree": "trees.explicit.histories",
+    "solvers.tree.form": "trees.explicit.form",
+    "solvers.tree.histories": "trees.explicit.histories",
     "solvers.treeplex": "efg.treeplex",
     "statcast": "pitches",
     "statcast.fetch": "pitches.fetch",
     "statcast.fit": "estimate.fit",
     "statcast.run_expectancy": "estimate.run_expectancy",
 }
-# Functions are pickled by name too, and these two left their modules' classes behind.
-_NAMES = {"solve_lp": "solvers.any_game", "best_response": "solvers.any_game"}
-_RENAMED = {"Billing": "Evidence"}
+# Functions are pickled by name too, and these left their modules' classes behind.
+_NAMES = {
+    "best_response": "solvers.response",
+    "sequence_form": "trees.choice",
+    "solve_double_oracle": "solvers.programs",
+    "solve_lp": "solvers.programs",
+    "_state_of": "policies.legacy",
+}
+_RENAMED = {
+    "Billing": "Evidence",
+    "CardSource": "BaseballSource",
+    "PublicPolicy": "HistoryPolicy",
+    "TreeSource": "BaseballSource",
+    "WalkedResponse": "BestResponse",
+    "WalkedSource": "LabelledSource",
+    "_WalkedSource": "LabelledSource",
+}
 
 
 def renamed(state: dict[str, Any], **names: str) -> dict[str, Any]:

@@ -14,10 +14,10 @@ from benchmarks import (
     learning,
     memoryless,
     oracle,
+    public_tree,
     race,
     rungs,
     sweep,
-    walk,
 )
 from benchmarks.measure import print_findings
 
@@ -39,8 +39,8 @@ def main() -> int:
         "variants": cfr.variants,
         "learning": learning.learning,
         "iterations": cfr.iterations,
-        "walk": walk.walk,
-        "walk_rival": walk.rival,
+        "public_tree": public_tree.public_tree,
+        "card_rival": public_tree.rival,
         "card_variants": card_variants.variants,
         "rungs": rungs.rungs,
         "double_oracle": oracle.double_oracle,

@@ -7,7 +7,7 @@ import numpy as np
 import baseball_spiel
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.ladder import LADDER
-from baseball_spiel.solvers.any_game import CARD_VARIANT
+from baseball_spiel.solvers.cfr import CARD_VARIANT
 from benchmarks.cfr import FASTEST, seconds_to_gaps
 from benchmarks.measure import Finding, duration
 

@@ -21,7 +21,7 @@ from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.solvers.count_state import backward_induction
+from baseball_spiel.solvers.recursion import backward_induction
 from benchmarks.measure import (
     Finding,
     at_least,

@@ -9,7 +9,7 @@ import pyspiel
 from open_spiel.python import rl_environment
 
 import baseball_spiel
-from baseball_spiel.efg.policy_reading import state_after
+from baseball_spiel.policies.sets import state_after
 from baseball_spiel.solvers.rates import at_every_record
 from benchmarks.measure import (
     Finding,

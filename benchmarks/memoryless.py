@@ -7,17 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyspiel
-from open_spiel.python.policy import UniformRandomPolicy
+from open_spiel.python.policy import Policy, UniformRandomPolicy
 from scipy import sparse
 from scipy.special import softmax
 
 import baseball_spiel
+from baseball_spiel.arrays import shares
 from baseball_spiel.game.ladder import LADDER
-from baseball_spiel.solvers.public_tree.certify import Judge
-from baseball_spiel.solvers.public_tree.histories import PublicTree
-from baseball_spiel.solvers.public_tree.policy import PublicPolicy, shares
-from baseball_spiel.solvers.public_tree.reading import read_policy
-from baseball_spiel.solvers.public_tree.visits import visits
+from baseball_spiel.trees.public.histories import PublicTree
 from benchmarks.measure import Finding
 
 _STEPS, _RANDOM_STARTS = 5_000, 2
@@ -27,32 +24,31 @@ class Search:
     """A *rule* is one player's probabilities, [count, action, card]."""
 
     def __init__(self, game: pyspiel.Game) -> None:
-        self.game, self.tree = game, PublicTree(game.model)
-        self._judge, self._counts = Judge(self.tree), self.tree.states_of()
-        histories = np.arange(len(self.tree))
+        self.game, self.tree = game, baseball_spiel.game_tree(game)
+        self._counts = PublicTree(game.model).states_of()
+        histories = np.arange(len(self._counts))
         self._summing = sparse.csr_array((np.ones(len(histories)), (self._counts, histories)))
 
     def _by_count(self, table: np.ndarray, reach: np.ndarray) -> np.ndarray:
-        weighted = (table * reach[:, None]).reshape(len(table), -1)
+        weighted = (table * reach).reshape(len(table), -1)
         return (self._summing @ weighted).reshape(-1, *table.shape[1:])
 
     def averaged(self, tables: list[np.ndarray]) -> list[np.ndarray]:
-        own, others, _ = visits(self.tree, tables)
-        return [shares(self._by_count(shares(tables[p]), own[p] * others[p])) for p in range(2)]
+        reach = (self.tree.reach(p, tables) * self.tree.reach_weights(p, tables) for p in range(2))
+        return [shares(self._by_count(*own)) for own in zip(tables, reach, strict=True)]
 
-    def policy(self, rules: list[np.ndarray]) -> PublicPolicy:
-        return PublicPolicy(self.game, self.tree, [rule[self._counts] for rule in rules])
+    def policy(self, rules: list[np.ndarray]) -> Policy:
+        return self.tree.policy([rule[self._counts] for rule in rules])
 
     def exploitability(self, rules: list[np.ndarray]) -> float:
         return baseball_spiel.score(self.game, self.policy(rules)).exploitability
 
     def _guarantee(self, player: int, rule: np.ndarray) -> tuple[float, np.ndarray]:
         """His payoff against the best response, and its gradient in the rule."""
-        own = rule[self._counts]
-        replies = self._judge.action_values(1 - player, own)
-        response = (replies == replies.max(axis=1, keepdims=True)).astype(float)
-        reach = visits(self.tree, [own, response][:: 1 - 2 * player]).own_reach[player]
-        gradient = self._by_count(self._judge.action_values(player, response, own), reach)
+        tree, tables = self.tree, [rule[self._counts]] * 2
+        replies = tree.action_values(1 - player, tables, best_response=True)
+        tables[1 - player] = (replies == replies.max(axis=1, keepdims=True)).astype(float)
+        gradient = self._by_count(tree.action_values(player, tables), tree.reach(player, tables))
         return -replies[0].max(axis=0).sum(), gradient
 
     def ascent(self, player: int, rule: np.ndarray) -> Iterator[tuple[float, np.ndarray]]:
@@ -79,15 +75,15 @@ class Memoryless:
 
     def __init__(self, game: pyspiel.Game, seed: int = 0) -> None:
         self._search, random = Search(game), np.random.default_rng(seed)
-        tree = self._search.tree
-        shapes = ((len(tree.sizes), *tree.table_shape(player)[1:]) for player in range(2))
+        tree, counts = self._search.tree, len(game.model.rules.counts)
+        shapes = ((counts, *tree.uniform(player).shape[1:]) for player in range(2))
         self._rules = [shares(random.random(shape)) for shape in shapes]
         self._ascents = [self._search.ascent(*start) for start in enumerate(self._rules)]
 
     def evaluate_and_update_policy(self) -> None:
         self._rules = [next(ascent)[1] for ascent in self._ascents]
 
-    def average_policy(self) -> PublicPolicy:
+    def average_policy(self) -> Policy:
         return self._search.policy(self._rules)
 
 
@@ -95,7 +91,7 @@ def memoryless() -> Iterator[Finding]:
     for rung, cards in (("cards_small", 4), ("cards_medium", 4), ("cards_medium", 1)):
         game = pyspiel.load_game(LADDER[rung]).changed(pitcher_cards=cards, batter_cards=cards)
         exact, search = baseball_spiel.solve(game, "lp"), Search(game)
-        averaged = search.averaged(read_policy(game, exact.policy).tables)
+        averaged = search.averaged(search.tree.tables(exact.policy))
         found = search.exploitability([search.best(p, rule) for p, rule in enumerate(averaged)])
         uniform = baseball_spiel.score(game, UniformRandomPolicy(game)).exploitability
         yield Finding(

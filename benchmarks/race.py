@@ -13,7 +13,7 @@ from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.records import Record
-from baseball_spiel.solvers.any_game import CARD_VARIANT
+from baseball_spiel.solvers.cfr import CARD_VARIANT
 from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs
 from benchmarks.measure import Finding, at_most, below, duration, timed

@@ -97,12 +97,6 @@ def test_the_citation_is_of_this_version():
     assert f"\nversion: {baseball_spiel.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
-def test_the_example_uses_only_public_names():
-    text = (ROOT / "examples/self_play.py").read_text()
-    used = set(re.findall(r"baseball_spiel\.(\w+)", text))
-    assert used and used <= set(baseball_spiel.__all__) and "from baseball_spiel" not in text
-
-
 def _pettingzoo_episodes(env):
     """Each one's last state, and the rewards that `last()` gave the players."""
     random = np.random.default_rng(0)

@@ -11,10 +11,13 @@ import baseball_spiel
 
 PACKAGE = Path(baseball_spiel.__file__).parent
 # What each part may import, besides itself and the modules at the top, which know no baseball.
-_BELOW = {"efg": [], "model": [], "formats": ["model"]}
+_BELOW = {"model": [], "formats": ["model"]}
 _BELOW["game"] = _BELOW["pitches"] = ["formats", "model"]
 _BELOW["estimate"] = ["pitches", "formats", "model"]
-_BELOW["solvers"] = ["efg", "game", "formats", "model"]
+_BELOW["policies"] = ["game", "model"]
+_BELOW["efg"] = ["policies"]
+_BELOW["trees"] = ["efg", "policies", "game", "formats", "model"]
+_BELOW["solvers"] = ["trees", *_BELOW["trees"]]
 _BELOW["benchmarking"] = _BELOW["checks"] = ["solvers", *_BELOW["solvers"]]
 _BELOW["players"] = ["estimate", *_BELOW["estimate"]]
 _BELOW["advice"] = ["players", "estimate", "pitches", *_BELOW["benchmarking"]]

@@ -25,7 +25,7 @@ from baseball_spiel import (
 from baseball_spiel.cli import main
 from baseball_spiel.efg import cfr, isolation
 from baseball_spiel.processes import Child
-from baseball_spiel.solvers.public_tree import walker
+from baseball_spiel.trees.public import traversal
 from tests.support import CARDS, TINY, Network, in_a_new_process
 
 
@@ -102,7 +102,7 @@ WORK = {
 def test_threads_are_obeyed_and_change_no_result(monkeypatch, work):
     pools = Mock(wraps=cfr.ThreadPoolExecutor)
     monkeypatch.setattr(cores, "usable_cores", lambda: 8)
-    for module, name in ((walker, "WORK_PER_THREAD"), (cfr, "SEQUENCES_PER_THREAD")):
+    for module, name in ((traversal, "WORK_PER_THREAD"), (cfr, "SEQUENCES_PER_THREAD")):
         monkeypatch.setattr(module, name, 1)
         monkeypatch.setattr(module, "ThreadPoolExecutor", pools)
     alone = work(threads=1)

@@ -6,13 +6,13 @@ import numpy as np
 import pyspiel
 import pytest
 
-from baseball_spiel import best_response, matchup, solve, ties
+from baseball_spiel import best_response, game_tree, matchup, solve, ties
 from baseball_spiel.checks.results import worst
 from baseball_spiel.estimate.deck import _most_contrasting
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.report import matchup_tables, wording
-from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.local_games import solve_local_games
+from baseball_spiel.trees import limits
 from tests.support import CUES, FOULS, TINY, disturbed, matrix_efg
 
 SEEDS = range(8)
@@ -57,11 +57,12 @@ def test_an_equilibrium_stays_put(monkeypatch, game):
 @pytest.mark.parametrize("player", [0, 1])
 def test_a_best_response_to_an_equilibrium_stays_put(monkeypatch, player, on_the_public_tree):
     """Every action that the equilibrium mixes is a best response."""
-    monkeypatch.setattr(limits, "WALKED_FROM_CELLS", 0 if on_the_public_tree else np.inf)
+    monkeypatch.setattr(limits, "PUBLIC_TREE_FROM_CELLS", 0 if on_the_public_tree else np.inf)
     equilibrium = solve(FOULS).policy
-    usual = best_response(FOULS, player, equilibrium).policy.strategies[player]
+    tree = game_tree(FOULS)
+    usual = tree.tables(best_response(FOULS, player, equilibrium).policy)[player]
     _disturb_the_kernel(monkeypatch, 0)
-    assert (best_response(FOULS, player, equilibrium).policy.strategies[player] == usual).all()
+    assert (tree.tables(best_response(FOULS, player, equilibrium).policy)[player] == usual).all()
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -18,10 +18,11 @@ from typing import Any, NamedTuple
 import pyspiel
 from open_spiel.python.policy import UniformRandomPolicy
 
-from baseball_spiel.efg.sizes import MAX_WALKED_NODES
+from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.formats.delimited import as_number
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.policies.sets import state_after
 
 Stages = Iterator[Any]
 _WARM_UP = "python_tiny_baseball(balls=1,strikes=1)"
@@ -38,22 +39,19 @@ def _in_one_step(solve: Callable[[], Any]) -> Solver:
 
 
 def _compile_cfr(game: pyspiel.Game) -> None:
-    from baseball_spiel.efg.cfr import compile_loops
-    from baseball_spiel.solvers.any_game import is_walked, sequence_form
-    from baseball_spiel.solvers.public_tree.cfr import compile_walk
+    from baseball_spiel.trees.choice import compile_for
 
-    if is_walked(game):
-        compile_walk(game.model)
-    else:
-        compile_loops(sequence_form(_WARM_UP))
+    compile_for(game)
 
 
 def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
-    from baseball_spiel.solvers.any_game import as_form, is_walked, solve_by_programs, solve_lp
+    from baseball_spiel.solvers.programs import solve_by_programs, solve_lp
+    from baseball_spiel.trees.choice import as_form
 
     for backend in ("highs", "piqp"):
         solve_lp(_WARM_UP, backend=backend)
-    if method != "lp" or is_walked(game):  # with cards, the certificate is by the walk too
+    has_cards = isinstance(game, BaseballGame) and game.model.has_secret_cards
+    if method != "lp" or has_cards:  # whose certificate is on the public tree
         _compile_cfr(game)
     yield
     form = as_form(game, method)
@@ -68,14 +66,17 @@ def variant_in(name: str) -> tuple[str, float | None]:
 
 
 def _our_cfr(name: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
-    from baseball_spiel.solvers.any_game import cfr_on, is_walked, sequence_form
+    from baseball_spiel.solvers.cfr import CFRSolver
+    from baseball_spiel.trees.choice import with_tree_built
 
     _compile_cfr(game)
     yield
-    solved = game if is_walked(game) else sequence_form(game)
+    solved = with_tree_built(game)
     yield
     variant, power = variant_in(name)
-    yield cfr_on(solved, variant, **{"averaging_power": power} | options)
+    options.setdefault("averaging_power", power)
+    solver = CFRSolver(solved, variant, **options)
+    yield Solver(solver.evaluate_and_update_policy, partial(solver.average_policy, copy=False))
 
 
 def _our_backward(method: str, game: pyspiel.Game, seed: int) -> Stages:
@@ -127,24 +128,27 @@ def _fictitious_play(game: pyspiel.Game, seed: int) -> Stages:
     yield Solver(solver.iteration, solver.average_policy)
 
 
-class OnTree(NamedTuple):
+class _OnTree(NamedTuple):
     """A C++ policy, which must be asked about the states of the tree that it was made on."""
 
-    game: pyspiel.Game
-    action_probabilities: Callable[[Any], dict[int, float]]
+    tree: pyspiel.Game
+    policy: Any
+
+    def action_probabilities(self, state: Any) -> dict[int, float]:
+        return self.policy.action_probabilities(state_after(self.tree, state.history()))
 
 
 def _compiled(name: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     yield
     tree = game
-    if not (isinstance(game, BaseballGame) and game.model.size.nodes > MAX_WALKED_NODES):
+    if not (isinstance(game, BaseballGame) and game.model.size.nodes > MAX_ENUMERATED_NODES):
         tree = pyspiel.convert_to_cached_tree(game)
         pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
     yield
     sampled = "MCCFR" in name
     solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}) | options)
     step = solver.run_iteration if sampled else solver.evaluate_and_update_policy
-    yield Solver(step, lambda: OnTree(tree, solver.average_policy().action_probabilities))
+    yield Solver(step, lambda: _OnTree(tree, solver.average_policy()))
 
 
 def _liteefg(game: pyspiel.Game, seed: int) -> Stages:

@@ -12,9 +12,9 @@ from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.efg import isolation
 from baseball_spiel.errors import SolverError, TooLargeError, notify
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.any_game import solve_double_oracle
 from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.programs import solve_double_oracle
+from baseball_spiel.trees import limits
 
 # A smaller game is solved in less time than a process takes to start.
 _ISOLATED_FROM_NODES = 20_000

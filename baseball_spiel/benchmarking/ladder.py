@@ -8,15 +8,16 @@ from typing import Any
 import pyspiel
 
 from baseball_spiel.benchmarking.portable import PortableGame
+from baseball_spiel.efg.enumeration import estimate_nodes, in_turns, require_enumerable
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.walk import estimate_nodes, in_turns, require_walkable
 from baseball_spiel.game.gambit import file_named_by
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_game
-from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.any_game import is_walked, sequence_form
-from baseball_spiel.solvers.public_tree.certify import Judge
-from baseball_spiel.solvers.public_tree.histories import PublicTree
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.choice import ENGINES, tree_engine
+from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.scoring_engine import Engine
+from baseball_spiel.trees.sparse import SparseEngine
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Instance:
     def of(cls, given: AnyGame, **overrides: Any) -> "Instance":
         game = load_game(given, **overrides)
         if not isinstance(game, BaseballGame):
-            require_walkable(in_turns(game))
+            require_enumerable(in_turns(game))
         elif not game.model.splits_into_subgames:
             limits.require_listable(game.model)
         name = os.fspath(given) if isinstance(given, str | os.PathLike) else str(game)
@@ -52,18 +53,30 @@ class Instance:
         return not isinstance(self.game, BaseballGame) or limits.fits(self.game.model, "score")
 
     @cached_property
-    def form(self) -> SequenceForm:
-        """Of the game as the entrants get it, so that their sets are numbered as the scorer's."""
-        return sequence_form(self.portable.load())
+    def _engines(self) -> dict[str, Engine]:
+        return {}
 
     @cached_property
-    def judge(self) -> Judge:
-        """For a game whose public tree is walked."""
-        return Judge(PublicTree(self.game.model))
+    def _tree(self) -> TreeEngine:
+        """Of the game as the entrants get it, so that their sets are numbered as the scorer's."""
+        tree = tree_engine(self.portable.load(), "score")
+        self._engines[tree.name] = tree
+        return tree
+
+    @property
+    def form(self) -> SequenceForm:
+        return self._tree.form
+
+    def engine(self, layout: str) -> Engine:
+        """The scorer's own, for strategies in that layout."""
+        if layout not in self._engines:
+            is_of_the_form = layout == SparseEngine.name
+            self._engines[layout] = ENGINES[layout](self.form if is_of_the_form else self.game)
+        return self._engines[layout]
 
     def release(self) -> None:
         """Frees what scoring has built."""
-        for name in ("form", "judge"):
+        for name in ("_tree", "_engines"):
             vars(self).pop(name, None)
 
     @cached_property
@@ -77,10 +90,7 @@ class Instance:
         """Each player's information sets, and the non-zeros of A."""
         if not self.is_listable:
             return None, None, None
-        if is_walked(self.game):
-            tree = PublicTree(self.game.model)
-            return len(tree) * tree.cards[0], len(tree) * tree.cards[1], tree.nonzeros()
-        return self.form.players[0].infosets, self.form.players[1].infosets, self.form.A.nnz
+        return self._tree.sets(0), self._tree.sets(1), self._tree.nonzeros()
 
     def describe(self) -> Description:
         # A matrix game's string lacks its file.

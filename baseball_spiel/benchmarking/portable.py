@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pyspiel
 
+from baseball_spiel.efg.enumeration import in_turns
 from baseball_spiel.efg.gambit import as_gambit
-from baseball_spiel.efg.walk import in_turns
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_game

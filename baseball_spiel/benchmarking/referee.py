@@ -8,25 +8,23 @@ import queue
 import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
 import psutil
 
 from baseball_spiel.benchmarking.entrants import EXACT
 from baseball_spiel.benchmarking.entry import Entry
+from baseball_spiel.benchmarking.handover import Handover
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import Limits, Point, Run
-from baseball_spiel.certificate import Score
-from baseball_spiel.efg.sequence_form import Pair, SequencePolicy
+from baseball_spiel.errors import InputError
+from baseball_spiel.policies.policy import Pair
 from baseball_spiel.processes import Child
-from baseball_spiel.solvers.observation import ObservedPlay, score_by_recursion
-from baseball_spiel.solvers.scoring import score
 
 _POLL_SECONDS = 0.02
 _CENSUS_SECONDS = 0.25  # finding a process's children reads the whole process table
 _MEGABYTE = 2**20
-_NO_POLICY = "Its policy is not a set of probabilities for this game."
 
 
 class _Ended(Exception):
@@ -81,32 +79,19 @@ class _Worker(Child):
         raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.")
 
 
-def _score_strategies(instance: Instance, strategies: Pair) -> Score:
-    for own, strategy in zip(instance.form.players, strategies, strict=True):
-        fits = np.shape(strategy) == (own.sequences,) and strategy.min() >= -1e-9
-        if not (fits and np.allclose(own.totals(strategy), 1, atol=1e-6, rtol=0)):
-            raise _Ended("crashed", _NO_POLICY)
-    return score(instance.form, SequencePolicy(instance.form, strategies))
-
-
-def _score_tables(instance: Instance, tables: Pair) -> Score:
-    for player, table in enumerate(tables):
-        fits = table.shape == instance.judge.tree.table_shape(player)
-        if not (fits and table.min() >= 0 and table.max() < np.inf):
-            raise _Ended("crashed", _NO_POLICY)
-    return instance.judge.certify(tables)
-
-
-def _checkpoint(
-    instance: Instance, run: Run, iterations: int, seconds: float, played: Any
-) -> Point:
-    """`played` is play by observation, a sequence form's strategies, or a public tree's tables."""
-    if isinstance(played, ObservedPlay):
-        found = score_by_recursion(instance.game.model, played)
-    else:
-        found = (_score_strategies if np.ndim(played[0]) == 1 else _score_tables)(instance, played)
-    error = None if run.exact_value is None else abs(found.value - run.exact_value)
-    return Point(iterations, seconds, found.exploitability, error)
+def _scored(
+    instance: Instance, run: Run, layout: str, strategies: Pair
+) -> tuple[float, float | None]:
+    """The exploitability, and the error in the value where the exact one is known."""
+    engine = instance.engine(layout)
+    try:
+        strategies = engine.checked(strategies)
+    except InputError as error:
+        raise _Ended("crashed", str(error)) from error
+    if run.exact_value is None:
+        return engine.exploitability(strategies), None
+    found = engine.certify(strategies)
+    return found.exploitability, abs(found.value - run.exact_value)
 
 
 def _ending(name: str, limits: Limits, point: Point, is_finished: bool) -> str:
@@ -121,8 +106,10 @@ def _ending(name: str, limits: Limits, point: Point, is_finished: bool) -> str:
     return next((status for status, holds in endings.items() if holds), "")
 
 
-def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, run: Run) -> None:
-    patience, doing = limits.setup_limit, "setting up"
+def _follow(
+    worker: _Worker, instance: Instance, entry: Entry, limits: Limits, run: Run, folder: Path
+) -> None:
+    patience, doing, handover = limits.setup_limit, "setting up", Handover(folder)
     while True:
         kind, *content = worker.receive(patience, doing)
         reply: Any = True
@@ -130,7 +117,8 @@ def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, r
             raise _Ended(*content)
         if kind == "job":
             # The worker unpickles the arguments where it can report that it cannot.
-            reply = entry.name, pickle.dumps(entry.arguments), instance.portable, limits, run.seed
+            job = entry.name, pickle.dumps(entry.arguments), instance.portable, limits, run.seed
+            reply = *job, handover
         elif kind == "stage":
             setattr(run, *content)
         elif kind == "solving":
@@ -142,21 +130,25 @@ def _follow(worker: _Worker, instance: Instance, entry: Entry, limits: Limits, r
         elif kind == "reading":
             patience, doing = limits.setup_limit, "giving its policy"
         elif kind == "histories":
-            form = instance.form
-            sets = (range(own.infosets) for own in form.players)
-            reply = [[form.source.history(p, v) for v in own] for p, own in enumerate(sets)]
+            reply = [[state.history() for state in instance.form.states(p)] for p in range(2)]
         else:
-            run.trace.append(_checkpoint(instance, run, *content[:-1]))
-            if status := _ending(entry.name, limits, run.trace[-1], is_finished=content[-1]):
+            iterations, seconds, layout, parcels, is_finished = content
+            scored = _scored(instance, run, layout, handover.unpacked(parcels))
+            run.trace.append(Point(iterations, seconds, *scored))
+            if status := _ending(entry.name, limits, run.trace[-1], is_finished):
                 raise _Ended(status, "")
         worker.send(reply)
 
 
 def supervise(instance: Instance, entry: Entry, limits: Limits, run: Run) -> None:
     """Fills in `run` as it goes, so that whatever stops the entrant loses nothing."""
-    with tempfile.TemporaryFile() as log, _Worker(log, limits.memory_limit_mb) as worker:
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        tempfile.TemporaryFile() as log,
+        _Worker(log, limits.memory_limit_mb) as worker,
+    ):
         try:
-            _follow(worker, instance, entry, limits, run)
+            _follow(worker, instance, entry, limits, run, Path(folder))
         except _Ended as ending:
             run.status, run.detail = ending.args
         finally:

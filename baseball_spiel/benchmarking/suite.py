@@ -18,11 +18,11 @@ from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.referee import supervise
 from baseball_spiel.benchmarking.results import DEFAULT_SPACING, Limits
 from baseball_spiel.efg import openspiel_lp
-from baseball_spiel.efg.sizes import MAX_WALKED_NODES
+from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.errors import InputError, TooLargeError, notify, spelled
 from baseball_spiel.formats.atomic import PathLike, refuse_overwriting
 from baseball_spiel.game.loading import AnyGame, files_of
-from baseball_spiel.solvers.limits import excess
+from baseball_spiel.trees.limits import excess
 from baseball_spiel.version import __version__
 
 DEFAULT_SOLVERS = ("lp", "openspiel_lp", "cfr", "cfr+", "dcfr", "pcfr+", "openspiel_cpp_cfr+")
@@ -39,9 +39,9 @@ def _reason_to_skip(instance: Instance, solver: str) -> str:
         return (
             f"The tree has {spelled(model.size.cells)} cells; listing it {excess(model, 'score')}."
         )
-    if solver in entrants.OTHERS and instance.nodes > MAX_WALKED_NODES:
+    if solver in entrants.OTHERS and instance.nodes > MAX_ENUMERATED_NODES:
         if solver != "openspiel_outcome_mccfr":
-            return f"It is scored state by state, on at most {MAX_WALKED_NODES:,} nodes."
+            return f"It is scored state by state, on at most {MAX_ENUMERATED_NODES:,} nodes."
         if sum(size or 0 for size in instance.sizes[:2]) > _MOST_SETS_SAMPLED:
             return f"It is scored state by state, at up to {_MOST_SETS_SAMPLED:,} sets."
     if solver == "openspiel_lp" and max(instance.form.A.shape) > openspiel_lp.MAX_SEQUENCES:

@@ -16,70 +16,66 @@ from typing import Any
 import numpy as np
 import pyspiel
 
+from baseball_spiel.arrays import Array
 from baseball_spiel.benchmarking import entrants
+from baseball_spiel.benchmarking.handover import Handover
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.results import Limits
-from baseball_spiel.efg.policy_reading import read_strategy, state_after
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.policies.sets import StateSets, state_after
 from baseball_spiel.processes import join_parent
-from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.foreign import suited
-from baseball_spiel.solvers.observation import observed_play
-from baseball_spiel.views import INFORMATION_STATE, checked_view
+from baseball_spiel.trees.choice import scoring_engine
+from baseball_spiel.trees.sparse import SparseEngine
+from baseball_spiel.views import INFORMATION_STATE
 
+_STATES_PER_BATCH = 1_000
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")
 
 Ask = Callable[..., Any]
 
 
 class _Reader:
-    """Turns a policy into arrays for the scorer.
-
-    Others' OpenSpiel policies are read without our compiled code, if that can be helped, or their
-    memory would count ours.
-    """
+    """Turns a policy into an engine's name and its strategies, for the scorer."""
 
     def __init__(self, ask: Ask, game: pyspiel.Game) -> None:
         self._ask, self._game = ask, game
+        self._solved: Any = game  # and once that has been built, its sequence form
 
     @cached_property
     def _histories(self) -> list[list[list[int]]]:
         return self._ask("histories")
 
-    @cached_property
-    def _form(self) -> Any:
-        from baseball_spiel.solvers.any_game import sequence_form
+    def _by_state(self, policy: Policy, player: int) -> Array:
+        """Without enumerating the game here, or the entrant's memory would count ours."""
+        answers = [np.ones(1)]
+        for first in range(0, len(self._histories[player]), _STATES_PER_BATCH):
+            histories = self._histories[player][first : first + _STATES_PER_BATCH]
+            states = [state_after(self._game, moves) for moves in histories]
+            answers.append(policy.answer(StateSets(self._game, player, states)))
+        return np.concatenate(answers)
 
-        return sequence_form(self._game)
-
-    def read(self, played: Any, view: str) -> Any:
-        game = self._game
-        is_theirs = hasattr(played, "action_probabilities") and not hasattr(
-            played, "plays_by_history"
-        )
-        if isinstance(game, BaseballGame):
-            if play := observed_play(game, played, view):
-                return play
-            limits.require_listable(game.model)
-            if limits.walks(game.model) and not (
-                is_theirs and limits.fits(game.model, "sequence_form")
-            ):
-                from baseball_spiel.solvers.public_tree.reading import read_policy
-
-                return read_policy(game, played, view).tables
-            played = suited(played, game)
-        if is_theirs:
-            tree = played.game if isinstance(played, entrants.OnTree) else game
-            states = ((state_after(tree, moves) for moves in own) for own in self._histories)
-            return [read_strategy(played, own) for own in states]
-        form: Any = getattr(played, "form", None)
-        form = form if getattr(form, "game", None) is game else self._form
-        return [form.strategy_of(played, player, view) for player in range(2)]
+    def read(self, played: Any, view: str) -> tuple[str, Pair]:
+        policy = as_policy(played, view)
+        members = [member for player in range(2) for _, member in policy.members(player)]
+        is_asked_by_state = len(members) == 2 and all(own.is_asked_by_state for own in members)
+        if is_asked_by_state and not isinstance(self._game, BaseballGame):
+            return SparseEngine.name, list(map(self._by_state, members, range(2)))
+        engine = scoring_engine(self._solved, policy)
+        self._solved = engine.form if isinstance(engine, SparseEngine) else self._solved
+        return engine.name, engine.strategies(policy)
 
 
 def _race(
-    ask: Ask, name: str, arguments: bytes, portable: PortableGame, rules: Limits, seed: int
+    ask: Ask,
+    name: str,
+    arguments: bytes,
+    portable: PortableGame,
+    rules: Limits,
+    seed: int,
+    handover: Handover,
 ) -> None:
     random.seed(seed)
     np.random.seed(seed)
@@ -107,14 +103,11 @@ def _race(
             now, is_finished = clock(), True
         seconds += now - started
         ask("reading")
-        view = checked_view(getattr(solver, "view", INFORMATION_STATE))
-        ask(
-            "checkpoint",
-            iterations,
-            seconds,
-            reader.read(solver.average_policy(), view),
-            is_finished,
-        )
+        view = getattr(solver, "view", INFORMATION_STATE)
+        layout, strategies = reader.read(solver.average_policy(), view)
+        parcels = handover.packed(strategies)
+        del strategies
+        ask("checkpoint", iterations, seconds, layout, parcels, is_finished)
 
 
 def _described(error: BaseException) -> str:

@@ -8,11 +8,12 @@ import numpy as np
 
 from baseball_spiel.checks.results import Check, worst
 from baseball_spiel.checks.subject import QUICK_UP_TO, TOLERANCE, Subject
-from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.variants import VARIANTS
-from baseball_spiel.solvers.any_game import is_walked, sequence_form
-from baseball_spiel.solvers.public_tree.cfr import PublicCFR
+from baseball_spiel.efg.variants import VARIANTS, Variant
+from baseball_spiel.trees.choice import sequence_form
+from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.public.engine import PublicEngine
+from baseball_spiel.trees.sparse import SparseEngine
 
 DEFINITION = "CFR's iterates follow each variant's definition"
 _ITERATIONS = 6
@@ -20,25 +21,27 @@ _ITERATIONS = 6
 _AT_MOST = {"balls": 2, "strikes": 2, "max_fouls": 1}
 
 
-def _error(form: SequenceForm, solver: CFR | PublicCFR) -> float:
-    alpha, keep_negative, prediction, power = VARIANTS[solver.variant]
+def _error(form: SequenceForm, engine: TreeEngine, weights: Variant) -> float:
+    (alpha, keep_negative, prediction, power), solver = weights, engine.cfr(weights)
     regrets, sums = ([np.zeros(own.sequences) for own in form.players] for _ in range(2))
     played, errors = [own.uniform() for own in form.players], []
     for iteration in range(1, _ITERATIONS + 1):
-        solver.evaluate_and_update_policy()
-        following = solver.current_policy()
+        solver.iterate(1)
+        following = engine.policy(solver.current())
         for player, own in enumerate(form.players):
             sums[player] += iteration**power * own.plan(played[player])
-            leaves = form.leaf_stakes(player, form.players[1 - player].plan(played[1 - player]))
+            leaves = form.gradient(player, form.players[1 - player].plan(played[1 - player]))
             by_set, worth, _ = own.back_up(leaves / form.payoffs.unit, played[player])
             gain = worth - own.spread(by_set, worth[0])
             regret = regrets[player] + gain
             keep_positive = 1 - 1 / (iteration**alpha + 1) if alpha < np.inf else 1.0
             regrets[player] = regret * np.where(regret > 0, keep_positive, keep_negative)
-            liked = np.maximum(regrets[player] + prediction * gain, 0)
+            positive = np.maximum(regrets[player] + prediction * gain, 0)
             played[player] = form.strategy_of(following, player)
-            errors.append(np.abs(played[player] * own.spread(own.totals(liked), 0) - liked).max())
-    average = solver.average_policy()
+            errors.append(
+                np.abs(played[player] * own.spread(own.totals(positive), 0) - positive).max()
+            )
+    average = engine.policy(solver.average())
     errors += [np.abs(form.plan_of(average, p) - own / own[0]).max() for p, own in enumerate(sums)]
     return float(np.max(errors))
 
@@ -51,8 +54,12 @@ def definition(subject: Subject) -> list[Check]:
         form, where = sequence_form(subject.game.changed(**smaller)), ", in a shorter count"
     else:
         form, where = subject.form, ""
-    errors = {f"{name} on the matrix{where}": _error(form, CFR(form, name)) for name in VARIANTS}
-    if is_walked(subject.game):
-        walking = {name: PublicCFR(form.game, name) for name in VARIANTS}
-        errors |= {f"{name} on the walk{where}": _error(form, s) for name, s in walking.items()}
+    engines: dict[str, TreeEngine] = {"matrix": SparseEngine(form)}
+    if subject.has_public_tree:
+        engines["public tree"] = PublicEngine(form.game)
+    errors = {
+        f"{name} on the {kind}{where}": _error(form, engine, weights)
+        for kind, engine in engines.items()
+        for name, weights in VARIANTS.items()
+    }
     return [worst(DEFINITION, errors, TOLERANCE)]

@@ -5,10 +5,11 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.checks.results import Check, worst
 from baseball_spiel.checks.subject import TOLERANCE, Subject
-from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.lp import require_lp_size
 from baseball_spiel.model.rules import BATTER, OUTCOMES, PLAYERS
-from baseball_spiel.solvers.tree.form import TreeSource
+from baseball_spiel.solvers.response import BestResponse
+from baseball_spiel.trees.explicit.form import BaseballSource
+from baseball_spiel.trees.sparse import SparseEngine
 
 CONSERVATION = "conservation of reach weights"
 OF_RESPONSES = (
@@ -43,7 +44,7 @@ def _dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float,
 def _conditional_error(response: BestResponse, state_values: Array) -> float:
     """Conditional values against the count-state `state_values[count, previous]`."""
     source = response.form.source
-    assert isinstance(source, TreeSource)
+    assert isinstance(source, BaseballSource)
     nodes = source.tree.nodes
     expected = state_values[nodes.count, nodes.previous]
     weights, values = response.reach_weights, response.counterfactual_values
@@ -88,7 +89,9 @@ def conditional_values(subject: Subject) -> list[Check]:
     subject.require("sequence_form")
     strategies, values = subject.by_recursion
     errors = {
-        name: _conditional_error(BestResponse(subject.form, player, strategies[1 - player]), values)
+        name: _conditional_error(
+            BestResponse(SparseEngine(subject.form), player, strategies[1 - player]), values
+        )
         for player, name in enumerate(PLAYERS)
     }
     return [worst(CONDITIONAL_VALUES, errors, subject.tolerance)]

@@ -10,8 +10,9 @@ from baseball_spiel.checks.subject import TOLERANCE, Subject
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.lp import LPSolution
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
-from baseball_spiel.solvers import any_game
 from baseball_spiel.solvers.methods import solve
+from baseball_spiel.solvers.programs import solve_by_programs
+from baseball_spiel.solvers.response import best_response
 
 BACKWARD = ("count_state", "history_tree")
 PROGRAMS = ("lp", "double_oracle")
@@ -49,8 +50,8 @@ def _openspiels_answer(subject: Subject) -> tuple[float, float]:
 
 def _identity_error(subject: Subject, found: LPSolution, player: int) -> float:
     """Against counterfactual values that do not read A, where the size and the game allow."""
-    game = subject.game if any_game.is_walked(subject.game) else subject.form
-    response = any_game.best_response(game, player, found.policy)
+    game = subject.game if subject.has_public_tree else subject.form
+    response = best_response(game, player, found.policy)
     if subject.openspiel_can_judge:
         expected = subject.openspiels_counterfactuals(player, found.policy)
     else:
@@ -89,7 +90,7 @@ def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
     subject.require(method)
     if method == "openspiel_lp":
         return *_openspiels_answer(subject), []
-    found = any_game.solve_by_programs(subject.form, method)
+    found = solve_by_programs(subject.form, method)
     subject.equilibrium = subject.equilibrium or found.policy.strategies
     own = _program_checks(subject, method, found)
     return found.value, _exploitability(subject, found.policy), own

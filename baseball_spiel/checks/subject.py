@@ -9,16 +9,18 @@ import pyspiel
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.best_response import BestResponse
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
-from baseball_spiel.efg.walk import estimate_nodes
+from baseball_spiel.efg.enumeration import estimate_nodes
+from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.errors import TooLargeError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.solvers import count_state, limits
-from baseball_spiel.solvers.any_game import sequence_form
-from baseball_spiel.solvers.tree.form import TreeSource
-from baseball_spiel.solvers.tree.profile import TreeProfile
+from baseball_spiel.policies.baseball import CountPolicy, tables_of
+from baseball_spiel.policies.policy import Pair
+from baseball_spiel.solvers import count_state
+from baseball_spiel.solvers.response import BestResponse
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.choice import sequence_form
+from baseball_spiel.trees.sparse import SparseEngine
 
 TOLERANCE = 1e-8  # of half the payoffs' range
 # OpenSpiel's best response keeps every state as a Python object.
@@ -45,9 +47,10 @@ class Subject:
         self.game, self.seed, self.thorough = game, seed, thorough
         self.model = game.model if isinstance(game, BaseballGame) else None
         self.has_recursion = self.model is not None and not self.model.has_secret_cards
+        self.has_public_tree = self.model is not None and limits.uses_public_tree(self.model)
         nodes = self.model.size.nodes if self.model else estimate_nodes(game)
         self.openspiel_can_judge = nodes <= MAX_OPENSPIEL_NODES
-        # Any other game is walked now, so that one without a form is refused and not skipped.
+        # Any other game is enumerated now, so that one without a form is refused and not skipped.
         self.payoffs = self.model.payoff_range if self.model else self.form.payoffs
         self.entries = limits.lp_entries(self.model) if self.model else self.form.entries
         self.tolerance = self.payoffs.tolerance(TOLERANCE)
@@ -71,10 +74,8 @@ class Subject:
         """The count-state equilibrium as the form's strategies, and its values."""
         assert self.model
         profile, values = count_state.induct(self.model)
-        assert isinstance(self.form.source, TreeSource)
-        nodes = self.form.source.tree.nodes
-        by_node = TreeProfile(*(part[nodes.count, nodes.previous] for part in profile))
-        return self.form.source.strategies_of(by_node), values
+        policy = CountPolicy(self.game, tables_of(*profile))
+        return SparseEngine(self.form).strategies(policy), values
 
     def responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
         """Each player's, on the matrix, to several kinds of opponent."""
@@ -82,7 +83,7 @@ class Subject:
         for kind, strategies in (*known, *sample_opponents(self.form, self.seed)):
             for player in range(2):
                 who = PLAYERS[player] if self.model else f"player {player}"
-                response = BestResponse(self.form, player, strategies[1 - player])
+                response = BestResponse(SparseEngine(self.form), player, strategies[1 - player])
                 yield f"{who} against {kind}", response, SequencePolicy(self.form, strategies)
 
     def openspiels_counterfactuals(self, player: int, opponent: SequencePolicy) -> Array:

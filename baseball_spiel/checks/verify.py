@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from baseball_spiel import progress
-from baseball_spiel.checks import cfr, duals, methods, walk
+from baseball_spiel.checks import cfr, duals, methods, public_tree
 from baseball_spiel.checks.results import Check, Verification, not_run
 from baseball_spiel.checks.subject import Subject
-from baseball_spiel.efg.walk import in_turns
+from baseball_spiel.efg.enumeration import in_turns
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.game.loading import AnyGame, load_game
-from baseball_spiel.solvers.any_game import is_walked
 
 Group = tuple[tuple[str, ...], Callable[[Subject], list[Check]]]  # its checks' names, and its run
 
@@ -23,10 +22,10 @@ def _groups(subject: Subject) -> Iterator[Group]:
     if subject.has_recursion:
         yield (duals.CONDITIONAL_VALUES,), duals.conditional_values
     yield (cfr.DEFINITION,), cfr.definition
-    if is_walked(subject.game):
-        yield (walk.AGAINST_THE_MATRIX,), walk.against_the_matrix
-        yield walk.AT_ANY_SIZE, walk.at_any_size
-        yield (walk.BRACKET,), walk.bracket
+    if subject.has_public_tree:
+        yield (public_tree.AGAINST_THE_MATRIX,), public_tree.against_the_matrix
+        yield public_tree.AT_ANY_SIZE, public_tree.at_any_size
+        yield (public_tree.BRACKET,), public_tree.bracket
 
 
 def verify(game: AnyGame, *, seed: int = 0, thorough: bool = False) -> Verification:

@@ -9,7 +9,7 @@ from typing import Any
 
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
-from baseball_spiel.cli.terminal import emit, tell
+from baseball_spiel.cli.terminal import INTERRUPTED, emit, tell
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.atomic import check_writable, write_atomically
 from baseball_spiel.game.loading import load_game
@@ -138,4 +138,4 @@ def run(flags: Namespace) -> int:
     }
     for crash in crashes:
         tell(f"Error in {crash}")
-    return 130 if results.runs[-1]["status"] == "interrupted" else int(bool(crashes))
+    return INTERRUPTED if results.runs[-1]["status"] == "interrupted" else int(bool(crashes))

@@ -28,6 +28,8 @@ _PARAMETER_HELP = {
     "deck": "for python_bayesian_baseball: a bundled name or a path",
     "pitcher_cards": "for python_bayesian_baseball: 1 to 16",
     "batter_cards": "likewise",
+    "pitcher_prior": "for python_bayesian_baseball: a weight for each card, as in 7:1:1:1",
+    "batter_prior": "likewise",
     "season": "2024, 2025 or 2026: whose strike zone and league",
 }
 

@@ -29,7 +29,6 @@ from baseball_spiel.formats.atomic import refuse_overwriting
 from baseball_spiel.processes import is_dead_pipe
 
 COMMANDS = (solve, plan, fit, verify, benchmark, matchup, report, fetch, sample)
-INTERRUPTED = 130
 
 
 class _Parser(argparse_flags.ArgumentParser):
@@ -99,7 +98,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
         terminal.tell("Interrupted.")
-        return INTERRUPTED
+        return terminal.INTERRUPTED
     except OSError as error:
         if not is_dead_pipe(error):
             raise

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
+import baseball_spiel
 from baseball_spiel.cli import flags as shared
-from baseball_spiel.cli.terminal import emit
+from baseball_spiel.cli.terminal import INTERRUPTED, emit, tell
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.errors import InputError, notify
@@ -37,12 +38,14 @@ def add_flags(parser: ArgumentParser) -> None:
         "--cards", type=_pair, metavar="I,J", help="for --path: the pitcher's card and the batter's"
     )
     parser.add_argument("--threads", type=int, metavar="N", help="at most (default: every core)")
+    parser.add_argument("--out", metavar="FILE.npz", help="save the policy, for load_policy")
     cfr = parser.add_argument_group("for --method=cfr")
     cfr.add_argument("--variant", help=", ".join(CFR_VARIANTS))
     cfr.add_argument("--target_exploitability", type=float, metavar="GAP", help="in runs or wins")
     cfr.add_argument("--time_limit", type=float, metavar="SECONDS")
     cfr.add_argument("--iterations", type=int)
     cfr.add_argument("--averaging_power", type=float, metavar="P", help="iteration t counts t^P")
+    cfr.add_argument("--restart", action="store_true", default=None, help="pays below about 1e-5")
     lp = parser.add_argument_group("for --method=lp")
     lp.add_argument("--backend", help=", ".join(BACKENDS))
     quantal = parser.add_argument_group("for --method=quantal")
@@ -50,7 +53,7 @@ def add_flags(parser: ArgumentParser) -> None:
     quantal.add_argument("--anchor", help="uniform (default), or habits for the league's")
 
 
-def run(flags: Namespace) -> None:
+def run(flags: Namespace) -> int:
     game = load_baseball(flags.game, **shared.overrides(flags))
     options = shared.given(flags, "method", "threads", *(option.name for option in fields(Options)))
     if flags.all_records and shared.given(flags, "bases", "outs"):
@@ -59,10 +62,23 @@ def run(flags: Namespace) -> None:
         check_path(game, flags.path, flags.cards)
     elif flags.cards:
         raise InputError("--cards says who was dealt along a path. Add --path, or leave it out.")
+    if flags.out and flags.all_records:
+        raise InputError("A policy file is of one game. Leave out --all_records, or --out.")
+    if flags.out:
+        from baseball_spiel.trees.policy_file import check_destination  # which loads Numba
+
+        check_destination(flags.out, game)
     solutions = at_every_record(game, **options) if flags.all_records else [solve(game, **options)]
+    if flags.out:
+        baseball_spiel.save_policy(solutions[0].policy, flags.out)
+        tell(f"Saved the policy to {flags.out}.")
     reports = [
         solution.to_dict()
-        | ({"path": path_rows(solution, flags.path, flags.cards)} if flags.path else {})
+        | (
+            {"path": path_rows(solution.game, solution.policy, flags.path, flags.cards)}
+            if flags.path
+            else {}
+        )
         for solution in solutions
     ]
 
@@ -84,3 +100,4 @@ def run(flags: Namespace) -> None:
         for row in (report["path"] if flags.path else [*report["counts"], *solution._card_rows()])
     )
     emit(flags.format, reports if flags.all_records else reports[0], rows, tables)
+    return INTERRUPTED if solutions[0].interrupted else 0

@@ -14,6 +14,7 @@ from baseball_spiel import progress
 from baseball_spiel.errors import Notice
 from baseball_spiel.formats.spreadsheet import to_csv
 
+INTERRUPTED = 130  # the exit status after Ctrl-C
 _UNWRAPPED_WIDTH = 130
 # A name from a file must not be able to steer the terminal.
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

@@ -9,15 +9,11 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg import cfr_loops
-from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, STRATEGY, Learner
-from baseball_spiel.efg.iterating import Iterating
-from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
+from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, REGRET, STRATEGY, Learner
+from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.treeplex import INDEX, Treeplex
-from baseball_spiel.efg.variants import (
-    DEFAULT_VARIANT,
-    VARIANTS,
-    checked_variant,
-)
+from baseball_spiel.efg.variants import LEAST_RESTARTED_REGRET, VARIANTS, Variant
+from baseball_spiel.policies.policy import Pair
 
 # With fewer sequences than this, a thread costs more than it saves.
 SEQUENCES_PER_THREAD = 150_000
@@ -39,7 +35,7 @@ def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
 
 
 def _learner(form: SequenceForm, player: int) -> tuple[Array, ...]:
-    own, opponent, matrix = form.players[player], form.players[1 - player], form.stakes
+    own, opponent, matrix = form.players[player], form.players[1 - player], form.centred_A
     if player == 0:
         matrix = matrix.T.tocsr()
         matrix.data *= -1
@@ -58,21 +54,11 @@ def _learner(form: SequenceForm, player: int) -> tuple[Array, ...]:
     )
 
 
-class CFR(Iterating):
-    """CFR on a sequence form, with the methods of OpenSpiel's solvers."""
+class CFR:
+    _since = 0  # the iteration of the last restart
 
-    def __init__(
-        self,
-        form: SequenceForm,
-        variant: str = DEFAULT_VARIANT,
-        *,
-        threads: int | None = None,
-        averaging_power: float | None = None,
-    ) -> None:
-        self._weights = tuple(checked_variant(variant, averaging_power))
-        self.form = form
-        self.variant = variant
-        self.iterations = 0
+    def __init__(self, form: SequenceForm, weights: Variant, threads: int | None = None) -> None:
+        self.form, self._weights, self.iterations = form, tuple(weights), 0
         self._learners = _learner(form, 0), _learner(form, 1)
         self._shares = [_shares(own, checked_threads(threads)) for own in form.players]
         self._threads = max((len(runs) for own in self._shares for runs in own), default=1)
@@ -85,31 +71,34 @@ class CFR(Iterating):
                 Learner(*learner).table[:] = table
         vars(self).update(state)
 
-    def current_policy(self) -> SequencePolicy:
-        """The last iterate, as an OpenSpiel policy."""
-        return SequencePolicy(self.form, [row.copy() for row in self._rows(STRATEGY)])
+    @property
+    def is_atomic(self) -> bool:
+        return self._threads == 1
 
-    def average_policy(self) -> SequencePolicy:
-        """The weighted average of the iterates, which converges to an equilibrium."""
-        y, x = self._rows(PLAN_SUM)
-        return self.form.policy_of(x, y)
+    def current(self) -> Pair:
+        return [row.copy() for row in self._rows(STRATEGY)]
 
-    def exploitability(self) -> float:
-        """Of the average policy."""
-        return self.form.exploitability(self.average_policy())
+    def average(self) -> Pair:
+        return list(map(Treeplex.strategy, self.form.players, self._rows(PLAN_SUM)))
 
-    def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
-        """In the player's own payoff, ordered as `form.infoset_labels(player)`."""
-        form, played = self.form, self.average_policy() if average else self.current_policy()
-        leaves = form.leaf_payoffs(player, form.plan_of(played, 1 - player))
-        return form.players[player].back_up(leaves, played.strategies[player])[0]
+    def restart(self, averaging_power: float) -> None:
+        self._weights, self._since = (*self._weights[:-1], averaging_power), self.iterations
+        for own, learner, average in zip(
+            self.form.players, self._learners, self.average(), strict=True
+        ):
+            table, flags = Learner(*learner).table, Learner(*learner).flags
+            sizes = own.totals(np.maximum(table[REGRET], 0)) + LEAST_RESTARTED_REGRET
+            table[REGRET], table[PLAN_SUM] = average * own.spread(sizes, 0.0), 0
+            table[STRATEGY], table[PLAN], flags[:] = average, own.plan(average), False
 
     def _rows(self, row: int) -> list[Array]:
         return [Learner(*learner).table[row] for learner in self._learners]
 
-    def _iterate(self, iterations: int) -> None:
+    def iterate(self, iterations: int) -> None:
         if self._threads == 1:
-            cfr_loops.iterate(*self._learners, self._weights, self.iterations, iterations)
+            cfr_loops.iterate(
+                *self._learners, self._weights, self._since, self.iterations, iterations
+            )
             self.iterations += iterations
             return
         with ThreadPoolExecutor(self._threads - 1) as pool:
@@ -127,16 +116,16 @@ class CFR(Iterating):
 
         learner, opponent_plan = self._learners[player], self._rows(PLAN)[1 - player]
         for runs in reversed(self._shares[player]):
-            share(
-                cfr_loops.update_sets, runs, learner, opponent_plan, self._weights, self.iterations
-            )
+            clocks = self._since, self.iterations
+            share(cfr_loops.update_sets, runs, learner, opponent_plan, self._weights, *clocks)
         for runs in self._shares[player]:
             share(cfr_loops.update_plan, runs, learner)
 
 
 def compile_loops(form: SequenceForm) -> None:
     """Runs each compiled loop once on a small form, so that no later timing includes compiling."""
-    solver = CFR(form)
-    solver.run(iterations=1)
+    solver = CFR(form, VARIANTS["cfr"])
+    solver.iterate(1)
+    form.certify(solver.average())
     with ThreadPoolExecutor(1) as pool:
         solver._update_in_parallel(pool, 0)

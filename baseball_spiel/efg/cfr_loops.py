@@ -71,16 +71,20 @@ def update_sets(
     learner: tuple[Array, ...],
     opponent_plan: Array,
     weights: Weights,
+    since: int,
     iteration: int,
 ) -> None:
-    """Updates the regrets and strategies of the sets `first` to `last - 1`, deepest first."""
+    """Updates the regrets and strategies of the sets `first` to `last - 1`, deepest first.
+
+    The average counts its iterations `since` the last restart.
+    """
     start, parent, row_start, column, payoff, table, guard, flags = learner
     regret, strategy, plan = table[REGRET], table[STRATEGY], table[PLAN]
     plan_sum, worth = table[PLAN_SUM], table[WORTH]
     was_cut_off, unplayed = flags[CUT_OFF], flags[UNPLAYED]
     alpha, keep_negative, prediction, averaging_power = weights
-    t, one = float(iteration), np.uint64(1)
-    weight, discounts = t**averaging_power, alpha < np.inf
+    weight, one = float(iteration - since) ** averaging_power, np.uint64(1)
+    discounts = alpha < np.inf
     keep_positive = _positive_discount(alpha, iteration)
     for backwards in range(last - first):
         infoset = np.uint64(last - 1 - backwards)
@@ -135,18 +139,23 @@ def update_plan(first: int, last: int, learner: tuple[Array, ...]) -> None:
 
 @compiled
 def _update_player(
-    learner: tuple[Array, ...], other: Array, weights: Weights, iteration: int
+    learner: tuple[Array, ...], other: Array, weights: Weights, since: int, iteration: int
 ) -> None:
     infosets = len(learner[1])
-    update_sets(0, infosets, learner, other[PLAN], weights, iteration)
+    update_sets(0, infosets, learner, other[PLAN], weights, since, iteration)
     update_plan(0, infosets, learner)
 
 
 @compiled
 def iterate(
-    first: tuple[Array, ...], second: tuple[Array, ...], weights: Weights, done: int, more: int
+    first: tuple[Array, ...],
+    second: tuple[Array, ...],
+    weights: Weights,
+    since: int,
+    done: int,
+    more: int,
 ) -> None:
     """Alternating updates, player 0 first, as in OpenSpiel."""
     for iteration in range(done + 1, done + more + 1):
-        _update_player(first, second[5], weights, iteration)
-        _update_player(second, first[5], weights, iteration)
+        _update_player(first, second[5], weights, since, iteration)
+        _update_player(second, first[5], weights, since, iteration)

@@ -1,16 +1,14 @@
 """The sequence-form double oracle (Bosansky, Kiekintveld, Lisy and Pechoucek, 2014).
 
-One player is restricted, at first to the actions that a short run of CFR likes. The other keeps all
+One player is restricted, at first to the actions that a short run of CFR plays. The other keeps all
 of his, so the restricted player's strategy guarantees the restricted game's value in the whole
 game too. The other's is completed by CFR's wherever the restricted game does not go. If that can be
 exploited, some action that was left out beats all that were kept at its set. Each round adds every
 such action, and so the game grows until it is solved or is the whole LP.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -18,37 +16,28 @@ from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg import lp
 from baseball_spiel.efg.restriction import Restriction, likely, restricted
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.sizes import lp_shortage
+from baseball_spiel.policies.policy import Pair
 
-_WARM_UP = {"variant": "sapcfr+", "averaging_power": 8}
-_WARM_ITERATIONS = 150
 _LIKELY = 0.01
 # The whole LP is solved instead of a part that is more than this share of it, and once the parts
 # add up to all of it. So the LPs together are never much over twice the whole one.
 _WIDE = 0.5
 
 
-def _warm_start(form: SequenceForm, make_cfr: Callable[..., Any]) -> Pair:
-    solver = make_cfr(**_WARM_UP)
-    solver.run(iterations=_WARM_ITERATIONS)
-    played = solver.average_policy()
-    del solver
-    return [form.strategy_of(played, player) for player in range(2)]
-
-
 def _narrower(form: SequenceForm, warm: Pair) -> tuple[int, Array]:
-    """The player who uses the smaller share of his sequences, and the actions that he likes."""
-    liked = [likely(own, warm[player], _LIKELY) for player, own in enumerate(form.players)]
-    shares = [own.plan(liked[player] * 1.0).mean() for player, own in enumerate(form.players)]
+    """The player who uses the smaller share of his sequences, and the actions that he uses."""
+    used = [likely(own, warm[player], _LIKELY) for player, own in enumerate(form.players)]
+    shares = [own.plan(used[player] * 1.0).mean() for player, own in enumerate(form.players)]
     player = int(np.argmin(shares))
-    return player, liked[player]
+    return player, used[player]
 
 
 def _respond(form: SequenceForm, part: Restriction, others: Array) -> tuple[float, Array]:
     """The restricted player's best payoff in the whole game, and the actions that he lacks."""
     own, kept = form.players[part.player], part.sequences[part.player]
-    leaves = form.leaf_stakes(part.player, form.players[1 - part.player].plan(others))
+    leaves = form.gradient(part.player, form.players[1 - part.player].plan(others))
     by_set, worth, _ = own.back_up(leaves)
     sets = own.sets_of(kept[1:])
     to_beat = np.full(len(by_set), np.inf)
@@ -72,9 +61,8 @@ def _round(form: SequenceForm, part: Restriction, warm: Pair) -> tuple[lp.LPSolu
     raise attempt.failure(tolerance)
 
 
-def solve_by_double_oracle(form: SequenceForm, make_cfr: Callable[..., Any]) -> lp.LPSolution:
-    """`make_cfr(variant=, averaging_power=)` makes a solver of the same game."""
-    warm = _warm_start(form, make_cfr)
+def solve_by_double_oracle(form: SequenceForm, warm: Pair) -> lp.LPSolution:
+    """`warm` has the strategies from a short run of CFR."""
     (player, allowed), spent = _narrower(form, warm), 0.0
     with progress.track("Double oracle") as advance:
         for rounds in count(1):

@@ -39,7 +39,7 @@ def balancing_scales(form: "SequenceForm", tilt: float = 1.0) -> tuple[Array, Ar
     """For the program's rows and columns: the square root of their size under uniform play."""
     opponent, own = form.players
     plan = own.plan(own.uniform())
-    at_stake = plan @ abs(form.stakes) / form.payoffs.unit
+    at_stake = plan @ abs(form.centred_A) / form.payoffs.unit
     by_set, by_sequence, _ = opponent.back_up(at_stake, opponent.uniform())
     # Where nothing is at stake, any scale will do.
     least = by_set[by_set > 0].min(initial=1.0)

@@ -21,9 +21,10 @@ from baseball_spiel.certificate import Score, uncertified
 from baseball_spiel.efg import interior, isolation
 from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.program import Answer, Program, program_of
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm, SequencePolicy
+from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import SolverError, TooLargeError
+from baseball_spiel.policies.policy import Pair
 
 CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
 # Sizes are in `SequenceForm.entries`.

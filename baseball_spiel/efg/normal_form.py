@@ -7,7 +7,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.highs import Highs
-from baseball_spiel.efg.sequence_form import Pair, SequenceForm
+from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import TooLargeError
 
@@ -41,11 +41,11 @@ def _pure_plans(own: Treeplex) -> Array:
     return np.array(plans)
 
 
-def solve_normal_form(form: SequenceForm) -> Pair:
+def solve_normal_form(form: SequenceForm) -> SequencePolicy:
     """Behavioural strategies equivalent to the matrix game's saddle point."""
     require_toy([strategy_digits(own) for own in form.players], "Use the method lp.")
     columns, rows = (_pure_plans(own) for own in form.players)
-    matrix = rows @ (form.stakes @ columns.T) / form.payoffs.unit
+    matrix = rows @ (form.centred_A @ columns.T) / form.payoffs.unit
     # Minimise v subject to v >= each row's payoff; the multipliers are the row player's mix.
     program = np.block([[-matrix, np.ones((len(rows), 1))], [np.ones(len(columns)), 0]])
     mix, multipliers = Highs().minimize(
@@ -55,4 +55,4 @@ def solve_normal_form(form: SequenceForm) -> Pair:
         (np.append(np.zeros(len(columns)), -np.inf), np.full(len(columns) + 1, np.inf)),
     )
     plans = mix[:-1] @ columns, multipliers[:-1] @ rows
-    return [own.strategy(plan) for own, plan in zip(form.players, plans, strict=True)]
+    return SequencePolicy(form, list(map(Treeplex.strategy, form.players, plans)))

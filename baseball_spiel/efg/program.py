@@ -45,8 +45,8 @@ def program_of(form: "SequenceForm", rows: Array, columns: Array) -> Program:
     opponent, own = form.players
     flows, values = own.constraints().tocsc(), -opponent.constraints().T
     # A in rows is A' in columns, so the first block is joined without being converted.
-    inequalities = sparse.hstack([form.stakes.T, values], format="csc")
-    inequalities.data[: form.stakes.nnz] /= form.payoffs.unit
+    inequalities = sparse.hstack([form.centred_A.T, values], format="csc")
+    inequalities.data[: form.centred_A.nnz] /= form.payoffs.unit
     unused = sparse.csc_array((flows.shape[0], values.shape[1]))
     equalities = sparse.hstack([flows, unused], format="csc")
     _rescale(inequalities, rows[: opponent.sequences], columns)

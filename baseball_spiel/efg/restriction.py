@@ -42,7 +42,7 @@ def restricted(form: SequenceForm, player: int, allowed: Array) -> Restriction:
     """
     own, other = form.players[player], form.players[1 - player]
     kept = np.flatnonzero(own.plan(allowed.astype(float)))
-    stakes = form.stakes[kept] if player == 1 else form.stakes[:, kept]
+    stakes = form.centred_A[kept] if player == 1 else form.centred_A[:, kept]
     paid = np.bincount(stakes.indices, None, other.sequences) if player else np.diff(stakes.indptr)
     at_stake = other.back_up(paid.astype(float))[0] > 0
     at_stake[:1] = True  # a player has at least one set

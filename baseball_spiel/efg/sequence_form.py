@@ -6,31 +6,23 @@ negative, plus the constant if the game is constant-sum.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyspiel
-from open_spiel.python import policy
 from scipy import sparse
 
-from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
-from baseball_spiel.efg.policy_reading import (
-    Batches,
-    ask,
-    is_openspiel_policy,
-    read_strategy,
-    state_after,
-)
-from baseball_spiel.efg.population import members_of
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import InputError
 from baseball_spiel.payoff_range import PayoffRange
-from baseball_spiel.views import INFORMATION_STATE, checked_view
-
-Pair = Sequence[Array]  # indexed by player
+from baseball_spiel.policies.checks import checked_weights
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.policies.sets import Sets
+from baseball_spiel.views import INFORMATION_STATE
 
 
 class ChanceWeights(NamedTuple):
@@ -47,26 +39,20 @@ class Source(Protocol):
     def changes_the_game(self) -> bool:
         """Whether the arrays are of another game than the form's `game`."""
 
-    @property
-    def plain_model(self) -> Any:
-        """The game's own model, if the arrays were built straight from it; else None."""
-
     def history(self, player: int, infoset: int) -> list[int]:
         """The moves to one state in the information set."""
 
-    def play(self, played: "SequencePolicy", state: Any, player: int | None) -> dict[int, float]:
-        """A policy's answer at a state, which may be of a related game."""
+    def infoset_of(self, state: Any, player: int) -> int: ...
 
-    def read(self, form: "SequenceForm", played: Any, player: int, view: str) -> Array:
-        """The strategy of a single policy, which may be of a related game."""
+    def batches(self, form: "SequenceForm", player: int) -> Iterator[Sets]:
+        """All of the player's sets, in order."""
 
-    def batches(
-        self, form: "SequenceForm", player: int, view: str, rows: int | None
-    ) -> Batches: ...
+    def policy(self, form: "SequenceForm", strategies: Pair) -> Policy:
+        """The strategies in a shape that answers at states, which may be of a related game."""
 
     def chance_weights(self) -> ChanceWeights: ...
 
-    def certify(self, strategies: Pair) -> Score | None:
+    def certify(self, form: "SequenceForm", strategies: Pair) -> Score | None:
         """By best responses that do not read A; None if the game has none."""
 
 
@@ -100,7 +86,7 @@ class SequenceForm:
         return self.simultaneous or self.game
 
     @property
-    def stakes(self) -> sparse.csr_array:
+    def centred_A(self) -> sparse.csr_array:
         """The matrix that solvers work on. It has the equilibria of A."""
         return self.A if self.shifted is None else self.shifted
 
@@ -131,14 +117,25 @@ class SequenceForm:
             )
         return -(opponent_plan @ self.A)
 
-    def leaf_stakes(self, player: int, opponent_plan: Array) -> Array:
+    def gradient(self, player: int, opponent_plan: Array) -> Array:
         """Like `leaf_payoffs`, but zero-sum and less the offset."""
-        return self.stakes @ opponent_plan if player == 1 else -(opponent_plan @ self.stakes)
+        return self.centred_A @ opponent_plan if player == 1 else -(opponent_plan @ self.centred_A)
 
     def states(self, player: int) -> Iterator[pyspiel.State]:
         """One state of each information set, in order."""
-        for infoset in range(self.players[player].infosets):
-            yield state_after(self.game, self.source.history(player, infoset))
+        return (state for sets in self.source.batches(self, player) for state in sets.states())
+
+    @cached_property
+    def legal(self) -> Pair:
+        """By player, [set, action]: up to the last action that he ever has."""
+        found = []
+        for player, own in enumerate(self.players):
+            actions = [sets.legal_actions() for sets in self.source.batches(self, player)]
+            flat = np.concatenate([np.zeros(0, int), *actions])
+            found.append(np.zeros((own.infosets, flat.max(initial=0) + 1), bool))
+            found[-1][np.repeat(np.arange(own.infosets), own.widths), flat] = True
+            found[-1].flags.writeable = False
+        return found
 
     def infoset_labels(self, player: int) -> list[str]:
         """OpenSpiel's information-state strings, in order."""
@@ -154,32 +151,37 @@ class SequenceForm:
 
     def strategy_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
         """[sequence]: the probability that a policy gives the sequence's last action."""
-        checked_view(view)
-        own, members = self.players[player], members_of(played, player)
+        own, policy = self.players[player], as_policy(played, view)
 
-        def read(member: Any) -> Array:
+        def read(member: Policy) -> Array:
             if isinstance(member, SequencePolicy) and member.form is self:
                 return member.strategies[player]
-            return self.source.read(self, member, player, view)
+            answers = member.answers(self.source.batches(self, player), own.infosets)
+            return np.concatenate([[1.0], *(answer for _, answer in answers)])
 
-        if len(members) == 1:
-            return read(members[0][1])
-        # Kuhn's theorem: to mix policies is to mix their plans.
-        plans = (weight * own.plan(read(member)) for weight, member in members)
-        return own.strategy(sum(plans, np.zeros(own.sequences)))
+        found = policy.strategy_by(player, read, own.plan)
+        return own.strategy(found) if policy.members(player)[1:] else found
 
     def plan_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
         """The realization plan of a player under a policy, given as for `score`."""
         return self.players[player].plan(self.strategy_of(played, player, view))
 
     def policy_of(self, x: Array, y: Array) -> "SequencePolicy":
-        """The OpenSpiel policy of player 1's plan x and player 0's plan y."""
-        return SequencePolicy(self, [self.players[0].strategy(y), self.players[1].strategy(x)])
+        """The OpenSpiel policy of player 1's plan x and player 0's plan y.
+
+        A plan that is not finite, not of the right length, negative or all 0 raises `InputError`.
+        """
+        strategies = []
+        for own, plan, name in zip(self.players, (y, x), "yx", strict=True):
+            if not (plan := checked_weights(plan, (own.sequences,), f"The plan {name}")).any():
+                raise InputError(f"The plan {name} is all 0. Give one whose first entry is 1.")
+            strategies.append(own.strategy(plan.astype(float, copy=False)))
+        return SequencePolicy(self, strategies)
 
     def certify(self, strategies: Pair) -> Score:
         """From the strategies alone, by each player's best response."""
         plans = [own.plan(strategy) for own, strategy in zip(self.players, strategies, strict=True)]
-        leaves = [self.leaf_stakes(player, plans[1 - player]) for player in range(2)]
+        leaves = [self.gradient(player, plans[1 - player]) for player in range(2)]
         first, second = (float(self.players[p].back_up(leaves[p])[1][0]) for p in range(2))
         offset, total = self.payoffs.offset, self.payoffs.total
         return Score(
@@ -190,11 +192,15 @@ class SequenceForm:
 
     def certify_apart(self, strategies: Pair) -> Score:
         """Without A where the game allows, so that a wrong payoff in A is not certified."""
-        return self.source.certify(strategies) or self.certify(strategies)
+        return self.source.certify(self, strategies) or self.certify(strategies)
 
     def score(self, strategies: Pair) -> tuple[float, float]:
         """Player 1's expected payoff, and the exploitability: half of NashConv."""
-        found = self.certify(strategies)
+        sound = [
+            checked_weights(strategy, (own.sequences,), f"Player {player}'s strategy")
+            for player, (own, strategy) in enumerate(zip(self.players, strategies, strict=True))
+        ]
+        found = self.certify(sound)
         return found.value, found.exploitability
 
     def exploitability(self, played: Any, view: str = INFORMATION_STATE) -> float:
@@ -202,42 +208,23 @@ class SequenceForm:
         return self.score([self.strategy_of(played, player, view) for player in range(2)])[1]
 
 
-class SequencePolicy(policy.Policy):
-    """An OpenSpiel policy that reads a pair of strategies."""
-
-    plays_by_history = True
+class SequencePolicy(Policy):
+    """A pair of a form's strategies."""
 
     def __init__(self, form: SequenceForm, strategies: Pair) -> None:
         super().__init__(form.game, [0, 1])
         self.form, self.strategies = form, strategies
 
-    def strategy(self, player: int) -> Array:
-        return self.strategies[player]
+    @property
+    def whole_game(self) -> pyspiel.Game:
+        return self.form.simultaneous or self.game
 
-    def row(self, player: int, infoset: int) -> list[float]:
-        start = self.form.players[player].start
-        return self.strategies[player][start[infoset] : start[infoset + 1]].tolist()
+    @cached_property
+    def _at_states(self) -> Policy:
+        return self.form.source.policy(self.form, self.strategies)
+
+    def answer(self, sets: Sets) -> Array:
+        return self._at_states.answer(sets)
 
     def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
-        return self.form.source.play(self, state, player_id)
-
-
-def ask_everywhere(form: SequenceForm, played: Any, player: int, view: str) -> Array:
-    """A single policy's strategy, by asking it at each of the player's sets."""
-    if is_openspiel_policy(played):
-        return read_strategy(played, form.states(player))
-
-    def label(first: int, row: int) -> str:
-        state = state_after(form.game, form.source.history(player, first + row))
-        return repr(state.information_state_string())
-
-    own, first = form.players[player], 0
-    strategy = np.ones(own.sequences)
-    with progress.track(f"Asking player {player}'s policy", own.infosets) as advance:
-        for tensors, legal in form.source.batches(form, player, view, None):
-            answer = ask(played, player, tensors, legal, partial(label, first))
-            last = first + len(answer)
-            strategy[own.start[first] : own.start[last]] = answer[legal[:, : answer.shape[1]]]
-            first = last
-            advance(len(answer))
-    return strategy
+        return self._at_states.action_probabilities(state, player_id)

@@ -2,7 +2,7 @@
 
 from baseball_spiel import memory
 
-MAX_WALKED_NODES = 5_000_000
+MAX_ENUMERATED_NODES = 5_000_000
 BACKENDS = ("auto", "highs", "piqp")
 # Measured on the ladder's trees, whose factors have almost no fill. The form itself is included.
 _BYTES_PER_ENTRY = 290

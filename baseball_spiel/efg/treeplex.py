@@ -84,13 +84,6 @@ class Treeplex:
         most = np.maximum.reduceat(strategy, self.start[:-1].astype(int))
         return strategy == self.spread(most, 1.0)
 
-    def first_of(self, allowed: Array) -> Array:
-        """The pure strategy that takes each set's first `allowed[sequence]` action."""
-        numbers = np.where(allowed, np.arange(self.sequences), self.sequences)
-        strategy = np.zeros(self.sequences)
-        strategy[0] = strategy[np.minimum.reduceat(numbers, self.start[:-1].astype(int))] = 1
-        return strategy
-
     def sets_of(self, sequences: Array) -> Array:
         return np.searchsorted(self.start, sequences.astype(INDEX), "right") - 1
 

@@ -38,6 +38,8 @@ CFR_VARIANTS = tuple(VARIANTS)
 DEFAULT_VARIANT = "pcfr+"
 # Keeps the weights of a billion iterations within a float.
 MAX_AVERAGING_POWER = 30
+# So that a restart keeps the average strategy at a set with no regret too.
+LEAST_RESTARTED_REGRET = 1e-25
 
 
 def positive_discount(alpha: float, iteration: int) -> float:

@@ -4,8 +4,9 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from baseball_spiel.errors import InputError
 
@@ -38,7 +39,9 @@ def refuse_overwriting(out: PathLike, inputs: Iterable[PathLike]) -> None:
             raise InputError(f"Writing {out} would replace the input {given}. Give another name.")
 
 
-def write_atomically(path: PathLike, content: str | bytes) -> None:
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A stream whose content takes the place of `path` if the block ends well."""
     target = check_writable(path).resolve()
     partial = target.with_name(f".{uuid.uuid4().hex}.partial")
     try:
@@ -48,7 +51,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
                 # Not every user may give a file away, and Windows has no such call.
                 with contextlib.suppress(OSError, AttributeError):
                     os.chown(partial, target.stat().st_uid, target.stat().st_gid)
-            stream.write(content.encode() if isinstance(content, str) else content)
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         partial.replace(target)
@@ -56,3 +59,8 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> None:
+    with replacing(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)

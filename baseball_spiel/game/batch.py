@@ -100,8 +100,11 @@ class BatchEnvironment:
 
     def _deal(self, rows: Array) -> None:
         if self._model.deck:
-            for held, cards in zip(self._cards, self._model.cards, strict=True):
-                held[rows] = self._random.integers(cards, size=np.count_nonzero(rows))
+            for player, held in enumerate(self._cards):
+                # Even chances are drawn as whole numbers, so that a seed deals what it always has.
+                prior = self._model.prior(player)
+                chances = prior if np.ptp(prior) else None
+                held[rows] = self._random.choice(len(prior), np.count_nonzero(rows), p=chances)
 
     def reset(self, seed: int | None = None) -> Step:
         """Starts every row at 0-0. With no `seed`, the random numbers go on from where they were.

@@ -1,5 +1,6 @@
 """Game parameters: defaults, checks, and spelling them so that game strings survive."""
 
+import math
 import os
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -52,6 +53,7 @@ _LATER: Parameters = {
 _FULL |= _LATER
 CARD_GAME = "python_bayesian_baseball"
 CARD_COUNTS = ("pitcher_cards", "batter_cards")
+_PRIORS = dict.fromkeys(("pitcher_prior", "batter_prior"), "uniform")
 DEFAULTS: dict[str, Parameters] = {
     "python_baseball": _FULL,
     "python_tiny_baseball": _FULL
@@ -71,7 +73,7 @@ DEFAULTS: dict[str, Parameters] = {
         "run_expectancy": "fixed_point",
         "max_fouls": 20,
     },
-    CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4),
+    CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4) | _PRIORS,
 }
 _OF_VARIANTS = ("pitcher_hand", "batter_side", "season")
 # Why the card game takes these only at their defaults.
@@ -143,7 +145,10 @@ def usual_season(parameters: Parameters, files: Mapping[str, Source]) -> int:
 
 
 def in_game_string(name: str, parameters: Parameters, files: Mapping[str, Source]) -> Parameters:
-    defaults, quiet = DEFAULTS[name], {*_LATER, *(_NOT_WITH_CARDS if name == CARD_GAME else ())}
+    defaults, quiet = (
+        DEFAULTS[name],
+        {*_LATER, *_PRIORS, *(_NOT_WITH_CARDS if name == CARD_GAME else ())},
+    )
     if usual_season(parameters, files) != DEFAULT_SEASON:
         quiet.remove("season")
     return {k: value for k, value in parameters.items() if k not in quiet or value != defaults[k]}
@@ -223,6 +228,24 @@ def _cards_in_play(deck: Deck, parameters: Parameters) -> Deck:
     return deck.top(*(parameters[key] for key in CARD_COUNTS))
 
 
+def _card_weights(parameters: Parameters, key: str, cards: int) -> tuple[float, ...]:
+    """Empty for the usual deal."""
+    if (given := parameters.get(key, _PRIORS[key])) == _PRIORS[key]:
+        return ()
+    try:
+        weights = tuple(map(float, unquote(given).split(":")))
+    except ValueError:
+        weights = ()
+    # A card that is never dealt would leave information sets that no state belongs to.
+    if len(weights) != cards or not (min(weights) > 0 and sum(weights) < math.inf):
+        raise InputError(
+            f"{key} is {given!r}. Give {cards} numbers above 0, one for each card, as in "
+            f"{':'.join(['7', *['1'] * (cards - 1)])}; or uniform."
+        )
+    parameters[key] = escaped(":".join(repr(weight).removesuffix(".0") for weight in weights))
+    return weights
+
+
 def _kernel(stored: Kernel, parameters: Parameters) -> Kernel:
     setting = _setting(parameters)
     if stored.variants and (nearest := stored.variants.nearest(setting.season)) != setting.season:
@@ -295,6 +318,10 @@ def build_model(
         running,
         situation,
         deck,
+        tuple(
+            _card_weights(parameters, key, parameters.get(count, 1))
+            for key, count in zip(_PRIORS, CARD_COUNTS, strict=True)
+        ),
     )
     _tell_of_unused(name, parameters, model)
     if model.is_decided:

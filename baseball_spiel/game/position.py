@@ -1,12 +1,10 @@
 """Where play stands, as one immutable value, and the moves that lead from one to the next."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
+from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PITCHER
 
 PHASES = ("pitch", "cue", "decision", "outcome", "over")
 PITCH, CUE, DECISION, OUTCOME, OVER = range(len(PHASES))
@@ -61,7 +59,7 @@ class Referee:
         if key not in self._branches:
             thrown = self._board[position.count_index], position.previous, position.pitch
             if position.phase in DEALS:
-                first, weights = 0, np.ones(self.model.cards[DEALS.index(position.phase)])
+                first, weights = 0, self.model.prior(DEALS.index(position.phase))
             elif position.phase == CUE:
                 first, weights = FIRST_CUE_MOVE, self.model.cue_probabilities[thrown]
             else:
@@ -110,6 +108,15 @@ class Referee:
         """Moves that lead to the first pitch with that card in that player's hand."""
         return [card * (each == player) for each in range(2)] if self.model.deck else []
 
-    def delivery_moves(self, pitch: int, cue: int) -> list[int]:
-        """The moves that lead from the start of a pitch to the batter's decision."""
-        return [pitch, FIRST_CUE_MOVE + cue] if self.has_cues else [pitch]
+    def moves_to(
+        self, player: int, card: int, cue: int, past: Iterable[Sequence[int]]
+    ) -> list[int]:
+        """Moves to one state of the player's set, after each (pitch, cue, action, outcome)."""
+        moves = self.deal_moves(player, card)
+        for pitch, seen, action, outcome in past:
+            moves += [pitch, *[FIRST_CUE_MOVE + seen] * self.has_cues, action, outcome]
+        if player == PITCHER or not self.has_cues:
+            return moves + [0] * player  # the batter decides once some pitch is thrown
+        at = self.replay(moves)
+        shown = self.model.cue_probabilities[self._board[at.count_index], at.previous, :, cue]
+        return [*moves, int(shown.argmax()), FIRST_CUE_MOVE + cue]

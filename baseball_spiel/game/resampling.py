@@ -21,7 +21,7 @@ def _draw(weights: Array, sampler: Callable[[], float]) -> int:
 
 def deal_odds(model: PlateAppearance, at: Position) -> Array:
     """[pitcher's card, batter's card]: the posterior of the deal, given the outcomes alone."""
-    odds, board = np.ones(model.cards), model.rules.board
+    odds, board = model.deal, model.rules.board
     for count, pitch, cue, action, outcome in at.cycles:
         odds *= model.tables[:, :, board[count], 0, pitch, cue, action, outcome]
         odds /= odds.max()

@@ -7,6 +7,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
+from baseball_spiel.model.rules import NONE
 
 MAX_CARDS = 16
 
@@ -21,9 +22,12 @@ class Card(NamedTuple):
         """The same for one player in any deck."""
         return self.player_id, self.name if self.player_id is None else None
 
+    def is_copy_of(self, other: "Card") -> bool:
+        return self.identity == other.identity and np.array_equal(self.tallies, other.tallies)
+
     @property
     def label(self) -> str:
-        return self.name or f"player {self.player_id}"
+        return self.name or ("unnamed" if self.player_id is None else f"player {self.player_id}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +49,21 @@ class Deck:
 
     def dealt(self, pitcher: int, batter: int) -> "Deck":
         return replace(self, cards=((self.cards[0][pitcher],), (self.cards[1][batter],)))
+
+    def places_of(self, other: "Deck", player: int) -> list[int]:
+        """For each of the player's cards in `other`, its number here, or NONE.
+
+        A card is known by its player. Where that does not single it out, it is known by its
+        tallies too, and copies of one card are matched in order.
+        """
+        own, theirs, places = self.cards[player], other.cards[player], []
+        for number, card in enumerate(theirs):
+            alike = [n for n, each in enumerate(own) if each.identity == card.identity]
+            if len(alike) > 1 or card.identity == (None, None):
+                alike = [n for n in alike if own[n].is_copy_of(card)]
+            copies_before = sum(each.is_copy_of(card) for each in theirs[:number])
+            places.append(alike[copies_before % len(alike)] if alike else NONE)
+        return places
 
     def rates(self, player: int) -> Array:
         """[card, pitch, action, outcome]."""

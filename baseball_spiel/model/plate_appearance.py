@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,7 @@ class PlateAppearance:
     base_running: BaseRunning | None = None  # None: the paper's rules
     situation: Situation | None = None  # given if the payoff is wins
     deck: Deck | None = None  # the cards in play. The kernel is then their league's.
+    card_weights: tuple[tuple[float, ...], ...] = ((), ())  # by player, for the deal
 
     def __post_init__(self) -> None:
         covered = self.kernel.probabilities.shape
@@ -89,23 +91,41 @@ class PlateAppearance:
     def has_secret_cards(self) -> bool:
         return self.cards != (1, 1)
 
-    def secret_cards(self, player: int) -> list[tuple[int | None, str | None]]:
-        """Who the player may be; empty if there is no choice."""
-        cards = self.deck.cards[player] if self.deck else ()
-        return [card.identity for card in cards if len(cards) > 1]
+    def places_of_cards(self, other: "PlateAppearance", player: int) -> list[int]:
+        """For each card that the player may hold in `other`, its number here, or NONE."""
+        if not self.deck or self.cards[player] == 1:  # a card that is no secret stands for any
+            return [0] * other.cards[player]
+        return self.deck.places_of(other.deck, player) if other.deck else [NONE]
 
-    def has_tree_of(self, other: "PlateAppearance") -> bool:
-        """Whether the two have the same moves and information sets, whatever they are worth."""
+    def has_histories_of(self, other: "PlateAppearance") -> bool:
+        """Whether the two have the same moves and hide the same ones, whatever the payoffs."""
         ours, theirs = (
             (
-                (model.rules.counts, model.reveal_pitches, *map(model.secret_cards, range(2))),
-                (model.kernel.pitches, model.kernel.cues, model.kernel.previous),
+                each.rules.counts,
+                each.reveal_pitches,
+                *attrgetter("pitches", "cues", "previous")(each.kernel),
             )
-            for model in (self, other)
+            for each in (self, other)
         )
         return self is other or (
             ours == theirs and np.array_equal(self.tables[0, 0] > 0, other.tables[0, 0] > 0)
         )
+
+    def has_tree_of(self, other: "PlateAppearance") -> bool:
+        """Whether they also have the same cards, and so the same information sets."""
+        places = (self.places_of_cards(other, player) for player in range(2))
+        is_same_deal = all(own == [*range(n)] for own, n in zip(places, self.cards, strict=True))
+        return self is other or (is_same_deal and self.has_histories_of(other))
+
+    def prior(self, player: int) -> Array:
+        """[card]: the chance that it is dealt. Unless the game gives weights, all are alike."""
+        weights = np.array(self.card_weights[player] or [1.0] * self.cards[player])
+        return weights / weights.sum()
+
+    @property
+    def deal(self) -> Array:
+        """[pitcher's card, batter's card]: the chance of the pair."""
+        return np.outer(self.prior(0), self.prior(1))
 
     @cached_property
     def tables(self) -> Array:

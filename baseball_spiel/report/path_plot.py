@@ -12,8 +12,7 @@ from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
 from baseball_spiel.report.plots import Solutions, as_list, plain, title_of
 from baseball_spiel.report.wording import count_of, thrown
-from baseball_spiel.solvers.beliefs import Cards
-from baseball_spiel.solvers.path import LineOfPlay, path_rows
+from baseball_spiel.solvers.path import Cards, LineOfPlay, path_rows
 from baseball_spiel.solvers.solution import Solution
 
 # The ten strong colours first, and then their pale twins.
@@ -74,7 +73,7 @@ def plot_path(solutions: Solutions, path: LineOfPlay, *, cards: Cards = None) ->
     `path` and `cards` are as for `strategy_along`.
     """
     listed = as_list(solutions)
-    along = [path_rows(solution, path, cards) for solution in listed]
+    along = [path_rows(solution.game, solution.policy, path, cards) for solution in listed]
     used = dict.fromkeys(
         pitch for rows in along for row in rows for pitch, _ in thrown(row["pitch_mix"])
     )

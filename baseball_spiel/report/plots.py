@@ -1,6 +1,6 @@
 """Solutions as matplotlib figures. None of these touches pyplot's global state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,9 @@ def plain(text: str) -> str:
 
 
 def as_list(solutions: Solutions) -> list[Solution]:
-    listed = [solutions] if isinstance(solutions, Solution) else list(solutions)
+    listed: Any = list(solutions) if isinstance(solutions, Iterable) else [solutions]
+    if not all(isinstance(each, Solution) for each in listed):
+        raise InputError("A plot takes solutions. For a policy, give summarize(policy).")
     if not listed:
         raise InputError("There is nothing to plot. Give at least one solution.")
     return listed

@@ -9,18 +9,14 @@ In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue, a the
 o the outcome.
 """
 
-from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
-from baseball_spiel.certificate import require_certified
+from baseball_spiel.certificate import Score, require_certified
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.policies import NodePolicy
-from baseball_spiel.game.position import Position
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import (
@@ -29,64 +25,35 @@ from baseball_spiel.model.rules import (
     PITCHER,
     REAL_BALLS,
     REAL_STRIKES,
-    Rules,
+    SWING,
     both_actions,
 )
+from baseball_spiel.moved import forwarded_to
+from baseball_spiel.policies.baseball import CountPolicy, tables_of
 from baseball_spiel.solvers import figures
-from baseball_spiel.solvers.local_games import solve_local_games
+from baseball_spiel.solvers.assembly import assembled
+from baseball_spiel.solvers.recursion import LocalSolver, backward_induction, saddle_points
 from baseball_spiel.solvers.solution import Solution
 
+__getattr__ = forwarded_to("policies.legacy", only=("_state_of",))  # for older pickles
 CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
 
 
 class Profile(NamedTuple):
-    """Strategies that depend on the state alone."""
+    """Strategies that depend on the state alone. On the explicit tree, the node is the state."""
 
     mix: Array  # [count, previous, pitch]
     swing: Array  # [count, previous, cue]
+
+    @classmethod
+    def of_tables(cls, pitchers: Array, batters: Array) -> "Profile":
+        return cls(normalized(pitchers[..., 0]), batters[:, :, SWING])
 
 
 class Evaluation(NamedTuple):
     profile: Profile
     values: Array  # [count, previous]
     matrices: Array  # [count, previous, pitch, cue, action]
-
-
-# From a count and its games [..., pitch, cue, action] to their values, mixes and swing rates.
-LocalSolver = Callable[[int, Array], tuple[Array, Array, Array]]
-
-
-def _saddle_points(count: int, matrices: Array) -> tuple[Array, Array, Array]:
-    return solve_local_games(matrices)
-
-
-def backward_induction(
-    rules: Rules,
-    tables: Array,
-    context_after: Array,
-    utilities: Array,
-    local: LocalSolver = _saddle_points,
-) -> tuple[Array, Array, Array]:
-    """Solves every kernel at every record at once.
-
-    `tables` stacks `PlateAppearance.table` by kernel, and `utilities` is [record, result].
-    Returns values [count, kernel, previous, record], and mixes and swing rates with one more axis.
-    """
-    kernels, _, contexts, pitches, cues, actions, outcomes = tables.shape
-    payoffs, board = rules.payoffs(utilities), rules.board
-    # The extra last count stays 0, and is what NONE points at.
-    values = np.zeros((len(rules.counts) + 1, kernels, contexts, len(utilities)))
-    mixes, swings = (np.empty((*values[1:].shape, width)) for width in (pitches, cues))
-    for count in reversed(range(len(rules.counts))):
-        worth = values[rules.next_count[count]].transpose(1, 2, 0, 3) + payoffs[:, count].T
-        table = tables[:, board[count]].reshape(kernels, contexts, pitches, -1, outcomes)
-        matrices = np.moveaxis(
-            table @ worth[:, None, context_after if contexts > 1 else [0]], -1, 2
-        )
-        values[count], mixes[count], swings[count] = local(
-            count, matrices.reshape(*matrices.shape[:-1], cues, actions)
-        )
-    return values[:-1], mixes, swings
 
 
 def require_subgames(model: PlateAppearance, method: str) -> None:
@@ -102,7 +69,7 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
         )
 
 
-def induct(model: PlateAppearance, local: LocalSolver = _saddle_points) -> tuple[Profile, Array]:
+def induct(model: PlateAppearance, local: LocalSolver = saddle_points) -> tuple[Profile, Array]:
     """The play, and V: [count, previous]. `local` sees payoffs in `model.working_unit`."""
     require_subgames(model, "count_state")
     utilities = model.utilities[None] / model.working_unit
@@ -169,10 +136,6 @@ def habits_of(model: PlateAppearance, play: Play | None = None) -> Profile:
     return Profile(*(np.repeat(p[:, None], len(model.kernel.previous), axis=1) for p in by_count))
 
 
-def _state_of(contexts: int, position: Position) -> int:
-    return position.count_index * contexts + position.previous
-
-
 def solution_of(
     game: BaseballGame, model: PlateAppearance, profile: Profile, method: str = "count_state"
 ) -> Solution:
@@ -194,15 +157,9 @@ def solution_of(
     nodes = figures.NodeFigures(*(part.reshape(-1, *part.shape[2:]) for part in by_state))
     places = np.repeat(board, contexts)
     weights = figures.count_weights(places, reach.ravel())
-    return Solution(
-        game,
-        method,
-        float(values[0, 0]),
-        max(float(batter.values[0, 0] - pitcher.values[0, 0]) / 2, 0.0),
-        figures.results_of(model, flow),
-        NodePolicy(game, partial(_state_of, contexts), nodes.mix, nodes.swing),
-        figures.count_rows(model, places, weights, nodes, flow),
-    )
+    score = Score.between(pitcher.values[0, 0], values[0, 0], batter.values[0, 0])
+    policy = CountPolicy(game, tables_of(*profile))
+    return assembled(policy, method, score, figures.PlayFigures(places, weights, nodes, flow))
 
 
 def solve_habits(game: BaseballGame) -> Solution:

@@ -25,6 +25,18 @@ class NodeFigures(NamedTuple):
     batter_best: Array
 
 
+class PlayFigures(NamedTuple):
+    """What a solver hands over to be summed up by count."""
+
+    places: Array  # [node]: its place on the scoreboard
+    weights: Array  # [node]: its share of its count
+    nodes: NodeFigures
+    flow: Array  # [count, outcome]: the probability that the outcome happens at the count
+    # With secret cards: each node's count, the probabilities [node, pitcher's card, pitch, action,
+    # batter's card], and the batter's value given each pair of cards.
+    by_card: tuple[Array, Array, Array] | None = None
+
+
 @dataclass(frozen=True)
 class CountFigures:
     """One row of `Solution.counts`. The last three are given only in a game with cues."""
@@ -66,6 +78,7 @@ class CardFigures:
     value: float
     face_up_value: float
     counts: list[dict[str, Any]]  # balls, strikes, reach, and pitch_mix or swing
+    prior: float = 1.0  # the chance that it is dealt. Older pickles lack it, and are dealt evenly.
 
     def rows(self) -> list[dict[str, Any]]:
         who = {name: getattr(self, name) for name in ("player", "card", "player_id", "name")}
@@ -84,10 +97,9 @@ def results_of(model: PlateAppearance, flow: Array) -> dict[str, float]:
     return dict(zip(RESULTS, shares.tolist(), strict=True))
 
 
-def count_rows(
-    model: PlateAppearance, places: Array, weights: Array, nodes: NodeFigures, flow: Array
-) -> list[CountFigures]:
-    """One row per count that the tree has. `places` is each node's place on the scoreboard."""
+def count_rows(model: PlateAppearance, found: PlayFigures) -> list[CountFigures]:
+    """One row per count that the tree has."""
+    places, weights, nodes, flow, _ = found
     rules, kernel, board = model.rules, model.kernel, model.rules.board
     arrives = (rules.next_count != NONE) & (board[rules.next_count] != board[:, None])
     reach = np.bincount(board[rules.next_count[arrives]], flow[arrives], board[-1] + 1).astype(

@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.efg.policy_reading import Batches
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.any_game import as_form, check_player, is_walked, loaded
-from baseball_spiel.solvers.public_tree.histories import PublicTree
-from baseball_spiel.solvers.public_tree.policy import strategy_of_table
-from baseball_spiel.solvers.public_tree.reading import read_table, tensor_batches
+from baseball_spiel.policies.checks import check_player
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.trees.choice import tree_engine
 from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 
@@ -27,15 +24,13 @@ class Batch:
     probabilities: Array | None  # [row, action]: the policy's, if one was given
 
 
-def _with_play(batches: Batches, strategy: Array | None) -> Iterator[Batch]:
-    infoset, sequence = 0, 1
+def _with_play(batches: Iterator[tuple[Array, Array]], rows: Array | None) -> Iterator[Batch]:
+    sets = slice(0, 0)
     for tensors, legal in batches:
-        probabilities, moves = None, np.count_nonzero(legal)
-        if strategy is not None:
-            probabilities = np.zeros(legal.shape)
-            probabilities[legal] = strategy[sequence : sequence + moves]
-        yield Batch(slice(infoset, infoset + len(legal)), tensors, legal, probabilities)
-        infoset, sequence = infoset + len(legal), sequence + int(moves)
+        sets, probabilities = slice(sets.stop, sets.stop + len(legal)), None
+        if rows is not None:
+            probabilities = np.pad(rows[sets], [(0, 0), (0, legal.shape[1] - rows.shape[1])])
+        yield Batch(sets, tensors, legal, probabilities)
 
 
 def information_states(
@@ -56,14 +51,9 @@ def information_states(
     checked_view(view)
     if not (size is None or (isinstance(size, Integral) and size > 0)):
         raise InputError(f"size is {size!r}. Give a whole number of 1 or more.")
-    strategy = None
-    if is_walked(game := loaded(game)):
-        limits.require_fit(game.model, "score" if policy is None else "population")
-        tree = PublicTree(game.model)
-        if policy is not None:
-            strategy = strategy_of_table(tree, read_table(game, tree, policy, player, view))
-        return _with_play(tensor_batches(game.layouts[view], tree, player, size), strategy)
-    form = as_form(game, "sequence_form")
+    engine, rows = tree_engine(game, "score" if policy is None else "population"), None
     if policy is not None:
-        strategy = form.strategy_of(policy, player, view)
-    return _with_play(form.source.batches(form, player, view, size), strategy)
+        strategy = engine.strategy(as_policy(policy, view), player)
+        rows = engine.in_set_order(engine.table_of(player, strategy))
+    batches = (part for sets in engine.batches(player) for part in sets.tensors(view, size))
+    return _with_play(batches, rows)

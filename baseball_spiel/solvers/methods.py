@@ -8,14 +8,13 @@ from baseball_spiel.cores import using_threads
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
-from baseball_spiel.solvers.cards import with_its_one_deal
 from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.quantal import solve_quantal
 
 if TYPE_CHECKING:
     from baseball_spiel.solvers.solution import Solution
-    from baseball_spiel.solvers.tree.histories import HistoryKernel
+    from baseball_spiel.trees.explicit.histories import HistoryKernel
 
 METHODS = (
     "count_state",
@@ -43,6 +42,7 @@ def solve(
     backend: str | None = None,
     temperature: float | None = None,
     anchor: Any = None,
+    restart: bool | None = None,
     threads: int | None = None,
 ) -> Solution:
     """Finds an equilibrium of a baseball game, given as a game or as its string.
@@ -52,9 +52,10 @@ def solve(
     answer a best response can exploit raises `SolverError`. `history_kernel` replaces the game's
     kernel by a function of the whole history. Large trees use every core, or at most `threads`.
 
-    For lp, `backend` is as in `solve_lp`. For cfr, `variant` and `averaging_power` are as in
-    `CFRSolver`; with none of the three limits it stops after ten minutes, or at an exploitability
-    of 1e-4 runs. In a game paid in wins, that target is 1e-4 of half the payoffs' range.
+    For lp, `backend` is as in `solve_lp`. For cfr, `variant`, `averaging_power` and `restart` are
+    as in `CFRSolver`; with none of the three limits it stops after ten minutes, or at an
+    exploitability of 1e-4 runs. In a game paid in wins, that target is 1e-4 of half the payoffs'
+    range. After Ctrl-C it returns the policy that it has reached, with `interrupted` set.
 
     Two methods give other play than an equilibrium. `habits` is the league's, as the kernel carries
     it. `quantal` weights each choice by anchor x exp(worth / `temperature`), 0.02 by default. Its
@@ -74,13 +75,13 @@ def solve(
         backend,
         temperature,
         anchor,
+        restart or None,
     )
     options.check(method)
     if history_kernel and method in ("count_state", "openspiel_lp", "quantal", "habits"):
         raise InputError(f"{method} cannot take a history kernel. Use history_tree, lp or cfr.")
     with using_threads(threads):
-        solution = _solved(game, method, history_kernel, options)
-    return with_its_one_deal(solution) if game.model.deck and not solution._cards else solution
+        return _solved(game, method, history_kernel, options)
 
 
 def default_method(game: BaseballGame) -> str:
@@ -97,9 +98,9 @@ def _solved(
     if method == "quantal":
         return solve_quantal(game, **options.given("temperature", "anchor"))
     if method == "history_tree":
-        from baseball_spiel.solvers.tree.induction import solve_history_tree
+        from baseball_spiel.solvers.history_tree import solve_history_tree
 
         return solve_history_tree(game, history_kernel)
-    from baseball_spiel.solvers.whole_tree import solve_whole_tree
+    from baseball_spiel.solvers.tree_methods import solve_whole_tree
 
     return solve_whole_tree(game, method, history_kernel, options)

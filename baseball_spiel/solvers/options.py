@@ -24,6 +24,7 @@ class Options:
     backend: str | None = _of("lp")
     temperature: float | None = _of("quantal")
     anchor: Any = field(default=None, metadata={"method": "quantal"})
+    restart: bool | None = _of("cfr")
 
     def given(self, *names: str) -> dict[str, Any]:
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -1,20 +1,30 @@
-"""A solution's strategies along one chosen line of play."""
+"""A policy along one line of play, and what each player can work out about the other's card."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from baseball_spiel.efg.policy_reading import state_after
+import numpy as np
+
+from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.position import CUE, FIRST_CUE_MOVE
-from baseball_spiel.model.rules import ACTIONS, OUTCOMES, SWING
-from baseball_spiel.solvers.beliefs import Beliefs, Cards, check_cards
+from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.game.position import FIRST_CUE_MOVE, OVER, Position
+from baseball_spiel.model.rules import ACTIONS, BATTER, OUTCOMES, PITCHER, SWING
+from baseball_spiel.policies.given import as_policy, baseball_for
+from baseball_spiel.policies.policy import Policy
+from baseball_spiel.policies.sets import Line, state_after
 from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.views import INFORMATION_STATE
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LineOfPlay = str | Sequence[Sequence[str]]
+Cards = Sequence[int] | None
+# So that a move which no card makes leaves the beliefs to the outcomes, and not undefined.
+_TREMBLE = 1e-15
 
 
 def _steps(path: LineOfPlay) -> list[list[str]]:
@@ -23,78 +33,128 @@ def _steps(path: LineOfPlay) -> list[list[str]]:
     return [[word.strip() for word in step] for step in path]
 
 
-def _strategies_at(solution: Solution, state: Any) -> dict[str, Any]:
-    model, play = solution.game.model, solution.policy.action_probabilities
-    mix, swing, by_cue = play(state), 0.0, {}
-    for pitch, share in mix.items():
-        thrown = state.child(pitch)
-        if thrown.position.phase != CUE:
-            swing += share * play(thrown)[SWING]
-            continue
-        for move, chance in thrown.chance_outcomes():
-            cue = model.kernel.cues[move - FIRST_CUE_MOVE]
-            if cue not in by_cue:
-                by_cue[cue] = play(thrown.child(move))[SWING]
-            swing += share * chance * by_cue[cue]
-    return {
-        "pitch_mix": dict(zip(model.kernel.pitches, mix.values(), strict=True)),
-        "swing": swing,
-        **({"swing_by_cue": by_cue} if by_cue else {}),
-    }
-
-
-def _play(game: BaseballGame, state: Any, step: list[str]) -> None:
-    kernel = game.model.kernel
+def _end_of(game: BaseballGame, path: LineOfPlay) -> Position:
+    kernel, state = game.model.kernel, state_after(game, game.referee.deal_moves())
     kinds = {"pitch": kernel.pitches, "cue": kernel.cues, "action": ACTIONS, "outcome": OUTCOMES}
     if len(kernel.cues) == 1:
         del kinds["cue"]
-    if len(step) != len(kinds):
-        raise InputError(f"Cannot read the step {':'.join(step)!r}. Write it as {':'.join(kinds)}.")
-    for (kind, names), word in zip(kinds.items(), step, strict=True):
-        first = FIRST_CUE_MOVE if kind == "cue" else 0
-        legal = {names[move - first]: move for move in state.legal_actions()}
-        if word not in legal:
-            raise unknown(f"{kind} in {':'.join(step)}:", word, legal)
-        state.apply_action(legal[word])
-
-
-def _line(game: BaseballGame, path: LineOfPlay) -> list[tuple[Any, str]]:
-    """The state before each pitch, and what follows it in words."""
-    state, line = state_after(game, game.referee.deal_moves()), []
     for step in _steps(path):
+        written = ":".join(step)
         if state.is_terminal():
-            raise InputError(f"The plate appearance ends before {':'.join(step)}. Cut the path.")
-        line.append((state.clone(), ", ".join(step)))
-        _play(game, state, step)
-    return line if state.is_terminal() else [*line, (state, "")]
+            raise InputError(f"The plate appearance ends before {written}. Cut the path.")
+        if len(step) != len(kinds):
+            raise InputError(f"Cannot read the step {written!r}. Write it as {':'.join(kinds)}.")
+        for (kind, names), word in zip(kinds.items(), step, strict=True):
+            first = FIRST_CUE_MOVE if kind == "cue" else 0
+            legal = {names[move - first]: move for move in state.legal_actions()}
+            if word not in legal:
+                raise unknown(f"{kind} in {written}:", word, legal)
+            state.apply_action(legal[word])
+    return state.position
 
 
 def check_path(game: BaseballGame, path: LineOfPlay, cards: Cards = None) -> None:
     """For before a long solve."""
     if cards is not None and not game.model.deck:
         raise InputError("This game has no cards. Leave cards out.")
-    check_cards(game.model.cards, cards)
-    _line(game, path)
+    sizes, is_pair = game.model.cards, isinstance(cards, Sequence | np.ndarray) and len(cards) == 2
+    if cards is not None and not (
+        is_pair
+        and all(isinstance(c, Integral) and 0 <= c < n for c, n in zip(cards, sizes, strict=True))
+    ):
+        raise InputError(
+            f"cards is {cards!r}. Give the pitcher's card, from 0 to {sizes[0] - 1}, and the "
+            f"batter's, from 0 to {sizes[1] - 1}."
+        )
+    _end_of(game, path)
 
 
-def path_rows(solution: Solution, path: LineOfPlay, cards: Cards = None) -> list[dict[str, Any]]:
-    game, rows = solution.game, []
+def _play_along(
+    game: BaseballGame, policy: Policy, player: int, end: Position, shown: list[Array]
+) -> Iterator[tuple[Array, Array]]:
+    """Before each pitch: his play [cue, card, action] at the `shown` cues, and his reach [card].
+
+    A member of a population counts as far as its own play leads there.
+    """
+    line, (chances, members) = Line(end), zip(*policy.members(player), strict=True)
+    reach = np.outer(chances, np.ones(game.model.cards[player]))  # [member, card]
+    for thrown, cues in enumerate(shown):
+        sets = line.sets(game, player, thrown, cues.tolist() if player == BATTER else [0])
+        plays = np.array([member.answer(sets).reshape(sets.shape) for member in members])
+        yield np.einsum("mc,mnca->nca", reach / reach.sum(axis=0), plays), reach.sum(axis=0)
+        for _, pitch, cue, action, _ in end.cycles[thrown : thrown + 1]:
+            row, move = (0, pitch) if player == PITCHER else (cues.searchsorted(cue), action)
+            reach = reach * np.maximum(plays[:, row, :, move], _TREMBLE)
+
+
+def _with_cards(
+    joint: Array, deal: Array, mixes: Array, swings: Array, cards: Cards
+) -> dict[str, Any]:
+    """`joint` is the chance of each deal and the path. With no `cards`, all deals count."""
+    if cards is None:
+        of_pitcher, of_batter = normalized(joint.sum(axis=1)), normalized(joint.sum(axis=0))
+        mix, swing, reach = of_pitcher @ mixes, of_batter @ swings, joint.sum()
+    else:
+        i, j = cards
+        of_pitcher, of_batter = normalized(joint[:, j]), normalized(joint[i])
+        mix, swing, reach = mixes[i], swings[j], joint[i, j] / deal[i, j]
+    return {
+        "pitch_mix": mix,
+        "swing": float(swing),
+        "reach": float(reach),
+        "pitcher_belief": dict(enumerate(of_batter.tolist())),
+        "batter_belief": dict(enumerate(of_pitcher.tolist())),
+    }
+
+
+def path_rows(
+    game: BaseballGame, policy: Policy, path: LineOfPlay, cards: Cards = None
+) -> list[dict[str, Any]]:
     check_path(game, path, cards)
-    beliefs = Beliefs(solution, cards) if game.model.deck else None
-    for state, then in _line(game, path):
-        if beliefs and state.position.cycles:
-            before, pitch, _, action, outcome = state.position.cycles[-1]
-            beliefs.see(before, pitch, action, outcome)
-        balls, strikes, _ = game.model.rules.counts[state.position.count_index]
-        played = beliefs.figures() if beliefs else _strategies_at(solution, state)
-        rows.append({"balls": balls, "strikes": strikes, **played, "then": then})
+    model, end, steps = game.model, _end_of(game, path), _steps(path)
+    kernel, chance, rows = model.kernel, model.deal, []
+    counts = [cycle.count_before for cycle in end.cycles] + [end.count_index] * (end.phase != OVER)
+    contexts = [0, *(kernel.context_after[cycle.pitch] for cycle in end.cycles)]
+    places = list(zip(model.rules.board[counts], contexts, strict=False))
+    shown = [np.flatnonzero(model.cue_probabilities[place].any(axis=0)) for place in places]
+    plays = zip(*(_play_along(game, policy, p, end, shown) for p in range(2)), strict=True)
+
+    def named(mix: Array) -> dict[str, float]:
+        return dict(zip(kernel.pitches, mix.tolist(), strict=True))
+
+    for thrown, ((pitches, pitchers), (actions, batters)) in enumerate(plays):
+        mixes, swings, cues = pitches[0], actions[..., SWING], shown[thrown]
+        seen = mixes[0] @ model.cue_probabilities[places[thrown]][:, cues]
+        played = {"pitch_mix": mixes[0], "swing": float(seen @ swings[:, 0])}
+        if len(kernel.cues) > 1:
+            names = (kernel.cues[cue] for cue in cues)
+            played["swing_by_cue"] = dict(zip(names, swings[:, 0].tolist(), strict=True))
+        if model.deck:
+            joint = chance * np.outer(pitchers, batters)
+            played = _with_cards(joint, model.deal, mixes, swings[0], cards)
+            played["pitch_mix_by_card"] = dict(enumerate(map(named, mixes)))
+            played["swing_by_card"] = dict(enumerate(swings[0].tolist()))
+        balls, strikes, _ = model.rules.counts[counts[thrown]]
+        played |= {"pitch_mix": named(played["pitch_mix"]), "then": ", ".join([*steps, []][thrown])}
+        rows.append({"balls": balls, "strikes": strikes, **played})
+        for cycle in end.cycles[thrown : thrown + 1]:
+            chance = chance * model.tables[:, :, *places[thrown], *cycle[1:]]
     return rows
 
 
-def strategy_along(solution: Solution, path: LineOfPlay, *, cards: Cards = None) -> "pd.DataFrame":
+def strategy_along(
+    solution: Any,
+    path: LineOfPlay,
+    *,
+    cards: Cards = None,
+    game: AnyGame | None = None,
+    view: str = INFORMATION_STATE,
+) -> "pd.DataFrame":
     """One row for each pitch of a path such as 'fastball_top:take:ball,offspeed_chase:swing:out'.
 
-    A step is pitch:action:outcome, or pitch:cue:action:outcome in a game with cues.
+    `solution` is a `Solution`, or any policy with its `view`, as for `score`. `game` is needed if
+    the policy does not say which game it is for, as a function does not. A step of the path is
+    pitch:action:outcome, or pitch:cue:action:outcome in a game with cues.
 
     With a deck, `pitcher_belief` is the chance that the pitcher gives each of the batter's cards,
     and `batter_belief` the reverse. `cards` is the pair that was dealt; with none, each figure is
@@ -102,4 +162,5 @@ def strategy_along(solution: Solution, path: LineOfPlay, *, cards: Cards = None)
     """
     import pandas as pd
 
-    return pd.DataFrame(path_rows(solution, path, cards))
+    policy = as_policy(solution.policy if isinstance(solution, Solution) else solution, view)
+    return pd.DataFrame(path_rows(baseball_for(policy, game), policy, path, cards))

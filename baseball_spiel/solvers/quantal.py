@@ -18,10 +18,12 @@ from baseball_spiel.errors import InputError, SolverError, unknown
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import both_actions
-from baseball_spiel.solvers import count_state, observation
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.count_state import Profile
 from baseball_spiel.solvers.logit_games import LogitGame
 from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.trees.by_count import CountEngine
 
 DEFAULT_TEMPERATURE = 0.02
 ANCHORS = ("uniform", "habits")
@@ -40,13 +42,13 @@ def anchor_of(game: BaseballGame, anchor: Any) -> Profile:
         states = len(model.rules.counts), len(kernel.previous)
         mix = normalized(np.ones((*states, len(kernel.pitches))))
         return Profile(mix, np.full((*states, len(kernel.cues)), 0.5))
-    by_pitch, by_cue = observation.read_play(game, anchor).by_context(model)
+    by_pitch, by_cue = (CountEngine(game).by_context(as_policy(anchor), p) for p in range(2))
     if by_pitch is None or by_cue is None:
         raise InputError(
             "The anchor depends on past pitches that the kernel does not depend on. Give one that "
             "depends only on the count and the cue, as a count_state or habits policy does."
         )
-    return Profile(normalized(by_pitch), by_cue)
+    return Profile.of_tables(by_pitch, by_cue)
 
 
 def quantal_play(model: PlateAppearance, temperature: float, anchor: Profile) -> Profile:

@@ -4,17 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel import memory
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import TooLargeError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel, family_of
 from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.repertoire import FAMILY_OF_TYPE
-from baseball_spiel.solvers import limits
 from baseball_spiel.solvers.methods import default_method, solve
 from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.trees import limits
 
 # What is compared, and its name in a table.
 COMPARED = {
@@ -61,12 +59,11 @@ def spelled_rate(name: str, rate: float) -> str:
 
 
 def at_every_record(game: BaseballGame, **options: Any) -> list[Solution]:
-    model = game.model
-    if (options.get("method") or default_method(game)) == "cfr" and limits.walks(model):
-        limits.require_fit(model, "cfr")
-        # Each solution keeps its policy, and solving the last takes room for four more.
-        if shortage := memory.shortage((len(RECORDS) + 4) * limits.policy_bytes(model)):
-            raise TooLargeError(
-                f"Solving all 24 base-out states {shortage}. Solve them one at a time."
-            )
-    return [solve(game.changed(**record._asdict()), **options) for record in RECORDS]
+    if (options.get("method") or default_method(game)) == "cfr":
+        limits.require_room_for_every_base_out_state(game.model)
+    solutions = []
+    for record in RECORDS:
+        solutions.append(solve(game.changed(**record._asdict()), **options))
+        if solutions[-1].interrupted:
+            raise KeyboardInterrupt
+    return solutions

@@ -3,24 +3,10 @@
 from typing import Any
 
 from baseball_spiel.certificate import Score
-from baseball_spiel.cores import checked_threads
-from baseball_spiel.efg.population import check_policy
-from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
-from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.solvers import limits, observation
-from baseball_spiel.solvers.any_game import as_form, is_walked, loaded
-from baseball_spiel.solvers.public_tree.certify import Judge
-from baseball_spiel.solvers.public_tree.reading import read_policy
-from baseball_spiel.solvers.tree.form import TreeSource
-from baseball_spiel.views import INFORMATION_STATE, checked_view
-
-
-def _has_form_of(policy: Any, game: Any) -> bool:
-    """Whether the policy carries the game's matrix, which then need not be built."""
-    source = policy.form.source if isinstance(policy, SequencePolicy) else None
-    is_plain = isinstance(source, TreeSource) and not source.changes_the_game
-    return is_plain and isinstance(game, BaseballGame) and str(policy.game) == str(game)
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.trees.choice import scoring_engine
+from baseball_spiel.views import INFORMATION_STATE
 
 
 def score(
@@ -40,19 +26,6 @@ def score(
     player 1's, and each best-response value is in its player's own payoff. Large trees use every
     core, or at most `threads`.
     """
-    checked_view(view)
-    check_policy(policy)
-    threads = checked_threads(threads)
-    game = loaded(game)
-    if _has_form_of(policy, game):
-        game = policy.form
-    baseball = game.game if isinstance(game, SequenceForm) and game.source.plain_model else game
-    if isinstance(baseball, BaseballGame):
-        if play := observation.observed_play(baseball, policy, view):
-            return observation.score_by_recursion(baseball.model, play)
-        limits.require_listable(baseball.model)
-    if is_walked(game):
-        played = read_policy(game, policy, view)
-        return Judge(played.tree, threads).certify(played.tables)
-    form = as_form(game, "score")
-    return form.certify([form.strategy_of(policy, player, view) for player in range(2)])
+    policy = as_policy(policy, view)
+    engine = scoring_engine(game, policy, threads)
+    return engine.certify(engine.strategies(policy))

@@ -10,10 +10,10 @@ from baseball_spiel.solvers.figures import CardFigures, CountFigures
 
 if TYPE_CHECKING:
     import pandas as pd
-    from open_spiel.python.policy import Policy
 
     from baseball_spiel.efg.lp import LPSolution
     from baseball_spiel.game.game import BaseballGame
+    from baseball_spiel.policies.policy import Policy
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,7 @@ class Solution:
     # The game's value lies in it, by the two best responses. It is given with secret cards.
     bracket: tuple[float, float] | None = None
     _cards: tuple[CardFigures, ...] = field(default=(), repr=False)
+    interrupted: bool = False  # whether Ctrl-C stopped CFR before its limit
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.1 pickled each row as a dictionary.
@@ -70,8 +71,9 @@ class Solution:
     @property
     def face_up_value(self) -> float | None:
         """Exact, and the mean over all deals. None in a game with no deck."""
-        values = [card.face_up_value for card in self._cards if card.player == "pitcher"]
-        return sum(values) / len(values) if values else None
+        cards = [card for card in self._cards if card.player == "pitcher"]
+        total = sum(card.prior for card in cards)
+        return sum(card.prior * card.face_up_value for card in cards) / total if cards else None
 
     def _double_oracle(self) -> dict[str, Any]:
         names = ("rounds", "share", "restricted_player") if self.method == "double_oracle" else ()
@@ -91,6 +93,7 @@ class Solution:
             "exploitability": self.exploitability,
             **(quantal if self.temperature else {}),
             **self._double_oracle(),
+            **({"interrupted": True} if self.interrupted else {}),
             **({"bracket": list(self.bracket)} if self.bracket else {}),
             **({"face_up_value": self.face_up_value} if self._cards else {}),
             "outcomes": dict(self.outcomes),

@@ -6,11 +6,12 @@ import pytest
 from baseball_spiel import InputError, solve_lp, verify
 from baseball_spiel.checks import cfr, methods, subject
 from baseball_spiel.efg import cfr_loops, openspiel_lp
-from baseball_spiel.efg.best_response import BestResponse
 from baseball_spiel.efg.variants import Variant
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.solvers import any_game, count_state
-from baseball_spiel.solvers.public_tree.certify import Judge
+from baseball_spiel.solvers import count_state, programs
+from baseball_spiel.solvers.response import BestResponse
+from baseball_spiel.trees.public.engine import PublicEngine
+from baseball_spiel.trees.public.traversal import Responder
 from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY, slow_unless
 
 
@@ -36,10 +37,15 @@ def test_with_cards_the_walk_is_checked_too():
 @pytest.mark.parametrize(
     ("owner", "name", "wrong", "failing"),
     [
-        (Judge, "value", lambda found: found + 1e-6, "value = the recursion's, deal by deal"),
-        (Judge, "value", lambda found: found - 0.01, "CFR's bracket holds the value"),
-        (Judge, "action_values", lambda found: -found, "a best response earns its value"),
-        (Judge, "action_values", lambda found: found * 1.001, "best response = the matrix's"),
+        (Responder, "value", lambda found: found + 1e-6, "value = the recursion's, deal by deal"),
+        (Responder, "value", lambda found: found - 0.01, "CFR's bracket holds the value"),
+        (PublicEngine, "action_values", lambda found: -found, "a best response earns its value"),
+        (
+            PublicEngine,
+            "action_values",
+            lambda found: found * 1.001,
+            "best response = the matrix's",
+        ),
     ],
 )
 def test_a_wrong_walk_fails(monkeypatch, owner, name, wrong, failing):
@@ -106,7 +112,7 @@ def test_a_corrupted_lp_answer_fails(monkeypatch):
         played = form.policy_of(found.x + 0.01, found.y)
         return replace(found, value=found.value + 1e-6, policy=played)
 
-    monkeypatch.setattr(any_game, "solve_lp", corrupted)
+    monkeypatch.setattr(programs, "solve_lp", corrupted)
     assert _with_status(verify(TOY), "failed") == {
         "value: lp = count_state",
         "exploitability: lp",
@@ -134,13 +140,13 @@ FEASIBLE, OBJECTIVE, IDENTITY = (
     ],
 )
 def test_a_wrong_plan_or_dual_fails(monkeypatch, method, is_large, name, wrong, failing):
-    honest = getattr(any_game, f"solve_{method}")
+    honest = getattr(programs, f"solve_{method}")
 
     def corrupted(form):
         found = honest(form)
         return replace(found, **{name: wrong(getattr(found, name))})
 
-    monkeypatch.setattr(any_game, f"solve_{method}", corrupted)
+    monkeypatch.setattr(programs, f"solve_{method}", corrupted)
     monkeypatch.setattr(subject, "MAX_OPENSPIEL_NODES", 0 if is_large else 10**5)
     checks = methods.checks_of(method, subject.Subject(load_game(TOY), 0, False))
     failed = {check.name for check in checks if check.status == "failed"}
@@ -170,9 +176,9 @@ def test_a_wrong_regret_update_fails(monkeypatch, changes, is_large):
 
 
 def test_a_wrong_regret_update_on_the_walk_fails(monkeypatch):
-    monkeypatch.setattr("baseball_spiel.solvers.public_tree.cfr.positive_discount", lambda *_: 1.0)
+    monkeypatch.setattr("baseball_spiel.trees.public.cfr.positive_discount", lambda *_: 1.0)
     (check,) = cfr.definition(subject.Subject(load_game(CARDS), 0, False))
-    assert check.status == "failed" and "on the walk" in check.detail
+    assert check.status == "failed" and "on the public tree" in check.detail
 
 
 def test_what_is_slow_is_left_out_and_names_the_flag(monkeypatch, run):

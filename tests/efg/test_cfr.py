@@ -54,8 +54,8 @@ def test_each_variant_reaches_a_target(variant):
 def test_threads_change_nothing(game, monkeypatch):
     monkeypatch.setattr(cfr, "SEQUENCES_PER_THREAD", 2)
     form = sequence_form(game)
-    alone, together = (cfr.CFR(form, threads=threads) for threads in (1, 3))
-    assert together._threads == 3
+    alone, together = (CFRSolver(form, threads=threads) for threads in (1, 3))
+    assert together._cfr._threads == 3
     assert alone.run(iterations=30) == together.run(iterations=30)
     for ours, theirs in zip(
         *(s.current_policy().strategies for s in (alone, together)), strict=True
@@ -167,16 +167,16 @@ def test_iterates_follow_the_published_definition(name, variant, power, definiti
 @pytest.mark.parametrize("variant", CFR_VARIANTS)
 @pytest.mark.parametrize("game", [TINY, HIDDEN, "nim(pile_sizes=2;3)"])
 def test_skipping_unreached_subtrees_changes_no_iterate(game, variant):
-    skipping, thorough = (cfr.CFR(sequence_form(game), variant) for _ in range(2))
-    for learner in thorough._learners:
+    skipping, thorough = (CFRSolver(sequence_form(game), variant) for _ in range(2))
+    for learner in thorough._cfr._learners:
         Learner(*learner).guard[:] = 0  # the empty sequence, which is always played
     skipped = False
     for _ in range(60):
         skipping.evaluate_and_update_policy()
         thorough.evaluate_and_update_policy()
-        skipped |= any(Learner(*each).flags[CUT_OFF].any() for each in skipping._learners)
+        skipped |= any(Learner(*each).flags[CUT_OFF].any() for each in skipping._cfr._learners)
     assert skipped
-    for ours, theirs in zip(skipping._learners, thorough._learners, strict=True):
+    for ours, theirs in zip(skipping._cfr._learners, thorough._cfr._learners, strict=True):
         assert np.array_equal(Learner(*ours).table, Learner(*theirs).table)
 
 

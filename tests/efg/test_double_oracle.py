@@ -27,7 +27,7 @@ EIGHT = f"{TINY}(pitches=all)"
 @pytest.fixture
 def never_whole(monkeypatch):
     """A poor start, and no room for the whole LP, so that the rounds have to do the work."""
-    monkeypatch.setattr(double_oracle, "_WARM_ITERATIONS", 3)
+    monkeypatch.setattr("baseball_spiel.solvers.programs._WARM_ITERATIONS", 3)
     monkeypatch.setattr(double_oracle, "_LIKELY", 1.0)
     monkeypatch.setattr(double_oracle, "lp_shortage", lambda entries: "needs too much")
 
@@ -122,7 +122,7 @@ def test_as_a_method_of_solve(run):
 
 def test_it_takes_a_game_whose_whole_lp_does_not_fit(monkeypatch):
     monkeypatch.setattr(memory, "free_bytes", lambda: 15_000_000)
-    monkeypatch.setattr("baseball_spiel.solvers.limits.WALKED_FROM_CELLS", 10**9)
+    monkeypatch.setattr("baseball_spiel.trees.limits.PUBLIC_TREE_FROM_CELLS", 10**9)
     hidden = f"{TINY}(pitches=all,kernel=mlb_2024_sequencing,reveal_pitches=false)"
     with pytest.raises(TooLargeError, match="Use the method double_oracle"):
         solve(hidden, "lp")

@@ -153,8 +153,8 @@ def test_a_program_past_the_free_memory_is_refused(monkeypatch):
 
 @pytest.mark.slow
 def test_the_large_routes_to_the_duals_agree_with_the_recursion(monkeypatch):
-    monkeypatch.setattr("baseball_spiel.efg.best_response._ISOLATED_FROM", 0)
-    monkeypatch.setattr("baseball_spiel.efg.best_response._PRESOLVED_FROM", 0)
+    monkeypatch.setattr("baseball_spiel.solvers.response._ISOLATED_FROM", 0)
+    monkeypatch.setattr("baseball_spiel.solvers.response._PRESOLVED_FROM", 0)
     game = pyspiel.load_game(TINY)
     response = best_response(game, 0, policy.UniformRandomPolicy(game))
     assert response.least_dual[1:] == pytest.approx(response.counterfactual_values, abs=1e-12)

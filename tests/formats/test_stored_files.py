@@ -51,7 +51,7 @@ def test_a_deck(tmp_path):
     assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(path.read_bytes())
 
 
-RELEASES = ("6d93822", "4dd8d89")
+RELEASES = ("6d93822", "4dd8d89", "e71b72c")
 RECORDED = {r: json.loads((STORED / f"pickles_{r}/expected.json").read_text()) for r in RELEASES}
 
 
@@ -83,7 +83,7 @@ def test_pickled_results(name, release):
         assert openspiel_exploitability(loaded) < 1e-9
 
 
-@pytest.mark.parametrize("release", RELEASES)
+@pytest.mark.parametrize("release", RELEASES[:2])
 def test_a_pickled_game_and_state(release):
     game, state = _unpickled("game", release), _unpickled("state", release)
     expected = play(
@@ -101,10 +101,11 @@ def test_a_half_run_solver_goes_on_as_it_would_have(name, release):
     assert solver.run(iterations=20) == pytest.approx(RECORDED[release][name], abs=1e-15)
 
 
-def test_a_batch_goes_on_as_it_would_have():
-    env = _unpickled("batch", "4dd8d89")
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_a_batch_goes_on_as_it_would_have(release):
+    env = _unpickled("batch", release)
     rewards = [env.step(np.full(6, turn % 3 == 0, int)).rewards[:, 1] for turn in range(9)]
-    assert np.any(rewards) and np.array_equal(rewards, RECORDED["4dd8d89"]["batch"])
+    assert np.any(rewards) and np.array_equal(rewards, RECORDED[release]["batch"])
 
 
 @pytest.mark.parametrize("name", ["plan", "matchup"])
@@ -117,6 +118,22 @@ def test_pickled_advice(name):
         _assert_holds(result.to_dict(), recorded)
         baseball_spiel.write_report(result, "page.html")
     assert name == "matchup" or loaded.billing.pitcher_pitches == recorded["pitcher_pitches"]
+
+
+def test_pickles_with_cards():
+    names = "game_cards", "policy_cards", "response_cards", "population"
+    game, solution, response, population = (_unpickled(name, "e71b72c") for name in names)
+    scored, population = (baseball_spiel.score(game, own) for own in (solution.policy, population))
+    found = (
+        str(game),
+        [scored.value, scored.exploitability, solution.face_up_value],
+        [response.value, *response.counterfactual_values],
+        population.exploitability,
+    )
+    _assert_holds(dict(zip(names, found, strict=True)), {n: RECORDED["e71b72c"][n] for n in names})
+    assert response.least_dual[1:] == pytest.approx(response.counterfactual_values, abs=1e-9)
+    form = _unpickled("solution_cards_lp", "e71b72c").lp.form
+    assert baseball_spiel.solve_lp(form).value == pytest.approx(solution.value, abs=1e-5)
 
 
 def test_the_other_pickles():

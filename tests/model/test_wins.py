@@ -8,11 +8,11 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel import BatchEnvironment, InputError, Notice, solve, verify, win_expectancy
-from baseball_spiel.efg.iterating import Iterating
 from baseball_spiel.formats.catalog import load_base_running
 from baseball_spiel.model.base_running import THREE_OUTS, index_of
 from baseball_spiel.model.records import RECORDS, Record
 from baseball_spiel.model.rules import RESULTS
+from baseball_spiel.solvers.iterating import Iterating
 from tests.support import CUES, TINY, TOY, openspiel_exploitability, play
 
 GAMES = 60_000

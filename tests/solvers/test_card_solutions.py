@@ -7,7 +7,7 @@ import pytest
 from baseball_spiel import solve
 from baseball_spiel.formats.deck_file import write_deck
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.solvers import limits
+from baseball_spiel.trees import limits
 from tests.support import CARDS, FOULS, ONE_CARD, SEQUENCING, openspiel_exploitability
 
 WITH_FOULS = CARDS.replace("(", "(max_fouls=1,")
@@ -65,14 +65,14 @@ def test_one_card_a_side_splits_by_count():
 
 
 @pytest.mark.parametrize("game", [FOULS, SEQUENCING])
-def test_a_walk_gives_the_figures_that_the_matrix_gives(game, monkeypatch):
+def test_the_public_tree_gives_the_figures_that_the_matrix_gives(game, monkeypatch):
     sparse = solve(game, "cfr", iterations=8)
-    monkeypatch.setattr(limits, "WALKED_FROM_CELLS", 0)
-    walked = solve(game, "cfr", iterations=8)
-    assert type(walked.policy) is not type(sparse.policy)
-    assert walked.to_dict().keys() == sparse.to_dict().keys()
-    assert walked.outcomes == pytest.approx(sparse.outcomes)
-    for ours, theirs in zip(*(s.to_dict()["counts"] for s in (walked, sparse)), strict=True):
+    monkeypatch.setattr(limits, "PUBLIC_TREE_FROM_CELLS", 0)
+    public = solve(game, "cfr", iterations=8)
+    assert type(public.policy.tree) is not type(sparse.policy.tree)
+    assert public.to_dict().keys() == sparse.to_dict().keys()
+    assert public.outcomes == pytest.approx(sparse.outcomes)
+    for ours, theirs in zip(*(s.to_dict()["counts"] for s in (public, sparse)), strict=True):
         assert ours.keys() == theirs.keys()
         for key, figure in theirs.items():
             assert ours[key] == pytest.approx(figure, abs=1e-10), key

@@ -8,11 +8,10 @@ from open_spiel.python.policy import UniformRandomPolicy
 from baseball_spiel import SolverError, solve
 from baseball_spiel.efg import normal_form, openspiel_lp
 from baseball_spiel.model.records import RECORDS
-from baseball_spiel.solvers import count_state
-from baseball_spiel.solvers.tree import induction
-from baseball_spiel.solvers.tree.certify import certify
-from baseball_spiel.solvers.tree.histories import HistoryTree
-from baseball_spiel.solvers.tree.profile import TreeProfile
+from baseball_spiel.policies.baseball import tables_of
+from baseball_spiel.solvers import count_state, history_figures, recursion
+from baseball_spiel.trees.explicit.certify import certify
+from baseball_spiel.trees.explicit.histories import HistoryTree
 from tests.support import CUES, TINY, TOY, openspiel_exploitability
 
 
@@ -26,7 +25,7 @@ def test_history_tree_notices_halved_continuation_values(monkeypatch, game):
 
 @pytest.mark.parametrize("spoilt", ["mix", "swing"])
 @pytest.mark.parametrize(
-    ("module", "method"), [(count_state, "count_state"), (induction, "history_tree")]
+    ("module", "method"), [(recursion, "count_state"), (history_figures, "history_tree")]
 )
 def test_a_slightly_wrong_local_answer_of_either_player_is_noticed(
     monkeypatch, module, method, spoilt
@@ -52,9 +51,7 @@ def test_both_certificates_measure_what_openspiel_measures(game):
         random.dirichlet(np.ones(mix.shape[-1]), mix.shape[:-1]), random.random(swing.shape)
     )
     played, tree = count_state.solution_of(game, game.model, profile), HistoryTree(game.model)
-    on_tree = certify(
-        tree, TreeProfile(*(p[tree.nodes.count, tree.nodes.previous] for p in profile))
-    )
+    on_tree = certify(tree, tables_of(*(p[tree.nodes.count, tree.nodes.previous] for p in profile)))
     expected = openspiel_exploitability(played)
     assert expected > 1e-3
     assert [played.exploitability, on_tree.exploitability] == pytest.approx(
@@ -68,7 +65,7 @@ def test_both_certificates_measure_what_openspiel_measures(game):
 
 def test_the_other_exact_methods_raise_too(monkeypatch):
     monkeypatch.setattr(
-        normal_form, "solve_normal_form", lambda f: [p.uniform() for p in f.players]
+        normal_form, "solve_normal_form", lambda f: f.policy_of(*(np.ones(n) for n in f.A.shape))
     )
     monkeypatch.setattr(openspiel_lp, "solve_openspiel_lp", lambda g: (0, UniformRandomPolicy(g)))
     for method in ("normal_form", "openspiel_lp"):

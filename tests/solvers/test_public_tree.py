@@ -29,8 +29,8 @@ from baseball_spiel import (
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.solvers import limits
-from baseball_spiel.solvers.public_tree import cfr, walker
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.public import cfr, traversal
 from tests.support import (
     CARD_GAME,
     CARDS,
@@ -56,11 +56,11 @@ def _from_states(game):
 
 
 @pytest.fixture
-def walked(monkeypatch):
-    monkeypatch.setattr(limits, "WALKED_FROM_CELLS", 0)
+def on_the_public_tree(monkeypatch):
+    monkeypatch.setattr(limits, "PUBLIC_TREE_FROM_CELLS", 0)
 
 
-def _walking(game, *arguments, **options):
+def _public_cfr(game, *arguments, **options):
     solver = CFRSolver(game, *arguments, **options)
     assert isinstance(solver._cfr, cfr.PublicCFR)
     return solver
@@ -72,9 +72,9 @@ def _plans(form, played):
 
 @pytest.mark.parametrize("variant", CFR_VARIANTS)
 @pytest.mark.parametrize("name", GAMES)
-def test_iterates_are_the_sparse_cfrs(walked, name, variant):
+def test_iterates_are_the_sparse_cfrs(on_the_public_tree, name, variant):
     form = _from_states(GAMES[name])
-    ours, sparse = _walking(GAMES[name], variant), CFRSolver(form, variant)
+    ours, sparse = _public_cfr(GAMES[name], variant), CFRSolver(form, variant)
     for iterations in (1, 24):
         gap = ours.run(iterations=iterations)
         assert gap == pytest.approx(sparse.run(iterations=iterations), abs=1e-11)
@@ -84,7 +84,7 @@ def test_iterates_are_the_sparse_cfrs(walked, name, variant):
 
 @pytest.mark.parametrize("average", [True, False])
 def test_counterfactual_values_are_the_sparse_cfrs(average):
-    ours, sparse = _walking(CARDS), CFRSolver(_from_states(CARDS))
+    ours, sparse = _public_cfr(CARDS), CFRSolver(_from_states(CARDS))
     ours.run(iterations=3), sparse.run(iterations=3)
     for player in range(2):
         found, expected = (
@@ -123,7 +123,7 @@ def test_the_form_with_cards_is_the_one_from_the_states(name):
 
 @pytest.mark.parametrize("player", [0, 1])
 @pytest.mark.parametrize("name", ["cards", "sequencing"])
-def test_best_responses_against_openspiel(walked, name, player):
+def test_best_responses_against_openspiel(on_the_public_tree, name, player):
     game = load_game(GAMES[name])
     opponent = OneAtATime(game, Network(), "information_state").to_tabular()
     ours, theirs = best_response(game, player, opponent), BestResponsePolicy(game, player, opponent)
@@ -138,8 +138,8 @@ def test_best_responses_against_openspiel(walked, name, player):
         )
 
 
-def test_each_kind_of_policy_is_scored_as_on_the_matrix(walked, monkeypatch):
-    monkeypatch.setattr(limits, "_ALWAYS_READ_CELLS", 0)
+def test_each_kind_of_policy_is_scored_as_on_the_matrix(on_the_public_tree, monkeypatch):
+    monkeypatch.setattr("baseball_spiel.policies.given._ALWAYS_READ_CELLS", 0)
     game, without_cards = load_game(CARDS), load_game(SEQUENCING)
     cases = [
         (game, UniformRandomPolicy(game), "information_state"),
@@ -161,11 +161,11 @@ def test_a_policy_that_lacks_a_card_is_refused():
 
 @pytest.mark.parametrize("variant", ["dcfr", "pdcfr+"])
 def test_threads_change_nothing(monkeypatch, variant):
-    monkeypatch.setattr(walker, "WORK_PER_THREAD", 1)
-    monkeypatch.setattr(walker, "_SUBTREES_PER_THREAD", 5)
-    alone, *others = (_walking(DEEP, variant, threads=threads) for threads in (1, 2, 5))
+    monkeypatch.setattr(traversal, "WORK_PER_THREAD", 1)
+    monkeypatch.setattr(traversal, "_SUBTREES_PER_THREAD", 5)
+    alone, *others = (_public_cfr(DEEP, variant, threads=threads) for threads in (1, 2, 5))
     gap = alone.run(iterations=30)
-    assert [solver._cfr._walkers[0].threads for solver in others] == [2, 5]
+    assert [solver._cfr._traversals[0].threads for solver in others] == [2, 5]
     for solver in others:
         assert solver.run(iterations=30) == gap
         assert np.array_equal(solver.counterfactual_values(0), alone.counterfactual_values(0))
@@ -176,14 +176,14 @@ def test_threads_change_nothing(monkeypatch, variant):
 @pytest.mark.slow
 def test_single_precision_learns_and_is_certified_in_double(monkeypatch):
     monkeypatch.setattr(limits, "DOUBLE_PRECISION_UP_TO", 0)
-    solver = _walking(CARDS, averaging_power=30)  # whose weights alone would overflow
+    solver = _public_cfr(CARDS, averaging_power=30)  # whose weights alone would overflow
     gap, played = solver.run(iterations=2_000), solver.average_policy()
     assert played.tables[0].dtype == np.float32 and gap < 1e-4
     assert gap == pytest.approx(exploitability.exploitability(played.game, played), abs=1e-14)
 
 
 def test_scaling_the_sums_down_changes_no_average(monkeypatch):
-    plain, scaled = _walking(CARDS), _walking(CARDS)
+    plain, scaled = _public_cfr(CARDS), _public_cfr(CARDS)
     expected = plain.run(iterations=30)
     monkeypatch.setattr(cfr, "_HEAVIEST", 10)
     assert scaled.run(iterations=30) == pytest.approx(expected, abs=1e-14)
@@ -192,7 +192,7 @@ def test_scaling_the_sums_down_changes_no_average(monkeypatch):
 
 @pytest.mark.parametrize(("variant", "by_step"), [("dcfr", False), ("sapcfr+", True)])
 def test_ctrl_c_leaves_a_solver_that_can_be_pickled_and_resumed(monkeypatch, variant, by_step):
-    solver, honest = _walking(CARDS, variant), cfr.PublicCFR._learn
+    solver, honest = _public_cfr(CARDS, variant), cfr.PublicCFR._learn
 
     def interrupted(self, player, *given):
         if (self.iterations, player) == (9, 0):
@@ -209,29 +209,31 @@ def test_ctrl_c_leaves_a_solver_that_can_be_pickled_and_resumed(monkeypatch, var
     resumed = pickle.loads(pickle.dumps(solver))
     assert 9 < resumed.iterations < 40
     gap = resumed.run(iterations=40 - resumed.iterations)
-    assert gap == _walking(CARDS, variant).run(iterations=40)
+    assert gap == _public_cfr(CARDS, variant).run(iterations=40)
 
 
 def test_a_run_shows_its_gap():
-    shown, solver = [], _walking(CARDS)
+    shown, solver = [], _public_cfr(CARDS)
     display = contextlib.nullcontext(lambda amount, status="": shown.append((amount, status)))
     token = progress.display.set(lambda *_: display)
     solver.run(iterations=50)
     progress.display.reset(token)
     assert sum(amount for amount, _ in shown) == 50
-    assert shown[0][1] == f"exploitability {_walking(CARDS).run(iterations=1):.2e} at iteration 1"
+    assert (
+        shown[0][1] == f"exploitability {_public_cfr(CARDS).run(iterations=1):.2e} at iteration 1"
+    )
 
 
 def test_a_policy_is_a_snapshot():
-    solver = _walking(CARDS)
+    solver = _public_cfr(CARDS)
     solver.run(iterations=2)
     played, gap = solver.average_policy(), solver.exploitability()
     assert solver.run(iterations=5) < gap == score(CARDS, played).exploitability
 
 
-def test_the_walk_and_the_variant_are_chosen_by_the_game():
-    assert _walking(CARDS).variant == "dcfr+"
-    assert _walking("python_tiny_baseball(pitches=all)").variant == "pcfr+"
+def test_the_engine_and_the_variant_are_chosen_by_the_game():
+    assert _public_cfr(CARDS).variant == "dcfr+"
+    assert _public_cfr("python_tiny_baseball(pitches=all)").variant == "pcfr+"
     assert not isinstance(CFRSolver("python_tiny_baseball")._cfr, cfr.PublicCFR)
 
 

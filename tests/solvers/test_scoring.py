@@ -6,8 +6,7 @@ from open_spiel.python.algorithms import expected_game_score, exploitability
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
 from baseball_spiel import CFRSolver, InputError, TooLargeError, score, sequence_form, solve
-from baseball_spiel.efg import policy_reading
-from baseball_spiel.solvers import limits
+from baseball_spiel.policies import given, sets
 from baseball_spiel.views import VIEWS
 from tests import support
 from tests.support import CUES, HIDDEN, SEQUENCING, TINY, TOY, Network, OneAtATime
@@ -24,7 +23,7 @@ GAMES = {name: game for name, game in support.SMALL_GAMES.items() if name != "ti
     "name", support.slow_unless([name for name in GAMES if "cues" not in name] + ["cues"], GAMES)
 )
 def test_a_function_is_scored_as_openspiel_scores_it(name, view, monkeypatch):
-    monkeypatch.setattr(policy_reading, "_MOST_ROWS", 7)
+    monkeypatch.setattr(sets, "_MOST_ROWS", 7)
     game, network = pyspiel.load_game(GAMES[name]), Network()
     found = score(game, network, view)
     assert network.largest_batch <= 7
@@ -50,7 +49,7 @@ def test_a_game_with_illegal_actions():
 
 @pytest.mark.parametrize("game", [CUES, SEQUENCING, support.CUES_AND_FOULS])
 def test_an_openspiel_policy_of_the_observation_is_asked_once_for_each(game, monkeypatch):
-    monkeypatch.setattr(limits, "_ALWAYS_READ_CELLS", 0)
+    monkeypatch.setattr(given, "_ALWAYS_READ_CELLS", 0)
     game = pyspiel.load_game(game)
     played = OneAtATime(game, Network(), "observation")
     by_recursion, on_the_tree = (score(game, played, view) for view in reversed(VIEWS))
@@ -73,8 +72,8 @@ def test_the_realistic_game_is_scored_without_its_tree():
 @pytest.mark.parametrize("game", [TINY, HIDDEN, CUES])
 def test_our_own_policies_get_the_figures_of_their_solvers(game):
     found = solve(game, "cfr", iterations=5)
-    for given in (game, sequence_form(game)):
-        scored = score(given, found.policy)
+    for scored_on in (game, sequence_form(game)):
+        scored = score(scored_on, found.policy)
         assert (scored.value, scored.exploitability) == pytest.approx(
             (found.value, found.exploitability)
         )

@@ -22,7 +22,8 @@ from baseball_spiel import (
     solve_lp,
 )
 from baseball_spiel.formats.deck_file import write_deck
-from baseball_spiel.solvers import count_state, limits
+from baseball_spiel.solvers import count_state
+from baseball_spiel.trees import limits
 from tests.support import (
     CARDS,
     CUES,
@@ -101,11 +102,11 @@ def test_it_plays_as_at_the_same_history_of_its_own_game(kind, change):
     played, other = _policy(kind, FOULS), _reordered(load_game(FOULS, **change))
     expected = policy.TabularPolicy(other)
     for state, row in zip(expected.states, expected.action_probability_array, strict=True):
-        words, walker = [], other.new_initial_state()
+        words, replayed = [], other.new_initial_state()
         for move in state.history():
-            words.append(walker.action_to_string(move))
-            walker.apply_action(move)
-            if words[-1] == "foul" and walker.observation_string(0).count("2 fouled off"):
+            words.append(replayed.action_to_string(move))
+            replayed.apply_action(move)
+            if words[-1] == "foul" and replayed.observation_string(0).count("2 fouled off"):
                 del words[-3:]  # its own game replays only one
         shares = _named(played, play(played.game, *words))
         row[:2] = [shares[state.action_to_string(move)] for move in range(2)]
@@ -128,7 +129,7 @@ def test_a_foul_is_a_strike_to_a_game_without_them(kind):
 def test_the_walk_reads_it_as_the_matrix_does(kind, monkeypatch):
     played, other = _policy(kind, SEQUENCING), _reordered(load_game(SEQUENCING, outs=2))
     expected = best_response(sequence_form(other), 0, played).value
-    monkeypatch.setattr(limits, "WALKED_FROM_CELLS", 0)
+    monkeypatch.setattr(limits, "PUBLIC_TREE_FROM_CELLS", 0)
     assert best_response(other, 0, played).value == pytest.approx(expected, abs=1e-12)
 
 
@@ -202,7 +203,7 @@ def test_a_users_own_class_is_asked_as_it_is_with_a_notice():
 
 
 def test_a_policy_by_history_is_not_taken_for_one_of_the_observation(monkeypatch):
-    monkeypatch.setattr(limits, "_ALWAYS_READ_CELLS", 0)
+    monkeypatch.setattr("baseball_spiel.policies.given._ALWAYS_READ_CELLS", 0)
     for kind in KINDS[2:]:
         played = _policy(kind, FOULS)
         assert score(FOULS, played, "observation") == score(FOULS, played)

@@ -1,0 +1,1 @@
+"""One typed policy, and the one door through which anything that a user hands over becomes it."""

@@ -1,0 +1,199 @@
+"""`as_policy`: the one door through which whatever a user hands over becomes a `Policy`."""
+
+import contextlib
+from collections.abc import Iterable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyspiel
+from open_spiel.python import policy as openspiel
+from open_spiel.python.algorithms.mccfr import AveragePolicy
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.errors import InputError, notify
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame, load_baseball
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.policies.baseball import CarriedTable
+from baseball_spiel.policies.checks import checked_row, checked_rows
+from baseball_spiel.policies.policy import Mixture, Policy
+from baseball_spiel.policies.sets import BaseballSets, Sets, is_simultaneous
+from baseball_spiel.policies.translation import baseball_in, by_name, untransferable
+from baseball_spiel.views import INFORMATION_STATE, OBSERVATION, checked_view
+
+# These look a state up by its string, and give actions by their numbers in their own game.
+_TABLES = openspiel.TabularPolicy, AveragePolicy
+_OF_ANY_GAME = openspiel.UniformRandomPolicy, openspiel.FirstActionPolicy
+# On a tree this small an OpenSpiel policy is asked at every set, whatever view it is said to have.
+_ALWAYS_READ_CELLS = 200_000
+
+
+class Population:
+    """Policies played as one mixed strategy, as in PSRO and fictitious play.
+
+    Before play starts, each player draws one of `policies` for himself, in proportion to `weights`
+    (equal by default), and follows it to the end. That differs from averaging their probabilities
+    at each decision. A member is anything that `score` takes.
+    """
+
+    def __init__(self, policies: Iterable[Any], weights: Iterable[float] | None = None) -> None:
+        if not isinstance(policies, Iterable) or not (members := tuple(policies)):
+            raise InputError("A population needs a list of policies. Give at least one.")
+        try:
+            shares = np.ones(len(members)) if weights is None else np.array([*weights], float)
+        except (TypeError, ValueError):
+            shares = np.array([])
+        # An LP's solution may fall just below 0.
+        is_sound = shares.shape == (len(members),) and shares.min() >= -1e-9 * shares.max()
+        if not (is_sound and 0 < shares.sum() < np.inf):
+            raise InputError(
+                f"weights is {weights!r}. Give {len(members)} numbers, one for each policy, that "
+                "are 0 or more and not all 0."
+            )
+        self.policies = members
+        self.weights: tuple[float, ...] = tuple((shares.clip(0) / shares.clip(0).sum()).tolist())
+        as_policy(self)  # which refuses a member that is no policy
+
+
+class _Given(Policy):
+    """A user's own, with the `view` that he says it has."""
+
+    def __init__(self, given: Any, view: str) -> None:
+        made_for = getattr(given, "game", None)
+        super().__init__(made_for if isinstance(made_for, pyspiel.Game) else None, [0, 1])
+        self._given, self._view = given, view
+
+    def _ask(self, sets: Sets) -> Array:
+        raise NotImplementedError
+
+    def answer(self, sets: Sets) -> Array:
+        likeliest, *others = sets.as_asked_by(self.game)
+        try:
+            return self._ask(likeliest)
+        except Exception:
+            for other in others:
+                with contextlib.suppress(Exception):
+                    return self._ask(other)
+            raise
+
+
+class _Function(_Given):
+    """policy(player, tensors[n, size], legal[n, actions]) -> probabilities[n, actions]"""
+
+    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+        return self._view == OBSERVATION
+
+    def _ask(self, sets: Sets) -> Array:
+        answers, done = [], 0
+        for tensors, legal in sets.tensors(self._view):
+            returned = self._given(sets.player, tensors, legal.copy())
+            name_row = partial(lambda first, row: repr(sets.label(first + row)), done)
+            answers.append(checked_rows(returned, sets.player, legal, name_row))
+            done += len(legal)
+        return np.concatenate(answers)
+
+
+class _OpenSpiels(_Given):
+    """One that has `action_probabilities`."""
+
+    is_asked_by_state = True
+
+    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+        is_large = model.size.cells // min(model.cards) > _ALWAYS_READ_CELLS
+        return self._view == OBSERVATION and is_large and not isinstance(self._given, _TABLES)
+
+    def _is_of_another_game(self, sets: Sets) -> bool:
+        if self.game is None or type(self._given) in _OF_ANY_GAME:
+            return False
+        return isinstance(sets, BaseballSets) and str(baseball_in(self.game)) != str(sets.game)
+
+    def _ask(self, sets: Sets) -> Array:
+        if self._is_of_another_game(sets) and isinstance(self._given, _TABLES):
+            if (own := baseball_in(self.game)) is None:
+                raise untransferable(f"it plays {self.game}, not baseball")
+            return CarriedTable(own, self._given).answer(sets)
+        if self._is_of_another_game(sets):
+            notify(
+                f"This {type(self._given).__name__} was made for {self.game}. It is asked at the "
+                f"states of {sets.game} as they are, so it must match their counts and "
+                "pitches itself."
+            )
+        ask = partial(self._probabilities, sets)
+        rows = (checked_row(ask, state, sets.player) for state in sets.states())
+        return np.array([share for row in rows for share in row])
+
+    def _probabilities(self, sets: Sets, state: Any) -> dict[int, float]:
+        given, player, where = self._given, sets.player, [state]
+        if not isinstance(sets, BaseballSets) and is_simultaneous(sets.game):
+            is_in_cpp = isinstance(given, pyspiel.Policy)  # which takes no player
+            where = [state.information_state_string(player)] if is_in_cpp else [state, player]
+        shares = given.action_probabilities(*where)
+        is_table = type(given) is openspiel.TabularPolicy and not isinstance(sets, BaseballSets)
+        if not is_table or given.game is sets.game:
+            return shares
+        own = given.states[given.state_lookup[state.information_state_string(player)]]
+        return by_name([shares[move] for move in own.legal_actions(player)], own, state, player)
+
+
+class Uniform(_OpenSpiels):
+    """OpenSpiel's, which in baseball need not be asked."""
+
+    is_asked_by_state = False
+
+    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+        return True
+
+    def answer(self, sets: Sets) -> Array:
+        if isinstance(sets, BaseballSets):
+            return np.full(len(sets) * sets.shape[2], 1 / sets.shape[2])
+        return super().answer(sets)
+
+
+def _members(given: Any, player: int, view: str) -> list[tuple[float, Policy]]:
+    if isinstance(given, Population):
+        return [
+            (weight * chance, member)
+            for weight, each in zip(given.weights, given.policies, strict=True)
+            for chance, member in _members(each, player, view)
+            if weight
+        ]
+    if isinstance(given, Policy):
+        return given.members(player)
+    if hasattr(given, "action_probabilities"):
+        kind = Uniform if type(given) is openspiel.UniformRandomPolicy else _OpenSpiels
+        return [(1.0, kind(given, view))]
+    if isinstance(given, tuple | list):
+        if len(given) != 2:
+            raise InputError(
+                f"There are {len(given)} policies here, for two players. Give a pair, "
+                "(player 0's, player 1's), or mix them in a Population."
+            )
+        return _members(given[player], player, view)
+    if not callable(given):
+        tables = " For tables, give game_tree(game).policy(tables)." * isinstance(given, np.ndarray)
+        raise InputError(
+            f"A {type(given).__name__} is no policy. Give an OpenSpiel policy, a function "
+            f"policy(player, tensors, legal), a Population, or a pair of them.{tables}"
+        )
+    return [(1.0, _Function(given, view))]
+
+
+def as_policy(given: Any, view: str = INFORMATION_STATE) -> Policy:
+    """From one of ours, an OpenSpiel policy, a function of tensors, a `Population` or a pair."""
+    checked_view(view)
+    if isinstance(given, Policy):
+        return given
+    return Mixture([_members(given, player, view) for player in range(2)])
+
+
+def game_for(policy: Policy, game: AnyGame | None) -> AnyGame:
+    """`game`, or else the one that the policy was made for."""
+    if game is None and policy.game is None:
+        raise InputError("This policy does not say which game it is for. Give that as game=.")
+    return policy.whole_game if game is None else game
+
+
+def baseball_for(policy: Policy, game: AnyGame | None) -> BaseballGame:
+    given = game_for(policy, game)
+    return load_baseball((isinstance(given, pyspiel.Game) and baseball_in(given)) or given)

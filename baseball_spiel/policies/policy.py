@@ -1,0 +1,76 @@
+"""The one typed policy. It is an OpenSpiel policy that can also answer for many sets at once."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from open_spiel.python import policy
+
+from baseball_spiel import progress
+from baseball_spiel.arrays import Array
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.policies.checks import checked_row
+from baseball_spiel.policies.sets import Sets
+
+Pair = Sequence[Array]  # indexed by player
+AnySets = TypeVar("AnySets", bound=Sets)
+
+
+class Policy(policy.Policy):
+    """Both players' play. Its `game` is the one that it was made for; None if that is unknown."""
+
+    is_asked_by_state = False  # which is slow
+
+    @property
+    def whole_game(self) -> Any:
+        """`game`, but with any simultaneous moves as they were before they were put in turn."""
+        return self.game
+
+    def answer(self, sets: Sets) -> Array:
+        """The checked probabilities of each set's legal actions, end to end."""
+        rows = (
+            checked_row(self.action_probabilities, state, sets.player) for state in sets.states()
+        )
+        return np.array([share for row in rows for share in row])
+
+    def answers(
+        self, batches: Iterable[AnySets], total: int | None = None
+    ) -> Iterator[tuple[AnySets, Array]]:
+        with progress.track("Reading the policy", total) as advance:
+            for sets in batches:
+                yield sets, self.answer(sets)
+                advance(len(sets))
+
+    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+        """Whether the player's card, the count, the previous pitch and the cue settle his play."""
+        return False
+
+    def members(self, player: int) -> list[tuple[float, "Policy"]]:
+        """The policies among which the player draws one before play starts, with their chances."""
+        return [(1.0, self)]
+
+    def strategy_by(
+        self, player: int, read: Callable[["Policy"], Array], plan: Callable[[Array], Array]
+    ) -> Array:
+        """What `read` makes of the player's one member, or else his mixed realization plan."""
+        members = self.members(player)
+        if len(members) == 1:
+            return read(members[0][1])
+        # Kuhn's theorem: to mix policies is to mix their plans.
+        return sum(chance * plan(read(member)) for chance, member in members)  # type: ignore[return-value]
+
+
+class Mixture(Policy):
+    """A pair of policies, or a population. Only its members answer."""
+
+    def __init__(self, by_player: Sequence[list[tuple[float, Policy]]]) -> None:
+        games = (member.game for own in by_player for _, member in own)
+        super().__init__(next(filter(None, games), None), [0, 1])
+        self._by_player = by_player
+
+    def members(self, player: int) -> list[tuple[float, Policy]]:
+        return self._by_player[player]
+
+    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+        (_, member), *others = self.members(player)
+        return not others and member.goes_by_observation(model, player)

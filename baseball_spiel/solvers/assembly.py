@@ -1,0 +1,23 @@
+"""The one builder of a `Solution`."""
+
+from baseball_spiel.certificate import Score
+from baseball_spiel.policies.policy import Policy
+from baseball_spiel.solvers.cards import card_figures
+from baseball_spiel.solvers.figures import PlayFigures, count_rows, results_of
+from baseball_spiel.solvers.solution import Solution
+
+
+def assembled(policy: Policy, method: str, score: Score, figures: PlayFigures) -> Solution:
+    model = policy.game.model
+    rows = count_rows(model, figures)
+    return Solution(
+        policy.game,
+        method,
+        score.value,
+        score.exploitability,
+        results_of(model, figures.flow),
+        policy,
+        rows,
+        bracket=score.bracket if model.has_secret_cards else None,
+        _cards=card_figures(model, figures, rows, score.value),
+    )

@@ -1,0 +1,128 @@
+"""`CFRSolver`: the engines' compiled CFR behind OpenSpiel's solver methods, with restarts."""
+
+import math
+from typing import Any
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.efg.cfr import CFR
+from baseball_spiel.efg.sequence_form import SequenceForm
+from baseball_spiel.efg.variants import DEFAULT_VARIANT, checked_variant
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.policies.policy import Policy
+from baseball_spiel.solvers.iterating import Iterating, uninterrupted
+from baseball_spiel.trees.choice import tree_engine
+from baseball_spiel.trees.engine import TreeEngine
+
+# The quickest with secret cards, by `make bench ONLY=card_variants`.
+CARD_VARIANT = "dcfr+"
+# CFR restarts when its gap has fallen to this share of what it was at the last restart. The gap is
+# looked at each time the iterations have grown by a share, and no sooner than so many.
+_RESTART_AT, _LOOK_AFTER_SHARE, _LOOK_AFTER_LEAST = 1 / 4, 1 / 20, 25
+_RESTARTED_AVERAGING_POWER = 2.0
+
+
+class CFRSolver(Iterating):
+    """Counterfactual regret minimisation on a game, its string or its `SequenceForm`.
+
+    `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+: by default dcfr+ with secret
+    cards, and else pcfr+. Iteration t counts t ** `averaging_power` times in the average, which
+    defaults to the variant's published weight. With `restart=True` it starts again from its average
+    whenever that has become much less exploitable, which pays below a gap of about 1e-5. Large
+    trees use every core unless `threads` is given.
+
+    Call `run` with a limit, or OpenSpiel's `evaluate_and_update_policy` in a loop, and then
+    `average_policy`. A solver can be pickled, and then goes on as it would have.
+    """
+
+    _next_look = math.inf  # the iteration after which a restart is next considered
+
+    def __init__(
+        self,
+        game: AnyGame,
+        variant: str | None = None,
+        *,
+        threads: int | None = None,
+        averaging_power: float | None = None,
+        restart: bool = False,
+    ) -> None:
+        checked_variant(variant or DEFAULT_VARIANT, averaging_power)  # before any work
+        if restart not in (True, False):
+            raise InputError(f"restart is {restart!r}. Give True or False.")
+        self._engine: TreeEngine = tree_engine(game, "cfr", threads)
+        played = self._engine.game
+        has_cards = isinstance(played, BaseballGame) and played.model.has_secret_cards
+        self.variant = (
+            (CARD_VARIANT if has_cards else DEFAULT_VARIANT) if variant is None else variant
+        )
+        self._cfr = self._engine.cfr(checked_variant(self.variant, averaging_power))
+        if restart:
+            self._next_look, self._gap_at_restart = _LOOK_AFTER_LEAST, math.inf
+            self._restarted_power = (
+                _RESTARTED_AVERAGING_POWER if averaging_power is None else float(averaging_power)
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_cfr" not in state:  # up to version 0.2 it was itself the sparse solver
+            sparse = CFR.__new__(CFR)
+            sparse.__setstate__(state)
+            state = {"variant": state["variant"], "_cfr": sparse}
+        if "_engine" not in state:  # up to version 0.3
+            fused = vars(state["_cfr"])
+            state["_engine"] = tree_engine(
+                fused.get("form") or fused["game"], "cfr", fused["_threads"]
+            )
+        vars(self).update(state)
+
+    @property
+    def iterations(self) -> int:  # type: ignore[override]
+        return self._cfr.iterations
+
+    @property
+    def form(self) -> SequenceForm:
+        """On the public tree it is built only if asked for."""
+        return self._engine.form
+
+    def _iterate(self, iterations: int) -> None:
+        last = self.iterations + iterations
+        while self.iterations < last:
+            # Only now, as a restart clears the average and the next iteration brings it back.
+            if self.iterations == self._next_look:
+                self._consider_restarting()
+            self._cfr.iterate(int(min(last, self._next_look)) - self.iterations)
+
+    def _consider_restarting(self) -> None:
+        if (gap := self.exploitability()) <= _RESTART_AT * self._gap_at_restart:
+            self._cfr.restart(self._restarted_power)
+            self._gap_at_restart = gap
+        self._next_look += max(int(_LOOK_AFTER_SHARE * self.iterations), _LOOK_AFTER_LEAST)
+
+    def evaluate_and_update_policy(self) -> None:
+        """Runs one iteration."""
+        if self._cfr.is_atomic and self._next_look == math.inf:
+            return self._cfr.iterate(1)
+        with uninterrupted():
+            self._iterate(1)
+
+    def exploitability(self) -> float:
+        """Of the average policy, by both best responses in double precision."""
+        return self._engine.exploitability(self._cfr.average())
+
+    def current_policy(self) -> Policy:
+        """The last iterate, as an OpenSpiel policy."""
+        return self._engine.policy(self._cfr.current())
+
+    def average_policy(self, *, copy: bool = True) -> Policy:
+        """The weighted average of the iterates, which converges to an equilibrium.
+
+        `copy=False` saves memory on a large tree, but the policy may change if the solver runs on.
+        """
+        return self._engine.policy([own.copy() if copy else own for own in self._cfr.average()])
+
+    def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
+        """In the player's own payoff, ordered as `form.infoset_labels(player)`."""
+        engine, played = self._engine, self._cfr.average() if average else self._cfr.current()
+        values = engine.action_values(player, played[1 - player], played[player])
+        values *= engine.table_of(player, played[player])
+        return engine.in_set_order(values.sum(axis=1, keepdims=True)).ravel()

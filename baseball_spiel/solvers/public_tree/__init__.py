@@ -1,1 +1,0 @@
-"""Solving on the tree of public histories, with every card at once and no payoff matrix."""

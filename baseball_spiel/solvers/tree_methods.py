@@ -1,0 +1,127 @@
+"""The methods of `solve` that treat the tree as a whole, and `summarize` for any policy on it."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from baseball_spiel import progress
+from baseball_spiel.certificate import Score, require_certified
+from baseball_spiel.efg import lp, normal_form, openspiel_lp
+from baseball_spiel.errors import notify
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.policies.given import as_policy, baseball_for
+from baseball_spiel.policies.policy import Policy
+from baseball_spiel.solvers import count_state, history_figures, public_figures
+from baseball_spiel.solvers.assembly import assembled
+from baseball_spiel.solvers.cfr import CFRSolver
+from baseball_spiel.solvers.iterating import check_limits
+from baseball_spiel.solvers.options import Options
+from baseball_spiel.solvers.programs import solve_by_programs
+from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.by_count import CountEngine
+from baseball_spiel.trees.choice import sequence_form, tree_engine
+from baseball_spiel.trees.explicit.histories import HistoryKernel
+from baseball_spiel.trees.public.engine import PublicEngine
+from baseball_spiel.views import INFORMATION_STATE
+
+
+def _solution(solved: AnyGame, policy: Policy, method: str, score: Score | None = None) -> Solution:
+    """`solved` is the game or its form, and `score` the policy's certificate, if there is one."""
+    engine = tree_engine(solved, "score", policy=policy)
+    strategies = engine.strategies(policy)
+    if isinstance(engine, PublicEngine):
+        with progress.track("Certifying by best response"):
+            score = score or engine.certify(strategies)
+        with progress.track("Summing up by count"):
+            figures = public_figures.figures_of(engine, strategies)
+        return assembled(engine.policy(strategies), method, score, figures)
+    form = engine.form
+    policy, figures = history_figures.of_strategies(form, strategies)
+    return assembled(policy, method, score or form.certify_apart(strategies), figures)
+
+
+def summarize(
+    policy: Any, *, game: AnyGame | None = None, view: str = INFORMATION_STATE
+) -> Solution:
+    """What `solve` reports of an equilibrium, for any policy of a baseball game.
+
+    That is its value and exploitability, its `outcomes`, and its tables by count and by card. The
+    result works in every plot. `policy` and `view` are as for `score`. `game` is needed if the
+    policy does not say which game it is for, as a function does not.
+    """
+    policy = as_policy(policy, view)
+    game = baseball_for(policy, game)
+    if game.model.splits_into_subgames and (by_count := CountEngine(game)).is_exact_for(policy):
+        mix, swing = (by_count.by_context(policy, player) for player in range(2))
+        if mix is not None and swing is not None:
+            profile = count_state.Profile.of_tables(mix, swing)
+            return count_state.solution_of(game, game.model, profile, "given")
+    return _solution(game, policy, "given")
+
+
+def _require_toy(model: PlateAppearance) -> None:
+    if model.reveal_pitches and len(model.kernel.cues) == 1 and model.size.histories < 10**15:
+        widths = len(model.kernel.pitches), 2
+        sets = (model.size.histories * cards for cards in model.cards)
+        digits = [own * math.log10(width) for own, width in zip(sets, widths, strict=True)]
+        normal_form.require_toy(digits, limits.remedy(model))
+
+
+def _default_stops(model: PlateAppearance) -> dict[str, Any]:
+    """In wins, a lopsided game may have less at stake in all than the target in runs."""
+    scale = model.payoff_range.unit if model.unit == "wins" else 1.0
+    return {"target_exploitability": 1e-4 * scale, "time_limit": 600.0}
+
+
+def _is_interrupted(solver: CFRSolver, stops: dict[str, Any]) -> bool:
+    try:
+        reached = solver.run(**stops)
+    except KeyboardInterrupt:
+        if not solver.iterations:
+            raise
+        notify(f"Interrupted. The policy after {solver.iterations:,} iterations is kept.")
+        return True
+    if reached > stops.get("target_exploitability", math.inf):
+        notify(
+            f"{solver.variant} stopped after {solver.iterations:,} iterations at exploitability "
+            f"{reached:.2g}, short of its target. Raise time_limit or iterations."
+        )
+    return False
+
+
+def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: Options) -> Solution:
+    stops = options.given("target_exploitability", "time_limit", "iterations")
+    check_limits(**(stops := stops or _default_stops(game.model)))
+    solved = sequence_form(game, history_kernel=history_kernel) if history_kernel else game
+    solver = CFRSolver(solved, **options.given("variant", "averaging_power", "restart"))
+    interrupted, policy = _is_interrupted(solver, stops), solver.average_policy(copy=False)
+    del solver  # the figures need the room that its regrets take
+    return replace(_solution(solved, policy, "cfr"), interrupted=interrupted)
+
+
+def solve_whole_tree(
+    game: BaseballGame, method: str, history_kernel: HistoryKernel | None, options: Options
+) -> Solution:
+    if method == "normal_form":
+        _require_toy(game.model)
+    limits.require_fit(game.model, method, history_kernel is not None)
+    if method == "cfr":
+        return _by_cfr(game, history_kernel, options)
+    form = sequence_form(game, history_kernel=history_kernel)
+    solved = game if game.model.has_secret_cards else form  # only the public tree tells by card
+    if method in ("lp", "double_oracle"):
+        programs = solve_by_programs(form, method, **options.given("backend"))
+        score = Score(programs.value, programs.exploitability, (-programs.q[0], programs.p[0]))
+        return replace(_solution(solved, programs.policy, method, score), lp=programs)
+    policy: Policy
+    if method == "normal_form":
+        policy, tolerance = normal_form.solve_normal_form(form), lp.CERTIFIED_BELOW
+    else:
+        policy = as_policy(openspiel_lp.solve_openspiel_lp(game)[1])
+        tolerance = openspiel_lp.CERTIFIED_BELOW
+    solution = _solution(solved, policy, method)
+    require_certified(method, solution.exploitability, form.payoffs.tolerance(tolerance))
+    return solution

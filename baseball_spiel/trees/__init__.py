@@ -1,0 +1,1 @@
+"""A game's tree behind one interface, and the three engines that compute on it."""

@@ -1,0 +1,182 @@
+"""The engine for policies of the observation, which needs no tree.
+
+An observation shows the count, the memory and the cue. While pitches are revealed and no card is
+secret, both players know (count, memory), and it settles all that follows. So a responder with
+perfect recall can do no better than one who recalls only that. A strategy is a table
+[count, memory, action, card or cue], with 0 where play cannot get to.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score
+from baseball_spiel.errors import InputError
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.game.position import Cycle
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import BATTER, NONE, PITCHER, SWING, TAKE
+from baseball_spiel.policies.baseball import CountPolicy
+from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.policies.sets import BaseballSets, Histories
+from baseball_spiel.trees.scoring_engine import Engine
+
+_SAME = 1e-6  # a network's answer to one tensor can differ by this from batch to batch
+
+
+def contexts_of(model: PlateAppearance) -> Array:
+    """[memory] -> the kernel's `previous` context."""
+    return np.append(0, model.kernel.context_after)
+
+
+def _possible(model: PlateAppearance) -> Array:
+    """[count, memory, cue]."""
+    rules, board, context = model.rules, model.rules.board, contexts_of(model)
+    happens: Any = model.tables[0, 0].sum(axis=(3, 4)) > 0  # [place, previous, pitch, outcome]
+    reached: Any = np.zeros(
+        (len(rules.counts) + 1, len(context)), bool
+    )  # NONE points at the last row
+    reached[0, 0] = True
+    for count, following in enumerate(rules.next_count):
+        leaving = happens[board[count], np.unique(context[reached[count]])].any(axis=0)
+        np.logical_or.at(reached[:, 1:], following, leaving.T)
+    return reached[:-1, :, None] & (model.cue_probabilities.sum(axis=2) > 0)[board][:, context]
+
+
+class _Examples(Histories):
+    """One history for each (count, memory), numbered in that order."""
+
+    def __init__(self, model: PlateAppearance) -> None:
+        self._model, self._memories = model, 1 + len(model.kernel.pitches)
+
+    def counts_of(self, histories: Array) -> Array:
+        return histories // self._memories
+
+    def memories_of(self, histories: Array) -> Array:
+        return histories % self._memories
+
+    @cached_property
+    def _arrivals(self) -> Array:
+        """[parent, pitch, cue, action or outcome; history]."""
+        model, rules, context = self._model, self._model.rules, contexts_of(self._model)
+        arrivals = np.full((5, len(rules.counts) + 1, self._memories), NONE)  # NONE's count is last
+        arrivals[:, 0, 0] = 0
+        for count, following in enumerate(rules.next_count):
+            reached = np.flatnonzero(arrivals[0, count] != NONE)
+            for memory in reached[np.unique(context[reached], return_index=True)[1]]:
+                moves = np.nonzero(model.tables[0, 0, rules.board[count], context[memory]])
+                parent = np.full(len(moves[0]), count * self._memories + memory)
+                arrivals.transpose(1, 2, 0)[following[moves[3]], 1 + moves[0]] = np.c_[
+                    parent, *moves
+                ]
+        return arrivals.reshape(5, -1)
+
+    @property
+    def parent(self) -> Array:
+        return self._arrivals[0]
+
+    def cycle_into(self, histories: Array) -> Cycle:
+        return Cycle(NONE, *self._arrivals[1:, histories])
+
+
+class CountEngine(Engine):
+    name = "counts"
+    game: BaseballGame
+
+    def __init__(self, game: BaseballGame) -> None:
+        self.game = game
+
+    @cached_property
+    def _asked(self) -> Pair:
+        """By player, [count, memory, cue]: where he decides. The pitcher sees no cue."""
+        possible: Any = _possible(self.game.model)
+        return possible.any(axis=2, keepdims=True), possible
+
+    def is_exact_for(self, policy: Policy) -> bool:
+        model = self.game.model
+        if model.has_secret_cards or not all(
+            policy.goes_by_observation(model, p) for p in range(2)
+        ):
+            return False
+        # A batter who never sees a pitch can still infer it, which pays if later play uses it.
+        return model.reveal_pitches or (
+            not model.kernel.has_sequencing and self.by_context(policy, PITCHER) is not None
+        )
+
+    def strategy_shape(self, player: int) -> tuple[int, ...]:
+        *states, cues = self._asked[player].shape
+        actions = len(self.game.referee.legal_moves[player])
+        return *states, actions, cues * self.game.model.cards[player]
+
+    def _batches(self, player: int) -> Iterator[BaseballSets]:
+        asked, examples = self._asked[player], _Examples(self.game.model)
+        nodes, cues = np.nonzero(asked.reshape(-1, asked.shape[2]))
+        lengths = np.sum(self.game.model.rules.counts, axis=1)[examples.counts_of(nodes)]
+        for own in (lengths == length for length in np.flatnonzero(np.bincount(lengths))):
+            yield BaseballSets(self.game, player, examples, nodes[own], cues[own])
+
+    def strategy(self, policy: Policy, player: int) -> Array:
+        """The policy is taken to depend on the observation alone."""
+        (_, member), *others = policy.members(player)
+        if others:
+            raise InputError("A population's play depends on all that is past. Give one policy.")
+        is_ours = isinstance(member, CountPolicy) and member.by_memory
+        if (
+            isinstance(member, CountPolicy)
+            and is_ours
+            and member.game.model.has_tree_of(self.game.model)
+        ):
+            return member.tables[player]
+        table = np.zeros(self.strategy_shape(player))
+        by_node = table.reshape(-1, *table.shape[2:])
+        for sets, answer in member.answers(self._batches(player)):
+            columns = sets.cues[:, None] + np.arange(sets.shape[1])
+            by_node[sets.nodes[:, None], :, columns] = answer.reshape(sets.shape)
+        return table
+
+    def policy(self, strategies: Pair) -> CountPolicy:
+        return CountPolicy(self.game, strategies, by_memory=True)
+
+    def _totals(self, strategy: Array, player: int) -> Array:
+        return strategy.sum(axis=2)[self._asked[player]]
+
+    def by_context(self, policy: Policy, player: int) -> Array | None:
+        """His table as [count, previous, ...]; None if it needs more of the memory."""
+        table, asked = self.strategy(policy, player), self._asked[player][:, :, None]
+        contexts = contexts_of(self.game.model)
+        groups = [contexts == context for context in range(len(self.game.model.kernel.previous))]
+        most = np.stack([table[:, own].max(axis=1) for own in groups], axis=1)
+        least = [table[:, own].min(axis=1, initial=1, where=asked[:, own]) for own in groups]
+        return most if (most - np.stack(least, axis=1)).max() <= _SAME else None
+
+    def certify(self, strategies: Pair) -> Score:
+        model, mixes, swings = (
+            self.game.model,
+            strategies[PITCHER][..., 0],
+            strategies[BATTER][:, :, SWING],
+        )
+        rules, board = model.rules, model.rules.board
+        payoffs, (_, memories, pitches) = rules.payoffs(model.utilities), mixes.shape
+        context = contexts_of(model) if model.kernel.has_sequencing else [0]
+        # When the pitcher responds, when nobody does and when the batter does. NONE's row stays 0.
+        values = np.zeros((len(rules.counts) + 1, memories, 3))
+        for count in reversed(range(len(rules.counts))):
+            worth = values[rules.next_count[count], 1:].swapaxes(0, 1) + payoffs[count, :, None]
+            table = model.table[board[count]]
+            matrices = table.reshape(len(table), pitches, -1, len(payoffs[count])) @ worth
+            # [case, memory, pitch, cue, action]
+            matrices = np.moveaxis(matrices, -1, 0).reshape(3, *table.shape[:-1])[:, context]
+            taking, gain = (
+                matrices[..., TAKE].sum(axis=-1),
+                matrices[..., SWING] - matrices[..., TAKE],
+            )
+            mix, swing = mixes[count], swings[count]
+            by_pitch = taking[:2] + (gain[:2] @ swing[..., None])[..., 0]
+            by_cue = (mix[:, None] @ gain[2])[:, 0]
+            values[count, :, 0] = by_pitch[0].min(axis=1)
+            values[count, :, 1] = (mix * by_pitch[1]).sum(axis=1)
+            values[count, :, 2] = (mix * taking[2]).sum(axis=1) + np.maximum(by_cue, 0).sum(axis=1)
+        return Score.between(*values[0, 0])

@@ -1,0 +1,151 @@
+"""The engine that traverses the public tree. A strategy is a table of weights."""
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pyspiel
+
+from baseball_spiel.arrays import Array, shares
+from baseball_spiel.certificate import Score
+from baseball_spiel.efg.sequence_form import SequenceForm
+from baseball_spiel.efg.variants import Variant
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.policies.baseball import CountPolicy, HistoryPolicy
+from baseball_spiel.policies.given import Uniform
+from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.policies.sets import BaseballSets
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.by_count import CountEngine
+from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.explicit.form import baseball_form
+from baseball_spiel.trees.public import visits
+from baseball_spiel.trees.public.cfr import PublicCFR
+from baseball_spiel.trees.public.histories import PublicTree
+from baseball_spiel.trees.public.traversal import Responder
+
+
+class PublicEngine(TreeEngine):
+    name = "public_tree"
+    game: BaseballGame
+
+    def __init__(self, game: BaseballGame, threads: int | None = None) -> None:
+        self.game, self.tree, self._threads = game, PublicTree(game.model), threads
+        self.payoffs, self.precision = game.model.payoff_range, limits.precision(game.model)
+        self._responder = Responder(self.tree, threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PublicEngine, (self.game, self._threads)
+
+    @cached_property
+    def form(self) -> SequenceForm:  # type: ignore[override]
+        return baseball_form(self.game)
+
+    def table_shape(self, player: int) -> tuple[int, ...]:
+        return self.tree.table_shape(player)
+
+    strategy_shape = table_shape
+
+    def batches(self, player: int) -> Iterator[BaseballSets]:
+        first = 0
+        for level in self.tree.levels:
+            ranks, cues = np.arange(first, first + len(level)), np.zeros(len(level), int)
+            yield from BaseballSets(self.game, player, self.tree, level, cues, ranks).batches()
+            first += len(level)
+
+    def _read(self, player: int, policy: Policy) -> Array:
+        model, table = self.game.model, np.zeros(self.table_shape(player))
+        is_ours = isinstance(policy, HistoryPolicy) and isinstance(policy.tree, PublicTree)
+        if isinstance(policy, HistoryPolicy) and is_ours and policy.game.model.has_tree_of(model):
+            return policy.tables[player]
+        if isinstance(policy, Uniform):
+            return table
+        if policy.goes_by_observation(model, player) and not isinstance(policy, CountPolicy):
+            once_each = CountEngine(self.game)
+            policy = once_each.policy([once_each.strategy(policy, player)] * 2)
+        if policy.is_asked_by_state:
+            limits.require_few_states(model, self.sets(player))
+        for sets, answer in policy.answers(self.batches(player), self.sets(player)):
+            table[sets.nodes] = answer.reshape(sets.shape).swapaxes(1, 2)
+        return table
+
+    def strategy(self, policy: Policy, player: int) -> Array:
+        if len(policy.members(player)) > 1:
+            limits.require_fit(self.game.model, "population")
+
+        def plan(table: Array) -> Array:
+            played = shares(table)
+            return np.multiply(played, self.reach(player, played), out=played)
+
+        return policy.strategy_by(player, partial(self._read, player), plan)
+
+    def policy(self, strategies: Pair) -> Policy:
+        return HistoryPolicy(self.game, self.tree, strategies)
+
+    def certify(self, strategies: Pair) -> Score:
+        return self._responder.certify(strategies)
+
+    def exploitability(self, strategies: Pair) -> float:
+        best = (self.response_value(player, strategies[1 - player]) for player in (PITCHER, BATTER))
+        return max(sum(best) / 2, 0.0)
+
+    def legal(self, player: int) -> Array:
+        return np.ones((1, self.tree.actions[player], 1), bool)
+
+    def table_of(self, player: int, strategy: Array) -> Array:
+        return shares(strategy)
+
+    def strategy_of(self, player: int, table: Array) -> Array:
+        return table
+
+    def in_set_order(self, table: Array) -> Array:
+        return table[self.tree.by_level].swapaxes(1, 2).reshape(-1, table.shape[1])
+
+    def response_value(self, player: int, others: Array) -> float:
+        return self._responder.value(player, others)
+
+    def action_values(
+        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+    ) -> Array:
+        if out is None:
+            out = np.zeros(self.table_shape(player))
+        else:
+            out.fill(0)  # what the other never reaches is skipped
+        self._responder.value(player, others, own, out)
+        if (unit := self.game.model.working_unit) != 1:
+            out *= unit
+        return out
+
+    def _by_set(self, player: int, out: Array | None) -> Array:
+        return np.empty((len(self.tree), 1, self.tree.cards[player])) if out is None else out
+
+    def reach(self, player: int, own: Array, out: Array | None = None) -> Array:
+        return visits.own_reach(self.tree, player, own, self._by_set(player, out))
+
+    def reach_weights(self, player: int, others: Array, out: Array | None = None) -> Array:
+        others_reach = self.reach(1 - player, others)
+        return visits.reach_weights(self.tree, player, others_reach, self._by_set(player, out))
+
+    def parents(self, player: int) -> tuple[Array, Array]:
+        actions = self.tree.edges[player][self.tree.edge_into[1:]]
+        return np.append(-1, self.tree.parent[1:]), np.append(-1, actions)
+
+    def levels(self, player: int) -> list[Array]:
+        return [level.copy() for level in self.tree.levels]
+
+    def index(self, state: Any, player: int) -> tuple[int, slice, int]:
+        at = self.game.referee.position_of(state)
+        return self.tree.find(at), slice(None), at.cards[player]
+
+    def state_at(self, player: int, place: int, *card: int) -> pyspiel.State:
+        sets = BaseballSets(self.game, player, self.tree, np.array([place]), np.zeros(1, int))
+        return list(sets.states())[card[0]]
+
+    def nonzeros(self) -> int:
+        return self.tree.nonzeros()
+
+    def cfr(self, weights: Variant) -> PublicCFR:
+        limits.require_fit(self.game.model, "cfr", predicts=bool(weights.prediction))
+        return PublicCFR(self.game, weights, self._threads)

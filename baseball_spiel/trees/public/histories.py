@@ -1,0 +1,150 @@
+"""The public histories: what both players have seen at the start of a pitch.
+
+They are numbered depth first. All that follows a history depends on its *state*, the count and the
+kernel's previous pitch, so the tree is stored as one list of edges for each state. A player's
+*table* has a number for each [history, action, own card].
+
+In `einsum`: i is the pitcher's card, j the batter's, s the state, p the pitch, a the action and
+o the outcome.
+"""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.game.position import Cycle
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
+from baseball_spiel.policies.baseball import AllHistories
+
+
+class Edges(NamedTuple):
+    """Each is an array by edge. A state's edges are together, by pitch, action and outcome.
+
+    Edge 0 is the deal, which leads to history 0.
+    """
+
+    pitch: Array
+    action: Array
+    outcome: Array
+    state: Array  # the one reached
+    offset: Array  # the child's number less its parent's
+
+
+class PublicTree(AllHistories):
+    """`steps[edge, i, j]` is chance's probability of an edge. `endings[state, pitch, action, i, j]`
+    sums probability x the batter's payoff over the outcomes that end play.
+    """
+
+    def __init__(self, model: PlateAppearance) -> None:
+        self.model, self.cards = model, model.cards
+        self.actions = len(model.kernel.pitches), len(ACTIONS)  # by player
+        rules, self.contexts = model.rules, len(model.kernel.previous)
+        self.count_of = np.repeat(np.arange(len(rules.counts)), self.contexts)  # [state]
+        chances, following = self.chances, rules.next_count[self.count_of]
+        payoffs = rules.payoffs(model.utilities)[self.count_of]
+        self.endings = np.einsum("ijspao,so->spaij", chances, payoffs)
+        source, *moves = np.nonzero((chances[0, 0] > 0) & (following != NONE)[:, None, None])
+        pitch, _, outcome = moves
+        reached = following[source, outcome] * self.contexts + model.kernel.context_after[pitch]
+        self.first_edge = 1 + np.searchsorted(source, np.arange(len(self.count_of) + 1))
+        self.sizes = np.ones(len(self.count_of), np.int64)  # [state]: histories in its subtree
+        offset = np.zeros(len(source), np.int64)
+        for state in reversed(range(len(self.sizes))):
+            own = source == state
+            below = self.sizes[reached[own]]
+            offset[own] = 1 + np.cumsum(below) - below
+            self.sizes[state] += below.sum()
+        self.edges = Edges(*(np.append(0, part) for part in (*moves, reached, offset)))
+        steps = np.einsum("ijspao->spaoij", chances)[source, *moves]
+        self.steps = np.concatenate([model.deal[None], steps])
+        self._edge_of = np.zeros(chances.shape[2:], int)  # [state, pitch, action, outcome]
+        self._edge_of[source, *moves] = 1 + np.arange(len(source))
+
+    def __len__(self) -> int:
+        return int(self.sizes[0])
+
+    def __reduce__(self) -> tuple[type, tuple[PlateAppearance]]:
+        return PublicTree, (self.model,)
+
+    @property
+    def chances(self) -> Array:
+        """[i, j, state, pitch, action, outcome]."""
+        by_count = self.model.tables[:, :, self.model.rules.board]
+        return by_count.reshape(*self.cards, -1, *self.actions, len(OUTCOMES))
+
+    def table_shape(self, player: int) -> tuple[int, int, int]:
+        return len(self), self.actions[player], self.cards[player]
+
+    def edges_from(self, state: int) -> slice:
+        return slice(self.first_edge[state], self.first_edge[state + 1])
+
+    def census(self) -> Array:
+        """[depth, state]: how many histories there are."""
+        levels = np.zeros((self.model.size.longest, len(self.sizes)), np.int64)
+        levels[0, 0] = 1
+        for state in range(len(self.sizes)):
+            reached = self.edges.state[self.edges_from(state)]
+            levels[1:] += np.outer(levels[:-1, state], np.bincount(reached, None, len(self.sizes)))
+        return levels
+
+    def nonzeros(self) -> int:
+        """Of the payoff matrix that it stands in for."""
+        return int(self.census().sum(axis=0) @ np.count_nonzero(self.endings, axis=(1, 2, 3, 4)))
+
+    @cached_property
+    def _lineage(self) -> tuple[Array, Array, list[Array]]:
+        parent, edge = np.zeros((2, len(self)), np.int32)
+        levels = [np.zeros(1, np.int32)]
+        while len(level := levels[-1]):
+            states = self.edges.state[edge[level]]
+            first, widths = self.first_edge[states], np.diff(self.first_edge)[states]
+            taken = np.arange(widths.sum()) + np.repeat(first - np.cumsum(widths) + widths, widths)
+            parents = np.repeat(level, widths)
+            children = (parents + self.edges.offset[taken]).astype(np.int32)
+            parent[children], edge[children] = parents, taken
+            levels.append(children)
+        return parent, edge, levels[:-1]
+
+    @property
+    def parent(self) -> Array:
+        """[history]."""
+        return self._lineage[0]
+
+    @property
+    def edge_into(self) -> Array:
+        """[history]."""
+        return self._lineage[1]
+
+    @property
+    def levels(self) -> list[Array]:
+        """The histories of each length, in order."""
+        return self._lineage[2]
+
+    @cached_property
+    def by_level(self) -> Array:  # type: ignore[override]
+        """The histories in the order in which a sequence form has them."""
+        return np.concatenate(self.levels)
+
+    def states_of(self, histories: Array | slice = slice(None)) -> Array:
+        return self.edges.state[self.edge_into[histories]]
+
+    @cached_property
+    def depths(self) -> Array:
+        """[history]: its number of pitches."""
+        by_count = np.array([sum(count) for count in self.model.rules.counts], np.int16)
+        return by_count[self.counts_of(slice(None))]
+
+    def counts_of(self, histories: Array | slice) -> Array:
+        return self.count_of[self.states_of(histories)]
+
+    def cycle_into(self, histories: Array) -> Cycle:
+        edges = self.edge_into[histories]
+        pitch, action, outcome = (part[edges] for part in self.edges[:3])
+        return Cycle(NONE, pitch, 0, action, outcome)  # type: ignore[arg-type]
+
+    def child(self, histories: Any, cycle: Cycle) -> Any:
+        edge = self._edge_of[self.states_of(histories), cycle.pitch, cycle.action, cycle.outcome]
+        return np.where(edge, histories + self.edges.offset[edge], NONE)

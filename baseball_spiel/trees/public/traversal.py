@@ -1,0 +1,134 @@
+"""Running the compiled traversal on one thread or several, and best responses by it."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.arrays import Array
+from baseball_spiel.certificate import Score
+from baseball_spiel.cores import checked_threads
+from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.model.rules import BATTER, PITCHER, make_rules
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.public import loop
+from baseball_spiel.trees.public.blocks import shape_of
+from baseball_spiel.trees.public.histories import PublicTree
+from baseball_spiel.trees.public.loop import FOLLOW, RESPOND, Sharing, Tables, Task, View
+
+# With less work than this, a thread costs more than it saves. A history is 1, and so are 100 cells.
+WORK_PER_THREAD = 30_000
+# So many that the last to finish keeps the others waiting only briefly.
+_SUBTREES_PER_THREAD = 50
+_CACHE_LINE = 64
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """NumPy's own arrays start mid-way through a cache line, which splits every other load."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _CACHE_LINE, np.uint8)
+    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(shape)
+
+
+def aligned(array: Array, dtype: Any) -> Array:
+    copy = aligned_zeros(array.shape, dtype)
+    copy[:] = array
+    return copy
+
+
+def fixed(table: Array) -> Tables:
+    """A strategy that is only read."""
+    return Tables(table, 0, np.zeros(0, np.int64), 0, table)
+
+
+def _view(tree: PublicTree, player: int, dtype: Any) -> View:
+    edges, first, other = tree.edges, tree.first_edge, 1 - player
+    moves = edges.pitch, edges.action
+    columns = moves[player], moves[other], edges.state, edges.offset
+    # A power of two, so that scaling back loses nothing.
+    endings = tree.endings / tree.model.working_unit
+    if player == PITCHER:
+        steps, endings = np.einsum("eij->eji", tree.steps), np.einsum("spaij->sjapi", -endings)
+    else:
+        steps, endings = tree.steps, np.einsum("spaij->sipaj", endings)
+    return View(
+        shape_of(tree.actions[player], tree.cards[player]),
+        shape_of(tree.actions[other], tree.cards[other]),
+        np.column_stack([*columns, first[edges.state], first[edges.state + 1]]),
+        aligned(steps, dtype),
+        aligned(endings, dtype),
+        tree.model.size.longest,
+        math.sqrt(np.finfo(dtype).tiny),
+    )
+
+
+class Traversal:
+    """The result of a run is the same, to the last bit, on any number of threads."""
+
+    def __init__(
+        self, tree: PublicTree, player: int, dtype: Any = np.float64, threads: int | None = None
+    ) -> None:
+        self._view, self._unrecorded = tuple(_view(tree, player, dtype)), np.zeros((0, 0, 0), dtype)
+        work = len(tree) + tree.model.size.cells // 100
+        self.threads = max(min(checked_threads(threads), work // WORK_PER_THREAD), 1)
+        self._cut, subtrees = -1, 0
+        if self.threads > 1:
+            widths = tree.census().sum(axis=1)
+            enough = widths >= min(self.threads * _SUBTREES_PER_THREAD, widths.max())
+            self._cut = int(enough.argmax())
+            subtrees = int(widths[self._cut])
+        self._claimed = np.zeros(subtrees, np.uint8)
+        self._answers = np.zeros((subtrees, tree.cards[player]), dtype)
+
+    def run(self, task: Task, own: Tables, other: Tables, recorded: Array | None = None) -> Array:
+        """[own card]: the root's counterfactual values, in the model's working unit."""
+        recorded = self._unrecorded if recorded is None else recorded
+
+        def part(is_last: bool) -> Array:
+            sharing = Sharing(self._cut, is_last, self._claimed, self._answers)
+            return loop.traverse(self._view, *map(tuple, (own, other, task, sharing)), recorded)
+
+        if self.threads > 1:
+            self._claimed[:] = 0
+            with ThreadPoolExecutor(self.threads - 1) as pool:
+                helpers = [pool.submit(part, False) for _ in range(self.threads - 1)]
+                part(False)
+                for helper in helpers:
+                    helper.result()
+        return part(True)
+
+
+class Responder:
+    """Values from the tables alone, in the player's own payoff. It shares nothing with CFR's."""
+
+    def __init__(self, tree: PublicTree, threads: int | None = None) -> None:
+        self._unit, threads = tree.model.working_unit, checked_threads(threads)
+        self._traversal = cache(lambda player, dtype: Traversal(tree, player, dtype, threads))
+
+    def value(
+        self, player: int, others: Array, own: Array | None = None, recorded: Array | None = None
+    ) -> float:
+        """With no table of his `own` he responds best. It works in the precision of `recorded`."""
+        traversal = self._traversal(player, np.dtype(float if recorded is None else recorded.dtype))
+        tables = fixed(others if own is None else own), fixed(others)
+        by_card = traversal.run(Task(RESPOND if own is None else FOLLOW), *tables, recorded)
+        return float(by_card.sum()) * self._unit
+
+    def certify(self, tables: Sequence[Array]) -> Score:
+        pitchers, batters = tables
+        return Score.between(
+            -self.value(PITCHER, batters),
+            self.value(BATTER, pitchers, batters),
+            self.value(BATTER, pitchers),
+        )
+
+
+def compile_traversals(model: PlateAppearance) -> None:
+    tree, dtype = PublicTree(replace(model, rules=make_rules(1, 1, 0))), limits.precision(model)
+    tables = [fixed(np.zeros(tree.table_shape(player), dtype)) for player in range(2)]
+    for player in range(2):
+        Traversal(tree, player, dtype).run(Task(RESPOND), tables[player], tables[1 - player])
