@@ -13,7 +13,7 @@ from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from benchmarks.measure import Finding, at_least, duration, fastest, timed
 
 RIVALS = ("liteefg_cfr+", "openspiel_cpp_cfr+")
@@ -54,23 +54,23 @@ def _seconds_to_target(game: object, variant: str, power: float | None) -> float
 
 def variants() -> Iterator[Finding]:
     ratios = []
-    for record in RECORDS:
-        form = Instance.of("three_pitches", **record._asdict()).form
+    for base_out in BASE_OUT_STATES:
+        form = Instance.of("three_pitches", **base_out._asdict()).form
         default = _seconds_to_target(form, DEFAULT_VARIANT, None)
         best = _seconds_to_target(form, "sapcfr+", 8)
         ratios.append(min(default, _LIMIT) / min(best, _LIMIT))
-        if record == RECORDS[0]:
+        if base_out == BASE_OUT_STATES[0]:
             times = {DEFAULT_VARIANT: default, FASTEST: best}
             times |= {name: _seconds_to_target(form, name, None) for name in NEW_VARIANTS}
             listed = (
                 f"`{n}` {duration(s) if s < np.inf else f'over {_LIMIT} s'}"
                 for n, s in times.items()
             )
-            yield Finding(f"To 1e-6 on `three_pitches`, {record}", ", ".join(listed))
+            yield Finding(f"To 1e-6 on `three_pitches`, {base_out}", ", ".join(listed))
     least, middle, most = np.quantile(ratios, [0, 0.5, 1])
     met = sum(ratio >= 3 for ratio in ratios)
     yield Finding(
-        f"`{FASTEST}` faster than `{DEFAULT_VARIANT}` to 1e-6, at each of the 24 records",
+        f"`{FASTEST}` faster than `{DEFAULT_VARIANT}` to 1e-6, at each of the 24 base-out states",
         f"{least:.1f}x to {most:.1f}x, median {middle:.1f}x; at least 3x at {met}",
         "3x at more than one",
         met > 1,

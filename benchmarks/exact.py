@@ -19,8 +19,8 @@ from scipy import optimize, sparse
 import baseball_spiel
 from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.game.ladder import LADDER
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.base_running import result_utilities
-from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers.recursion import backward_induction
 from benchmarks.measure import (
     Finding,
@@ -52,7 +52,9 @@ def count_state() -> Iterator[Finding]:
     model, random = pyspiel.load_game("python_baseball").model, np.random.default_rng(0)
     tables = model.table * random.lognormal(0, 0.1, (1_000, *model.table.shape))
     tables /= tables.sum(axis=-1, keepdims=True)
-    utilities = np.array([result_utilities(record, model.run_expectancy) for record in RECORDS])
+    utilities = np.array(
+        [result_utilities(base_out, model.run_expectancy) for base_out in BASE_OUT_STATES]
+    )
     matrix = random.normal(size=(8, 2))
     batch, single = fastest(
         lambda: backward_induction(model.rules, tables, model.kernel.context_after, utilities),
@@ -62,8 +64,8 @@ def count_state() -> Iterator[Finding]:
         ),
         repeats=10,
     )  # fmt: skip
-    local_games = len(tables) * len(RECORDS) * len(model.rules.counts)
-    what = "A local game in a batch of 1,000 kernels x 24 records, faster than `linprog`"
+    local_games = len(tables) * len(BASE_OUT_STATES) * len(model.rules.counts)
+    what = "A local game in a batch of 1,000 kernels x 24 base-out states, faster than `linprog`"
     yield at_least(what, single, batch / local_games, 300)
 
     games = [pyspiel.load_game(name) for name in ("python_tiny_baseball", "python_kuhn_poker")]

@@ -10,7 +10,7 @@ from open_spiel.python import rl_environment
 
 import baseball_spiel
 from baseball_spiel.policies.sets import state_after
-from baseball_spiel.solvers.rates import at_every_record
+from baseball_spiel.solvers.rates import at_every_base_out
 from benchmarks.measure import (
     Finding,
     at_least,
@@ -129,14 +129,14 @@ def learning() -> Iterator[Finding]:
     temperatures, residuals = (1e3, 1e-1, 1e-2, 1e-3, 1e-4), []
     for name in ("python_baseball", REALISTIC, "python_mlb_baseball"):
         game = pyspiel.load_game(name)
-        found = [at_every_record(game, method="quantal", temperature=t) for t in temperatures]
+        found = [at_every_base_out(game, method="quantal", temperature=t) for t in temperatures]
         residuals += [solution.residual for solutions in found for solution in solutions]
         gaps = np.array([[s.exploitability for s in solutions] for solutions in found])
-        what = f"Quantal exploitability on `{name}`, worst record, from 1e3 to 1e-4"
+        what = f"Quantal exploitability on `{name}`, worst base-out state, from 1e3 to 1e-4"
         yield Finding(
             what,
             ", ".join(f"{gap:.1e}" for gap in gaps.max(axis=1)),
-            "falling at each record",
+            "falling at each base-out state",
             (np.diff(gaps, axis=0) < 0).all(),
         )
     yield below("The largest residual of all those", max(residuals), 1e-9)

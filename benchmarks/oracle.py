@@ -13,7 +13,7 @@ import numpy as np
 import baseball_spiel
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from benchmarks import race
 from benchmarks.measure import (
     Finding,
@@ -52,7 +52,7 @@ def _spread(runs: list[dict[str, float]], key: str, spelled: object) -> str:
 
 
 def _on_full() -> Iterator[Finding]:
-    games = [load_game(LADDER["full"], **record._asdict()) for record in RECORDS]
+    games = [load_game(LADDER["full"], **base_out._asdict()) for base_out in BASE_OUT_STATES]
     runs = [_in_a_process(game) for game in games]
     seconds, whole = [run["seconds"] for run in runs], race.whole_lp("full")
     whole_seconds = whole["tree_seconds"] + whole["seconds"]
@@ -71,7 +71,7 @@ def _on_full() -> Iterator[Finding]:
 
 
 def _against_lp(name: str, repeats: int) -> list[float]:
-    """On the form, as walking another game to build it would swamp both."""
+    """On the form, as enumerating another game to build it would swamp both."""
     form = baseball_spiel.sequence_form(LADDER.get(name, name))
     baseball_spiel.CFRSolver(form.game).run(iterations=1)  # which compiles
     solvers = baseball_spiel.solve_double_oracle, baseball_spiel.solve_lp

@@ -12,7 +12,7 @@ from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
-from baseball_spiel.model.records import Record
+from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.solvers.cfr import CARD_VARIANT
 from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs
@@ -68,7 +68,7 @@ def ladder() -> Iterator[Finding]:
 
 
 def variants_on_full() -> Iterator[Finding]:
-    for record in (Record(0, 0), Record(13, 1), Record(123, 2)):
-        rung, solvers = [Instance.of("full", **record._asdict())], [DEFAULT_VARIANT, FASTEST]
+    for base_out in (BaseOutState(0, 0), BaseOutState(13, 1), BaseOutState(123, 2)):
+        rung, solvers = [Instance.of("full", **base_out._asdict())], [DEFAULT_VARIANT, FASTEST]
         raced = baseball_spiel.benchmark(rung, solvers, time_limit=600, target_exploitability=1e-4)
         yield faster_than_default(raced.runs, 1e-4, 2.5)

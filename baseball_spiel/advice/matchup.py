@@ -75,7 +75,7 @@ class Matchup:
         vars(self).update(renamed(state, _billing="_evidence"))
 
     def observed_at(self, solution: Solution) -> dict[str, Any]:
-        """Observed play against `solution`, which may be of another record of the same game."""
+        """Observed play against `solution`, which may be at another base-out state."""
         model = solution.game.model
         return observed.compare(model, self._play, solution.value, self._pitchers_seen).to_dict()
 

@@ -233,7 +233,7 @@ class Plan:
         styles["plan"] |= {"change": self.change, "temperature": self.temperature}
         return self.evidence.to_dict() | {
             "game": str(self.game),
-            **model.record._asdict(),
+            **model.base_out._asdict(),
             "unit": model.unit,
             "season": self.season,
             "arsenal": list(self.arsenal),

@@ -143,7 +143,7 @@ def _compiled(name: str, game: pyspiel.Game, seed: int, /, **options: Any) -> St
     tree = game
     if not (isinstance(game, BaseballGame) and game.model.size.nodes > MAX_ENUMERATED_NODES):
         tree = pyspiel.convert_to_cached_tree(game)
-        pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this walks all of it
+        pyspiel.UniformRandomPolicy(tree)  # the cache fills lazily, and this visits all of it
     yield
     sampled = "MCCFR" in name
     solver = getattr(pyspiel, name)(tree, **({"seed": seed} if sampled else {}) | options)

@@ -27,7 +27,7 @@ from baseball_spiel.version import __version__
 
 DEFAULT_SOLVERS = ("lp", "openspiel_lp", "cfr", "cfr+", "dcfr", "pcfr+", "openspiel_cpp_cfr+")
 DEFAULT_SECONDS = 2.0
-# Outcome sampling never walks the tree, and reading its policy at this many sets takes 20 s.
+# Outcome sampling never lists the tree, and reading its policy at this many sets takes 20 s.
 _MOST_SETS_SAMPLED = 200_000
 
 

@@ -40,9 +40,9 @@ def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any
     counted |= {"Swings": report["swings"]} if "swings" in report else {}
     counted |= {f"Dropped: {reason}": rows for reason, rows in report["dropped"].items()}
     yield table(["<", "Rows"], ([name, f"{rows:,}"] for name, rows in counted.items()))
-    if records := report.get("records"):
+    if base_outs := report.get("records"):
         specs = {"bases": "", "outs": "", "runs": ".3f", "plate_appearances": ","}
-        cells = ([format(row[name], spec) for name, spec in specs.items()] for row in records)
+        cells = ([format(row[name], spec) for name, spec in specs.items()] for row in base_outs)
         yield table(["Bases", "Outs", "Runs", "Plate appearances"], cells)
     yield f"Saved. Use it with {usage}={out}" if out else "Not saved: add --out to keep it."
 

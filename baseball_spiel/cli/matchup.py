@@ -28,7 +28,7 @@ def run(flags: Namespace) -> None:
     from baseball_spiel.report.matchup_tables import matchup_tables
 
     found = matchup_from(flags, flags.out)
-    report, record = found.to_dict(), str(found.solution.game.model.record)
+    report, base_out = found.to_dict(), str(found.solution.game.model.base_out)
     observed = {(row["balls"], row["strikes"]): row for row in report["observed"]["counts"]}
     rows = (
         {"pitcher": found.pitcher, "batter": found.batter}
@@ -37,4 +37,4 @@ def run(flags: Namespace) -> None:
         | ({"interval": report["intervals"]["counts"][index]} if report["intervals"] else {})
         for index, row in enumerate(report["counts"])
     )
-    emit(flags.format, report, rows, lambda: matchup_tables(report, record))
+    emit(flags.format, report, rows, lambda: matchup_tables(report, base_out))

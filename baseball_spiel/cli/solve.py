@@ -16,7 +16,7 @@ from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.solvers.methods import METHODS, solve
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.path import check_path, path_rows
-from baseball_spiel.solvers.rates import at_every_record
+from baseball_spiel.solvers.rates import at_every_base_out
 
 
 def _pair(text: str) -> tuple[int, int]:
@@ -68,7 +68,9 @@ def run(flags: Namespace) -> int:
         from baseball_spiel.trees.policy_file import check_destination  # which loads Numba
 
         check_destination(flags.out, game)
-    solutions = at_every_record(game, **options) if flags.all_records else [solve(game, **options)]
+    solutions = (
+        at_every_base_out(game, **options) if flags.all_records else [solve(game, **options)]
+    )
     if flags.out:
         baseball_spiel.save_policy(solutions[0].policy, flags.out)
         tell(f"Saved the policy to {flags.out}.")
@@ -86,13 +88,13 @@ def run(flags: Namespace) -> int:
         from baseball_spiel.report import tables
 
         yield from (
-            tables.record_tables(solutions)
+            tables.base_out_tables(solutions)
             if flags.all_records
             else tables.solution_tables(solutions[0])
         )
         for solution, report in zip(solutions, reports, strict=True):
             if flags.path:
-                yield from tables.path_tables(report["path"], str(solution.game.model.record))
+                yield from tables.path_tables(report["path"], str(solution.game.model.base_out))
 
     rows = (
         {"bases": report["bases"], "outs": report["outs"]} | row

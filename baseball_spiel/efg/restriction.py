@@ -12,7 +12,7 @@ from baseball_spiel.payoff_range import PayoffRange
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
-    form: SequenceForm  # zero-sum, in the whole game's stakes
+    form: SequenceForm  # zero-sum, with the whole game's centred payoffs
     player: int  # who is restricted
     sequences: tuple[Array, Array]  # by player: the whole game's number for each that is left
 
@@ -42,14 +42,14 @@ def restricted(form: SequenceForm, player: int, allowed: Array) -> Restriction:
     """
     own, other = form.players[player], form.players[1 - player]
     kept = np.flatnonzero(own.plan(allowed.astype(float)))
-    stakes = form.centred_A[kept] if player == 1 else form.centred_A[:, kept]
-    paid = np.bincount(stakes.indices, None, other.sequences) if player else np.diff(stakes.indptr)
+    matrix = form.centred_A[kept] if player == 1 else form.centred_A[:, kept]
+    paid = np.bincount(matrix.indices, None, other.sequences) if player else np.diff(matrix.indptr)
     at_stake = other.back_up(paid.astype(float))[0] > 0
     at_stake[:1] = True  # a player has at least one set
     theirs = np.flatnonzero(other.spread(at_stake, True))
-    stakes = stakes[:, theirs] if player == 1 else stakes[theirs]
+    matrix = matrix[:, theirs] if player == 1 else matrix[theirs]
     sequences = (theirs, kept) if player == 1 else (kept, theirs)
     players = form.players[0].only(sequences[0]), form.players[1].only(sequences[1])
     payoffs = PayoffRange(*(end - form.payoffs.offset for end in form.payoffs[:2]))
-    smaller = replace(form, players=players, A=stakes, payoffs=payoffs, shifted=None)
+    smaller = replace(form, players=players, A=matrix, payoffs=payoffs, shifted=None)
     return Restriction(smaller, player, sequences)

@@ -87,7 +87,7 @@ class SequenceForm:
 
     @property
     def centred_A(self) -> sparse.csr_array:
-        """The matrix that solvers work on. It has the equilibria of A."""
+        """A, less any offset that all payoffs share. It has the same equilibria."""
         return self.A if self.shifted is None else self.shifted
 
     @property

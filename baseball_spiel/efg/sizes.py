@@ -1,4 +1,4 @@
-"""What the LP and a walk can take. It loads no solver, so that a refusal comes at once."""
+"""What the LP and enumeration can take. It loads no solver, so that a refusal comes at once."""
 
 from baseball_spiel import memory
 

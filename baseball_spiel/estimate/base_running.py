@@ -1,6 +1,6 @@
-"""Base running from real plays: P(next record, runs | record, result).
+"""Base running from real plays: P(next state, runs | base-out state, result).
 
-A play starts from the record at a plate appearance's last pitch, so steals between pitches are no
+A play starts from the state at a plate appearance's last pitch, so steals between pitches are no
 part of it. A thin cell is pooled toward the same play with other numbers of outs, and that toward
 the paper's rule; in a small sample, toward the 2024 league.
 """
@@ -13,10 +13,11 @@ import numpy as np
 
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.estimate.run_expectancy import records_of, starts_of
+from baseball_spiel.estimate.run_expectancy import base_outs_of, starts_of
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.base_running import write_base_running
 from baseball_spiel.formats.catalog import MLB_BASE_RUNNING, load_base_running
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState
 from baseball_spiel.model.base_running import (
     PAPER_TRANSITIONS,
     SHAPE,
@@ -24,7 +25,6 @@ from baseball_spiel.model.base_running import (
     BaseRunning,
     index_of,
 )
-from baseball_spiel.model.records import RECORDS, Record
 from baseball_spiel.model.rules import NONE, REAL_BALLS, REAL_STRIKES, RESULTS, results_by_count
 from baseball_spiel.pitches.classify import outcomes_of
 from baseball_spiel.pitches.columns import COUNT, KEY, SITUATION
@@ -34,7 +34,9 @@ from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Account, Rows
 NEEDS = Needs((*KEY, *SITUATION, *COUNT, "description", "events"))
 POOLED_PLAYS = 10  # added to each cell
 ENOUGH = 50_000  # plays; a sample with fewer is filled up to this from the league
-_RUNNERS, _OUTS = np.array([(len(r.runners), r.outs) for r in (*RECORDS, Record(0, 3))]).T
+_RUNNERS, _OUTS = np.array(
+    [(len(r.runners), r.outs) for r in (*BASE_OUT_STATES, BaseOutState(0, 3))]
+).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +45,11 @@ class BaseRunningFit:
 
     plays: int
     _running: BaseRunning = field(repr=False)
-    _seen: Array = field(repr=False)  # [record]
+    _seen: Array = field(repr=False)  # [state]
     _account: Account = field(repr=False)
 
     @property
-    def runs(self) -> dict[Record, float]:
+    def runs(self) -> dict[BaseOutState, float]:
         return dict(self._running.run_expectancy)
 
     def save(self, path: PathLike) -> None:
@@ -55,22 +57,22 @@ class BaseRunningFit:
         write_base_running(self._running, path)
 
     def to_dict(self) -> dict[str, Any]:
-        records = [
-            record._asdict() | {"runs": runs, "plate_appearances": seen}
-            for (record, runs), seen in zip(self.runs.items(), self._seen.tolist(), strict=True)
+        base_outs = [
+            base_out._asdict() | {"runs": runs, "plate_appearances": seen}
+            for (base_out, runs), seen in zip(self.runs.items(), self._seen.tolist(), strict=True)
         ]
-        return asdict(self._account) | {"records": records}
+        return asdict(self._account) | {"records": base_outs}
 
 
 def _keep_plays(rows: Rows) -> Array:
-    """Leaves each plate appearance's last row, with its `record`, `result`, `after` and `runs`.
+    """Leaves each plate appearance's last row, with its `base_out`, `result`, `after` and `runs`.
 
     Returns the tally of all results, as a game's last one has no next batter and is mostly an out.
     """
     numbers = rows["inning"] + rows["bat_score"] + rows["post_bat_score"]
     unreadable = (rows["key"] == NO_KEY) | np.isnan(numbers) | (rows["inning_topbot"] < 0)
-    rows.drop({"missing_situation": unreadable | (records_of(rows) == NONE)})
-    appearance, record = rows["key"] // PITCHES_PER_KEY, records_of(rows)
+    rows.drop({"missing_situation": unreadable | (base_outs_of(rows) == NONE)})
+    appearance, base_out = rows["key"] // PITCHES_PER_KEY, base_outs_of(rows)
     half = (
         appearance // PITCHES_PER_KEY * 1_000
         + rows["inning"].astype(int) * 2
@@ -86,14 +88,14 @@ def _keep_plays(rows: Rows) -> Array:
         np.roll(half, -1) - half,
         (rows["post_bat_score"] - rows["bat_score"]).astype(int),
     )
-    after = np.where(halves_on == 0, np.roll(record, -1), THREE_OUTS)
+    after = np.where(halves_on == 0, np.roll(base_out, -1), THREE_OUTS)
     # At a half-inning's end the runners left on base are unaccounted for.
-    left = _RUNNERS[record] + 1 - _RUNNERS[after] - (_OUTS[after] - _OUTS[record]) - runs
+    left = _RUNNERS[base_out] + 1 - _RUNNERS[after] - (_OUTS[after] - _OUTS[base_out]) - runs
     adds_up = (
-        (runs >= 0) & (_OUTS[after] >= _OUTS[record]) & np.where(halves_on, left >= 0, left == 0)
+        (runs >= 0) & (_OUTS[after] >= _OUTS[base_out]) & np.where(halves_on, left >= 0, left == 0)
     )
     follows = (np.roll(appearance, -1) == appearance + 1) & np.isin(halves_on, (0, 1))
-    rows.arrays |= {"record": record, "result": result, "after": after, "runs": runs}
+    rows.arrays |= {"base_out": base_out, "result": result, "after": after, "runs": runs}
     last = np.roll(starts_of(appearance), -1)
     rows.drop(
         {
@@ -109,15 +111,15 @@ def _keep_plays(rows: Rows) -> Array:
 def _with_other_outs(plays: Array) -> Array:
     """Each cell's stand-ins: the same bases and result at other outs, moved to its own outs."""
     moved = np.zeros(SHAPE)
-    for (own, record), (other, source) in product(enumerate(RECORDS), repeat=2):
-        if record.bases != source.bases or own == other:
+    for (own, base_out), (other, source) in product(enumerate(BASE_OUT_STATES), repeat=2):
+        if base_out.bases != source.bases or own == other:
             continue
         # A play that ended an inning does not show where the runners would have gone.
-        for reached, after in enumerate(RECORDS):
-            if (outs := record.outs + after.outs - source.outs) >= 3:
+        for reached, after in enumerate(BASE_OUT_STATES):
+            if (outs := base_out.outs + after.outs - source.outs) >= 3:
                 moved[own, :, THREE_OUTS, 0] += plays[other, :, reached].sum(axis=-1)
-            elif outs >= record.outs:
-                moved[own, :, index_of(Record(after.bases, outs))] += plays[other, :, reached]
+            elif outs >= base_out.outs:
+                moved[own, :, index_of(BaseOutState(after.bases, outs))] += plays[other, :, reached]
     return moved
 
 
@@ -139,14 +141,14 @@ def fit_base_running(
     if (
         len(rows) <= 5 * rows.dropped["no_next_batter"]
         or not rows["runs"].any()
-        or not _RUNNERS[rows["record"]].any()
+        or not _RUNNERS[rows["base_out"]].any()
     ):
         raise InputError(
             "Base running needs whole games with their runners and scores, and these rows lack "
             "them. Download every pitch of some games, with on_1b to on_3b and the scores."
         )
     plays = np.zeros(SHAPE)
-    np.add.at(plays, tuple(rows[name] for name in ("record", "result", "after", "runs")), 1)
+    np.add.at(plays, tuple(rows[name] for name in ("base_out", "result", "after", "runs")), 1)
     prior = _shares(_with_other_outs(plays) + PAPER_TRANSITIONS)
     if (short := ENOUGH - len(rows)) > 0:
         notify(f"Small sample: {len(rows):,} plays, so they are shrunk toward the 2024 league.")

@@ -5,9 +5,9 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.catalog import load_run_expectancy
+from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.deck import MAX_CARDS, Card, Deck
-from baseball_spiel.model.records import Record
 from baseball_spiel.model.rules import PLAYERS, REAL_STRIKES, SWING, make_rules
 from baseball_spiel.pitches.columns import MADE_UP_IDS
 from baseball_spiel.pitches.names import spoken
@@ -47,7 +47,7 @@ def _cards(rows: Rows, player: int, numbers: Array, shape: tuple[int, ...]) -> t
 
 def _run_values() -> Array:
     """[outcome], with nobody on or out. A strike or a foul counts as a third of a strikeout."""
-    utilities = result_utilities(Record(0, 0), load_run_expectancy("tango_2010_2015"))
+    utilities = result_utilities(BaseOutState(0, 0), load_run_expectancy("tango_2010_2015"))
     ending, going_on = (make_rules(1, strikes, 0).payoffs(utilities)[0] for strikes in (1, 2))
     return going_on + (ending - going_on) / REAL_STRIKES
 

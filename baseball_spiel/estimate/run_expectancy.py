@@ -10,7 +10,7 @@ from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_run_expectancy
 from baseball_spiel.formats.run_expectancy import write_run_expectancy
-from baseball_spiel.model.records import BASES, OUTS, RECORDS, Record
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BASES, OUTS, BaseOutState
 from baseball_spiel.model.rules import NONE
 from baseball_spiel.pitches.columns import KEY, RUNNERS, SITUATION
 from baseball_spiel.pitches.read import Date, Needs, read_rows
@@ -19,14 +19,14 @@ from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Account, Rows
 NEEDS = Needs((*KEY, *SITUATION))
 # The ninth inning and later ones can end early, and start with a runner on second.
 LAST_INNING = 8
-# A record with fewer plate appearances is filled up to this from the league.
+# A base-out state with fewer plate appearances is filled up to this from the league.
 ENOUGH = 100
 
 
 @dataclass(frozen=True, eq=False)
 class RunExpectancyFit:
-    runs: dict[Record, float]  # keyed by (bases, outs)
-    plate_appearances: dict[Record, int]
+    runs: dict[BaseOutState, float]  # keyed by (bases, outs)
+    plate_appearances: dict[BaseOutState, int]
     _account: Account = field(repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -39,14 +39,15 @@ class RunExpectancyFit:
 
     def to_dict(self) -> dict[str, Any]:
         seen = self.plate_appearances
-        records = [
-            r._asdict() | {"runs": self.runs[r], "plate_appearances": seen[r]} for r in RECORDS
+        base_outs = [
+            r._asdict() | {"runs": self.runs[r], "plate_appearances": seen[r]}
+            for r in BASE_OUT_STATES
         ]
-        return asdict(self._account) | {"records": records}
+        return asdict(self._account) | {"records": base_outs}
 
 
-def records_of(rows: Rows) -> Array:
-    """Each row's index into RECORDS; NONE if its outs are missing."""
+def base_outs_of(rows: Rows) -> Array:
+    """Each row's index into BASE_OUT_STATES; NONE if its outs are missing."""
     digits = np.zeros(len(rows), np.int16)
     for base, column in enumerate(RUNNERS, start=1):
         digits = np.where(rows[column] > 0, digits * 10 + base, digits)
@@ -72,7 +73,9 @@ def _half_innings(rows: Rows) -> tuple[Array, Array]:
     # An intentional walk can leave no row, so plate appearances may skip a number or two.
     next_follows = np.append(np.diff(half[first]) == 1, False)
     jumps = np.append(np.diff(appearance), 0)
-    whole = next_follows & (records_of(rows)[first] == 0) & (np.maximum.reduceat(jumps, first) <= 3)
+    whole = (
+        next_follows & (base_outs_of(rows)[first] == 0) & (np.maximum.reduceat(jumps, first) <= 3)
+    )
     lengths = last - first + 1
     return np.repeat(whole, lengths), np.repeat(rows["post_bat_score"][last], lengths)
 
@@ -80,7 +83,7 @@ def _half_innings(rows: Rows) -> tuple[Array, Array]:
 def tabulate(rows: Rows) -> RunExpectancyFit:
     numbers = rows["inning"] + rows["bat_score"] + rows["post_bat_score"]
     unreadable = (rows["key"] == NO_KEY) | np.isnan(numbers) | (rows["inning_topbot"] < 0)
-    rows.drop({"missing_situation": unreadable | (records_of(rows) == NONE)})
+    rows.drop({"missing_situation": unreadable | (base_outs_of(rows) == NONE)})
     if len(rows):
         whole, rows.arrays["final_score"] = _half_innings(rows)
         rows.drop({"after_the_eighth": rows["inning"] > LAST_INNING, "partial_half_inning": ~whole})
@@ -90,25 +93,25 @@ def tabulate(rows: Rows) -> RunExpectancyFit:
             "Download whole games, not one player's or one team's pitches."
         )
     first = starts_of(rows["key"] // PITCHES_PER_KEY)
-    record, runs = records_of(rows)[first], (rows["final_score"] - rows["bat_score"])[first]
-    seen, total = (np.bincount(record, weights, len(RECORDS)) for weights in (None, runs))
+    base_out, runs = base_outs_of(rows)[first], (rows["final_score"] - rows["bat_score"])[first]
+    seen, total = (np.bincount(base_out, weights, len(BASE_OUT_STATES)) for weights in (None, runs))
     if (short := np.maximum(ENOUGH - seen, 0)).any():
         notify(
-            f"Small sample: {np.count_nonzero(short)} records have fewer than {ENOUGH} plate "
-            "appearances, so they are shrunk toward the 2024 league."
+            f"Small sample: {np.count_nonzero(short)} base-out states have fewer than {ENOUGH} "
+            "plate appearances, so they are shrunk toward the 2024 league."
         )
         league = load_run_expectancy("mlb_2024")
-        total = total + short * [league[record] for record in RECORDS]
-    by_record = (
-        dict(zip(RECORDS, v.tolist(), strict=True)) for v in (total / (seen + short), seen)
+        total = total + short * [league[base_out] for base_out in BASE_OUT_STATES]
+    by_base_out = (
+        dict(zip(BASE_OUT_STATES, v.tolist(), strict=True)) for v in (total / (seen + short), seen)
     )
-    return RunExpectancyFit(next(by_record), next(by_record), rows.account())
+    return RunExpectancyFit(next(by_base_out), next(by_base_out), rows.account())
 
 
 def fit_run_expectancy(
     pitches: Any, *, start: Date = None, end: Date = None, spring: bool = False
 ) -> RunExpectancyFit:
-    """The mean runs to the end of complete half-innings 1 to 8, at each of the 24 records.
+    """The mean runs to the end of complete half-innings 1 to 8, at each of the 24 base-out states.
 
     The arguments are as for `fit`. The result has `runs[bases, outs]`, `plate_appearances` and
     `save(path)`, which writes the file that a game's `run_expectancy` parameter takes.

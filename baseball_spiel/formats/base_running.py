@@ -7,8 +7,8 @@ from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import as_number, as_word, typed_rows
 from baseball_spiel.formats.kernel_rows import ROUNDING
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState, checked_base_out
 from baseball_spiel.model.base_running import SHAPE, THREE_OUTS, BaseRunning, index_of
-from baseball_spiel.model.records import RECORDS, Record, checked_record
 from baseball_spiel.model.rules import RESULTS
 
 FORMAT_VERSION = 1
@@ -24,8 +24,8 @@ def _place(cells: dict[str, str]) -> tuple[int, int, int, int]:
     bases, outs, next_bases, next_outs, runs = (int(as_number(cells[name])) for name in _WHOLE)
     if (result := as_word(cells["result"])) not in RESULTS:
         raise unknown("result", cells["result"], RESULTS)
-    before = checked_record(bases, outs)
-    after = Record(0, 3) if next_outs == 3 else checked_record(next_bases, next_outs)
+    before = checked_base_out(bases, outs)
+    after = BaseOutState(0, 3) if next_outs == 3 else checked_base_out(next_bases, next_outs)
     gone = len(before.runners) + 1 - len(after.runners) - (after.outs - outs) - runs
     if after.outs < outs or runs < 0 or gone < 0 or (gone and after.outs < 3):
         raise InputError("the runners, outs and runs do not add up. Account for each player once.")
@@ -55,9 +55,9 @@ def parse_base_running(raw: bytes, source: str) -> BaseRunning:
         if abs(results[place[1]] - share) > 0:
             raise InputError(f"{where} gives its result a second result_share. Give it one.")
         transitions[place], results[place[1]] = chance, share
-    for record, result in np.ndindex(SHAPE[:2]):
-        what = f"the probabilities of {RESULTS[result]} with {RECORDS[record]}"
-        transitions[record, result] = _rescaled(source, transitions[record, result], what)
+    for base_out, result in np.ndindex(SHAPE[:2]):
+        what = f"the probabilities of {RESULTS[result]} with {BASE_OUT_STATES[base_out]}"
+        transitions[base_out, result] = _rescaled(source, transitions[base_out, result], what)
     running = BaseRunning(transitions, _rescaled(source, results, "the results' shares"))
     going_on = np.tensordot(running.results, transitions.sum(axis=-1), (0, 1))[:, :THREE_OUTS]
     if np.abs(np.linalg.eigvals(going_on)).max() > 0.99:
@@ -68,9 +68,16 @@ def parse_base_running(raw: bytes, source: str) -> BaseRunning:
 def write_base_running(running: BaseRunning, path: PathLike) -> None:
     lines = [",".join((*COLUMNS, "format_version"))]
     for place in np.argwhere(running.transitions).tolist():
-        record, result, after, runs = place
+        base_out, result, after, runs = place
         shares = (f"{s:.10g}" for s in (running.transitions[*place], running.results[result]))
-        following = (*RECORDS, Record(0, 3))[after]
-        cells = *RECORDS[record], RESULTS[result], *following, runs, *shares, FORMAT_VERSION
+        following = (*BASE_OUT_STATES, BaseOutState(0, 3))[after]
+        cells = (
+            *BASE_OUT_STATES[base_out],
+            RESULTS[result],
+            *following,
+            runs,
+            *shares,
+            FORMAT_VERSION,
+        )
         lines.append(",".join(map(str, cells)))
     write_atomically(path, "\n".join(lines) + "\n")

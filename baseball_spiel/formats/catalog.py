@@ -17,10 +17,10 @@ from baseball_spiel.formats.deck_file import parse_deck
 from baseball_spiel.formats.delimited import read_small_file
 from baseball_spiel.formats.kernel_file import kernel_text, parse_kernel
 from baseball_spiel.formats.run_expectancy import parse_run_expectancy
+from baseball_spiel.model.base_out import RunExpectancy
 from baseball_spiel.model.base_running import PAPER_TRANSITIONS, BaseRunning
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import League
-from baseball_spiel.model.records import RunExpectancy
 from baseball_spiel.model.variants import Variants
 
 DATA = Path(__file__).parent.parent / "data"

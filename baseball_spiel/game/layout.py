@@ -80,7 +80,7 @@ class Layout:
         *starts, self.size = accumulate(map(math.prod, self.shapes.values()), initial=0)
         self.starts = dict(zip(self.shapes, starts, strict=True))
         self.sights = [_sight(model, kind, player) for player in range(len(PLAYERS))]
-        self._runners = [base - 1 for base in model.record.runners]
+        self._runners = [base - 1 for base in model.base_out.runners]
         self._counts = np.array(model.rules.counts).T
 
     @classmethod
@@ -107,7 +107,7 @@ class Layout:
         if sight.public:
             marks += [(start["bases"], base) for base in self._runners]
             marks += [
-                (start["outs"], model.record.outs),
+                (start["outs"], model.base_out.outs),
                 (start["phase"], NONE if at.phase in DEALS else at.phase),
                 (start["cue"], at.cue),
                 (start["action"], at.action),

@@ -31,7 +31,7 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
             text += f" looks like {kernel.cues[cue]}"
         return text if action == NONE else f"{text}, {ACTIONS[action]}"
 
-    parts = [*cards, str(model.record)]
+    parts = [*cards, str(model.base_out)]
     if view.perfect_recall:
         parts += [
             f"{counts[count]}: {words(sees_past, pitch, cue, action)}, {OUTCOMES[outcome]}"

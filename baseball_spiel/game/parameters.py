@@ -11,11 +11,11 @@ from baseball_spiel.errors import InputError, notify, unknown
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.catalog import Source
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
+from baseball_spiel.model.base_out import checked_base_out
 from baseball_spiel.model.deck import MAX_CARDS, Deck
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.records import checked_record
 from baseball_spiel.model.rules import FOUL, make_rules
 from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
 from baseball_spiel.model.wins import Situation, checked_situation
@@ -294,7 +294,7 @@ def build_model(
     for key, (least, most) in _RANGES.items():
         if not least <= parameters.get(key, least) <= most:
             raise InputError(f"{key} is {parameters[key]}. Give a number from {least} to {most}.")
-    record = checked_record(parameters["bases"], parameters["outs"])
+    base_out = checked_base_out(parameters["bases"], parameters["outs"])
     files = {}
     for kind in catalog.PARSERS:
         unused = kind == ("kernel" if name == CARD_GAME else "deck")
@@ -312,7 +312,7 @@ def build_model(
     model = PlateAppearance(
         make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"]),
         _kernel(deck.kernel if deck else files["kernel"].parsed, parameters),
-        record,
+        base_out,
         files["run_expectancy"].parsed if "run_expectancy" in files else running.run_expectancy,
         parameters["reveal_pitches"],
         running,

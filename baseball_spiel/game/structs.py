@@ -46,7 +46,7 @@ def position_struct(model: PlateAppearance, at: Position, sight: Sight) -> Struc
 
     struct: Struct = {
         "current_player": _MOVER_BY_PHASE.get(at.phase, "Chance"),
-        **model.record._asdict(),
+        **model.base_out._asdict(),
         **thrown(at.pitch, at.cue, at.action, sight.private),
         "result": name(RESULTS, at.result),
     }

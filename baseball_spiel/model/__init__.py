@@ -1,1 +1,1 @@
-"""Baseball in plain NumPy: rules, records, kernels and the plate appearance."""
+"""Baseball in plain NumPy: rules, base-out states, kernels and the plate appearance."""

@@ -1,6 +1,6 @@
 """Where the runners go after each result, and the half-inning as a Markov chain of that.
 
-In `einsum`: r is the record, e the result, n the next record and k the runs that score.
+In `einsum`: r is the base-out state, e the result, n the next state and k the runs that score.
 """
 
 from dataclasses import dataclass
@@ -9,23 +9,23 @@ from functools import cached_property
 import numpy as np
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.model.records import RECORDS, Record, RunExpectancy, advance
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState, RunExpectancy, advance
 from baseball_spiel.model.rules import RESULTS
 
-THREE_OUTS = len(RECORDS)  # the last of the next records
+THREE_OUTS = len(BASE_OUT_STATES)  # the last of the next states
 RUNS = np.arange(5)
-SHAPE = (len(RECORDS), len(RESULTS), len(RECORDS) + 1, len(RUNS))
+SHAPE = (len(BASE_OUT_STATES), len(RESULTS), len(BASE_OUT_STATES) + 1, len(RUNS))
 MOST_RUNS = 40  # in the rest of a half-inning; more count as this many
 
 
-def index_of(record: Record) -> int:
-    return THREE_OUTS if record.outs >= 3 else RECORDS.index(record)
+def index_of(base_out: BaseOutState) -> int:
+    return THREE_OUTS if base_out.outs >= 3 else BASE_OUT_STATES.index(base_out)
 
 
 def _by_the_papers_rules() -> Array:
     transitions = np.zeros(SHAPE)
     for start, result in np.ndindex(SHAPE[:2]):
-        after, runs = advance(RECORDS[start], RESULTS[result])
+        after, runs = advance(BASE_OUT_STATES[start], RESULTS[result])
         transitions[start, result, index_of(after), runs] = 1
     return transitions
 
@@ -35,7 +35,7 @@ PAPER_TRANSITIONS = _by_the_papers_rules()
 
 @dataclass(frozen=True, eq=False)
 class BaseRunning:
-    transitions: Array  # [record, result, next record, runs]: P(next record, runs | record, result)
+    transitions: Array  # [state, result, next state, runs]: P(next state, runs | state, result)
     results: Array  # [result]: how often the league's plate appearances end so
 
     @cached_property
@@ -44,19 +44,19 @@ class BaseRunning:
 
     @cached_property
     def run_expectancy(self) -> RunExpectancy:
-        """The fixed point: each record is worth its next play's runs and the record after it."""
+        """The fixed point: each state is worth its next play's runs and the state after it."""
         going_on = self._chain[:, :THREE_OUTS].sum(axis=-1)
         runs = np.linalg.solve(np.eye(THREE_OUTS) - going_on, self._chain.sum(axis=1) @ RUNS)
-        return dict(zip(RECORDS, runs.tolist(), strict=True))
+        return dict(zip(BASE_OUT_STATES, runs.tolist(), strict=True))
 
     @cached_property
     def runs_to_come(self) -> Array:
-        """[record or three outs, runs]: the distribution of runs in the rest of the half-inning."""
+        """[state or three outs, runs]: the distribution of runs in the rest of the half-inning."""
         chances = np.zeros((THREE_OUTS + 1, MOST_RUNS + 1))
         chances[THREE_OUTS, 0] = 1
         scoreless = np.eye(THREE_OUTS) - self._chain[:, :THREE_OUTS, 0]
         for total in range(MOST_RUNS):
-            # The records' own chances of this total are still 0, and are what is solved for.
+            # The states' own chances of this total are still 0, and are what is solved for.
             known = sum(self._chain[..., k] @ chances[:, total - k] for k in RUNS[: total + 1])
             chances[:THREE_OUTS, total] = np.linalg.solve(scoreless, known)
         chances[:, MOST_RUNS] = np.maximum(1 - chances.sum(axis=1), 0)
@@ -64,9 +64,9 @@ class BaseRunning:
 
 
 def result_utilities(
-    record: Record, run_expectancy: RunExpectancy, transitions: Array = PAPER_TRANSITIONS
+    base_out: BaseOutState, run_expectancy: RunExpectancy, transitions: Array = PAPER_TRANSITIONS
 ) -> Array:
     """[result]: the expected change in run expectancy, plus the runs scored."""
-    remaining = np.array([*(run_expectancy[after] for after in RECORDS), 0.0])
-    worth = (remaining - run_expectancy[record])[:, None] + RUNS
-    return np.einsum("enk,nk->e", transitions[index_of(record)], worth)
+    remaining = np.array([*(run_expectancy[after] for after in BASE_OUT_STATES), 0.0])
+    worth = (remaining - run_expectancy[base_out])[:, None] + RUNS
+    return np.einsum("enk,nk->e", transitions[index_of(base_out)], worth)

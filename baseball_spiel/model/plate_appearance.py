@@ -4,18 +4,19 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.model.base_out import BaseOutState, RunExpectancy
 from baseball_spiel.model.base_running import BaseRunning, result_utilities
 from baseball_spiel.model.deck import Deck
 from baseball_spiel.model.kernel import Kernel
-from baseball_spiel.model.records import Record, RunExpectancy
 from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
 from baseball_spiel.model.wins import Situation, win_utilities
+from baseball_spiel.moved import renamed
 from baseball_spiel.payoff_range import PayoffRange
 
 
@@ -31,7 +32,7 @@ class TreeSize(NamedTuple):
 class PlateAppearance:
     rules: Rules
     kernel: Kernel
-    record: Record
+    base_out: BaseOutState
     run_expectancy: RunExpectancy
     reveal_pitches: bool = True
     base_running: BaseRunning | None = None  # None: the paper's rules
@@ -48,14 +49,17 @@ class PlateAppearance:
                     f"Set {name} to at most {covered[axis]}, or add those rows."
                 )
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(renamed(state, record="base_out"))
+
     @cached_property
     def utilities(self) -> Array:
         """[result], for the batter."""
         if self.base_running is None:
-            return result_utilities(self.record, self.run_expectancy)
+            return result_utilities(self.base_out, self.run_expectancy)
         if self.situation:
-            return win_utilities(self.base_running, self.situation, self.record)
-        return result_utilities(self.record, self.run_expectancy, self.base_running.transitions)
+            return win_utilities(self.base_running, self.situation, self.base_out)
+        return result_utilities(self.base_out, self.run_expectancy, self.base_running.transitions)
 
     @property
     def unit(self) -> str:
@@ -67,8 +71,8 @@ class PlateAppearance:
 
     @property
     def occasion(self) -> str:
-        """The record in words, and the score where that matters."""
-        return f"{self.record}; {self.situation}" if self.situation else str(self.record)
+        """The base-out state in words, and the score where that matters."""
+        return f"{self.base_out}; {self.situation}" if self.situation else str(self.base_out)
 
     @cached_property
     def payoff_range(self) -> PayoffRange:

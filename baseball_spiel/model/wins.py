@@ -8,8 +8,8 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import MOST_RUNS, RUNS, BaseRunning, index_of
-from baseball_spiel.model.records import Record
 
 HALVES = ("top", "bottom")
 INNINGS = 9
@@ -44,7 +44,7 @@ def checked_situation(inning: int, half: str, lead: int, postseason: bool) -> Si
 
 
 def _during(running: BaseRunning, at_the_end: Array) -> Array:
-    """[lead] when the half ends -> [record or three outs, lead] while it goes on."""
+    """[lead] when the half ends -> [state or three outs, lead] while it goes on."""
     leads = np.minimum(np.arange(len(at_the_end)) + np.arange(MOST_RUNS + 1)[:, None], 2 * _WIDEST)
     # By the chance of losing too, so that a sure thing comes out as exactly 1.
     wins, losses = (running.runs_to_come @ side[leads] for side in (at_the_end, 1 - at_the_end))
@@ -53,7 +53,7 @@ def _during(running: BaseRunning, at_the_end: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _chances(running: BaseRunning, inning: int, half: str, postseason: bool) -> Array:
-    """[record or three outs, lead + _WIDEST], for the batting side.
+    """[state or three outs, lead + _WIDEST], for the batting side.
 
     A home side that leads in the ninth or later has won, so a walk-off and an unplayed bottom half
     need no case of their own: runs that it would go on to score change nothing.
@@ -62,19 +62,19 @@ def _chances(running: BaseRunning, inning: int, half: str, postseason: bool) -> 
         # Each side starts every extra inning alike, so a tie is an even chance.
         return _during(running, (np.sign(np.arange(-_WIDEST, _WIDEST + 1)) + 1) / 2)
     following = (inning, "bottom") if half == "top" else (inning + 1, "top")
-    start = Record(2 if following[0] > INNINGS and not postseason else 0, 0)
+    start = BaseOutState(2 if following[0] > INNINGS and not postseason else 0, 0)
     return _during(running, 1 - _chances(running, *following, postseason)[index_of(start), ::-1])
 
 
-def chance_of_winning(running: BaseRunning, situation: Situation, record: Record) -> float:
+def chance_of_winning(running: BaseRunning, situation: Situation, base_out: BaseOutState) -> float:
     inning, half, lead, postseason = situation
-    return float(_chances(running, inning, half, postseason)[index_of(record), lead + _WIDEST])
+    return float(_chances(running, inning, half, postseason)[index_of(base_out), lead + _WIDEST])
 
 
-def win_utilities(running: BaseRunning, situation: Situation, record: Record) -> Array:
+def win_utilities(running: BaseRunning, situation: Situation, base_out: BaseOutState) -> Array:
     """[result]: the expected change in the batting side's chance; all 0 in a decided game."""
     inning, half, lead, postseason = situation
     after = _chances(running, inning, half, postseason)[:, lead + _WIDEST + RUNS]
-    change = after - chance_of_winning(running, situation, record)
-    utilities = (running.transitions[index_of(record)] * change).sum(axis=(1, 2))
+    change = after - chance_of_winning(running, situation, base_out)
+    utilities = (running.transitions[index_of(base_out)] * change).sum(axis=(1, 2))
     return utilities if np.abs(utilities).max() >= _DECIDED else np.zeros_like(utilities)

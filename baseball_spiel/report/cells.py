@@ -11,7 +11,7 @@ from baseball_spiel.report import wording
 
 CountDicts = Sequence[Mapping[str, Any]]
 Shown = Iterator[RenderableType]
-Cells = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
+TextTable = tuple[list[str], list[list[str]]]  # headers as `table` takes them, then rows
 _MOST_PITCHES = 8
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from baseball_spiel.report import wording
-from baseball_spiel.report.cells import Cells, Shown, mix_lines, table
+from baseball_spiel.report.cells import Shown, TextTable, mix_lines, table
 from baseball_spiel.report.tables import cue_table
 from baseball_spiel.report.wording import count_of, span
 from baseball_spiel.ties import largest_first
@@ -13,7 +13,7 @@ Report = Mapping[str, Any]
 _ALTERNATIVES = 2
 
 
-def plan_cells(report: Report) -> Cells:
+def plan_cells(report: Report) -> TextTable:
     """Each count's pitches and the cheapest unused ones, then the batter's two actions."""
     intervals, rows = report["intervals"], []
     for index, row in enumerate(report["counts"]):
@@ -49,7 +49,7 @@ PLAN_NOTE = (
 )
 
 
-def observed_cells(counts: list[Report], observed: Report) -> Cells:
+def observed_cells(counts: list[Report], observed: Report) -> TextTable:
     seen = {count_of(row): row for row in observed["counts"]}
     rows = []
     for row in counts:
@@ -76,10 +76,10 @@ def observed_cells(counts: list[Report], observed: Report) -> Cells:
     ], rows
 
 
-def matchup_tables(report: Report, record: str) -> Shown:
+def matchup_tables(report: Report, base_out: str) -> Shown:
     intervals = report["intervals"]
     spread = f" ({intervals['level']:.0%} interval {span(intervals['value'])})" if intervals else ""
-    yield f"Matchup: {report['pitcher']} against {report['batter']}; {record}."
+    yield f"Matchup: {report['pitcher']} against {report['batter']}; {base_out}."
     yield f"Value {report['value']:+z.3f} {report['unit']} for the batter{spread}."
     yield "Equilibrium strikeouts {strikeout:.1%}, walks {walk:.1%}.".format(**report["outcomes"])
     yield table(*plan_cells(report))

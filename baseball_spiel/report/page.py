@@ -21,8 +21,8 @@ from baseball_spiel.formats.catalog import league_of
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, files_of, load_baseball
 from baseball_spiel.model import zone
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState
 from baseball_spiel.model.kernel import family_of, target_of
-from baseball_spiel.model.records import RECORDS, Record
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.model.surface import BANDS
@@ -32,10 +32,10 @@ from baseball_spiel.report.plan_page import render_plan
 from baseball_spiel.report.templating import rendered
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.path import LineOfPlay
-from baseball_spiel.solvers.rates import at_every_record
+from baseball_spiel.solvers.rates import at_every_base_out
 from baseball_spiel.solvers.solution import Solution
 
-PAPER_RECORDS = (Record(3, 0), Record(123, 1), Record(0, 1))
+PAPER_BASE_OUTS = (BaseOutState(3, 0), BaseOutState(123, 1), BaseOutState(0, 1))
 
 
 def _embedded(figure: Any) -> str:
@@ -45,7 +45,7 @@ def _embedded(figure: Any) -> str:
 
 
 def _paper_figures(solutions: Sequence[Solution], path: LineOfPlay | None) -> list[tuple[str, str]]:
-    shown = [solutions[RECORDS.index(record)] for record in PAPER_RECORDS]
+    shown = [solutions[BASE_OUT_STATES.index(base_out)] for base_out in PAPER_BASE_OUTS]
     reduced = [solve(solution.game.changed(balls=3, strikes=2)) for solution in shown]
     pitch = shown[0].game.model.kernel.pitches[-1]
     path = path or [(pitch, "take", "ball"), (pitch, "swing", "strike"), (pitch, "take", "ball")]
@@ -57,10 +57,10 @@ def _paper_figures(solutions: Sequence[Solution], path: LineOfPlay | None) -> li
     return [(caption, _embedded(figure)) for caption, figure in figures.items()]
 
 
-def _record_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any]:
+def _base_out_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any]:
     counts = solution.to_dict()["counts"]
     view = {
-        "record": solution.game.model.record,
+        "base_out": solution.game.model.base_out,
         "solution": solution,
         "counts": counts,
         "at": {(row["balls"], row["strikes"]): row for row in counts},
@@ -78,11 +78,11 @@ def _render(
 ) -> str:
     model, parameters = game.model, game.get_parameters()
     from_paper = parameters["kernel"] == "paper"
-    solutions = at_every_record(game, method=method)
+    solutions = at_every_base_out(game, method=method)
     report = matchup.to_dict() if matchup else None
     figures = _paper_figures(solutions, path) if from_paper else []
     if path and not from_paper:
-        along = plot_path(solutions[RECORDS.index(model.record)], path)
+        along = plot_path(solutions[BASE_OUT_STATES.index(model.base_out)], path)
         figures.append(("Strategies along the path", _embedded(along)))
     # The page is for passing around, so it names files without their folders.
     shown = {key: str(value).rpartition("/")[2] for key, value in sorted(parameters.items())}
@@ -90,15 +90,17 @@ def _render(
         "page.html",
         name=game.get_type().short_name,
         parameters={
-            key: value for key, value in shown.items() if key not in (*Record._fields, "digests")
+            key: value
+            for key, value in shown.items()
+            if key not in (*BaseOutState._fields, "digests")
         },
-        chosen=model.record,
+        chosen=model.base_out,
         unit=model.unit,
         digits=wording.DIGITS[model.unit],
         situation=model.situation,
         play=wording.play_name(solutions[0]),
         rules=model.rules,
-        views=[_record_view(solution, matchup) for solution in solutions],
+        views=[_base_out_view(solution, matchup) for solution in solutions],
         colours=palette.family_colours(model.kernel.pitches),
         has_aims=any(map(target_of, model.kernel.pitches)),
         league_name=wording.league_name(solutions[0]),
@@ -132,8 +134,9 @@ def write_report(
     """Writes one HTML page that needs no network to `out`.
 
     For a `plan` or a `plan_lineup` it is the evidence, the forecast and the advice. For a game or a
-    `matchup` it has all 24 records, solved by `method`, and the strategies along `path` if that is
-    given, as for `strategy_along`. With the kernel `paper` it also redraws the paper's figures.
+    `matchup` it has all 24 base-out states, solved by `method`, and the strategies along `path` if
+    that is given, as for `strategy_along`. With the kernel `paper` it also redraws the paper's
+    figures.
     """
     check_destination(out)
     if isinstance(subject, Plan | Lineup):

@@ -9,7 +9,7 @@ from baseball_spiel.advice.results import DEFAULT_CHANGE, Change, Outlook, Pairi
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.pitches.names import spoken
 from baseball_spiel.report import wording
-from baseball_spiel.report.cells import Cells, Shown, table
+from baseball_spiel.report.cells import Shown, TextTable, table
 
 _HANDED = {"R": "right-handed", "L": "left-handed"}
 RATES = "strikeout", "walk", "home_run"
@@ -74,7 +74,7 @@ def _real_results(plan: Plan) -> Iterator[list[str]]:
             yield [label, *(f"{getattr(results, name):.1%}" for name in RATES), ""]
 
 
-def forecast_cells(plan: Plan) -> Cells:
+def forecast_cells(plan: Plan) -> TextTable:
     def cells(label: str, outlook: Outlook) -> list[str]:
         rates = (f"{outlook.outcomes[name]:.1%}" for name in RATES)
         return [label, *rates, amount(plan, PER * outlook.value, "+")]
@@ -156,7 +156,7 @@ def gain_sentences(plan: Plan) -> list[str]:
     ]
 
 
-def mix_cells(plan: Plan, pairing: Pairing) -> Cells:
+def mix_cells(plan: Plan, pairing: Pairing) -> TextTable:
     rows = []
     for usual, planned in zip(pairing.forecast.rows, pairing.plan.rows, strict=True):
         before, after = (wording.by_family(row.pitch_mix) for row in (usual, planned))
@@ -166,7 +166,7 @@ def mix_cells(plan: Plan, pairing: Pairing) -> Cells:
     return ["Count", *(f" {pitch_name(plan, kind)}" for kind in before)], rows
 
 
-def swing_cells(pairing: Pairing) -> Cells:
+def swing_cells(pairing: Pairing) -> TextTable:
     groups = cue_groups(pairing.forecast.game.model.kernel)
     shown = {where: groups["", where] for where in LOOKS if ("", where) in groups}
     shown = shown or {"any pitch": groups["", ""]}

@@ -130,7 +130,7 @@ def plot_leverage(
         for panel, solution in zip(panels, listed, strict=True):
             key = f"{who}_weighted_leverage" if weighted else f"{who}_leverage"
             _heat_map(panel, solution, key, 1000 if weighted else 1)
-            panel.set_title(f"{who.title()}: {solution.game.model.record}", fontsize=10)
+            panel.set_title(f"{who.title()}: {solution.game.model.base_out}", fontsize=10)
     unit = " or ".join(sorted({solution.game.model.unit for solution in listed}))
     figure.suptitle(
         f"Reach-weighted leverage, in milli-{unit}" if weighted else f"Leverage, in {unit}"

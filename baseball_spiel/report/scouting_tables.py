@@ -7,10 +7,10 @@ from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.results import Lineup, Pairing, Plan
 from baseball_spiel.advice.scouting import Tally, Thrown
 from baseball_spiel.report import plan_tables as words
-from baseball_spiel.report.cells import Cells, Shown, cell, table
+from baseball_spiel.report.cells import Shown, TextTable, cell, table
 
 
-def arsenal_cells(plan: Plan, arsenal: list[Thrown]) -> Cells:
+def arsenal_cells(plan: Plan, arsenal: list[Thrown]) -> TextTable:
     """A measure that the files lack has no column. One that some pitches lack has its sample."""
 
     def measured(own: Thrown, tally: Tally, spec: str) -> str:

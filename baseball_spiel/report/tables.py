@@ -76,17 +76,18 @@ def solution_tables(solution: Solution) -> Shown:
     )
 
 
-def record_tables(solutions: Sequence[Solution]) -> Shown:
+def base_out_tables(solutions: Sequence[Solution]) -> Shown:
     def cells(solution: Solution) -> list[str]:
-        record, first = solution.game.model.record, solution.to_dict()["counts"][0]
+        base_out, first = solution.game.model.base_out, solution.to_dict()["counts"][0]
         return [
-            *(str(record.bases), str(record.outs), f"{solution.value:+z.4f}"),
+            *(str(base_out.bases), str(base_out.outs), f"{solution.value:+z.4f}"),
             *(f"{solution.outcomes[result]:.1%}" for result in ("strikeout", "walk")),
             *(mix_lines(first["pitch_mix"]), f"{first['swing']:.0%}"),
         ]
 
     game = solutions[0].game
-    yield f"{game.get_type().short_name} at all 24 records, in {game.model.unit} for the batter"
+    name, unit = game.get_type().short_name, game.model.unit
+    yield f"{name} at all 24 base-out states, in {unit} for the batter"
     headers = ["Bases", "Outs", "Value", "Strikeouts", "Walks", "<First pitch", "Swing"]
     yield table(headers, map(cells, solutions))
     (_, _, strikeouts), (_, _, walks), *_ = wording.beside_league(solutions[0])
@@ -94,8 +95,8 @@ def record_tables(solutions: Sequence[Solution]) -> Shown:
     yield "Bases lists the occupied ones: 13 is first and third."
 
 
-def path_tables(rows: CountDicts, record: str) -> Shown:
-    yield f"Along the path: {record}"
+def path_tables(rows: CountDicts, base_out: str) -> Shown:
+    yield f"Along the path: {base_out}"
     yield table(
         ["Count", "<Pitch mix", "Swing", "<Then"],
         ([count_of(r), mix_lines(r["pitch_mix"]), f"{r['swing']:.0%}", r["then"]] for r in rows),

@@ -19,8 +19,8 @@ from baseball_spiel.trees.engine import TreeEngine
 CARD_VARIANT = "dcfr+"
 # CFR restarts when its gap has fallen to this share of what it was at the last restart. The gap is
 # looked at each time the iterations have grown by a share, and no sooner than so many.
-_RESTART_AT, _LOOK_AFTER_SHARE, _LOOK_AFTER_LEAST = 1 / 4, 1 / 20, 25
-_RESTARTED_AVERAGING_POWER = 2.0
+_RESTART_AT, _LOOK_AFTER_SHARE, _LOOK_AFTER_LEAST = 1 / 2, 1 / 20, 25
+_RESTARTED_AVERAGING_POWER = 1.0
 
 
 class CFRSolver(Iterating):
@@ -29,7 +29,7 @@ class CFRSolver(Iterating):
     `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+: by default dcfr+ with secret
     cards, and else pcfr+. Iteration t counts t ** `averaging_power` times in the average, which
     defaults to the variant's published weight. With `restart=True` it starts again from its average
-    whenever that has become much less exploitable, which pays below a gap of about 1e-5. Large
+    whenever that has halved its exploitability, which pays below a gap of about 1e-5. Large
     trees use every core unless `threads` is given.
 
     Call `run` with a limit, or OpenSpiel's `evaluate_and_update_policy` in a loop, and then

@@ -7,8 +7,8 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model import zone
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel, family_of
-from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.repertoire import FAMILY_OF_TYPE
 from baseball_spiel.solvers.methods import default_method, solve
 from baseball_spiel.solvers.solution import Solution
@@ -58,12 +58,12 @@ def spelled_rate(name: str, rate: float) -> str:
     return f"{rate:.2f}" if name == "pitches_per_plate_appearance" else f"{rate:.1%}"
 
 
-def at_every_record(game: BaseballGame, **options: Any) -> list[Solution]:
+def at_every_base_out(game: BaseballGame, **options: Any) -> list[Solution]:
     if (options.get("method") or default_method(game)) == "cfr":
         limits.require_room_for_every_base_out_state(game.model)
     solutions = []
-    for record in RECORDS:
-        solutions.append(solve(game.changed(**record._asdict()), **options))
+    for base_out in BASE_OUT_STATES:
+        solutions.append(solve(game.changed(**base_out._asdict()), **options))
         if solutions[-1].interrupted:
             raise KeyboardInterrupt
     return solutions

@@ -23,10 +23,10 @@ def backward_induction(
     utilities: Array,
     local: LocalSolver = saddle_points,
 ) -> tuple[Array, Array, Array]:
-    """Solves every kernel at every record at once.
+    """Solves every kernel at every base-out state at once.
 
-    `tables` stacks `PlateAppearance.table` by kernel, and `utilities` is [record, result].
-    Returns values [count, kernel, previous, record], and mixes and swing rates with one more axis.
+    `tables` stacks `PlateAppearance.table` by kernel, and `utilities` is [base-out, result].
+    Returns values [count, kernel, previous, base-out], and mixes and swings with one more axis.
     """
     kernels, _, contexts, pitches, cues, actions, outcomes = tables.shape
     payoffs, board = rules.payoffs(utilities), rules.board

@@ -81,13 +81,13 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """What `solve --format=json` prints."""
-        record = self.game.model.record
+        base_out = self.game.model.base_out
         quantal = {"temperature": self.temperature, "residual": self.residual}
         return {
             "game": str(self.game),
             "method": self.method,
-            "bases": record.bases,
-            "outs": record.outs,
+            "bases": base_out.bases,
+            "outs": base_out.outs,
             "unit": self.game.model.unit,
             "value": self.value,
             "exploitability": self.exploitability,

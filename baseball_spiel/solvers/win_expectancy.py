@@ -2,7 +2,7 @@
 
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import MLB_BASE_RUNNING, load_base_running
-from baseball_spiel.model.records import checked_record
+from baseball_spiel.model.base_out import checked_base_out
 from baseball_spiel.model.wins import chance_of_winning, checked_situation
 
 
@@ -23,5 +23,5 @@ def win_expectancy(
     nobody on. `base_running` is `paper`, a bundled name or a path, as in the games.
     """
     situation = checked_situation(inning, half, lead, postseason)
-    record = checked_record(bases, outs)
-    return chance_of_winning(load_base_running(base_running), situation, record)
+    base_out = checked_base_out(bases, outs)
+    return chance_of_winning(load_base_running(base_running), situation, base_out)

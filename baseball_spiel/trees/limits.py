@@ -10,8 +10,8 @@ import numpy as np
 from baseball_spiel import memory
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import InputError, TooLargeError, spelled
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.rules import ACTIONS
 
 MAX_CELLS = {
@@ -162,6 +162,6 @@ def require_few_states(model: PlateAppearance, sets: int) -> None:
 def require_room_for_every_base_out_state(model: PlateAppearance) -> None:
     """By CFR. Each solution keeps its policy, and solving the last takes room for four more."""
     require_fit(model, "cfr")
-    needed = (len(RECORDS) + 4) * _policy_bytes(model) * uses_public_tree(model)
+    needed = (len(BASE_OUT_STATES) + 4) * _policy_bytes(model) * uses_public_tree(model)
     if shortage := memory.shortage(needed):
         raise TooLargeError(f"Solving all 24 base-out states {shortage}. Solve them one at a time.")

@@ -22,7 +22,7 @@ from baseball_spiel.pitches.columns import RUNNERS
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
 from baseball_spiel.solvers.count_state import Profile, habits_of, visits
 from baseball_spiel.solvers.figures import results_of
-from baseball_spiel.solvers.rates import at_every_record
+from baseball_spiel.solvers.rates import at_every_base_out
 from benchmarks.measure import Finding
 from benchmarks.validation.study import MLB, RATES, Report, Study, Table, real_rates
 
@@ -97,7 +97,7 @@ def _bundled(study: Study) -> list[Finding]:
         hand + side: np.array(
             [
                 s.value
-                for s in at_every_record(
+                for s in at_every_base_out(
                     load_baseball(MLB, pitcher_hand=hand, batter_side=side), method="habits"
                 )
             ]
@@ -108,7 +108,7 @@ def _bundled(study: Study) -> list[Finding]:
     rows = []
     for hand, real in _PLATOON_SPLITS.items():
         splits = values[hand + "L"] - values[hand + "R"]
-        split = splits @ study.record_shares
+        split = splits @ study.base_out_shares
         what = f"A left-handed batter's runs over a right-handed one's, against {hand}HP"
         measured = f"{split:+.4f}; really {real:+.3f}"
         rows.append(Finding(what, measured, "within 0.008", abs(split - real) <= 0.008))

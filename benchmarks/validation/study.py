@@ -11,14 +11,14 @@ from baseball_spiel.advice.request import read_request
 from baseball_spiel.advice.split import Split, splits_of
 from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.fit import fit_kernel
-from baseball_spiel.estimate.run_expectancy import records_of
+from baseball_spiel.estimate.run_expectancy import base_outs_of
 from baseball_spiel.estimate.settings import assign_seasons
 from baseball_spiel.formats.catalog import FORECAST_KERNEL, load_kernel
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_baseball
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.kernel import Kernel
-from baseball_spiel.model.records import RECORDS
 from baseball_spiel.model.rules import NONE, RESULTS
 from baseball_spiel.model.variants import DEFAULT_SEASON
 from baseball_spiel.pitches.classify import HANDED, read_pitches, results_of
@@ -110,8 +110,8 @@ class Study:
         return load_kernel(self.game(model).files["kernel"].path)
 
     @cached_property
-    def record_shares(self) -> Array:
-        """How often a plate appearance of the season ended at each record."""
-        ended = [records_of(r)[results_of(r) != NONE] for r in (self.fitted, self.judged)]
-        seen = np.bincount(np.concatenate(ended), minlength=len(RECORDS))
+    def base_out_shares(self) -> Array:
+        """How often a plate appearance of the season ended at each base-out state."""
+        ended = [base_outs_of(r)[results_of(r) != NONE] for r in (self.fitted, self.judged)]
+        seen = np.bincount(np.concatenate(ended), minlength=len(BASE_OUT_STATES))
         return seen / seen.sum()

@@ -9,8 +9,8 @@ from baseball_spiel.estimate.settings import assign_seasons
 from baseball_spiel.estimate.smooth_logit import Sample, fit_shifts
 from baseball_spiel.formats.catalog import load_base_running, load_kernel
 from baseball_spiel.model import zone
+from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import index_of
-from baseball_spiel.model.records import Record
 from baseball_spiel.model.repertoire import BY_FAMILY, BY_TYPE, TYPES
 from baseball_spiel.model.rules import RESULTS, both_actions
 from baseball_spiel.model.surface import confusion
@@ -118,8 +118,8 @@ def test_base_running_recovers_the_made_up_leagues_rules(league):
     fitted.save("running.csv")
     running, account = load_base_running("running.csv"), fitted.to_dict()
     # There a single moves each runner one base.
-    moves = running.transitions[index_of(Record(1, 0)), RESULTS.index("single")]
-    assert moves[index_of(Record(12, 0)), 0] > 0.97
+    moves = running.transitions[index_of(BaseOutState(1, 0)), RESULTS.index("single")]
+    assert moves[index_of(BaseOutState(12, 0)), 0] > 0.97
     assert account["rows_read"] == fitted.plays + sum(account["dropped"].values())
     assert account["dropped"]["no_next_batter"] == 220
     assert running.run_expectancy == pytest.approx(fitted.runs)
@@ -135,9 +135,9 @@ def test_a_thin_cell_borrows_from_the_same_play_with_other_outs(league, monkeypa
     )
     fit_base_running(rows).save("running.csv")
     moves = load_base_running("running.csv").transitions[
-        index_of(Record(1, 1)), RESULTS.index("single")
+        index_of(BaseOutState(1, 1)), RESULTS.index("single")
     ]
-    assert moves[index_of(Record(12, 1)), 0] > 0.97
+    assert moves[index_of(BaseOutState(12, 1)), 0] > 0.97
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@ import pytest
 
 from baseball_spiel import InputError
 from baseball_spiel.formats.catalog import load_run_expectancy
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from tests.support import ROOT
 
-TABLE = {record: (index + 1) / 8 for index, record in enumerate(RECORDS)}
+TABLE = {base_out: (index + 1) / 8 for index, base_out in enumerate(BASE_OUT_STATES)}
 TYPED = "bases,outs,runs\n" + "".join(f"{b},{o},{runs}\n" for (b, o), runs in TABLE.items())
 
 

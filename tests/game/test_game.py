@@ -9,7 +9,7 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel.game.loading import load_game, parse_game
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from tests.support import (
     CARD_GAME,
     CARDS,
@@ -71,9 +71,9 @@ def test_chance_has_no_empty_branch_and_states_read_differently(name):
     assert len({str(state) for state in states}) == len(states)
 
 
-@pytest.mark.parametrize("record", RECORDS[::5])
-def test_bounds_are_reached(record):
-    game = pyspiel.load_game(SMALL_GAMES["fouls"]).changed(**record._asdict())
+@pytest.mark.parametrize("base_out", BASE_OUT_STATES[::5])
+def test_bounds_are_reached(base_out):
+    game = pyspiel.load_game(SMALL_GAMES["fouls"]).changed(**base_out._asdict())
     ends = [state for state in all_states(game) if state.is_terminal()]
     returns = [runs for state in ends for runs in state.returns()]
     assert (min(returns), max(returns)) == (game.min_utility(), game.max_utility())

@@ -70,11 +70,11 @@ def test_the_pitcher_sees_everything(game):
 
 def test_strings_read_like_baseball():
     state = play(f"{TINY}(bases=13,outs=1)", "offspeed_chase", "take", "ball", "fastball_bottom")
-    record, past = "runners on first and third, one out", "0-0: offspeed_chase, take, ball"
+    base_out, past = "runners on first and third, one out", "0-0: offspeed_chase, take, ball"
     pitcher, batter = (state.information_state_string(player) for player in range(2))
-    assert pitcher == f"pitcher | {record} | {past} | 1-0: fastball_bottom"
-    assert batter == f"batter | {record} | {past} | 1-0: pitch"
-    assert state.observation_string(1) == f"batter | {record} | after offspeed_chase | 1-0: pitch"
+    assert pitcher == f"pitcher | {base_out} | {past} | 1-0: fastball_bottom"
+    assert batter == f"batter | {base_out} | {past} | 1-0: pitch"
+    assert state.observation_string(1) == f"batter | {base_out} | after offspeed_chase | 1-0: pitch"
 
 
 def test_tensor_pieces_have_names():

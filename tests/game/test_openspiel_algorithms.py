@@ -19,13 +19,13 @@ from open_spiel.python.algorithms import (
 
 import baseball_spiel
 from baseball_spiel.efg.openspiel_lp import clarabel
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from tests.support import CARDS, ROOT, TINY, TOY, openspiel_exploitability, slow_unless
 
 
-@pytest.mark.parametrize("record", slow_unless(RECORDS[:1], RECORDS), ids=str)
-def test_its_lp_and_exploitability_agree_at_every_record(record):
-    game = pyspiel.load_game(TINY, record._asdict())
+@pytest.mark.parametrize("base_out", slow_unless(BASE_OUT_STATES[:1], BASE_OUT_STATES), ids=str)
+def test_its_lp_and_exploitability_agree_at_every_record(base_out):
+    game = pyspiel.load_game(TINY, base_out._asdict())
     solution = baseball_spiel.solve(game)
     assert sequence_form_lp.solve_zero_sum_game(game, clarabel())[1] == pytest.approx(
         solution.value, abs=1e-6

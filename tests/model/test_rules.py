@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState, advance
 from baseball_spiel.model.base_running import result_utilities
-from baseball_spiel.model.records import RECORDS, Record, advance
 from baseball_spiel.model.rules import NONE, OUTCOMES, RESULTS, Count, make_rules
 from tests.support import SMALL_GAMES, TINY, all_states
 
@@ -56,11 +56,11 @@ def test_every_outcome_goes_forward_or_ends_play(balls, strikes, max_fouls):
     ],
 )
 def test_runners(bases, result, after, runs):
-    assert advance(Record(bases, 1), result) == (Record(after, 1), runs)
+    assert advance(BaseOutState(bases, 1), result) == (BaseOutState(after, 1), runs)
 
 
 def test_the_third_out_leaves_nothing():
-    utilities = result_utilities(Record(123, 2), dict.fromkeys(RECORDS, 0.75))
+    utilities = result_utilities(BaseOutState(123, 2), dict.fromkeys(BASE_OUT_STATES, 0.75))
     assert utilities[RESULTS.index("strikeout")] == utilities[RESULTS.index("out")] == -0.75
 
 

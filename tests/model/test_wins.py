@@ -9,8 +9,8 @@ import pytest
 import baseball_spiel
 from baseball_spiel import BatchEnvironment, InputError, Notice, solve, verify, win_expectancy
 from baseball_spiel.formats.catalog import load_base_running
+from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState
 from baseball_spiel.model.base_running import THREE_OUTS, index_of
-from baseball_spiel.model.records import RECORDS, Record
 from baseball_spiel.model.rules import RESULTS
 from baseball_spiel.solvers.iterating import Iterating
 from tests.support import CUES, TINY, TOY, openspiel_exploitability, play
@@ -19,47 +19,47 @@ GAMES = 60_000
 WINS = "python_baseball(base_running=mlb_2024,payoff=wins,{})"
 
 
-def _runs_in_half(random, record, games=GAMES):
+def _runs_in_half(random, base_out, games=GAMES):
     running = load_base_running("mlb_2024")
     chain = np.einsum("e,renk->rnk", running.results, running.transitions).reshape(24, -1).cumsum(1)
-    at, runs = np.full(games, index_of(record)), np.zeros(games, int)
+    at, runs = np.full(games, index_of(base_out)), np.zeros(games, int)
     while len(live := np.flatnonzero(at < THREE_OUTS)):
         at[live], scored = np.divmod((random.random((len(live), 1)) < chain[at[live]]).argmax(1), 5)
         runs[live] += scored
     return runs
 
 
-@pytest.mark.parametrize("record", [Record(0, 0), Record(123, 1)])
-def test_run_expectancy_is_the_mean_of_simulated_innings(record):
-    runs, running = _runs_in_half(np.random.default_rng(0), record), load_base_running("mlb_2024")
-    assert running.run_expectancy[record] == pytest.approx(
+@pytest.mark.parametrize("base_out", [BaseOutState(0, 0), BaseOutState(123, 1)])
+def test_run_expectancy_is_the_mean_of_simulated_innings(base_out):
+    runs, running = _runs_in_half(np.random.default_rng(0), base_out), load_base_running("mlb_2024")
+    assert running.run_expectancy[base_out] == pytest.approx(
         runs.mean(), abs=4 * runs.std() / GAMES**0.5
     )
-    assert running.runs_to_come[index_of(record), :4] == pytest.approx(
+    assert running.runs_to_come[index_of(base_out), :4] == pytest.approx(
         np.bincount(runs)[:4] / GAMES, abs=0.008
     )
 
 
 @pytest.mark.parametrize(
-    ("inning", "half", "lead", "record"),
+    ("inning", "half", "lead", "base_out"),
     [
-        (7, "top", -1, Record(13, 1)),
-        (9, "top", 0, Record(0, 2)),
-        (9, "bottom", -1, Record(2, 0)),
-        (11, "top", 1, Record(2, 0)),
+        (7, "top", -1, BaseOutState(13, 1)),
+        (9, "top", 0, BaseOutState(0, 2)),
+        (9, "bottom", -1, BaseOutState(2, 0)),
+        (11, "top", 1, BaseOutState(2, 0)),
     ],
 )
-def test_win_expectancy_is_the_share_of_simulated_games_won(inning, half, lead, record):
+def test_win_expectancy_is_the_share_of_simulated_games_won(inning, half, lead, base_out):
     random, away = np.random.default_rng(0), half == "top"
-    expected = win_expectancy(inning, half, lead, *record)
+    expected = win_expectancy(inning, half, lead, *base_out)
     home_lead, wins = np.full(GAMES // 2, -lead if away else lead), 0
     while len(home_lead):
-        runs = _runs_in_half(random, record, len(home_lead))
+        runs = _runs_in_half(random, base_out, len(home_lead))
         home_lead = home_lead - runs if half == "top" else home_lead + runs
         over = (inning >= 9) & ((home_lead > 0) if half == "top" else (home_lead != 0))
         wins, home_lead = wins + np.sum((home_lead[over] < 0) == away), home_lead[~over]
         inning, half = (inning, "bottom") if half == "top" else (inning + 1, "top")
-        record = Record(2 if inning > 9 else 0, 0)
+        base_out = BaseOutState(2 if inning > 9 else 0, 0)
     assert expected == pytest.approx(wins / (GAMES // 2), abs=0.01)
 
 
@@ -87,9 +87,9 @@ def test_real_base_running_has_sacrifice_flies_and_brings_its_own_run_expectancy
     by_hand = (1 + runs[0, 2] + runs[3, 2]) / 2 - runs[3, 1]
     assert real.model.utilities[out] == pytest.approx(by_hand, abs=0.04)
     assert real.get_parameters()["run_expectancy"] == "fixed_point"
-    for record in RECORDS:
+    for base_out in BASE_OUT_STATES:
         assert real.changed(
-            **record._asdict()
+            **base_out._asdict()
         ).model.utilities @ real.model.base_running.results == pytest.approx(0, abs=1e-12)
     kept = pyspiel.load_game("python_baseball(base_running=mlb_2024,run_expectancy=tango_mean)")
     assert kept.model.run_expectancy == pyspiel.load_game(TINY).model.run_expectancy

@@ -7,7 +7,7 @@ from open_spiel.python.policy import UniformRandomPolicy
 
 from baseball_spiel import SolverError, solve
 from baseball_spiel.efg import normal_form, openspiel_lp
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.policies.baseball import tables_of
 from baseball_spiel.solvers import count_state, history_figures, recursion
 from baseball_spiel.trees.explicit.certify import certify
@@ -75,6 +75,8 @@ def test_the_other_exact_methods_raise_too(monkeypatch):
 
 @pytest.mark.parametrize("method", ["count_state", "history_tree", "lp"])
 def test_a_huge_run_expectancy_is_solved_as_exactly(saved, method):
-    rows = "".join(f"{b},{o},{1e12 * (3 - o + len(r.runners))}\n" for r in RECORDS for b, o in [r])
+    rows = "".join(
+        f"{b},{o},{1e12 * (3 - o + len(r.runners))}\n" for r in BASE_OUT_STATES for b, o in [r]
+    )
     game = CUES.replace("(", f"(run_expectancy={saved('bases,outs,runs' + chr(10) + rows)},")
     assert openspiel_exploitability(solve(game, method)) < 1e-8 * 1e12

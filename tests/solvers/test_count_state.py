@@ -3,16 +3,16 @@ import pyspiel
 import pytest
 
 import baseball_spiel
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.base_running import result_utilities
-from baseball_spiel.model.records import RECORDS
 from baseball_spiel.solvers import count_state
 from tests.support import EXPECTED, TINY, all_states, play
 
 PRINTED, STORED = EXPECTED["printed_in_the_paper"], EXPECTED["stored_by_the_authors"]
 
 
-def _by_count(record):
-    solution = baseball_spiel.solve(f"{TINY}(balls=4,strikes=3,{record})")
+def _by_count(base_out):
+    solution = baseball_spiel.solve(f"{TINY}(balls=4,strikes=3,{base_out})")
     return solution.counts.set_index(["balls", "strikes"])
 
 
@@ -25,10 +25,10 @@ def test_published_values(case):
     assert baseball_spiel.solve(game).value == pytest.approx(case["value"], abs=1e-9)
 
 
-@pytest.mark.parametrize("record", ["bases=3,outs=0", "bases=0,outs=1"])
-def test_the_printed_leverage_maps(record):
-    milli_runs = 1000 * _by_count(record)["pitcher_weighted_leverage"].unstack("balls")
-    assert milli_runs.round(2).to_numpy().tolist() == PRINTED[record]
+@pytest.mark.parametrize("base_out", ["bases=3,outs=0", "bases=0,outs=1"])
+def test_the_printed_leverage_maps(base_out):
+    milli_runs = 1000 * _by_count(base_out)["pitcher_weighted_leverage"].unstack("balls")
+    assert milli_runs.round(2).to_numpy().tolist() == PRINTED[base_out]
 
 
 def test_the_printed_figures_at_three_and_one():
@@ -37,11 +37,11 @@ def test_the_printed_figures_at_three_and_one():
     assert found == PRINTED["bases=3,outs=0 at 3-1"]
 
 
-@pytest.mark.parametrize("record", ["bases=3,outs=0", "bases=0,outs=1"])
-def test_the_authors_stored_strategies(record):
-    first = baseball_spiel.solve(f"{TINY}({record})").counts.iloc[0]
+@pytest.mark.parametrize("base_out", ["bases=3,outs=0", "bases=0,outs=1"])
+def test_the_authors_stored_strategies(base_out):
+    first = baseball_spiel.solve(f"{TINY}({base_out})").counts.iloc[0]
     found = {"swing": first.swing, "pitch_mix": list(first.pitch_mix.values())}
-    for name, stored in STORED[record].items():
+    for name, stored in STORED[base_out].items():
         assert found[name] == pytest.approx(stored, abs=1e-9)
 
 
@@ -90,10 +90,12 @@ def test_a_batch_of_kernels_and_records_equals_single_games():
         model.rules,
         np.array([game.model.table for game in games]),
         model.kernel.context_after,
-        np.array([result_utilities(record, model.run_expectancy) for record in RECORDS]),
+        np.array(
+            [result_utilities(base_out, model.run_expectancy) for base_out in BASE_OUT_STATES]
+        ),
     )
     for game, batched in zip(games, values[0, :, 0], strict=True):
-        single = [baseball_spiel.solve(game.changed(**r._asdict())).value for r in RECORDS]
+        single = [baseball_spiel.solve(game.changed(**r._asdict())).value for r in BASE_OUT_STATES]
         assert batched == pytest.approx(single, abs=1e-14)
 
 

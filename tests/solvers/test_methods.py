@@ -75,9 +75,9 @@ def test_a_bad_history_kernel_is_explained(kernel, message):
         solve(TINY, "history_tree", history_kernel=kernel)
 
 
-@pytest.mark.parametrize("record", ["bases=0", "bases=3", "bases=123,outs=2"])
-def test_hiding_the_past_never_helps_the_batter(record):
-    game = f"python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,{record},pitches={{}}"
+@pytest.mark.parametrize("base_out", ["bases=0", "bases=3", "bases=123,outs=2"])
+def test_hiding_the_past_never_helps_the_batter(base_out):
+    game = f"python_baseball(balls=3,strikes=2,kernel=mlb_2024_sequencing,{base_out},pitches={{}}"
     game = game.format("fastball_top+fastball_chase+offspeed_bottom+offspeed_chase")
     hidden, revealed = solve(f"{game},reveal_pitches=false)", "lp"), solve(f"{game})")
     assert hidden.value < revealed.value - 1e-6

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseball_spiel import InputError, SolverError, solve
-from baseball_spiel.model.records import RECORDS
+from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.solvers import quantal
 from baseball_spiel.solvers.logit_games import LogitGame
 from tests.support import (
@@ -82,10 +82,10 @@ def test_a_function_can_be_the_anchor():
     assert not counts["swing"].any() and not any(m["fastball_bottom"] for m in counts["pitch_mix"])
 
 
-@pytest.mark.parametrize("record", RECORDS[::4], ids=str)
+@pytest.mark.parametrize("base_out", BASE_OUT_STATES[::4], ids=str)
 @pytest.mark.parametrize("game", ["python_baseball", "python_realistic_baseball(max_fouls=1)"])
-def test_cooling_leads_from_the_anchor_to_an_equilibrium(game, record):
-    game = pyspiel.load_game(game).changed(**record._asdict())
+def test_cooling_leads_from_the_anchor_to_an_equilibrium(game, base_out):
+    game = pyspiel.load_game(game).changed(**base_out._asdict())
     found = [
         solve(game, "quantal", temperature=t, anchor="habits") for t in (1e3, 1e-2, 1e-3, 1e-4)
     ]

@@ -18,7 +18,7 @@ from baseball_spiel import (
     solve,
     solve_lp,
 )
-from baseball_spiel.solvers.rates import at_every_record
+from baseball_spiel.solvers.rates import at_every_base_out
 from tests.support import CARDS, CUES, HIDDEN, ROOT, TOY, TYPED_KERNEL, Network, matrix_efg
 
 GAMBIT = str(ROOT / "tests/gambit/inner_reuse.efg")
@@ -153,7 +153,7 @@ def test_ctrl_c_keeps_what_cfr_has_reached(run, interrupted_at_nine):
     done = run("solve", f"--game={CARDS}", "--iterations=999", "--out=kept.npz", "--format=json")
     assert done.status == 130 and "after 9 iterations is kept" in done.err
     with pytest.raises(KeyboardInterrupt), pytest.warns(Notice):
-        at_every_record(load_game(CARDS), iterations=999)
+        at_every_base_out(load_game(CARDS), iterations=999)
     interrupted_at_nine.undo()
     report, expected = json.loads(done.out), solve(CARDS, iterations=9).exploitability
     assert report["interrupted"] and report["exploitability"] == expected

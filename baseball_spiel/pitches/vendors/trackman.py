@@ -24,7 +24,7 @@ from baseball_spiel.pitches.columns import (
 )
 from baseball_spiel.pitches.source import Batches, Source
 
-Cells = Mapping[str, pa.Array]
+Columns = Mapping[str, pa.Array]
 
 _TYPES = {
     "fastball": "fa",
@@ -70,12 +70,12 @@ def _words(cells: pa.Array, meanings: Mapping[str, str]) -> Array:
     return by_value(cells, meaning, object)
 
 
-def _pitch_type(cells: Cells) -> Array:
+def _pitch_type(cells: Columns) -> Array:
     tagged, *automatic = (_words(part, _TYPES) for part in cells.values())
     return np.where(tagged == _UNDEFINED, automatic[0], tagged) if automatic else tagged
 
 
-def _is_automatic(cells: Cells) -> Array:
+def _is_automatic(cells: Columns) -> Array:
     tagged = (_words(part, _TYPES) for name, part in cells.items() if name == "taggedpitchtype")
     return ((next(tagged, _UNDEFINED) == _UNDEFINED) & (_pitch_type(cells) != _UNDEFINED)) * 1.0
 
@@ -90,7 +90,7 @@ def _player_id(text: str) -> float:
     return id_of_text(text) if np.isnan(number := id_in(text)) else number
 
 
-def _player(role: str, cells: Cells) -> Array:
+def _player(role: str, cells: Columns) -> Array:
     """Blank where he has only a name."""
     if f"{role}id" in cells:
         return by_value(cells[f"{role}id"], _player_id, float)
@@ -103,7 +103,7 @@ def _pitch_id(text: str) -> float:
     return np.nan if _is_blank(text) else float(int.from_bytes(digest[:7]) >> 3)
 
 
-def _at_bat_number(cells: Cells) -> Array:
+def _at_bat_number(cells: Columns) -> Array:
     """In order within the game, with gaps."""
     half = by_value(
         cells["top/bottom"], lambda t: {"t": 0, "b": 1}.get(as_word(t)[:1], np.nan), float
@@ -113,17 +113,17 @@ def _at_bat_number(cells: Cells) -> Array:
     return np.where(place <= _BATTERS_PER_HALF, before + place, np.nan)
 
 
-def _only(cells: Cells) -> pa.Array:
+def _only(cells: Columns) -> pa.Array:
     return next(iter(cells.values()))
 
 
-def _scaled(factor: float, cells: Cells) -> Array:
+def _scaled(factor: float, cells: Columns) -> Array:
     return factor * numbers_in(_only(cells), "plate_x")
 
 
 class _Recipe(NamedTuple):
     parts: tuple[str, ...]  # their columns
-    make: Callable[[Cells], object] = _only
+    make: Callable[[Columns], object] = _only
     needs: Callable[..., bool] = any  # of the parts
 
     @property

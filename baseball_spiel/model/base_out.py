@@ -1,4 +1,4 @@
-"""Records (bases and outs), and the paper's rules for moving the runners."""
+"""Base-out states, and the paper's rules for moving the runners."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,7 +10,7 @@ OUTS = (0, 1, 2)
 _BASE_NAMES = {1: "first", 2: "second", 3: "third"}
 
 
-class Record(NamedTuple):
+class BaseOutState(NamedTuple):
     bases: int  # the occupied bases as digits: 13 is first and third
     outs: int
 
@@ -29,23 +29,23 @@ class Record(NamedTuple):
         return f"{self.bases_in_words}, {('no outs', 'one out', 'two outs')[self.outs]}"
 
 
-RECORDS = tuple(Record(bases, outs) for bases in BASES for outs in OUTS)
-RunExpectancy = Mapping[Record, float]
+BASE_OUT_STATES = tuple(BaseOutState(bases, outs) for bases in BASES for outs in OUTS)
+RunExpectancy = Mapping[BaseOutState, float]
 
 
-def checked_record(bases: int, outs: int) -> Record:
+def checked_base_out(bases: int, outs: int) -> BaseOutState:
     if bases not in BASES:
         raise unknown("bases", bases, BASES, " (the occupied bases: 13 is first and third)")
     if outs not in OUTS:
         raise unknown("outs", outs, OUTS)
-    return Record(bases, outs)
+    return BaseOutState(bases, outs)
 
 
-def advance(record: Record, result: str) -> tuple[Record, int]:
-    """The record after a result, and the runs that score on it."""
-    runners = record.runners
+def advance(base_out: BaseOutState, result: str) -> tuple[BaseOutState, int]:
+    """The base-out state after a result, and the runs that score on it."""
+    runners = base_out.runners
     if result in ("out", "strikeout"):
-        return Record(record.bases, record.outs + 1), 0
+        return BaseOutState(base_out.bases, base_out.outs + 1), 0
     if result in ("walk", "hit_by_pitch"):
         first_open_base = sorted({1, 2, 3} - runners)[:1]
         after = {*runners, *first_open_base}
@@ -54,4 +54,4 @@ def advance(record: Record, result: str) -> tuple[Record, int]:
     else:
         after = {3} if result == "triple" else set()
     bases = int("".join(str(base) for base in sorted(after)) or 0)
-    return Record(bases, record.outs), len(runners) + 1 - len(after)
+    return BaseOutState(bases, base_out.outs), len(runners) + 1 - len(after)
