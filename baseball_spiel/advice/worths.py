@@ -34,7 +34,7 @@ class Worths(NamedTuple):
 
 
 def worths_of(model: PlateAppearance, habits: Profile) -> Worths:
-    _, values, matrices = count_state.evaluate(model, habits)
+    values, matrices = count_state.evaluate(model, habits)
     reach, flow = count_state.visits(model, habits)
     by_pitch = np.einsum("kvpca,kvca->kvp", matrices, both_actions(habits.swing))
     by_swing = np.einsum("kvpc,kvp->kvc", matrices[..., SWING] - matrices[..., TAKE], habits.mix)

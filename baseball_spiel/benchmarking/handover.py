@@ -13,7 +13,7 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.policies.policy import Pair
 
-_MAPPED_FROM_BYTES = 10_000_000
+_MAPPED_FROM_BYTES = 1_000_000
 
 
 class _InFile(NamedTuple):

@@ -15,8 +15,7 @@ from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.choice import ENGINES, tree_engine
-from baseball_spiel.trees.engine import TreeEngine
-from baseball_spiel.trees.scoring_engine import Engine
+from baseball_spiel.trees.engine import Engine, TreeEngine
 from baseball_spiel.trees.sparse import SparseEngine
 
 

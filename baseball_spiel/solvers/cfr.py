@@ -1,8 +1,10 @@
 """`CFRSolver`: the engines' compiled CFR behind OpenSpiel's solver methods, with restarts."""
 
 import math
+import time
 from typing import Any
 
+from baseball_spiel import progress
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import SequenceForm
@@ -11,7 +13,7 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.policies.policy import Policy
-from baseball_spiel.solvers.iterating import Iterating, uninterrupted
+from baseball_spiel.solvers.iterating import check_limits, next_check_after, uninterrupted
 from baseball_spiel.trees.choice import tree_engine
 from baseball_spiel.trees.engine import TreeEngine
 
@@ -21,9 +23,12 @@ CARD_VARIANT = "dcfr+"
 # looked at each time the iterations have grown by a share, and no sooner than so many.
 _RESTART_AT, _LOOK_AFTER_SHARE, _LOOK_AFTER_LEAST = 1 / 2, 1 / 20, 25
 _RESTARTED_AVERAGING_POWER = 1.0
+# Ctrl-C waits for the iterations under way, so they are given about this many seconds at a time.
+_LONGEST_CALL = 0.5
+_SECONDS_BETWEEN_REPORTS = 5.0
 
 
-class CFRSolver(Iterating):
+class CFRSolver:
     """Counterfactual regret minimisation on a game, its string or its `SequenceForm`.
 
     `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+: by default dcfr+ with secret
@@ -76,7 +81,7 @@ class CFRSolver(Iterating):
         vars(self).update(state)
 
     @property
-    def iterations(self) -> int:  # type: ignore[override]
+    def iterations(self) -> int:
         return self._cfr.iterations
 
     @property
@@ -104,6 +109,43 @@ class CFRSolver(Iterating):
             return self._cfr.iterate(1)
         with uninterrupted():
             self._iterate(1)
+
+    def run(
+        self,
+        *,
+        target_exploitability: float | None = None,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+    ) -> float:
+        """Iterates until the first of the given limits, and returns the exploitability.
+
+        After Ctrl-C the solver is at the end of an iteration, and can be run on or pickled.
+        """
+        check_limits(target_exploitability, time_limit, iterations)
+        clock = time.perf_counter
+        deadline = clock() + (time_limit or math.inf)
+        remaining, step, next_check, next_report, status = iterations or math.inf, 1, 0, 0.0, ""
+        with progress.track(f"Running {self.variant}", iterations) as advance:
+            while remaining and (started := clock()) < deadline:
+                step = int(min(step, remaining))
+                with uninterrupted():
+                    self._iterate(step)
+                remaining -= step
+                pace = (clock() - started) / step
+                is_due = bool(target_exploitability) and self.iterations >= next_check
+                if is_due or (progress.is_shown() and clock() >= next_report):
+                    gap = self.exploitability()
+                    status = f"exploitability {gap:.2e} at iteration {self.iterations:,}"
+                    next_report = clock() + max(_SECONDS_BETWEEN_REPORTS, 20 * pace)
+                if is_due and target_exploitability:
+                    if gap <= target_exploitability:
+                        return gap
+                    next_check = next_check_after(self.iterations, gap / target_exploitability)
+                advance(step, status)
+                affordable = min(deadline - clock(), _LONGEST_CALL) / max(pace, 1e-9)
+                due = next_check - self.iterations if target_exploitability else 2 * step
+                step = max(int(min(due, affordable)), 1)
+        return self.exploitability()
 
     def exploitability(self) -> float:
         """Of the average policy, by both best responses in double precision."""

@@ -51,7 +51,6 @@ class Profile(NamedTuple):
 
 
 class Evaluation(NamedTuple):
-    profile: Profile
     values: Array  # [count, previous]
     matrices: Array  # [count, previous, pitch, cue, action]
 
@@ -103,7 +102,7 @@ def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = N
         if responder == PITCHER:
             mix[count] = np.eye(by_pitch.shape[1])[by_pitch.argmin(axis=1)]
         values[count] = (mix[count] * by_pitch).sum(axis=1)
-    return Evaluation(Profile(mix, swing), values[:-1], matrices)
+    return Evaluation(values[:-1], matrices)
 
 
 def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:

@@ -22,7 +22,7 @@ from baseball_spiel.model.rules import BATTER, NONE, PITCHER, SWING, TAKE
 from baseball_spiel.policies.baseball import CountPolicy
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import BaseballSets, Histories
-from baseball_spiel.trees.scoring_engine import Engine
+from baseball_spiel.trees.engine import Engine
 
 _SAME = 1e-6  # a network's answer to one tensor can differ by this from batch to batch
 
@@ -113,10 +113,11 @@ class CountEngine(Engine):
 
     def _batches(self, player: int) -> Iterator[BaseballSets]:
         asked, examples = self._asked[player], _Examples(self.game.model)
-        nodes, cues = np.nonzero(asked.reshape(-1, asked.shape[2]))
-        lengths = np.sum(self.game.model.rules.counts, axis=1)[examples.counts_of(nodes)]
-        for own in (lengths == length for length in np.flatnonzero(np.bincount(lengths))):
-            yield BaseballSets(self.game, player, examples, nodes[own], cues[own])
+        lengths = np.sum(self.game.model.rules.counts, axis=1)
+        for counts in (np.flatnonzero(lengths == length) for length in np.unique(lengths)):
+            count, memory, cues = np.nonzero(asked[counts])
+            if len(nodes := counts[count] * asked.shape[1] + memory):
+                yield BaseballSets(self.game, player, examples, nodes, cues)
 
     def strategy(self, policy: Policy, player: int) -> Array:
         """The policy is taken to depend on the observation alone."""

@@ -15,12 +15,11 @@ from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.by_count import CountEngine
-from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.engine import Engine, TreeEngine
 from baseball_spiel.trees.explicit.form import BaseballSource, baseball_form
 from baseball_spiel.trees.explicit.histories import HistoryKernel
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.traversal import compile_traversals
-from baseball_spiel.trees.scoring_engine import Engine
 from baseball_spiel.trees.sparse import SparseEngine
 
 

@@ -174,4 +174,4 @@ def game_tree(game: AnyGame, *, threads: int | None = None) -> GameTree:
 
     `game` is as for `load_game`. Large trees use every core, or at most `threads`.
     """
-    return GameTree(tree_engine(game, "score", threads))
+    return GameTree(tree_engine(game, "game_tree", threads))

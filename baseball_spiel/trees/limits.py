@@ -14,16 +14,8 @@ from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS
 
-MAX_CELLS = {
-    "history_tree": 40_000_000,
-    "sequence_form": 40_000_000,
-    "cfr": 40_000_000,
-    "lp": 40_000_000,
-    "double_oracle": 40_000_000,
-    "score": 40_000_000,
-    "openspiel_lp": 6_000,
-    "normal_form": 6_000,
-}
+MAX_CELLS = 40_000_000  # wherever the payoffs are stored
+_MAX_DENSE_CELLS = {"openspiel_lp": 6_000, "normal_form": 6_000}
 # For the whole game's form and its best responses. Each round's LP is checked as it comes.
 _DOUBLE_ORACLE_BYTES_PER_ENTRY = 50
 # With cues, each history is an LP of its own.
@@ -93,11 +85,11 @@ def excess(
     """The limit that the tree is past, in words; empty if there is none."""
     if method == "count_state":
         return ""
-    needs_no_matrix = method in ("cfr", "score", "best_response", "population")
+    needs_no_matrix = method in ("cfr", "score", "game_tree", "best_response", "population")
     if needs_no_matrix and uses_public_tree(model) and not history_dependent:
         shortage = memory.shortage(_public_tree_bytes(model, method, predicts))
         return shortage or ("" if has_public_tree(model) else f"takes under {2**31:,} histories")
-    if model.size.cells > (most := MAX_CELLS.get(method, MAX_CELLS["sequence_form"])):
+    if model.size.cells > (most := _MAX_DENSE_CELLS.get(method, MAX_CELLS)):
         return f"takes at most {most:,} cells"
     solves_many_lps = method == "history_tree" and len(model.kernel.cues) > 1
     if solves_many_lps and model.size.histories > MAX_HISTORIES_WITH_CUES:
@@ -151,7 +143,7 @@ def require_listable(model: PlateAppearance) -> None:
 
 
 def require_few_states(model: PlateAppearance, sets: int) -> None:
-    if sets > MAX_STATES_READ and model.size.cells > MAX_CELLS["score"]:
+    if sets > MAX_STATES_READ and model.size.cells > MAX_CELLS:
         raise TooLargeError(
             f"An OpenSpiel policy is asked one state at a time, at up to {MAX_STATES_READ:,} of a "
             f"player's sets, and here he has {spelled(sets)}. Give a function of tensors, or "

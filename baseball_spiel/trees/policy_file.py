@@ -21,8 +21,7 @@ from baseball_spiel.game.loading import AnyGame, files_of, load_game
 from baseball_spiel.policies.given import as_policy, game_for
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.trees.choice import ENGINES, scoring_engine
-from baseball_spiel.trees.engine import TreeEngine
-from baseball_spiel.trees.scoring_engine import Engine
+from baseball_spiel.trees.engine import Engine, TreeEngine
 from baseball_spiel.version import __version__
 from baseball_spiel.views import INFORMATION_STATE
 

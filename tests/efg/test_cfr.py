@@ -1,4 +1,5 @@
 import itertools
+import pickle
 
 import numpy as np
 import pyspiel
@@ -10,7 +11,7 @@ from baseball_spiel import CFRSolver, InputError, sequence_form, solve_lp
 from baseball_spiel.efg import cfr
 from baseball_spiel.efg.cfr_loops import CUT_OFF, Learner
 from baseball_spiel.efg.variants import CFR_VARIANTS
-from tests.support import HIDDEN, TINY, TOY, openspiel_exploitability
+from tests.support import CARDS, HIDDEN, TINY, TOY, openspiel_exploitability
 
 THEIRS = {
     "cfr": openspiel_cfr.CFRSolver,
@@ -184,3 +185,31 @@ def test_skipping_unreached_subtrees_changes_no_iterate(game, variant):
 def test_a_bad_averaging_power(power):
     with pytest.raises(InputError, match="Give 0 to 30"):
         CFRSolver("python_baseball", averaging_power=power)
+
+
+@pytest.mark.parametrize("variant", ["dcfr+", "dcfr", "sapcfr+"])
+def test_restarts_are_the_same_on_both_engines_in_any_steps(variant):
+    sparse, public = (
+        CFRSolver(game, variant, restart=True) for game in (sequence_form(CARDS), CARDS)
+    )
+    gap = sparse.run(iterations=80)
+    for _ in range(25):
+        public.evaluate_and_update_policy()
+    assert public.exploitability() == CFRSolver(CARDS, variant).run(iterations=25)
+    public = pickle.loads(pickle.dumps(public))
+    assert public.run(iterations=55) == pytest.approx(gap, rel=1e-6)
+    assert gap != pytest.approx(CFRSolver(CARDS, variant).run(iterations=80), rel=1e-2)
+
+
+@pytest.mark.parametrize("game", [CARDS, "leduc_poker"])
+def test_a_restart_goes_on_from_the_average(game):
+    solver = CFRSolver(game, "dcfr+", restart=True)
+    gap = solver.run(iterations=25)
+    assert solver.run(iterations=1) == pytest.approx(gap, rel=1e-9) and solver._cfr._since == 25
+
+
+def test_restarts_get_further_in_a_long_run(run):
+    plain = CFRSolver(TINY, "dcfr+").run(iterations=6_000)
+    flags = "--method=cfr", "--variant=dcfr+", "--iterations=6000", "--restart", "--format=json"
+    assert run("solve", f"--game={TINY}", *flags).json["exploitability"] < plain / 10
+    assert "option of the method cfr" in run("solve", "--restart").err

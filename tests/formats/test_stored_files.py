@@ -167,3 +167,11 @@ def test_kernels_with_pitch_types_and_base_running(tmp_path):
         assert json.loads((tmp_path / "again.json").read_text()) == json.loads(
             (STORED / file).read_text()
         )
+
+
+@pytest.mark.parametrize("layout", ["counts", "public_tree", "sequence_form", "kuhn"])
+def test_a_policy_file(layout):
+    policy = baseball_spiel.load_policy(STORED / f"policy_v1_{layout}.npz")
+    found = baseball_spiel.score(policy.game, policy)
+    expected = json.loads((STORED / "policy_v1.json").read_text())[layout]
+    assert [found.value, found.exploitability] == pytest.approx(expected, abs=1e-12)

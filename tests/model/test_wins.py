@@ -12,7 +12,6 @@ from baseball_spiel.formats.catalog import load_base_running
 from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState
 from baseball_spiel.model.base_running import THREE_OUTS, index_of
 from baseball_spiel.model.rules import RESULTS
-from baseball_spiel.solvers.iterating import Iterating
 from tests.support import CUES, TINY, TOY, openspiel_exploitability, play
 
 GAMES = 60_000
@@ -135,6 +134,6 @@ def test_cfrs_default_stop_follows_the_stakes_in_wins_and_not_in_runs(monkeypatc
     game = "cards_tiny(payoff=wins,base_running=mlb_2024,inning=9,half=bottom,lead=-6,outs=2)"
     first = baseball_spiel.solve(game).rows[0].pitch_mix
     assert list(first.values()) == pytest.approx([0.02, 0.50, 0.48], abs=0.01)
-    monkeypatch.setattr(Iterating, "run", run := Mock(return_value=0.0))
+    monkeypatch.setattr(baseball_spiel.CFRSolver, "run", run := Mock(return_value=0.0))
     baseball_spiel.solve("python_tiny_baseball(bases=123)", "cfr")
     run.assert_called_once_with(target_exploitability=1e-4, time_limit=600)

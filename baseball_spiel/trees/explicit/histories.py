@@ -170,9 +170,11 @@ class HistoryTree(AllHistories):
 
     def _check_growth(self, parts: list[_Nodes]) -> None:
         # A history kernel can open branches that the size worked out beforehand left out.
-        limit = MAX_CELLS["history_tree"]
-        if self.history_kernel and sum(len(p.parent) for p in parts) * self.cells_per_node > limit:
-            raise TooLargeError(f"The history kernel grows the tree past {limit:,} cells. Cut it.")
+        cells = sum(len(part.parent) for part in parts) * self.cells_per_node
+        if self.history_kernel and cells > MAX_CELLS:
+            raise TooLargeError(
+                f"The history kernel grows the tree past {MAX_CELLS:,} cells. Cut it."
+            )
 
     def matrices(self, depth: int, values: Array) -> Array:
         """[node, pitch, cue, action] for one level, given the values of the level below."""
