@@ -209,7 +209,7 @@ def test_a_restart_goes_on_from_the_average(game):
 
 
 def test_restarts_get_further_in_a_long_run(run):
-    plain = CFRSolver(TINY, "dcfr+").run(iterations=6_000)
-    flags = "--method=cfr", "--variant=dcfr+", "--iterations=6000", "--restart", "--format=json"
-    assert run("solve", f"--game={TINY}", *flags).json["exploitability"] < plain / 10
+    plain = CFRSolver("cards_tiny", "dcfr+").run(iterations=2_000)
+    flags = "--method=cfr", "--variant=dcfr+", "--iterations=2000", "--restart", "--format=json"
+    assert run("solve", "--game=cards_tiny", *flags).json["exploitability"] < plain / 100
     assert "option of the method cfr" in run("solve", "--restart").err
