@@ -144,7 +144,7 @@ def _cells(run: StoredRun) -> list[str]:
 def value_of(instance: Mapping[str, Any]) -> str:
     """Exact, or else the rung's certified bracket."""
     if instance["exact_value"] is None and (rung := figures_of(instance["game"])):
-        return f"{rung.value_low:.6f} to {rung.value_high:.6f}"
+        return f"{rung.value_low} to {rung.value_high}"
     return "unknown" if instance["exact_value"] is None else f"{instance['exact_value']:z.12f}"
 
 
