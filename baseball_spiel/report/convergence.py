@@ -22,6 +22,14 @@ from baseball_spiel.report.cells import Shown, cell, table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LABEL_WIDTH = 40
+
+
+def _wrapped(solver: str) -> str:
+    """A long module:Class breaks at its colon."""
+    parts = solver.replace(":", ":\n", 1) if len(solver) > _LABEL_WIDTH else solver
+    return "\n".join(textwrap.fill(part, _LABEL_WIDTH) for part in parts.split("\n"))
+
 
 def _draw_band(panel: Any, found: Band, index: int, label: str) -> None:
     colour, places = f"C{index}", found.places
@@ -49,7 +57,7 @@ def plot_convergence(results: BenchmarkResults) -> "Figure":
         scored = by_solver(run for run in runs if run["trace"])
         for panel, axis in zip(panels, ("iterations", "seconds"), strict=True):
             for solver, own in scored.items():
-                label = textwrap.fill(solver, 40) + (f"\nmedian of {len(own)}" if own[1:] else "")
+                label = _wrapped(solver) + (f"\nmedian of {len(own)}" if own[1:] else "")
                 _draw_band(panel, band(own, axis), solvers.index(solver), plain(label))
             panel.set_xlabel(axis.capitalize())
             panel.grid(alpha=0.3)

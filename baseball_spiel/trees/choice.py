@@ -22,6 +22,8 @@ from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.traversal import compile_traversals
 from baseball_spiel.trees.sparse import SparseEngine
 
+_ONE_PITCH = "python_tiny_baseball(balls=1,strikes=1)"
+
 
 def sequence_form(
     game: AnyGame, *, walk: bool = False, history_kernel: HistoryKernel | None = None
@@ -62,12 +64,19 @@ def with_tree_built(game: pyspiel.Game | SequenceForm) -> pyspiel.Game | Sequenc
     return plain_game(game) if _uses_public_tree(plain_game(game)) else as_form(game, "cfr")
 
 
+def one_pitch_like(engine: TreeEngine) -> TreeEngine:
+    """The engine of a game that takes no time, and runs the same compiled loops."""
+    if isinstance(engine, PublicEngine):
+        return PublicEngine(engine.game.changed(balls=1, strikes=1, max_fouls=0))
+    return SparseEngine(sequence_form(_ONE_PITCH))
+
+
 def compile_for(game: pyspiel.Game) -> None:
     """Runs the game's engine on one pitch, so that no later timing includes compiling."""
     if _uses_public_tree(game):
         compile_traversals(game.model)
     else:
-        compile_loops(sequence_form("python_tiny_baseball(balls=1,strikes=1)"))
+        compile_loops(sequence_form(_ONE_PITCH))
 
 
 def as_form(game: AnyGame, work: str, policy: Policy | None = None) -> SequenceForm:

@@ -15,7 +15,7 @@ from baseball_spiel.policies.checks import ROUNDING, check_player, checked_weigh
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.policies.translation import baseball_in
-from baseball_spiel.trees.choice import tree_engine
+from baseball_spiel.trees.choice import one_pitch_like, tree_engine
 from baseball_spiel.trees.engine import TreeEngine
 from baseball_spiel.views import INFORMATION_STATE
 
@@ -169,9 +169,19 @@ class GameTree:
         return [self._engine.table_of(player, own) for player, own in enumerate(strategies)]
 
 
+def _compile(small: GameTree, precision: Any) -> None:
+    """Now, so that a race does not count it as a solver's first iteration."""
+    tables = [small.uniform(player, precision) for player in range(2)]
+    for player in range(2):
+        for quantity in (small.action_values, small.reach, small.reach_weights):
+            quantity(player, tables)
+
+
 def game_tree(game: AnyGame, *, threads: int | None = None) -> GameTree:
     """The `GameTree` of any game that has a sequence form or a public tree.
 
     `game` is as for `load_game`. Large trees use every core, or at most `threads`.
     """
-    return GameTree(tree_engine(game, "game_tree", threads))
+    engine = tree_engine(game, "game_tree", threads)
+    _compile(GameTree(one_pitch_like(engine)), engine.precision)
+    return GameTree(engine)

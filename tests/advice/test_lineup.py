@@ -50,7 +50,9 @@ def lineup(rows):
 def test_each_plan_is_the_one_that_plan_gives(rows, lineup):
     report = json.loads(json.dumps(lineup.to_dict(), allow_nan=False))
     assert [own["batter_id"] for own in report["plans"]] == [ANYONE, FLAILER, ROOKIE, None]
-    assert lineup.plans[1].to_dict() == plan(rows, batter=FLAILER, **QUICK).to_dict()
+    alone = json.dumps(plan(rows, batter=FLAILER, **QUICK).to_dict())
+    but_for_rounding = json.loads(alone, parse_float=lambda text: pytest.approx(float(text), 1e-9))
+    assert report["plans"][1] == but_for_rounding
     assert report["plans"][0]["nash"]["exploitability"] < 1e-9
 
 

@@ -12,7 +12,7 @@ from baseball_spiel import CFRSolver, InputError, game_tree, load_game, score
 from baseball_spiel.arrays import shares
 from examples.cfr import CFR
 from examples.magnetic_mirror_descent import MirrorDescent
-from tests.support import CARDS, CUES, FOULS, HIDDEN, ROOT, TOY, Network, play
+from tests.support import CARDS, CUES, FOULS, HIDDEN, ROOT, TOY, Network, in_a_new_process, play
 
 _SMALL_CARDS = CARDS.replace("strikes=2", "strikes=1")
 GAMES = {
@@ -246,3 +246,21 @@ def test_a_population_has_the_tables_of_its_mixed_strategy():
     mixed = tree.policy(tree.tables(baseball_spiel.Population(members, [1, 3])))
     by_member = [score(game, (member, Network(2))).value for member in members]
     assert score(game, (mixed, Network(2))).value == pytest.approx(np.dot([0.25, 0.75], by_member))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("game", ["kuhn_poker", "cards_tiny"])
+def test_a_solvers_first_iteration_compiles_nothing(game):
+    code = f"""
+import gc, numba, baseball_spiel
+def compiled():
+    kind = numba.core.dispatcher.Dispatcher
+    return sum(len(each.signatures) for each in gc.get_objects() if isinstance(each, kind))
+tree = baseball_spiel.game_tree("{game}")
+before, tables = compiled(), [tree.uniform(player) for player in (0, 1)]
+for player in (0, 1):
+    tree.action_values(player, tables), tree.reach(player, tables)
+    tree.reach_weights(player, tables)
+print(compiled() == before > 0)
+"""
+    assert in_a_new_process(code).stdout == "True\n"
