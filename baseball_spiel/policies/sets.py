@@ -140,7 +140,10 @@ class Histories(ABC):
 
 @dataclass(eq=False)
 class BaseballSets(Sets):
-    """Equally long histories, each with a cue. There is a set for each of the player's cards."""
+    """Histories, each with a cue. There is a set for each of the player's cards.
+
+    The histories are equally long, unless only their observations are asked for.
+    """
 
     game: BaseballGame
     player: int
@@ -165,6 +168,10 @@ class BaseballSets(Sets):
         for part in _parts(len(self.nodes), max(sets // self.shape[1], 1)):
             ranks = None if self.ranks is None else self.ranks[part]
             yield replace(self, nodes=self.nodes[part], cues=self.cues[part], ranks=ranks)
+
+    def label(self, row: int) -> str:
+        node, card = divmod(row, self.shape[1])
+        return Sets.label(replace(self, nodes=self.nodes[[node]], cues=self.cues[[node]]), card)
 
     def states(self) -> Iterator[pyspiel.State]:
         cycles, moves_to = self.histories.cycles_to(self.nodes), self.game.referee.moves_to

@@ -111,9 +111,12 @@ class CountEngine(Engine):
         actions = len(self.game.referee.legal_moves[player])
         return *states, actions, cues * self.game.model.cards[player]
 
-    def _batches(self, player: int) -> Iterator[BaseballSets]:
+    def _batches(self, player: int, policy: Policy) -> Iterator[BaseballSets]:
+        """One for each length of history, or one in all for a policy that reads no history."""
         asked, examples = self._asked[player], _Examples(self.game.model)
         lengths = np.sum(self.game.model.rules.counts, axis=1)
+        if policy.goes_by_observation(self.game.model, player) and not policy.is_asked_by_state:
+            lengths[:] = 0
         for counts in (np.flatnonzero(lengths == length) for length in np.unique(lengths)):
             count, memory, cues = np.nonzero(asked[counts])
             if len(nodes := counts[count] * asked.shape[1] + memory):
@@ -133,7 +136,7 @@ class CountEngine(Engine):
             return member.tables[player]
         table = np.zeros(self.strategy_shape(player))
         by_node = table.reshape(-1, *table.shape[2:])
-        for sets, answer in member.answers(self._batches(player)):
+        for sets, answer in member.answers(self._batches(player, member)):
             columns = sets.cues[:, None] + np.arange(sets.shape[1])
             by_node[sets.nodes[:, None], :, columns] = answer.reshape(sets.shape)
         return table
