@@ -39,7 +39,6 @@ def rungs() -> Iterator[Finding]:
         yield Finding(
             f"Its bracket after {iterations:,} iterations with restarts",
             f"{low:.8f} to {high:.8f}",
-            f"overlaps {stored.value_low} to {stored.value_high}, and both are at most 2e-6 wide",
-            max(low, stored.value_low) <= min(high, stored.value_high)
-            and max(high - low, stored.value_high - stored.value_low) <= 2e-6,
+            f"within {stored.value_low} to {stored.value_high}, which is at most 2e-6 wide",
+            stored.value_low <= low <= high <= stored.value_high <= stored.value_low + 2e-6,
         )
