@@ -51,7 +51,7 @@ def test_a_deck(tmp_path):
     assert json.loads((tmp_path / "again.json").read_bytes()) == json.loads(path.read_bytes())
 
 
-RELEASES = ("6d93822", "4dd8d89", "e71b72c")
+RELEASES = ("6d93822", "4dd8d89", "e71b72c", "99f5795")
 RECORDED = {r: json.loads((STORED / f"pickles_{r}/expected.json").read_text()) for r in RELEASES}
 
 
@@ -83,7 +83,7 @@ def test_pickled_results(name, release):
         assert openspiel_exploitability(loaded) < 1e-9
 
 
-@pytest.mark.parametrize("release", RELEASES[:2])
+@pytest.mark.parametrize("release", ["6d93822", "4dd8d89", "99f5795"])
 def test_a_pickled_game_and_state(release):
     game, state = _unpickled("game", release), _unpickled("state", release)
     expected = play(
@@ -108,16 +108,17 @@ def test_a_batch_goes_on_as_it_would_have(release):
     assert np.any(rewards) and np.array_equal(rewards, RECORDED[release]["batch"])
 
 
-@pytest.mark.parametrize("name", ["plan", "matchup"])
-def test_pickled_advice(name):
-    recorded = json.loads(gzip.decompress((STORED / f"advice_4dd8d89/{name}.json.gz").read_bytes()))
-    loaded = pickle.loads(
-        gzip.decompress((STORED / f"advice_4dd8d89/{name}.pickle.gz").read_bytes())
-    )
+@pytest.mark.parametrize(
+    ("name", "release"), [("plan", "4dd8d89"), ("matchup", "4dd8d89"), ("lineup", "99f5795")]
+)
+def test_pickled_advice(name, release):
+    folder = STORED / f"advice_{release}"
+    recorded = json.loads(gzip.decompress((folder / f"{name}.json.gz").read_bytes()))
+    loaded = pickle.loads(gzip.decompress((folder / f"{name}.pickle.gz").read_bytes()))
     for result in (loaded, pickle.loads(pickle.dumps(loaded))):
         _assert_holds(result.to_dict(), recorded)
         baseball_spiel.write_report(result, "page.html")
-    assert name == "matchup" or loaded.billing.pitcher_pitches == recorded["pitcher_pitches"]
+    assert name != "plan" or loaded.billing.pitcher_pitches == recorded["pitcher_pitches"]
 
 
 def test_pickles_with_cards():
@@ -134,6 +135,36 @@ def test_pickles_with_cards():
     assert response.least_dual[1:] == pytest.approx(response.counterfactual_values, abs=1e-9)
     form = _unpickled("solution_cards_lp", "e71b72c").lp.form
     assert baseball_spiel.solve_lp(form).value == pytest.approx(solution.value, abs=1e-5)
+
+
+def _scores(policy, game=None):
+    game = game or _unpickled("state_cards", "99f5795").get_game()
+    found = baseball_spiel.score(game, policy)
+    return [found.value, found.exploitability]
+
+
+def _batters_values(tree):
+    return tree.action_values(1, [tree.uniform(0), tree.uniform(1)]).ravel().tolist()
+
+
+READINGS = {
+    "state_cards": lambda s: [str(s), s.information_state_string(1), s.information_state_tensor(1)],
+    "step": lambda step: step.tensors.sum(axis=1).tolist(),
+    "tree_cards": _batters_values,
+    "tree_kuhn": _batters_values,
+    "searched": _scores,
+    "population": _scores,
+    "response": lambda response: [response.value, *response.counterfactual_values],
+    "subgames": lambda solutions: solutions.value.tolist(),
+    "score": lambda score: score.bracket,
+    "information_states": lambda batch: batch.probabilities.tolist(),
+    "double_oracle_kuhn": lambda found: [found.value, *_scores(found.policy, "kuhn_poker")],
+}
+
+
+@pytest.mark.parametrize("name", READINGS)
+def test_pickles_of_trees_and_search(name):
+    _assert_holds(READINGS[name](_unpickled(name, "99f5795")), RECORDED["99f5795"][name])
 
 
 def test_the_other_pickles():
