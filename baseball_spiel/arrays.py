@@ -14,6 +14,11 @@ def ratio(numerator: Array, denominator: Array, otherwise: Array | float = 0.0) 
     return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
 
 
+def near_one(weights: Array) -> Array:
+    """Scales finite weights by a power of two so that their sum cannot overflow."""
+    return np.ldexp(weights, -np.frexp(weights.max())[1])
+
+
 def normalized(weights: Array) -> Array:
     """Probabilities along the last axis; uniform where all weights are 0."""
     return ratio(weights, weights.sum(axis=-1, keepdims=True), 1 / weights.shape[-1])

@@ -44,14 +44,16 @@ def _digest(file: Path, libraries: str) -> str | None:
 
 
 def compiled(loop: Callable[..., Any]) -> Any:
-    """Cached on disk where that is possible, and else compiled in each process."""
+    """Returns the loop as Numba compiles it, with a cache on disk where one can be kept."""
     import numba  # a plain `solve` must not load it
 
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    from baseball_spiel.loop_cache import LoopCache
+
     named = FunctionType(loop.__code__, loop.__globals__, None, loop.__defaults__, loop.__closure__)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(named)
     # A read-only install may have no folder for a cache, and a frozen one has no source.
     with contextlib.suppress(RuntimeError, OSError):
         if digest := _digest(Path(loop.__code__.co_filename), numba.__version__ + np.__version__):
             named.__qualname__ += f"_{digest}"
-            return numba.njit(cache=True, **options)(named)
-    return numba.njit(**options)(loop)
+            dispatcher._cache = LoopCache(named)  # which is all that Numba's cache=True does
+    return dispatcher

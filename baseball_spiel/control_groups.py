@@ -1,10 +1,17 @@
 """Linux's control groups, by which a container limits memory and processor time."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
 _MOUNT = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
+
+
+def _version_1_mount(controllers: str, controller: str) -> Path:
+    """Some kernels list `cpuacct,cpu` for a folder that is named `cpu,cpuacct`, or just `cpu`."""
+    names = controllers, ",".join(sorted(controllers.split(","))), controller
+    return next(filter(os.path.isdir, (_MOUNT / name for name in names)), _MOUNT / controller)
 
 
 def groups_limiting(controller: str) -> Iterator[tuple[int, Path]]:
@@ -18,6 +25,9 @@ def groups_limiting(controller: str) -> Iterator[tuple[int, Path]]:
         return
     for line in lines:
         _, controllers, group = line.split(":", 2)
-        if not controllers or controller in controllers.split(","):
-            own, version = Path(group.lstrip("/")), 1 if controllers else 2
-            yield from ((version, _MOUNT / controllers / part) for part in (own, *own.parents))
+        own = Path(group.lstrip("/"))
+        if not controllers:
+            yield from ((2, _MOUNT / part) for part in (own, *own.parents))
+        elif controller in controllers.split(","):
+            mount = _version_1_mount(controllers, controller)
+            yield from ((1, mount / part) for part in (own, *own.parents))

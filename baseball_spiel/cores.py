@@ -5,10 +5,11 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Integral
 
+from baseball_spiel.arguments import (
+    whole_number,
+)
 from baseball_spiel.control_groups import groups_limiting
-from baseball_spiel.errors import InputError
 
 # By the version of control groups: the files that hold a quota of processor time, and its period.
 _QUOTA_FILES = {1: ("cpu.cfs_quota_us", "cpu.cfs_period_us"), 2: ("cpu.max",)}
@@ -37,9 +38,7 @@ def checked_threads(threads: int | None) -> int:
     """As given, or as in the enclosing `using_threads`, or else one for each usable core."""
     if threads is None:
         return _chosen.get() or usable_cores()
-    if not (isinstance(threads, Integral) and threads >= 1):
-        raise InputError(f"threads is {threads!r}. Give a whole number, 1 or more.")
-    return int(threads)
+    return whole_number("threads", threads, least=1)
 
 
 @contextmanager

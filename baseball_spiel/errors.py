@@ -1,8 +1,15 @@
 """How the library objects to its input."""
 
 import difflib
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+# Silencing changes a setting of the whole process. Two threads that overlapped would each restore
+# what the other had set, and leave it silenced for good.
+SILENCING = threading.RLock()
+_LONGEST_SHOWN = 300  # characters
 
 
 class InputError(ValueError):
@@ -25,12 +32,28 @@ def notify(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=3)
 
 
+@contextmanager
+def ignoring_warnings() -> Iterator[None]:
+    with SILENCING, warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def brief(named: object) -> str:
+    """Returns the object's text, cut short for a message. A poker game's can fill pages."""
+    text = str(named)
+    if len(text) <= _LONGEST_SHOWN:
+        return text
+    return f"{text[: _LONGEST_SHOWN // 2]} ... {text[-_LONGEST_SHOWN // 4 :]}"
+
+
 def unknown(kind: str, given: object, choices: Iterable[object], hint: str = "") -> InputError:
     """The error for a mistyped name: it lists the valid ones."""
     names = [str(choice) for choice in choices]
     close = difflib.get_close_matches(str(given), names, n=1, cutoff=0.7)
     guess = f" Did you mean {close[0]}?" if close else ""
-    return InputError(f"Unknown {kind} {given!r}.{guess} Choose from: {', '.join(names)}{hint}.")
+    return InputError(
+        f"Unknown {kind} {brief(repr(given))}.{guess} Choose from: {', '.join(names)}{hint}."
+    )
 
 
 def spelled(number: int) -> str:

@@ -1,5 +1,6 @@
 """Numba's cache on disk follows everything that compiled code uses."""
 
+import errno
 import importlib
 import os
 import shutil
@@ -8,6 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
+from numba.core.caching import IndexDataCacheFile
 
 from baseball_spiel import CFRSolver, compiling
 from tests.support import ROOT, in_a_new_process
@@ -17,7 +19,7 @@ TOY_PACKAGE = {
     "unrelated.py": "",
     "helpers.py": "from toy.constants import STEP\ndef step(): return STEP\n",
     "loops.py": "from baseball_spiel.compiling import compiled\nfrom toy import helpers\n"
-    "step = compiled(helpers.step)\n@compiled\ndef loop(): return 10 * step()\n",
+    "step = compiled(helpers.step)\n@compiled\ndef loop(times): return times * step()\n",
 }
 
 
@@ -36,11 +38,11 @@ def run_toy(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(compiling, "_PACKAGE", tmp_path / "toy")
 
-    def run(started_ago=0):
+    def run(started_ago=0, times=10):
         monkeypatch.setattr(compiling, "_IMPORTED_AT", time.time() - started_ago)
         compiling._digest.cache_clear()
         loop = importlib.import_module("toy.loops").loop
-        found = loop(), bool(loop.stats.cache_hits)
+        found = loop(times), bool(loop.stats.cache_hits)
         for name in [name for name in sys.modules if name.partition(".")[0] == "toy"]:
             del sys.modules[name]
         return found
@@ -83,3 +85,44 @@ def test_a_read_only_install_runs_uncached(run_toy, monkeypatch):
     # With no way to find a folder, Numba fails as it does where none can be written to.
     monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
     assert run_toy() == run_toy() == (10, False)
+
+
+def _flip_a_byte(content):
+    middle = len(content) // 2
+    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
+
+
+@pytest.mark.parametrize(
+    ("files", "damage"),
+    [
+        ("*.nbi", lambda content: b""),
+        ("*.nbc", lambda content: b""),
+        ("*.nbi", lambda content: content[:-9]),
+        ("*.nbc", _flip_a_byte),
+    ],
+)
+def test_a_damaged_cache_is_compiled_again_and_mended(run_toy, files, damage):
+    run_toy()
+    for file in Path("toy").rglob(files):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [run_toy(), run_toy()] == [(10, False), (10, True)]
+
+
+def test_a_full_disk_costs_only_the_cache(run_toy, monkeypatch):
+    def no_room(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", no_room)
+    assert run_toy() == run_toy() == (10, False)
+
+
+def test_two_processes_that_compile_at_once_do_not_get_each_others_code(run_toy, monkeypatch):
+    run_toy(times=10)
+    first_indexes = {file: file.read_bytes() for file in Path("toy").rglob("*.nbi")}
+    with monkeypatch.context() as patch:  # the second read the index before the first wrote it
+        patch.setattr(IndexDataCacheFile, "_load_index", lambda _: {})
+        run_toy(times=2.5)
+    for file, content in first_indexes.items():  # and the first wrote it last
+        file.write_bytes(content)
+    (whole, is_cached), (fraction, is_cached_too) = run_toy(times=10), run_toy(times=2.5)
+    assert (repr(whole), fraction, is_cached, is_cached_too) == ("10", 2.5, True, True)

@@ -59,8 +59,34 @@ def test_a_containers_memory_limit_counts(container, membership, folder, names):
     assert memory.free_bytes() == 2400
 
 
-def _quota_v1(quota):
-    return {"cpu,cpuacct/cpu.cfs_quota_us": quota, "cpu,cpuacct/cpu.cfs_period_us": 100_000}
+_CACHED = "anon 200\ninactive_file 100\nactive_file 3700"
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "free"),
+    [
+        ("0::/", {"memory.max": 4000, "memory.current": 4000, "memory.stat": _CACHED}, 3800),
+        ("0::/", {"memory.max": "max", "memory.high": 900, "memory.current": 200}, 700),
+        ("0::/", {"memory.max": 500, "memory.high": 900, "memory.current": 200}, 300),
+        ("0::/", {"memory.high": 100, "memory.current": 200}, 0),
+        (
+            "4:memory:/",
+            {
+                "memory/memory.limit_in_bytes": 4000,
+                "memory/memory.usage_in_bytes": 3900,
+                "memory/memory.stat": "active_file 1\ntotal_active_file 3700",
+            },
+            3800,
+        ),
+    ],
+)
+def test_cached_files_are_free_and_the_lower_limit_counts(container, membership, files, free):
+    container(membership, files)
+    assert memory.free_bytes() == free
+
+
+def _quota_v1(quota, folder="cpu,cpuacct"):
+    return {f"{folder}/cpu.cfs_quota_us": quota, f"{folder}/cpu.cfs_period_us": 100_000}
 
 
 @pytest.mark.parametrize(
@@ -72,6 +98,9 @@ def _quota_v1(quota):
         ("0::/pod/job", {"pod/job/cpu.max": "800000 100000", "pod/cpu.max": "125000 50000"}, 3),
         ("5:cpuset:/\n4:cpu,cpuacct:/docker/1f", _quota_v1(50_000), 1),
         ("4:cpu,cpuacct:/", _quota_v1(-1), 64),
+        ("4:cpuacct,cpu:/", _quota_v1(300_000), 3),
+        ("4:cpuacct,cpu:/", _quota_v1(300_000, "cpuacct,cpu"), 3),
+        ("4:cpuacct,cpu:/", _quota_v1(300_000, "cpu"), 3),
     ],
 )
 def test_the_default_threads_follow_a_containers_quota(

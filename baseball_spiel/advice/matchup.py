@@ -9,13 +9,13 @@ from typing import Any
 
 from baseball_spiel import progress
 from baseball_spiel.advice import observed
-from baseball_spiel.advice.request import checked_game, read_request
+from baseball_spiel.advice.request import checked_draws, checked_game, read_request
 from baseball_spiel.advice.results import LEVEL, Evidence, Interval
 from baseball_spiel.advice.split import Split
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate.play import PRIOR_PITCHES
-from baseball_spiel.formats.atomic import PathLike
+from baseball_spiel.formats.atomic import PathLike, check_writable
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.league import Play
@@ -53,7 +53,7 @@ class Matchup:
 
     pitcher: str
     batter: str
-    kernel_path: Path
+    kernel_path: Path | None  # None if the kernel could not be saved
     solution: Solution
     _play: Play = field(repr=False)
     _evidence: Evidence = field(repr=False)
@@ -86,7 +86,7 @@ class Matchup:
             self.solution.to_dict()
             | self._evidence.to_dict()
             | {
-                "kernel": str(self.kernel_path),
+                "kernel": self.kernel_path and str(self.kernel_path),
                 "observed": self.observed_at(self.solution),
                 "arsenal": list(self._arsenal),
                 "intervals": self._intervals and asdict(self._intervals),
@@ -181,7 +181,10 @@ def matchup(
     behind each interval. The result has `solution`, `kernel_path` and `to_dict()`. For a
     forecast or for advice, use `plan`.
     """
-    game = checked_game(game, pitches, [out], samples, seed)
+    samples, seed = checked_draws(samples, seed)
+    game = checked_game(game, pitches, [out])
+    if out is None:
+        check_writable("matchup_*.json")
     request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
     commonest, *others = request.splits()
     split = Split(request, *commonest)
@@ -189,7 +192,7 @@ def matchup(
         side.label if own is None and side.pitches else own
         for own, side in zip((pitcher, batter), request.sides, strict=True)
     ]
-    split.save(path := Path(out or _default_path(split.kernel, given)).expanduser().absolute())
+    path = split.save(Path(out or _default_path(split.kernel, given)).expanduser().absolute())
     if others:
         hands = "{pitcher_hand} against {batter_side}".format(**split.game.get_parameters())
         notify(f"This game needs both hands, so it takes the commoner pairing: {hands}.")

@@ -1,14 +1,19 @@
 """`plan` and `plan_lineup`: what will happen if players keep their habits, and what to change."""
 
 from collections.abc import Iterable
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from baseball_spiel import progress
 from baseball_spiel.advice.planning import Planner
-from baseball_spiel.advice.request import checked_game, read_request, read_requests
+from baseball_spiel.advice.request import checked_draws, checked_game, read_request, read_requests
 from baseball_spiel.advice.results import DEFAULT_CHANGE, Lineup, Plan
+from baseball_spiel.arguments import (
+    as_float,
+    refusal,
+)
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.formats.atomic import PathLike, check_writable
 from baseball_spiel.game.loading import AnyGame
@@ -19,14 +24,16 @@ MAX_BATTERS = 15
 
 
 def _planner(change: float, samples: int, seed: int) -> Planner:
-    if not (isinstance(change, Real) and 0 <= change < 1):
-        raise InputError(f"change is {change!r}. Give a share from 0 to below 1, such as 0.15.")
-    return Planner(change, samples, seed)
+    if not 0 <= as_float(change) < 1:
+        raise refusal("change", change, "a share from 0 to below 1, such as 0.15")
+    return Planner(float(change), *checked_draws(samples, seed))
 
 
 def _listed(batters: Any, opponent: str | None, pitches: Any) -> list[str | int]:
-    one = isinstance(batters, str) or not isinstance(batters, Iterable)
+    one = isinstance(batters, str) or not np.iterable(batters)
     listed = [] if batters is None else [batters] if one else list(batters)
+    if not isinstance(opponent, str | None):
+        raise refusal("opponent", opponent, "a team's name")
     if bool(listed) == bool(opponent):
         raise InputError("A line-up is a list of batters or an opponent. Give one of the two.")
     if len(listed) > MAX_BATTERS:
@@ -64,7 +71,7 @@ def plan(
     also has the `forecast`, the `plan` and `nash` play, and `write_report` makes a page of it.
     """
     planner = _planner(change, samples, seed)
-    game = checked_game(game, pitches, [out], samples, seed)
+    game = checked_game(game, pitches, [out])
     request = read_request(game, pitches, pitcher, batter, start=start, end=end, spring=spring)
     with progress.track("Planning"):
         return planner.plan(request, None if out is None else Path(out).expanduser().absolute())
@@ -98,7 +105,7 @@ def plan_lineup(
     if out is not None:
         base = check_writable(out).absolute()
         paths = [base.with_stem(f"{base.stem}_{turn + 1}") for turn in range(len(paths))]
-    game, plans = checked_game(game, pitches, paths, samples, seed), []
+    game, plans = checked_game(game, pitches, paths), []
     filters = {"start": start, "end": end, "spring": spring}
     requests = read_requests(game, pitches, pitcher, listed, opponent, **filters)
     with progress.track("Planning", len(requests)) as advance:

@@ -172,7 +172,7 @@ class Planner:
         """It saves the players' kernel at `path`, if there is one."""
         change, splits = _warranted(request, self._change), splits_of(request)
         if path:
-            splits[0].save(path)
+            path = splits[0].save(path)
         own = Adjustment(splits, change)
         league = self._average(own, change)
         cases = cases_of(own, league.splits, self._samples, self._seed)

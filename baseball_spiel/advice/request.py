@@ -8,6 +8,12 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel.advice.results import Evidence
+from baseball_spiel.arguments import (
+    as_float,
+    plain,
+    refusal,
+    whole_number,
+)
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import catalog
@@ -96,12 +102,21 @@ class Request:
         return (Draw((seed, sample)) for sample in range(samples if self.names_a_player else 0))
 
 
-def checked_game(
-    game: AnyGame, pitches: Any, outs: Sequence[PathLike | None], samples: int, seed: int
-) -> BaseballGame:
+def checked_draws(samples: int, seed: int) -> tuple[int, int]:
+    return whole_number("samples", samples, most=MAX_SAMPLES), whole_number("seed", seed)
+
+
+def _checked_player(role: int, given: Any) -> Given:
+    """Returns an id or a name. A table's column with gaps holds its ids as floats."""
+    if given is None or isinstance(given, str):
+        return plain(given)
+    if not as_float(given).is_integer():
+        raise refusal(PLAYERS[role], given, "an id, a name, or L or R")
+    return int(given)
+
+
+def checked_game(game: AnyGame, pitches: Any, outs: Sequence[PathLike | None]) -> BaseballGame:
     """Refuses a bad request before any file is read."""
-    if not (0 <= samples <= MAX_SAMPLES and seed >= 0):
-        raise InputError(f"Give samples from 0 to {MAX_SAMPLES:,}, and a seed of 0 or more.")
     game = load_baseball(game)
     if game.model.deck:
         raise InputError(
@@ -159,6 +174,8 @@ def read_requests(
 ) -> list[Request]:
     """One for each batter, or each regular of `opponent`. They share one league."""
     season, rows = game.get_parameters()["season"], pitches
+    pitcher = _checked_player(PITCHER, pitcher)
+    batters = [_checked_player(BATTER, batter) for batter in batters]
     league = _league_of(game)
     if not (pitches is None or isinstance(pitches, Rows)):
         needs = _needs(game, league.needs, [(PITCHER, pitcher), *((BATTER, b) for b in batters)])

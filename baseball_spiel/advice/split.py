@@ -12,6 +12,7 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.estimate.cells import Cells
 from baseball_spiel.estimate.fit import CREDIT
 from baseball_spiel.formats import catalog
+from baseball_spiel.formats.atomic import keeping_the_result
 from baseball_spiel.formats.kernel_file import write_kernel
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.parameters import adjusted, escaped, pitches_parameter
@@ -56,10 +57,16 @@ class Split:
         self.quick = replace(self.model, rules=quick)
         self.quick_habits = count_state.habits_of(self.quick, self.play)
 
-    def save(self, path: Path) -> None:
-        """The game then names the file, so that any process can load it."""
-        write_kernel(self.kernel, path)
-        self.game = self.game.changed(kernel=escaped(str(path)))
+    def save(self, path: Path) -> Path | None:
+        """Writes the kernel, and makes the game name that file, so that any process can load it.
+
+        Returns the path, or None after a notice that the file could not be written.
+        """
+        with keeping_the_result():
+            write_kernel(self.kernel, path)
+            self.game = self.game.changed(kernel=escaped(str(path)))
+            return path
+        return None
 
     @cached_property
     def forecast(self) -> Solution:

@@ -10,7 +10,7 @@ from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.efg import isolation
-from baseball_spiel.errors import SolverError, TooLargeError, notify
+from baseball_spiel.errors import SolverError, TooLargeError, brief, notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.programs import solve_double_oracle
@@ -61,5 +61,8 @@ def exact_value(instance: Instance, time_limit: float) -> float | None:
         cause = str(error).rpartition(". Use ")[0] + "."  # the remedy is for someone solving it
     except SolverError as error:
         cause = f"The search for it failed: {error}"
-    notify(f"{instance.name} is scored by exploitability alone, as it has no exact value. {cause}")
+    notify(
+        f"{brief(instance.name)} is scored by exploitability alone, as it has no exact value. "
+        f"{cause}"
+    )
     return None

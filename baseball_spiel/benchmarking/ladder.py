@@ -80,9 +80,10 @@ class Instance:
 
     @cached_property
     def nodes(self) -> int:
+        """The states that OpenSpiel's algorithms would visit."""
         if isinstance(self.game, BaseballGame):
             return self.game.model.size.nodes
-        return estimate_nodes(self.form.game)
+        return estimate_nodes(self.form.game, counts_impossible=True)
 
     @property
     def sizes(self) -> tuple[int | None, int | None, int | None]:

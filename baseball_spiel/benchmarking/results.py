@@ -12,6 +12,9 @@ from typing import Any, NamedTuple, get_args, get_origin
 
 import psutil
 
+from baseball_spiel.arguments import (
+    file_path,
+)
 from baseball_spiel.cores import usable_cores
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import spreadsheet
@@ -204,8 +207,9 @@ def _document_of_csv(text: str) -> dict[str, Any]:
 
 
 def _read(path: PathLike) -> BenchmarkResults:
+    file = file_path("path", path)
     try:
-        text = decode(Path(path).expanduser().read_bytes())
+        text = decode(file.read_bytes())
         document = json.loads(text) if text.lstrip().startswith("{") else _document_of_csv(text)
         if (version := document["format_version"]) not in _RUN_FIELDS_BY_VERSION:
             raise InputError(f"{path} has format version {version}. Upgrade baseball_spiel.")

@@ -1,16 +1,16 @@
 """`benchmark`: every entrant on every instance, with every seed."""
 
-import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import product
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 import psutil
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import is_among, plain, positive_number, whole_number
 from baseball_spiel.benchmarking import entrants, results
 from baseball_spiel.benchmarking.entry import AnySolver, Entry, entry_of
 from baseball_spiel.benchmarking.exact_value import exact_value
@@ -20,7 +20,7 @@ from baseball_spiel.benchmarking.results import DEFAULT_SPACING, Limits
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.errors import InputError, TooLargeError, notify, spelled
-from baseball_spiel.formats.atomic import PathLike, refuse_overwriting
+from baseball_spiel.formats.atomic import PathLike, keeping_the_result, refuse_overwriting
 from baseball_spiel.game.loading import AnyGame, files_of
 from baseball_spiel.trees.limits import excess
 from baseball_spiel.version import __version__
@@ -50,28 +50,20 @@ def _reason_to_skip(instance: Instance, solver: str) -> str:
 
 
 def _as_list(given: Any) -> list[Any]:
+    given = plain(given)
     return list(given) if isinstance(given, list | tuple | range | np.ndarray) else [given]
 
 
 def _entries(solvers: Any) -> list[Entry]:
     everyone = [*entrants.OURS, *entrants.OTHERS]
-    named = (everyone if solver == "all" else [solver] for solver in _as_list(solvers))
+    named = (everyone if is_among(solver, ["all"]) else [solver] for solver in _as_list(solvers))
     entries = (entry_of(solver) for some in named for solver in some)
     return list({str(entry): entry for entry in entries}.values())
 
 
 def _seeds(given: Any) -> list[int]:
-    for seed in _as_list(given):
-        if not (isinstance(seed, Integral) and 0 <= int(seed) < 2**31):
-            raise InputError(f"seed is {seed}. Give a number from 0 to {2**31 - 1}.")
-    return list(dict.fromkeys(map(int, _as_list(given))))
-
-
-def _check(limits: Limits) -> None:
-    for name, limit in limits._asdict().items():
-        is_left_open = limit is None and name in ("time_limit", "iteration_limit")
-        if not (is_left_open or (isinstance(limit, Real) and 0 < float(limit) < math.inf)):
-            raise InputError(f"{name} is {limit}. Give a positive number.")
+    seeds = (whole_number("seed", seed, most=2**31 - 1) for seed in _as_list(given))
+    return list(dict.fromkeys(seeds))
 
 
 def _require_a_runner(instances: list[Instance], entries: list[Entry]) -> None:
@@ -108,17 +100,18 @@ def benchmark(
     `out` is rewritten after every run. On an interrupt the runs so far are returned, the last
     with the status `interrupted`. The memory limit defaults to half of the machine's.
     """
-    if not (iterations is None or (isinstance(iterations, Integral) and iterations > 0)):
-        raise InputError(f"iterations is {iterations}. Give a positive whole number.")
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_SECONDS
+    if memory_limit_mb is None:
+        memory_limit_mb = psutil.virtual_memory().total // 2**21
     limits = Limits(
-        DEFAULT_SECONDS if time_limit is None and iterations is None else time_limit,
-        iterations and int(iterations),
-        setup_limit,
-        psutil.virtual_memory().total // 2**21 if memory_limit_mb is None else memory_limit_mb,
-        target_exploitability,
-        spacing,
+        None if time_limit is None else positive_number("time_limit", time_limit),
+        None if iterations is None else whole_number("iterations", iterations, least=1),
+        positive_number("setup_limit", setup_limit),
+        positive_number("memory_limit_mb", memory_limit_mb),
+        positive_number("target_exploitability", target_exploitability),
+        positive_number("spacing", spacing),
     )
-    _check(limits)
     if out is not None:
         results.check_destination(out)
     seeds, entries = _seeds(seed), _entries(solvers)
@@ -137,16 +130,13 @@ def benchmark(
     runs: list[results.Run] = []
 
     def so_far() -> results.BenchmarkResults:
-        found = results.BenchmarkResults(environment, [run.to_dict() for run in runs])
-        if out is not None:
-            found.save(out)
-        return found
+        return results.BenchmarkResults(environment, [run.to_dict() for run in runs])
 
     try:
         with progress.track("Benchmarking", len(instances) * len(entries) * len(seeds)) as advance:
             for instance in instances:
                 setting = asdict(instance.describe()) | shared
-                setting["exact_value"] = exact_value(instance, setup_limit)
+                setting["exact_value"] = exact_value(instance, limits.setup_limit)
                 # Seed by seed, so that a machine whose speed drifts favours no solver.
                 for each_seed, entry in product(seeds, entries):
                     reason = _reason_to_skip(instance, entry.name)
@@ -161,11 +151,16 @@ def benchmark(
                     runs.append(run)
                     if not reason:
                         supervise(instance, entry, limits, run)
-                    so_far()
+                    if out is not None:
+                        with suppress(InputError):  # the race goes on, and the last save says why
+                            so_far().save(out)
                     advance(1)
                 instance.release()
     except KeyboardInterrupt:
         if not runs:
             raise
         notify("Interrupted. The runs so far are kept.")
+    if out is not None:
+        with keeping_the_result():
+            so_far().save(out)
     return so_far()

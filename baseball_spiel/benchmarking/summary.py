@@ -1,6 +1,7 @@
 """Runs that differ only in their seeds, as a median and a range."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ StoredRun = Mapping[str, Any]
 _FLOOR = 1e-16
 # A run that ended so has nothing left to do, and its last figure stands from then on.
 _DONE = ("solved", "reached_target", "finished")
+_COMPLETE = (*_DONE, "used_its_time", "used_its_iterations")
 
 
 class Band(NamedTuple):
@@ -38,6 +40,61 @@ def by_solver(runs: Iterable[StoredRun]) -> dict[str, list[StoredRun]]:
     for run in runs:
         grouped.setdefault(run["solver"], []).append(run)
     return grouped
+
+
+class Pool(NamedTuple):
+    """One solver's runs on one game that may share a median."""
+
+    solver: str
+    qualifier: str  # what tells it from the solver's other pools, and how a lone run was cut short
+    runs: list[StoredRun]
+    left_out: list[StoredRun]  # those with the same budget that were cut short, or never scored
+
+    @property
+    def label(self) -> str:
+        return f"{self.solver} ({self.qualifier})" if self.qualifier else self.solver
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.runs[0]["status"] not in _COMPLETE
+
+
+def _budget(run: StoredRun) -> tuple[str, ...]:
+    """Returns each limit at which the run would stop, in words."""
+    seconds, iterations = run["time_limit"], run.get("iteration_limit")  # which version 1 lacks
+    return (
+        f"{seconds:g} s" if seconds else "",
+        f"{iterations:,} iterations" if iterations else "",
+        f"target {run['target_exploitability']:g}",
+    )
+
+
+def ending_of(run: StoredRun) -> str:
+    return f"seed {run['seed']}, {run['status'].replace('_', ' ')}"
+
+
+def _solvers_pools(solver: str, runs: Sequence[StoredRun]) -> Iterator[Pool]:
+    by_budget: dict[tuple[str, ...], list[StoredRun]] = {}
+    for run in runs:
+        by_budget.setdefault(_budget(run), []).append(run)
+    differs = [len(set(limits)) > 1 for limits in zip(*by_budget, strict=True)]
+    for budget, alike in by_budget.items():
+        limits = list(filter(None, compress(budget, differs)))
+        complete = [run for run in alike if run["status"] in _COMPLETE]
+        cut_short = [run for run in alike if run["status"] not in _COMPLETE]
+        if complete:
+            yield Pool(solver, ", ".join(limits), complete, cut_short)
+        else:
+            scored = (run for run in cut_short if run["trace"])
+            yield from (Pool(solver, ", ".join([*limits, ending_of(r)]), [r], []) for r in scored)
+
+
+def pools_of(runs: Iterable[StoredRun]) -> list[Pool]:
+    """Pools the runs on one game that have the same solver and budget, and that ran to their end.
+
+    If no run with some budget ran to its end, each of them that was scored stands alone.
+    """
+    return [pool for named in by_solver(runs).items() for pool in _solvers_pools(*named)]
 
 
 def band(runs: Sequence[StoredRun], axis: str) -> Band:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pyspiel
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
+from open_spiel.python.policy import UniformRandomPolicy
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.enumeration import estimate_nodes
@@ -42,14 +43,25 @@ def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]
     yield "partly pure", partly_pure
 
 
+def _openspiel_can_judge(game: pyspiel.Game) -> bool:
+    if isinstance(game, BaseballGame):
+        return game.model.size.nodes <= MAX_OPENSPIEL_NODES
+    nodes = estimate_nodes(game, counts_impossible=True)
+    if MAX_OPENSPIEL_NODES >= nodes > estimate_nodes(game):
+        try:  # it plays chance's impossible moves too, which some games refuse
+            BestResponsePolicy(game, 0, UniformRandomPolicy(game))
+        except pyspiel.SpielError:
+            return False
+    return nodes <= MAX_OPENSPIEL_NODES
+
+
 class Subject:
     def __init__(self, game: pyspiel.Game, seed: int, thorough: bool) -> None:
         self.game, self.seed, self.thorough = game, seed, thorough
         self.model = game.model if isinstance(game, BaseballGame) else None
         self.has_recursion = self.model is not None and not self.model.has_secret_cards
         self.has_public_tree = self.model is not None and limits.uses_public_tree(self.model)
-        nodes = self.model.size.nodes if self.model else estimate_nodes(game)
-        self.openspiel_can_judge = nodes <= MAX_OPENSPIEL_NODES
+        self.openspiel_can_judge = _openspiel_can_judge(game)
         # Any other game is enumerated now, so that one without a form is refused and not skipped.
         self.payoffs = self.model.payoff_range if self.model else self.form.payoffs
         self.entries = limits.lp_entries(self.model) if self.model else self.form.entries

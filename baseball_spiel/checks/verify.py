@@ -4,6 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import (
+    switch,
+    whole_number,
+)
 from baseball_spiel.checks import cfr, duals, methods, public_tree
 from baseball_spiel.checks.results import Check, Verification, not_run
 from baseball_spiel.checks.subject import Subject
@@ -36,8 +40,7 @@ def verify(game: AnyGame, *, seed: int = 0, thorough: bool = False) -> Verificat
     one check to have run. A check that the game's size rules out is listed as skipped, and so is
     one that would be slow, such as the whole LP of a large game, unless `thorough` is set.
     """
-    if seed < 0:
-        raise InputError(f"seed is {seed}. Give 0 or more.")
+    seed, thorough = whole_number("seed", seed), switch("thorough", thorough)
     subject = Subject(in_turns(load_game(game)), seed, thorough)
     groups, checks = list(_groups(subject)), []
     with progress.track("Verifying", len(groups)) as advance:

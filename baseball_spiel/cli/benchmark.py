@@ -11,7 +11,7 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import INTERRUPTED, emit
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.formats.atomic import check_writable, write_atomically
+from baseball_spiel.formats.atomic import check_writable, keeping_the_result, write_atomically
 from baseball_spiel.game.loading import load_game
 from baseball_spiel.progress import tell
 
@@ -73,11 +73,16 @@ def stored_files(flags: Namespace) -> list[str]:
 
 
 def _load(flags: Namespace) -> Any:
+    from baseball_spiel.benchmarking.results import check_destination
+
     if unused := shared.given(flags, "game", "solvers", *_OF_A_RACE) | shared.overrides(flags):
         notify(f"--load runs nothing, so it has no use for --{', --'.join(unused)}.")
+    if flags.out:
+        check_destination(flags.out)
     results = baseball_spiel.load_benchmark(*stored_files(flags) or [flags.load])
     if flags.out:
-        results.save(flags.out)
+        with keeping_the_result():
+            results.save(flags.out)
     return results
 
 
@@ -127,7 +132,8 @@ def run(flags: Namespace) -> int:
     for path, plot in pictures.items():
         picture = io.BytesIO()
         plot(results).savefig(picture, format=path.rpartition(".")[2], dpi=110)
-        write_atomically(path, picture.getvalue())
+        with keeping_the_result():
+            write_atomically(path, picture.getvalue())
     if not pictures and flags.format == "table":
         tell("Add --plot=convergence.png for the plot, and --out=results.json to keep the figures.")
     if flags.load:

@@ -42,12 +42,7 @@ def _loaded(flags: Namespace) -> tuple[BaseballGame, Policy]:
         raise InputError("A saved policy is not solved again. Leave out --method, or --policy.")
     changes = shared.overrides(flags)
     game = load_baseball(flags.game, **changes) if flags.game else None
-    try:
-        policy = baseball_spiel.load_policy(flags.policy)
-    except InputError:
-        if game is None:
-            raise
-        policy = baseball_spiel.load_policy(flags.policy, game=game)
+    policy = baseball_spiel.load_policy(flags.policy, game=game)
     return game or load_baseball(policy.game, **changes), policy
 
 

@@ -8,7 +8,7 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.errors import InputError
-from baseball_spiel.formats.atomic import check_writable
+from baseball_spiel.formats.atomic import keeping_the_result
 
 _KERNEL_OPTIONS = ("specification", "sequencing", "pooling")
 _USAGE = {
@@ -33,7 +33,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--pooling", action="store_true", help="also measure how players differ")
 
 
-def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any]:
+def _tables(report: dict[str, Any], ending: str) -> Iterator[Any]:
     from baseball_spiel.report.cells import table
 
     counted = {"Rows read": report["rows_read"], "Rows used": report["rows_used"]}
@@ -44,12 +44,10 @@ def _tables(report: dict[str, Any], usage: str, out: str | None) -> Iterator[Any
         specs = {"bases": "", "outs": "", "runs": ".3f", "plate_appearances": ","}
         cells = ([format(row[name], spec) for name, spec in specs.items()] for row in base_outs)
         yield table(["Bases", "Outs", "Runs", "Plate appearances"], cells)
-    yield f"Saved. Use it with {usage}={out}" if out else "Not saved: add --out to keep it."
+    yield ending
 
 
 def run(flags: Namespace) -> None:
-    if flags.out:
-        check_writable(flags.out)
     options, filters = shared.given(flags, *_KERNEL_OPTIONS), shared.row_filters(flags)
     fitted: Any
     if flags.model not in ("run_expectancy", "base_running"):
@@ -58,8 +56,11 @@ def run(flags: Namespace) -> None:
         raise InputError(f"--{used[0]} is for kernels, not for {flags.model}. Leave it out.")
     else:
         fitted = getattr(baseball_spiel, f"fit_{flags.model}")(flags.files, **filters)
+    ending = "Not saved." if flags.out else "Not saved: add --out to keep it."
     if flags.out:
-        fitted.save(flags.out)
+        with keeping_the_result():
+            fitted.save(flags.out)
+            ending = f"Saved. Use it with {_USAGE[flags.model]}={flags.out}"
     report = fitted.to_dict()
     rows = report.get("records", [report])
-    emit(flags.format, report, rows, lambda: _tables(report, _USAGE[flags.model], flags.out))
+    emit(flags.format, report, rows, lambda: _tables(report, ending))

@@ -26,7 +26,7 @@ from baseball_spiel.cli import (
     verify,
 )
 from baseball_spiel.errors import InputError, SolverError
-from baseball_spiel.formats.atomic import refuse_overwriting
+from baseball_spiel.formats.atomic import check_writable, refuse_overwriting
 from baseball_spiel.processes import is_dead_pipe
 from baseball_spiel.progress import tell
 
@@ -73,8 +73,11 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     return flags
 
 
-def _protect_inputs(flags: argparse.Namespace, arguments: Sequence[str]) -> None:
-    """The commands themselves protect the files of their games."""
+def _check_destinations(flags: argparse.Namespace, arguments: Sequence[str]) -> None:
+    """Refuses, before any work, a file that cannot be written or that is also an input.
+
+    The commands themselves protect the files of their games.
+    """
     named = vars(flags)
     inputs = [*named.get("files", ()), *benchmark.stored_files(flags)]
     for argument, following in pairwise([*arguments, ""]):
@@ -82,7 +85,7 @@ def _protect_inputs(flags: argparse.Namespace, arguments: Sequence[str]) -> None
         if flag.lstrip("-") == "flagfile":
             inputs.append(value if equals else following)
     for out in filter(None, map(named.get, ("out", "plot", "scaling", "report"))):
-        refuse_overwriting(out, inputs)
+        refuse_overwriting(check_writable(out), inputs)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -91,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         arguments = sys.argv[1:] if arguments is None else arguments
         flags = _parse(arguments)
-        _protect_inputs(flags, arguments)
+        _check_destinations(flags, arguments)
         with terminal.attached():
             status = flags.run(flags)
         sys.stdout.flush()

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
-from baseball_spiel.formats.atomic import refuse_overwriting
-from baseball_spiel.game.loading import load_baseball
+from baseball_spiel.formats.atomic import keeping_the_result, refuse_overwriting
+from baseball_spiel.game.loading import files_of, load_baseball
 from baseball_spiel.progress import tell
 
 if TYPE_CHECKING:
@@ -44,8 +44,9 @@ def _show(
 
         tables = partial(hitters_tables, plans)
     if flags.report:
-        baseball_spiel.write_report(found, flags.report, report_for=flags.report_for)
-        tell(f"Wrote {flags.report}")
+        with keeping_the_result():
+            baseball_spiel.write_report(found, flags.report, report_for=flags.report_for)
+            tell(f"Wrote {flags.report}")
     rows = (
         {"pitcher": plan.pitcher, "batter": plan.batter, "play": style}
         | {"pitcher_hand": pairing.pitcher_hand, "batter_side": pairing.batter_side}
@@ -63,12 +64,12 @@ def run(flags: Namespace) -> None:
     from baseball_spiel.report.plan_tables import plan_tables
     from baseball_spiel.report.scouting_tables import lineup_tables
 
+    game = load_baseball(flags.game, **shared.overrides(flags))
     if flags.report:
         from baseball_spiel.report.page import check_destination
 
         check_destination(flags.report)
-        refuse_overwriting(flags.report, filter(None, [flags.out]))
-    game = load_baseball(flags.game, **shared.overrides(flags))
+        refuse_overwriting(flags.report, filter(None, [flags.out, *files_of(game)]))
     options = shared.player_options(flags) | shared.given(flags, "change", "out")
     files, batters = flags.files or None, options.pop("batter", [])
     if len(batters) > 1 or flags.opponent is not None:

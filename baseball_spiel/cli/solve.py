@@ -12,6 +12,7 @@ from baseball_spiel.cli.terminal import INTERRUPTED, emit
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.formats.atomic import keeping_the_result
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.progress import tell
 from baseball_spiel.solvers.methods import METHODS, solve
@@ -73,8 +74,9 @@ def run(flags: Namespace) -> int:
         at_every_base_out(game, **options) if flags.all_records else [solve(game, **options)]
     )
     if flags.out:
-        baseball_spiel.save_policy(solutions[0].policy, flags.out)
-        tell(f"Saved the policy to {flags.out}.")
+        with keeping_the_result():
+            baseball_spiel.save_policy(solutions[0].policy, flags.out)
+            tell(f"Saved the policy to {flags.out}.")
     reports = [
         solution.to_dict()
         | (

@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from baseball_spiel import progress
-from baseball_spiel.errors import Notice
+from baseball_spiel.errors import InputError, Notice
+from baseball_spiel.formats.atomic import NotSaved
 from baseball_spiel.formats.spreadsheet import to_csv
 from baseball_spiel.progress import harmless, tell
 
@@ -40,9 +41,22 @@ def emit(
 
 @contextmanager
 def attached() -> Iterator[None]:
-    """Shows the library's progress and notices while it is open."""
+    """Shows the library's progress and notices while it is open.
+
+    A save that failed is raised as an error at the end, after the result has been printed.
+    """
+    tell_once = functools.cache(tell)
+    unsaved: list[str] = []
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, NotSaved):
+            unsaved.append(str(message))
+        else:
+            tell_once(f"Notice: {message}")
+
     with progress.shown(), warnings.catch_warnings():
         warnings.simplefilter("always", Notice)
-        tell_once = functools.cache(tell)
-        warnings.showwarning = lambda message, *_, **__: tell_once(f"Notice: {message}")
+        warnings.showwarning = show
         yield
+    if unsaved:
+        raise InputError(" ".join(unsaved))

@@ -17,7 +17,7 @@ from baseball_spiel.efg.labelled import LabelledSource
 from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
 from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.efg.treeplex import Treeplex
-from baseball_spiel.errors import InputError, TooLargeError, spelled
+from baseball_spiel.errors import InputError, TooLargeError, brief, spelled
 from baseball_spiel.payoff_range import PayoffRange
 from baseball_spiel.policies.sets import is_simultaneous
 
@@ -69,8 +69,8 @@ def _moves(game: pyspiel.Game, state: pyspiel.State) -> list[int]:
     if len(set(moves)) < len(moves):
         label = state.action_to_string(state.current_player(), Counter(moves).most_common(1)[0][0])
         raise InputError(
-            f"{game} has the repeated label {label!r} at one node, and OpenSpiel plays all moves "
-            "with one label as the first of them. Give each move a label of its own."
+            f"{brief(game)} has the repeated label {label!r} at one node, and OpenSpiel plays all "
+            "moves with one label as the first of them. Give each move a label of its own."
         )
     return moves
 
@@ -88,33 +88,44 @@ def _chances(game: pyspiel.Game, state: pyspiel.State) -> list[tuple[int, float]
 
 def _unsupported(game: pyspiel.Game, fault: str) -> InputError:
     return InputError(
-        f"{game} has no sequence form here: {fault}. "
+        f"{brief(game)} has no sequence form here: {fault}. "
         "Choose a two-player zero-sum game with perfect recall."
     )
 
 
-def _probe(game: pyspiel.Game) -> int:
-    """Knuth's estimate: along a random path, the product of the branchings counts a level."""
-    chooser, total = random.Random(0), 0
-    for _ in range(_PROBES):
-        state, width = game.new_initial_state(), 1
-        total += 1
-        while not state.is_terminal() and total <= _PROBES * 10**15:
+def _probe(game: pyspiel.Game, counts_impossible: bool) -> int:
+    """Knuth's estimate: along a random path, the product of the branchings counts a level.
+
+    Paths go together until they part, as one deal of cards can take a second to list.
+    """
+    chooser, total = random.Random(0), _PROBES
+    stack = [(game.new_initial_state(), _PROBES, 1)]
+    while stack and total <= _PROBES * 10**15:
+        state, paths, width = stack.pop()
+        if state.is_terminal():
+            continue
+        if state.is_chance_node():
+            listed = _chances(game, state)
+            moves = [move for move, share in listed if share > 0]
+            width *= len(listed if counts_impossible else moves)
+        else:
             moves = _moves(game, state)
             width *= len(moves)
-            total += width
-            state.apply_action(chooser.choice(moves))
+        total += paths * width
+        taken = Counter(chooser.choices(moves, k=paths))
+        stack += [(state.child(move), together, width) for move, together in taken.items()]
     return total // _PROBES
 
 
-def estimate_nodes(game: pyspiel.Game) -> int:
+def estimate_nodes(game: pyspiel.Game, counts_impossible: bool = False) -> int:
+    """Our enumeration skips chance's moves of probability 0, but OpenSpiel's algorithms do not."""
     with _blaming(game):
-        return _probe(game)
+        return _probe(game, counts_impossible)
 
 
 def too_many_nodes(game: pyspiel.Game, nodes: str) -> TooLargeError:
     return TooLargeError(
-        f"{game} is too large: it has {nodes} nodes, and enumerating a game takes at most "
+        f"{brief(game)} is too large: it has {nodes} nodes, and enumerating a game takes at most "
         f"{MAX_ENUMERATED_NODES:,}. Use a smaller game, or a sampling solver such as "
         "OpenSpiel's MCCFR."
     )

@@ -1,6 +1,5 @@
 """OpenSpiel's own sequence-form LP, as an independent reference."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import pyspiel
 from open_spiel.python import policy
 
 from baseball_spiel.arrays import normalized
-from baseball_spiel.errors import InputError, SolverError
+from baseball_spiel.errors import InputError, SolverError, ignoring_warnings
 
 # Looser than for our own LP, as its program is not scaled to the payoffs or to the tree.
 CERTIFIED_BELOW = 1e-6
@@ -63,8 +62,7 @@ def solve_openspiel_lp(game: pyspiel.Game) -> tuple[float, policy.Policy]:
     from open_spiel.python.algorithms import sequence_form_lp  # cvxpy takes a second to load
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about its accuracy, which the caller measures
+        with ignoring_warnings():  # about its accuracy, which the caller measures
             _, value, *policies = sequence_form_lp.solve_zero_sum_game(game, clarabel())
         return float(value), _Joined(game, policies)
     except Exception as error:  # it swallows a solver's failure, and then fails in any way

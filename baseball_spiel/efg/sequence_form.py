@@ -18,7 +18,7 @@ from baseball_spiel.certificate import Score
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import InputError
 from baseball_spiel.payoff_range import PayoffRange
-from baseball_spiel.policies.checks import checked_weights
+from baseball_spiel.policies.checks import check_player, checked_probabilities, non_negative, shaped
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets
@@ -54,6 +54,16 @@ class Source(Protocol):
 
     def certify(self, form: "SequenceForm", strategies: Pair) -> Score | None:
         """By best responses that do not read A; None if the game has none."""
+
+
+def _strategy_of_plan(sets: Treeplex, given: Any, name: str) -> Array:
+    plan = shaped(given, (sets.sequences,), name).astype(float, copy=False)
+    largest = sets.spread(sets.greatest(plan), plan[0])
+    # An LP rounds at the size of the plan's first entry, even at sets that the plan never reaches.
+    plan = non_negative(plan, np.maximum(largest, plan[0]), name)
+    if not plan.any():
+        raise InputError(f"{name} is all 0. Give one whose first entry is 1.")
+    return sets.strategy(np.ldexp(plan, -np.frexp(largest)[1]))  # so that no set's sum overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +133,8 @@ class SequenceForm:
 
     def states(self, player: int) -> Iterator[pyspiel.State]:
         """One state of each information set, in order."""
-        return (state for sets in self.source.batches(self, player) for state in sets.states())
+        batches = self.source.batches(self, check_player(player))
+        return (state for sets in batches for state in sets.states())
 
     @cached_property
     def legal(self) -> Pair:
@@ -143,6 +154,7 @@ class SequenceForm:
 
     def sequence_labels(self, player: int) -> list[str]:
         """Each sequence as 'information state -> last action'; the empty one is ''."""
+        player = check_player(player)
         return [""] + [
             f"{state.information_state_string()} -> {state.action_to_string(player, action)}"
             for state in self.states(player)
@@ -164,6 +176,7 @@ class SequenceForm:
 
     def plan_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
         """The realization plan of a player under a policy, given as for `score`."""
+        player = check_player(player)
         return self.players[player].plan(self.strategy_of(played, player, view))
 
     def policy_of(self, x: Array, y: Array) -> "SequencePolicy":
@@ -171,11 +184,10 @@ class SequenceForm:
 
         A plan that is not finite, not of the right length, negative or all 0 raises `InputError`.
         """
-        strategies = []
-        for own, plan, name in zip(self.players, (y, x), "yx", strict=True):
-            if not (plan := checked_weights(plan, (own.sequences,), f"The plan {name}")).any():
-                raise InputError(f"The plan {name} is all 0. Give one whose first entry is 1.")
-            strategies.append(own.strategy(plan.astype(float, copy=False)))
+        strategies = [
+            _strategy_of_plan(own, plan, f"The plan {name}")
+            for own, plan, name in zip(self.players, (y, x), "yx", strict=True)
+        ]
         return SequencePolicy(self, strategies)
 
     def certify(self, strategies: Pair) -> Score:
@@ -197,7 +209,9 @@ class SequenceForm:
     def score(self, strategies: Pair) -> tuple[float, float]:
         """Player 1's expected payoff, and the exploitability: half of NashConv."""
         sound = [
-            checked_weights(strategy, (own.sequences,), f"Player {player}'s strategy")
+            checked_probabilities(
+                strategy, (own.sequences,), f"Player {player}'s strategy", own.totals
+            )
             for player, (own, strategy) in enumerate(zip(self.players, strategies, strict=True))
         ]
         found = self.certify(sound)

@@ -79,10 +79,13 @@ class Treeplex:
         """[sequence] -> [set]: the sum over each set's actions."""
         return np.add.reduceat(by_sequence, self.start[:-1].astype(int))
 
+    def greatest(self, by_sequence: Array) -> Array:
+        """[sequence] -> [set]: the greatest over each set's actions."""
+        return np.maximum.reduceat(by_sequence, self.start[:-1].astype(int))
+
     def likeliest(self, strategy: Array) -> Array:
         """[sequence]: whether no action of its set has a greater probability."""
-        most = np.maximum.reduceat(strategy, self.start[:-1].astype(int))
-        return strategy == self.spread(most, 1.0)
+        return strategy == self.spread(self.greatest(strategy), 1.0)
 
     def sets_of(self, sequences: Array) -> Array:
         return np.searchsorted(self.start, sequences.astype(INDEX), "right") - 1

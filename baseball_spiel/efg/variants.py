@@ -6,10 +6,13 @@ strategy weights iteration t by t ^ averaging_power.
 """
 
 import math
-from numbers import Real
 from typing import NamedTuple
 
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.arguments import (
+    as_float,
+    one_of,
+    refusal,
+)
 
 
 class Variant(NamedTuple):
@@ -50,12 +53,9 @@ def positive_discount(alpha: float, iteration: int) -> float:
 def checked_variant(
     variant: str = DEFAULT_VARIANT, averaging_power: float | None = None
 ) -> Variant:
-    if variant not in VARIANTS:
-        raise unknown("CFR variant", variant, VARIANTS)
+    variant = one_of("CFR variant", variant, VARIANTS)
     if averaging_power is None:
         return VARIANTS[variant]
-    if not (isinstance(averaging_power, Real) and 0 <= averaging_power <= MAX_AVERAGING_POWER):
-        raise InputError(
-            f"averaging_power is {averaging_power!r}. Give 0 to {MAX_AVERAGING_POWER}."
-        )
+    if not 0 <= as_float(averaging_power) <= MAX_AVERAGING_POWER:
+        raise refusal("averaging_power", averaging_power, f"0 to {MAX_AVERAGING_POWER}")
     return VARIANTS[variant]._replace(averaging_power=float(averaging_power))

@@ -6,8 +6,12 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import (
+    one_of,
+    switch,
+)
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError, notify, unknown
+from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate import logit, mlb, play, priors
 from baseball_spiel.estimate.deck import fit_deck
 from baseball_spiel.estimate.effects import baseline_of, fit_effects
@@ -166,10 +170,9 @@ def fit(
     `specification` is for the model `zones`: interaction (the default), additive or by_count.
     `pooling` also measures how players differ, so that the kernel can be `matchup`'s prior.
     """
-    if model not in MODELS:
-        raise unknown("model", model, MODELS)
-    if specification not in (None, *logit.SPECIFICATIONS):
-        raise unknown("specification", specification, logit.SPECIFICATIONS)
+    model = one_of("model", model, MODELS)
+    specification = one_of("specification", specification, (None, *logit.SPECIFICATIONS))
+    sequencing, pooling = switch("sequencing", sequencing), switch("pooling", pooling)
     if specification and model != "zones":
         raise InputError("specification is an option of the model zones. Leave it out.")
     if sequencing and model in ("mlb", "deck"):

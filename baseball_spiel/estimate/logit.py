@@ -4,12 +4,10 @@ A Poisson GLM with a free constant for each row of the table is the same model a
 multinomial logit on single pitches. Swings and takes are fitted apart.
 """
 
-import warnings
-
 import numpy as np
 
 from baseball_spiel.arrays import Array, normalized, ratio
-from baseball_spiel.errors import SolverError
+from baseball_spiel.errors import SolverError, ignoring_warnings
 from baseball_spiel.model.zone import LOCATIONS
 
 SPECIFICATIONS = ("interaction", "additive", "by_count")
@@ -57,8 +55,7 @@ def _fit_action(counts: Array, terms: list[Array]) -> Array:
     # The indicators are redundant, so fit in an orthonormal basis of their span.
     basis, scales, directions = np.linalg.svd(design[used], full_matrices=False)
     rank = np.count_nonzero(scales > 1e-9 * scales[0])
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a saturated model is reported as perfect separation
+    with ignoring_warnings():  # a saturated model is reported as perfect separation
         fitted = GLM(counts.ravel()[used], basis[:, :rank], Poisson()).fit(
             tol=1e-8, wls_method="qr"
         )

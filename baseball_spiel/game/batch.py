@@ -1,11 +1,14 @@
 """Many plate appearances at once, from the same rule table as the OpenSpiel state."""
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from baseball_spiel import memory
+from baseball_spiel.arguments import (
+    whole_number,
+)
 from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
@@ -16,6 +19,7 @@ from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, PLAYERS
 
 MAX_TENSOR_BYTES = 2 * 10**9
+_BYTES_PER_ROW = 300  # beside the tensors: its position, and the draws of chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +39,8 @@ def _cumulative(weights: Array) -> Array:
 
 
 def _generator(seed: int | None) -> np.random.Generator:
-    if not (seed is None or (isinstance(seed, Integral) and seed >= 0)):
-        raise InputError(f"seed is {seed!r}. Give a whole number of 0 or more, or None.")
+    if seed is not None:
+        seed = whole_number("seed", seed)
     # A stream of its own, or chance would echo a caller who draws actions from the same seed.
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(2**31,)))
 
@@ -58,11 +62,9 @@ class BatchEnvironment:
         view: str = "information_state",
         seed: int | None = 0,
     ) -> None:
-        if not (isinstance(size, Integral) and size > 0):
-            raise InputError(f"size is {size!r}. Give a whole number of 1 or more.")
+        self.size: int = whole_number("size", size, least=1)
         self._random: np.random.Generator = _generator(seed)
         self.game: BaseballGame = load_baseball(game)
-        self.size: int = int(size)
         self.view = view
         model: PlateAppearance = self.game.model
         self._model: PlateAppearance = model
@@ -72,6 +74,9 @@ class BatchEnvironment:
                 f"One step's tensors would pass {MAX_TENSOR_BYTES // 10**9} GB. Give a size of at "
                 f"most {most:,}."
             )
+        # The caller still holds one step while the next is made.
+        if shortage := memory.shortage(self.size * (8 * self._layout.size + _BYTES_PER_ROW)):
+            raise TooLargeError(f"Stepping {self.size:,} rows {shortage}. Give a smaller size.")
         self._cues: Array = _cumulative(model.cue_probabilities)
         self._outcomes: Array = _cumulative(model.tables)
         self._board: Array = model.rules.board
@@ -131,7 +136,10 @@ class BatchEnvironment:
         return self._step(runs, done)
 
     def _checked(self, actions: Any) -> Array:
-        moves = np.asarray(actions)
+        try:
+            moves = np.asarray(actions)
+        except (ValueError, TypeError):  # it is ragged
+            moves = np.array(None)
         if moves.shape != (self.size,) or moves.dtype.kind not in "iu":
             raise InputError(
                 f"actions has the shape {moves.shape} and the type {moves.dtype}. "

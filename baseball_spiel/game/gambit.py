@@ -4,12 +4,14 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from urllib.parse import unquote
 
 import pyspiel
 
-from baseball_spiel.errors import InputError, notify
+from baseball_spiel.arguments import (
+    file_path,
+)
+from baseball_spiel.errors import SILENCING, InputError, notify
 from baseball_spiel.formats.delimited import decode
 from baseball_spiel.formats.gambit_file import Table, read_gambit
 from baseball_spiel.game.listed import ListedGame, game_type
@@ -22,14 +24,15 @@ _INNER_OUTCOME = re.compile(r"\}\s*0*[1-9]")
 @contextmanager
 def _quietly() -> Iterator[None]:
     """OpenSpiel prints each failed C++ check, as well as raising it."""
-    kept = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(kept, 2)
-        os.close(kept)
+    with SILENCING:
+        kept = os.dup(2)
+        try:
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(kept, 2)
+            os.close(kept)
 
 
 def file_named_by(text: str) -> str | None:
@@ -41,7 +44,7 @@ def file_named_by(text: str) -> str | None:
 
 def _text_of(path: str) -> str:
     try:
-        return decode(Path(path).read_bytes())
+        return decode(file_path("The game", path).read_bytes())
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
 

@@ -57,6 +57,7 @@ class ListedGame(pyspiel.Game):
             max_game_length=depths[-1],
         )
         self.path, self.nodes = os.path.abspath(path), nodes
+        self._infosets = 1 + max(node.infoset for node in nodes)
         kind = game_type(utility, payoffs.shape[1])
         super().__init__(kind, info, {"filename": escaped(self.path)})
 
@@ -64,7 +65,7 @@ class ListedGame(pyspiel.Game):
         return ListedState(self)
 
     def make_py_observer(self, iig_obs_type: Any = None, params: Any = None) -> "_Observer":
-        return _Observer(1 + max(node.infoset for node in self.nodes))
+        return _Observer(self._infosets)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ListedGame, (self.path, self.nodes)
@@ -94,6 +95,12 @@ class ListedState(pyspiel.State):
 
     def _action_to_string(self, player: int, action: int) -> str:
         return self.node.moves[action]
+
+    def information_state_tensor(self, player: int | None = None) -> list[float]:
+        # OpenSpiel's own method fills one observer that all threads would share.
+        observer = self.get_game().make_py_observer()
+        observer.set_from(self, self.current_player() if player is None else player)
+        return observer.tensor.tolist()
 
     def returns(self) -> list[float]:
         return [payoff if self.is_terminal() else 0.0 for payoff in self.node.payoffs]

@@ -7,7 +7,11 @@ from typing import Any, Protocol, TypeAlias
 
 import pyspiel
 
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.arguments import (
+    file_path,
+    plain,
+)
+from baseball_spiel.errors import InputError, brief, unknown
 from baseball_spiel.game import gambit
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.ladder import LADDER
@@ -36,7 +40,9 @@ def parse_game(text: str) -> tuple[str, dict[str, Any]]:
         return text, {}
     settings = [part.partition("=") for part in inside[:-1].split(",") if part.strip()]
     if bracket and not (inside.endswith(")") and all(equals for _, equals, _ in settings)):
-        raise InputError(f"Cannot read the game {text!r}. Write it as {name}(bases=13,outs=1).")
+        raise InputError(
+            f"Cannot read the game {brief(text)!r}. Write it as {name}(bases=13,outs=1)."
+        )
     name, of_the_rung = parse_game(LADDER[name]) if name in LADDER else (name, {})
     return name, of_the_rung | {k.strip(): parameter_value(k.strip(), v) for k, _, v in settings}
 
@@ -51,8 +57,13 @@ def _from_text(text: str, overrides: dict[str, Any]) -> pyspiel.Game:
     try:
         loaded = pyspiel.load_game(name)
     except (pyspiel.SpielError, ValueError, IndexError) as error:
-        raise InputError(f"OpenSpiel cannot load {name}: {error}") from error
+        raise InputError(f"OpenSpiel cannot load {brief(name)}: {brief(error)}") from error
     return gambit.as_its_file_says(loaded)
+
+
+def _as_parameter(key: str, given: Any) -> Any:
+    """Returns the value in a type that OpenSpiel takes. A path never names a bundled file."""
+    return str(file_path(key, given).absolute()) if isinstance(given, os.PathLike) else plain(given)
 
 
 def load_game(game: AnyGame, **parameters: Any) -> pyspiel.Game:
@@ -61,21 +72,25 @@ def load_game(game: AnyGame, **parameters: Any) -> pyspiel.Game:
     That is a game, its string, the name of a rung such as `cards_medium`, the path of a Gambit
     .efg or .nfg file, or a `SequenceForm`. `parameters` override those of a baseball game.
     """
+    parameters = {key: _as_parameter(key, value) for key, value in parameters.items()}
     if isinstance(game, str | os.PathLike):
-        loaded = _from_text(os.fspath(game), parameters)
+        loaded = _from_text(str(os.fspath(game)), parameters)
     elif isinstance(game, BaseballGame):
         loaded = game.changed(**parameters) if parameters else game
     elif isinstance(game, pyspiel.Game):
         loaded = gambit.as_its_file_says(game)
-    elif hasattr(game, "whole_game"):
+    elif callable(getattr(type(game), "whole_game", None)):  # a policy's is a property
         loaded = load_game(game.whole_game(), **parameters)
     else:
+        its_game = " Its own game is its attribute `game`." if hasattr(game, "game") else ""
         raise InputError(
             f"A {type(game).__name__} is no game. Give an OpenSpiel game or its string, a rung's "
-            "name, or the path of an .efg or .nfg file."
+            f"name, or the path of an .efg or .nfg file.{its_game}"
         )
     if parameters and not isinstance(loaded, BaseballGame):
-        raise InputError(f"{loaded} is not a baseball game. Leave out {', '.join(parameters)}.")
+        raise InputError(
+            f"{brief(loaded)} is not a baseball game. Leave out {', '.join(parameters)}."
+        )
     return loaded
 
 
@@ -83,8 +98,8 @@ def load_baseball(game: AnyGame, **parameters: Any) -> BaseballGame:
     loaded = load_game(game, **parameters)
     if not isinstance(loaded, BaseballGame):
         raise InputError(
-            f"{game if isinstance(game, str) else loaded} is not a baseball game. Choose from: "
-            f"{', '.join(DEFAULTS)}. Other games work with verify, benchmark, CFRSolver and "
+            f"{brief(game if isinstance(game, str) else loaded)} is not a baseball game. Choose "
+            f"from: {', '.join(DEFAULTS)}. Other games work with verify, benchmark, CFRSolver and "
             "solve_lp."
         )
     return loaded

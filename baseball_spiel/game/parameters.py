@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 from urllib.parse import quote, unquote
 
-from baseball_spiel.errors import InputError, notify, unknown
+from baseball_spiel.errors import InputError, brief, notify, unknown
 from baseball_spiel.formats import catalog
 from baseball_spiel.formats.catalog import Source
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
@@ -93,6 +93,8 @@ _RANGES = {
     "perception_error": (0, 300),
     "season": (1900, 2100),
 } | dict.fromkeys(CARD_COUNTS, (1, MAX_CARDS))
+# The chances of a history multiply a deal's, and the product must not round to 0.
+_RAREST_DEAL = 1e-250
 _KINDS = {int: "a whole number", bool: "true or false", str: "a name"}
 
 
@@ -104,7 +106,9 @@ def check_types(name: str, given: Mapping[str, Any]) -> None:
         if key not in defaults:
             raise unknown("game parameter", key, defaults)
         if type(value) is not (kind := type(defaults[key])):
-            raise InputError(f"The parameter {key} must be {_KINDS[kind]}, not {value!r}.")
+            raise InputError(
+                f"The parameter {key} must be {_KINDS[kind]}, not {brief(repr(value))}."
+            )
 
 
 def parameter_value(key: str, text: str) -> Any:
@@ -237,7 +241,7 @@ def _card_weights(parameters: Parameters, key: str, cards: int) -> tuple[float, 
     except ValueError:
         weights = ()
     # A card that is never dealt would leave information sets that no state belongs to.
-    if len(weights) != cards or not (min(weights) > 0 and sum(weights) < math.inf):
+    if len(weights) != cards or not all(0 < weight < math.inf for weight in weights):
         raise InputError(
             f"{key} is {given!r}. Give {cards} numbers above 0, one for each card, as in "
             f"{':'.join(['7', *['1'] * (cards - 1)])}; or uniform."
@@ -323,6 +327,11 @@ def build_model(
             for key, count in zip(_PRIORS, CARD_COUNTS, strict=True)
         ),
     )
+    if not model.deal.min() >= _RAREST_DEAL:
+        raise InputError(
+            f"The priors make some pair of cards less likely than {_RAREST_DEAL:g}, which is too "
+            "rare to compute with. Give weights that differ less, or use fewer cards."
+        )
     _tell_of_unused(name, parameters, model)
     if model.is_decided:
         notify(f"The game is decided ({situation}), so every action is worth the same.")

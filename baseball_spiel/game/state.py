@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import pyspiel
 
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game import structs
 from baseball_spiel.game.layout import Sight
 from baseball_spiel.game.observer import describe
@@ -23,6 +23,7 @@ from baseball_spiel.game.position import (
 from baseball_spiel.game.resampling import resampled_card, resampled_pitches
 from baseball_spiel.model.rules import BATTER, NONE, PITCHER, PLAYERS
 
+GivenMove: TypeAlias = pyspiel.ActionStruct | Mapping[str, Any] | str
 _CHANCE, _TERMINAL = int(pyspiel.PlayerId.CHANCE), int(pyspiel.PlayerId.TERMINAL)
 _PLAYER_BY_PHASE = (PITCHER, _CHANCE, BATTER, _CHANCE, _TERMINAL, _CHANCE, _CHANCE)
 _EVERYTHING = Sight(perfect_recall=True, public=True, private=True, cards=(PITCHER, BATTER))
@@ -139,6 +140,27 @@ class BaseballState(pyspiel.State):
         player, moves = self.current_player(), self.legal_actions()
         named = [move for move in moves if self._action_to_struct(player, move) == struct]
         return named or [pyspiel.INVALID_ACTION]
+
+    def struct_to_actions(self, move: GivenMove) -> list[int]:
+        return self._struct_to_actions(structs.parsed_move(move))
+
+    def validate_action_struct(self, move: GivenMove) -> pyspiel.Status:
+        if self.struct_to_actions(move) != [pyspiel.INVALID_ACTION]:
+            return pyspiel.ok_status()
+        player = self.current_player()
+        legal = [json.dumps(self._action_to_struct(player, each)) for each in self.legal_actions()]
+        remedy = f"Give one of: {brief(', '.join(legal))}." if legal else "Play is over."
+        given = move.to_json() if isinstance(move, pyspiel.SpielStruct) else move
+        return pyspiel.error_status(f"Illegal action: {brief(given)} is no move here. {remedy}")
+
+    def apply_action_struct(self, move: GivenMove) -> pyspiel.Status:
+        """Plays a move that is given as a struct, as its dictionary or as its JSON.
+
+        As in OpenSpiel, a move that is not legal changes nothing, and the status says why.
+        """
+        if (status := self.validate_action_struct(move)).ok():
+            self.apply_action(self.struct_to_actions(move)[0])
+        return status
 
     def _restore(self, stored: pyspiel.StateStruct | Mapping[str, Any] | str) -> None:
         """Plays from the start to the state that `to_struct`, `to_dict` or `to_json` gave."""

@@ -1,7 +1,10 @@
 """States, observations and moves as dictionaries of names, which OpenSpiel calls structs."""
 
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+import pyspiel
 
 from baseball_spiel.game.layout import Sight
 from baseball_spiel.game.position import (
@@ -28,6 +31,16 @@ def move_struct(model: PlateAppearance, phase: int, move: int) -> Struct:
         return {_CARD_KEYS[DEALS.index(phase)]: move}
     names = (model.kernel.pitches, model.kernel.cues, ACTIONS, OUTCOMES)[phase]
     return {_PITCH_KEYS[phase]: names[move - FIRST_CUE_MOVE * (phase == CUE)]}
+
+
+def parsed_move(given: Any) -> Struct:
+    """Returns the dictionary of a move's struct or JSON, or an empty one if it is unreadable."""
+    text = given.to_json() if isinstance(given, pyspiel.SpielStruct) else given
+    try:
+        move = json.loads(text) if isinstance(text, str | bytes) else text
+    except (ValueError, RecursionError):
+        return {}
+    return dict(move) if isinstance(move, Mapping) else {}
 
 
 def position_struct(model: PlateAppearance, at: Position, sight: Sight) -> Struct:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from baseball_spiel.errors import unknown
+from baseball_spiel.arguments import (
+    one_of,
+)
 
 BASES = (0, 1, 2, 3, 12, 13, 23, 123)
 OUTS = (0, 1, 2)
@@ -34,11 +36,10 @@ RunExpectancy = Mapping[BaseOutState, float]
 
 
 def checked_base_out(bases: int, outs: int) -> BaseOutState:
-    if bases not in BASES:
-        raise unknown("bases", bases, BASES, " (the occupied bases: 13 is first and third)")
-    if outs not in OUTS:
-        raise unknown("outs", outs, OUTS)
-    return BaseOutState(bases, outs)
+    return BaseOutState(
+        one_of("bases", bases, BASES, " (the occupied bases: 13 is first and third)"),
+        one_of("outs", outs, OUTS),
+    )
 
 
 def advance(base_out: BaseOutState, result: str) -> tuple[BaseOutState, int]:

@@ -65,6 +65,16 @@ class Deck:
             places.append(alike[copies_before % len(alike)] if alike else NONE)
         return places
 
+    def marks(self, player: int) -> list[Any]:
+        """Returns what `places_of` knows each of the player's cards by."""
+        identities = [card.identity for card in self.cards[player]]
+        return [
+            identity
+            if identities.count(identity) == 1 and identity != (None, None)
+            else (identity, card.tallies.astype(float).tolist())
+            for identity, card in zip(identities, self.cards[player], strict=True)
+        ]
+
     def rates(self, player: int) -> Array:
         """[card, pitch, action, outcome]."""
         own = np.array([card.tallies for card in self.cards[player]])

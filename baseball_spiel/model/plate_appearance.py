@@ -1,14 +1,14 @@
 """A plate appearance: rules, a kernel, any cards, and the worth of each result."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.arrays import Array, near_one
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.base_out import BaseOutState, RunExpectancy
 from baseball_spiel.model.base_running import BaseRunning, result_utilities
@@ -101,20 +101,17 @@ class PlateAppearance:
             return [0] * other.cards[player]
         return self.deck.places_of(other.deck, player) if other.deck else [NONE]
 
+    @cached_property
+    def outline(self) -> tuple[Any, ...]:
+        """Returns all that settles the histories: the moves, which can happen, and which hide."""
+        rules, kernel = self.rules, self.kernel
+        possible = hashlib.sha256((self.tables[0, 0] > 0).tobytes()).hexdigest()
+        moves = kernel.pitches, kernel.cues, kernel.previous
+        return rules.counts, rules.next_count.tolist(), self.reveal_pitches, *moves, possible
+
     def has_histories_of(self, other: "PlateAppearance") -> bool:
         """Whether the two have the same moves and hide the same ones, whatever the payoffs."""
-        ours, theirs = (
-            (
-                each.rules.counts,
-                each.rules.next_count.tolist(),
-                each.reveal_pitches,
-                *attrgetter("pitches", "cues", "previous")(each.kernel),
-            )
-            for each in (self, other)
-        )
-        return self is other or (
-            ours == theirs and np.array_equal(self.tables[0, 0] > 0, other.tables[0, 0] > 0)
-        )
+        return self is other or self.outline == other.outline
 
     def has_tree_of(self, other: "PlateAppearance") -> bool:
         """Whether they also have the same cards, and so the same information sets."""
@@ -124,7 +121,7 @@ class PlateAppearance:
 
     def prior(self, player: int) -> Array:
         """[card]: the chance that it is dealt. Unless the game gives weights, all are alike."""
-        weights = np.array(self.card_weights[player] or [1.0] * self.cards[player])
+        weights = near_one(np.array(self.card_weights[player] or [1.0] * self.cards[player]))
         return weights / weights.sum()
 
     @property

@@ -1,13 +1,16 @@
 """The chance of winning between equal teams, from the runs that half-innings yield."""
 
 from functools import lru_cache
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    switch,
+    whole_number,
+)
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.errors import unknown
 from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import MOST_RUNS, RUNS, BaseRunning, index_of
 
@@ -32,15 +35,11 @@ class Situation(NamedTuple):
 
 
 def checked_situation(inning: int, half: str, lead: int, postseason: bool) -> Situation:
-    for name, given in (("inning", inning), ("lead", lead)):
-        least, most = _RANGES[name]
-        if not (isinstance(given, Integral) and least <= given <= most):
-            raise InputError(f"{name} is {given!r}. Give a whole number from {least} to {most}.")
+    inning = whole_number("inning", inning, *_RANGES["inning"])
+    lead = whole_number("lead", lead, *_RANGES["lead"])
     if (spelt := {"bot": "bottom"}.get(word := str(half).lower(), word)) not in HALVES:
         raise unknown("half", half, HALVES)
-    if not isinstance(postseason, bool | np.bool_):
-        raise InputError(f"postseason is {postseason!r}. Give True or False.")
-    return Situation(int(inning), spelt, int(lead), bool(postseason))
+    return Situation(inning, spelt, lead, switch("postseason", postseason))
 
 
 def _during(running: BaseRunning, at_the_end: Array) -> Array:

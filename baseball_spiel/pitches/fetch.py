@@ -4,6 +4,7 @@ import csv
 import datetime
 import http.client
 import io
+import math
 import time
 import urllib.error
 import urllib.parse
@@ -12,8 +13,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import (
+    as_float,
+    file_path,
+    positive_number,
+    refusal,
+    whole_number,
+)
 from baseball_spiel.errors import InputError, TooLargeError, notify
-from baseball_spiel.formats.atomic import PathLike, write_atomically
+from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
 from baseball_spiel.formats.delimited import decode
 from baseball_spiel.pitches.classify import MOVES
 from baseball_spiel.pitches.read import as_date
@@ -162,16 +170,20 @@ def fetch(
     are `pause` seconds apart, each with `timeout` seconds and `retries` further tries. The result
     has `folder`, `days_fetched`, `days_skipped`, `rows` and `doubtful_days`.
     """
-    if not (pause >= 0 and timeout > 0 and retries >= 0):
-        raise InputError("Give a timeout above 0, and a pause and retries of 0 or more.")
-    if not url.startswith(("http://", "https://")):
-        raise InputError(f"url is {url!r}. Give an http or https address.")
-    days, folder = _days(start, end), Path(folder).expanduser()
+    if not 0 <= as_float(pause) < math.inf:
+        raise refusal("pause", pause, "0 or more seconds")
+    pause, timeout = float(pause), positive_number("timeout", timeout)
+    retries = whole_number("retries", retries)
+    if not (isinstance(url, str) and url.startswith(("http://", "https://"))):
+        raise refusal("url", url, "an http or https address")
+    days, folder = _days(start, end), file_path("folder", folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot create {folder}: {error.strerror}. Choose another.") from error
     missing = [day for day in days if not _is_settled(folder / f"{day}.csv")]
+    for day in missing[:1]:
+        check_writable(folder / f"{day}.csv")
     total, doubtful = 0, []
     with progress.track("Downloading days", len(missing)) as advance:
         for day in missing:

@@ -5,6 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    is_among,
+    refusal,
+    switch,
+)
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.pitches import columns, screening
@@ -47,14 +52,16 @@ def as_date(name: str, given: str | datetime.date) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(given)[:10] if not isinstance(given, str) else given)
     except ValueError:
-        raise InputError(f"{name} is {given!r}. Give a date as YYYY-MM-DD.") from None
+        raise refusal(name, given, "a date as YYYY-MM-DD") from None
 
 
 def _day_limits(start: Date, end: Date) -> tuple[float, float]:
-    first, last = (
-        (as_date(name, given) - datetime.date(1970, 1, 1)).days if given else otherwise
-        for name, given, otherwise in (("start", start, -np.inf), ("end", end, np.inf))
-    )
+    def day(name: str, given: Any, otherwise: float) -> float:
+        if is_among(given, (None, "")):
+            return otherwise
+        return (as_date(name, given) - datetime.date(1970, 1, 1)).days
+
+    first, last = day("start", start, -np.inf), day("end", end, np.inf)
     if first > last:
         raise InputError(f"start ({start}) is after end ({end}). Swap them.")
     return first, last
@@ -81,6 +88,7 @@ def read_rows(
 ) -> Rows:
     """The rows in the order thrown, if they have keys; rows without keys come first."""
     first_day, last_day = _day_limits(start, end)
+    spring = switch("spring", spring)
     needs = needs.plus(("game_date",) if start or end else ())
     labels: dict[str, int] = {}
     files, dropped = read_files(inputs, needs, labels)

@@ -15,6 +15,7 @@ from typing import IO, Any
 import pyarrow as pa
 from pyarrow import csv, parquet
 
+from baseball_spiel.arguments import file_path
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import delimited
 from baseball_spiel.formats.atomic import DATA_SUFFIXES
@@ -242,7 +243,7 @@ def open_sources(inputs: Any) -> tuple[list[Source], list[InputError]]:
             with explained("the table"):
                 sources.append(_table_source(item))
         elif isinstance(item, str | os.PathLike):
-            path = Path(item).expanduser()
+            path = file_path("pitches", item)
             if not (path.is_dir() or path.is_file()):
                 raise InputError(f"There is no file or folder {path}. Check the path.")
             for file in _files_in(path) if path.is_dir() else [path]:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel.arrays import Array, shares
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import MOVERS, Cycle, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
@@ -94,7 +94,7 @@ class BaseballPolicy(Policy):
 
     def action_probabilities(self, state: Any, player_id: int | None = None) -> dict[int, float]:
         if (game := baseball_in(state.get_game())) is None:
-            raise untransferable(f"it plays baseball, not {state.get_game()}")
+            raise untransferable(f"it plays baseball, not {brief(state.get_game())}")
         at = game.referee.position_of(state)
         if (player := MOVERS.get(at.phase)) is None or player_id not in (None, player):
             return {}

@@ -1,11 +1,16 @@
 """Checks on the numbers that a user's policy or solver gives, so that none is scored unseen."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pyspiel
 
+from baseball_spiel.arguments import (
+    is_among,
+    refusal,
+)
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 
@@ -103,30 +108,69 @@ def checked_rows(returned: Any, player: int, legal: Array, name_row: Callable[[i
     return kept.ravel() if legal[:, :width].all() else kept[legal[:, :width]]
 
 
-def _is_plainly_sound(weights: Array) -> bool:
-    """In one pass: as whole numbers, the bits of NaN and of negatives come after infinity's."""
-    bits = np.dtype(f"u{weights.itemsize}")
-    return weights.view(bits).max(initial=0) < np.array(np.inf, weights.dtype).view(bits)
+def shaped(given: Any, shape: tuple[int, ...], name: str) -> Array:
+    """Returns the numbers as a contiguous array in single or double precision."""
+    numbers = as_numbers(given, name)
+    if numbers.shape != shape:
+        raise InputError(f"{name} has the shape {numbers.shape}. Give the shape {shape}.")
+    return np.ascontiguousarray(numbers, np.float32 if numbers.dtype == "f4" else float)
 
 
-def checked_weights(given: Any, shape: tuple[int, ...], name: str) -> Array:
-    """An array that a player plays in proportion to, in single or double precision."""
-    weights = as_numbers(given, name)
-    weights = np.ascontiguousarray(weights, np.float32 if weights.dtype == "f4" else float)
-    if weights.shape != shape:
-        raise InputError(f"{name} has the shape {weights.shape}. Give the shape {shape}.")
-    if _is_plainly_sound(weights):
+def non_negative(numbers: Array, size: Array | float, name: str) -> Array:
+    """Returns the numbers with 0 for any that is negative by mere rounding, as an LP's may be.
+
+    Rounding is judged against `size`. Any other negative number is refused, and so is NaN.
+    """
+    least, most = numbers.min(initial=0), numbers.max(initial=0)
+    if not np.isfinite([least, most]).all():
+        fault = "NaN or an infinite number"
+    elif least == 0:
+        return numbers
+    elif (numbers >= -ROUNDING * size).all():
+        return np.maximum(numbers, 0)
+    else:
+        fault = "a negative number"
+    raise InputError(
+        f"{name} holds {fault}, as if its solver had diverged. Give numbers of 0 or more."
+    )
+
+
+def checked_probabilities(
+    given: Any, shape: tuple[int, ...], name: str, totals_of: Callable[[Array], Array]
+) -> Array:
+    """Returns the probabilities, if each of the sums that `totals_of` gives is 1."""
+    probabilities = non_negative(shaped(given, shape, name), 1.0, name)
+    is_bounded = probabilities.max(initial=0) <= 1 + ROUNDING
+    if not (is_bounded and np.allclose(totals_of(probabilities), 1, atol=1e-6, rtol=0)):
+        raise InputError(f"{name} has probabilities that do not sum to 1.")
+    return probabilities
+
+
+def safe_sizes(precision: Any) -> tuple[float, float]:
+    """Returns how small and how large a row may be, if a reach is to be divided by its sum."""
+    least = math.sqrt(np.finfo(precision).tiny)
+    return least, 1 / least
+
+
+def checked_weights(
+    given: Any, shape: tuple[int, ...], name: str, precision: Any = np.float64
+) -> Array:
+    """Returns a table in proportion to which a player plays. Each row lies along axis 1.
+
+    A row that would overflow or vanish in the working `precision` is scaled by a power of two,
+    which keeps its proportions to the last bit.
+    """
+    weights = shaped(given, shape, name)
+    largest = weights.max(axis=1, keepdims=True, initial=0)
+    weights = non_negative(weights, largest, name)
+    least, most = np.array(safe_sizes(precision))
+    is_extreme = (largest > most) | ((largest > 0) & (largest < least))
+    if not is_extreme.any():
         return weights
-    # An LP's solution may fall just below 0.
-    if not (np.isfinite(weights).all() and weights.min() >= -ROUNDING * weights.max()):
-        fault = "a negative number" if np.isfinite(weights).all() else "NaN or an infinite number"
-        raise InputError(
-            f"{name} holds {fault}, as if its solver had diverged. Give numbers of 0 or more."
-        )
-    return np.maximum(weights, 0)
+    return np.ldexp(weights, np.where(is_extreme, -np.frexp(largest)[1], 0))
 
 
 def check_player(player: int) -> int:
-    if player not in (0, 1):
-        raise InputError(f"player is {player!r}. Give 0 (the pitcher) or 1 (the batter).")
+    if not is_among(player, (0, 1)):
+        raise refusal("player", player, "0 (the pitcher) or 1 (the batter)")
     return int(player)

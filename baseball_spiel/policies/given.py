@@ -10,8 +10,8 @@ import pyspiel
 from open_spiel.python import policy as openspiel
 from open_spiel.python.algorithms.mccfr import AveragePolicy
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError, notify
+from baseball_spiel.arrays import Array, near_one, normalized
+from baseball_spiel.errors import InputError, brief, notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.model.plate_appearance import PlateAppearance
@@ -38,7 +38,7 @@ class Population:
     """
 
     def __init__(self, policies: Iterable[Any], weights: Iterable[float] | None = None) -> None:
-        if not isinstance(policies, Iterable) or not (members := tuple(policies)):
+        if not np.iterable(policies) or not (members := tuple(policies)):
             raise InputError("A population needs a list of policies. Give at least one.")
         try:
             shares = np.ones(len(members)) if weights is None else np.array([*weights], float)
@@ -46,13 +46,13 @@ class Population:
             shares = np.array([])
         # An LP's solution may fall just below 0.
         is_sound = shares.shape == (len(members),) and shares.min() >= -1e-9 * shares.max()
-        if not (is_sound and 0 < shares.sum() < np.inf):
+        if not (is_sound and 0 < shares.max() < np.inf):
             raise InputError(
                 f"weights is {weights!r}. Give {len(members)} numbers, one for each policy, that "
                 "are 0 or more and not all 0."
             )
         self.policies = members
-        self.weights: tuple[float, ...] = tuple((shares.clip(0) / shares.clip(0).sum()).tolist())
+        self.weights: tuple[float, ...] = tuple(normalized(near_one(shares.clip(0))).tolist())
         as_policy(self)  # which refuses a member that is no policy
 
 
@@ -111,13 +111,13 @@ class _OpenSpiels(_Given):
     def _ask(self, sets: Sets) -> Array:
         if self._is_of_another_game(sets) and isinstance(self._given, _TABLES):
             if (own := baseball_in(self.game)) is None:
-                raise untransferable(f"it plays {self.game}, not baseball")
+                raise untransferable(f"it plays {brief(self.game)}, not baseball")
             return CarriedTable(own, self._given).answer(sets)
         if self._is_of_another_game(sets):
             notify(
-                f"This {type(self._given).__name__} was made for {self.game}. It is asked at the "
-                f"states of {sets.game} as they are, so it must match their counts and "
-                "pitches itself."
+                f"This {type(self._given).__name__} was made for {brief(self.game)}. It is asked "
+                f"at the states of {brief(sets.game)} as they are, so it must match their counts "
+                "and pitches itself."
             )
         ask = partial(self._probabilities, sets)
         rows = (checked_row(ask, state, sets.player) for state in sets.states())

@@ -13,7 +13,7 @@ import numpy as np
 import pyspiel
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.rules import NONE, PITCHER
@@ -91,7 +91,8 @@ class StateSets(Sets):
             return
         if not getattr(self.game.get_type(), f"provides_{view}_tensor"):
             raise InputError(
-                f"{self.game} has no {view} tensor. Give the other view, or an OpenSpiel policy."
+                f"{brief(self.game)} has no {view} tensor. Give the other view, or an "
+                "OpenSpiel policy."
             )
         rows = _rows_per_call(getattr(self.game, f"{view}_tensor_size")(), rows)
         for states in (self.members[part] for part in _parts(len(self), rows)):

@@ -2,21 +2,27 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from itertools import starmap
+from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from baseball_spiel.arguments import as_float, refusal
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.benchmarking.summary import (
     Band,
+    Pool,
     StoredRun,
     band,
     by_instance,
     by_solver,
+    ending_of,
     median_seconds_to,
+    pools_of,
 )
+from baseball_spiel.errors import brief
 from baseball_spiel.report.cells import Shown, cell, table
 
 if TYPE_CHECKING:
@@ -25,15 +31,30 @@ if TYPE_CHECKING:
 _LABEL_WIDTH = 40
 
 
+def _check_results(results: Any) -> None:
+    if not (isinstance(results, BenchmarkResults) and results.runs):
+        raise refusal("results", results, "what `benchmark` or `load_benchmark` returned")
+
+
 def _wrapped(solver: str) -> str:
     """A long module:Class breaks at its colon."""
     parts = solver.replace(":", ":\n", 1) if len(solver) > _LABEL_WIDTH else solver
     return "\n".join(textwrap.fill(part, _LABEL_WIDTH) for part in parts.split("\n"))
 
 
-def _draw_band(panel: Any, found: Band, index: int, label: str) -> None:
+def _legend_entry(pool: Pool) -> str:
+    lines = [_wrapped(pool.solver), textwrap.fill(pool.qualifier, _LABEL_WIDTH)]
+    if pool.runs[1:]:
+        lines.append(f"median of {len(pool.runs)}")
+    if pool.left_out:
+        lines.append(f"without {len(pool.left_out)} cut short")
+    return "\n".join(filter(None, lines))
+
+
+def _draw_band(panel: Any, found: Band, index: int, variation: int, label: str) -> None:
+    """`index` is the solver's, and `variation` counts his earlier curves in the panel."""
     colour, places = f"C{index}", found.places
-    style = "*" if len(places) == 1 else ("-", "--", ":")[index // 10 % 3]
+    style = "*" if len(places) == 1 else ("-", "--", ":")[(index // 10 + variation) % 3]
     panel.loglog(places, found.median, style, color=colour, markersize=11, label=label)
     if len(places) == 1:
         panel.vlines(places, found.least, found.most, color=colour, alpha=0.4)
@@ -44,24 +65,26 @@ def _draw_band(panel: Any, found: Band, index: int, label: str) -> None:
 def plot_convergence(results: BenchmarkResults) -> "Figure":
     """A matplotlib figure of a `benchmark`'s exploitability against iterations and seconds.
 
-    A solver with several runs is drawn as their median, in a band from the least to the most.
+    A solver's runs with the same budget are drawn as their median, in a band from the least to the
+    most. A run that was cut short, as by Ctrl-C, is left out of it, and the legend says so.
     """
     from matplotlib.figure import Figure
 
     from baseball_spiel.report.plots import plain
 
+    _check_results(results)
     grouped, solvers = by_instance(results), list(by_solver(results.runs))
     figure = Figure((11, 4 * len(grouped)), layout="constrained")
     grid = figure.subplots(len(grouped), 2, squeeze=False, sharey="row")
     for panels, runs in zip(grid, grouped, strict=True):
-        scored = by_solver(run for run in runs if run["trace"])
         for panel, axis in zip(panels, ("iterations", "seconds"), strict=True):
-            for solver, own in scored.items():
-                label = _wrapped(solver) + (f"\nmedian of {len(own)}" if own[1:] else "")
-                _draw_band(panel, band(own, axis), solvers.index(solver), plain(label))
+            for solver, pools in groupby(pools_of(runs), attrgetter("solver")):
+                for variation, pool in enumerate(pools):
+                    curve, label = band(pool.runs, axis), plain(_legend_entry(pool))
+                    _draw_band(panel, curve, solvers.index(solver), variation, label)
             panel.set_xlabel(axis.capitalize())
             panel.grid(alpha=0.3)
-        panels[0].set_title(plain(runs[0]["instance"]), loc="left", wrap=True)
+        panels[0].set_title(plain(brief(runs[0]["instance"])), loc="left", wrap=True)
         panels[0].set_ylabel("Exploitability")
         if panels[1].lines:
             panels[1].legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
@@ -88,24 +111,35 @@ def _name_sizes(panel: Any, sizes: Mapping[str, int]) -> None:
         )
 
 
+def _longest_pools(runs: Sequence[StoredRun]) -> dict[str, list[StoredRun]]:
+    """Returns each solver's runs with the budget that let them go furthest."""
+    pools = sorted(pools_of(runs), key=lambda pool: max(run["iterations"] for run in pool.runs))
+    return {pool.solver: pool.runs for pool in pools}
+
+
 def plot_scaling(
     results: BenchmarkResults, targets: Sequence[float] = (1e-3, 1e-6, 1e-8)
 ) -> "Figure":
     """A matplotlib figure of a `benchmark`'s seconds to each exploitability, against game size.
 
-    Each is the median over the seeds. An open triangle marks a solver stopped before it got there.
+    Each is the median over the seeds, with the solver's largest budget on that game. An open
+    triangle marks a solver stopped before it got there.
     """
     from matplotlib.colors import to_rgba
     from matplotlib.figure import Figure
 
     from baseball_spiel.report.plots import plain
 
-    figure = Figure((4 * len(targets), 5.5), layout="constrained")
-    panels = figure.subplots(1, len(targets), squeeze=False, sharex=True, sharey=True)[0]
+    _check_results(results)
+    numbers = list(map(as_float, targets)) if np.iterable(targets) else []
+    if not numbers or np.isnan(numbers).any():
+        raise refusal("targets", targets, "a list of exploitabilities, such as [1e-3, 1e-6]")
+    figure = Figure((4 * len(numbers), 5.5), layout="constrained")
+    panels = figure.subplots(1, len(numbers), squeeze=False, sharex=True, sharey=True)[0]
     listed = (runs for runs in by_instance(results) if runs[0]["nonzeros"])
     ladder = sorted(listed, key=lambda runs: runs[0]["nonzeros"])
-    scored = [by_solver(run for run in runs if run["trace"]) for runs in ladder]
-    for panel, target in zip(panels, targets, strict=True):
+    scored = list(map(_longest_pools, ladder))
+    for panel, target in zip(panels, numbers, strict=True):
         for index, solver in enumerate(by_solver(results.runs)):
             reached, stopped = [], []
             for own in (rung[solver] for rung in scored if solver in rung):
@@ -123,6 +157,10 @@ def plot_scaling(
         panel.grid(alpha=0.3)
         _name_sizes(panel, {runs[0]["instance"]: runs[0]["nonzeros"] for runs in ladder})
     panels[0].set_ylabel("Seconds of solving")
+    shown = sum(len(runs) for rung in scored for runs in rung.values())
+    if left_out := sum(bool(run["trace"]) for runs in ladder for run in runs) - shown:
+        note = f"Left out: {left_out} run(s) that had a smaller budget or were cut short"
+        figure.suptitle(note, fontsize=9)
     panels[0].plot([], [], "^", color="0.3", mfc="none", label="stopped short of it")
     figure.legend(
         handles=panels[0].get_legend_handles_labels()[0],
@@ -162,16 +200,29 @@ def _heading(run: StoredRun) -> str:
     size = "too many information sets to list"
     if None not in sets:
         size = f"{sets[0]:,} and {sets[1]:,} information sets"
-    return f"{run['instance']}: {size}, {kind} {value_of(run)}"
+    return f"{brief(run['instance'])}: {size}, {kind} {value_of(run)}"
 
 
-def _over_seeds(solver: str, runs: Sequence[StoredRun]) -> list[str]:
+def _over_seeds(pool: Pool) -> list[str]:
+    runs = pool.runs
     ends = [run["exploitability"] for run in runs]
     iterations, seconds = (
         np.median([run[key] for run in runs]) for key in ("iterations", "seconds")
     )
     spread = (f"{figure:.2e}" for figure in np.quantile(ends, [0.5, 0, 1]))
-    return [solver, str(len(runs)), f"{iterations:,.0f}", _seconds(seconds), *spread]
+    return [pool.label, str(len(runs)), f"{iterations:,.0f}", _seconds(seconds), *spread]
+
+
+def _medians(runs: Sequence[StoredRun]) -> Shown:
+    pools = pools_of(runs)
+    if complete := [pool for pool in pools if not pool.is_cut_short]:
+        medians = [f"Median\n{name}" for name in ("iterations", "s", "exploitability")]
+        yield table(["<Solver", "Runs", *medians, "Least", "Most"], map(_over_seeds, complete))
+    for pool in pools:
+        if pool.is_cut_short:
+            yield f"Left out of the medians: {pool.label}."
+        for run in pool.left_out:
+            yield f"Left out of the medians: {pool.label} ({ending_of(run)})."
 
 
 def benchmark_tables(results: BenchmarkResults) -> Shown:
@@ -185,11 +236,7 @@ def benchmark_tables(results: BenchmarkResults) -> Shown:
         else:
             rows = ([str(run["seed"]), *_cells(run)] for own in grouped.values() for run in own)
             yield table(["Seed", *headers], rows)
-            scored = by_solver(run for run in runs if run["trace"])
-            medians = [f"Median\n{name}" for name in ("iterations", "s", "exploitability")]
-            yield table(
-                ["<Solver", "Runs", *medians, "Least", "Most"], starmap(_over_seeds, scored.items())
-            )
+            yield from _medians(runs)
         yield from dict.fromkeys(
             f"{run['solver']}: {run['detail']}" for run in runs if run["detail"]
         )

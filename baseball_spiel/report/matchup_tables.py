@@ -91,5 +91,6 @@ def matchup_tables(report: Report, base_out: str) -> Shown:
     yield from wording.gain_sentences(report["observed"], report["unit"])
     yield "\nAssumed:"
     yield from (f"- {assumption}" for assumption in report["assumptions"])
-    yield f"\nKernel saved to {report['kernel']}"
-    yield f"Use it with --game={report['game'].partition('(')[0]} --kernel=FILE"
+    if report["kernel"]:
+        yield f"\nKernel saved to {report['kernel']}"
+        yield f"Use it with --game={report['game'].partition('(')[0]} --kernel=FILE"

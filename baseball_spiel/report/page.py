@@ -10,7 +10,10 @@ import numpy as np
 from baseball_spiel import progress
 from baseball_spiel.advice.matchup import Matchup
 from baseball_spiel.advice.results import Lineup, Plan
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.arguments import (
+    one_of,
+)
+from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import (
     PathLike,
     check_writable,
@@ -31,8 +34,8 @@ from baseball_spiel.report.hitters_tables import READERS
 from baseball_spiel.report.path_plot import plot_path
 from baseball_spiel.report.plan_page import render_plan
 from baseball_spiel.report.templating import rendered
-from baseball_spiel.solvers.methods import solve
-from baseball_spiel.solvers.path import LineOfPlay
+from baseball_spiel.solvers.methods import METHODS, solve
+from baseball_spiel.solvers.path import LineOfPlay, check_path, steps_of
 from baseball_spiel.solvers.rates import at_every_base_out
 from baseball_spiel.solvers.solution import Solution
 
@@ -79,6 +82,8 @@ def _render(
 ) -> str:
     model, parameters = game.model, game.get_parameters()
     from_paper = parameters["kernel"] == "paper"
+    if path:
+        check_path(game.changed(balls=3, strikes=2) if from_paper else game, path)
     solutions = at_every_base_out(game, method=method)
     report = matchup.to_dict() if matchup else None
     figures = _paper_figures(solutions, path) if from_paper else []
@@ -142,8 +147,9 @@ def write_report(
     figures.
     """
     check_destination(out)
-    if report_for not in READERS:
-        raise unknown("report_for", report_for, READERS)
+    report_for = one_of("report_for", report_for, READERS)
+    method = one_of("method", method, (None, *METHODS))
+    path = None if path is None else steps_of(path)
     if report_for == "hitters" and not isinstance(subject, Plan | Lineup):
         raise InputError("The hitters' sheet is made from a plan. Give one, with a named pitcher.")
     if isinstance(subject, Plan | Lineup):

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
-from baseball_spiel.report.plots import Solutions, as_list, plain, title_of
+from baseball_spiel.report.plots import Solutions, as_list, plain, titles_of
 from baseball_spiel.report.wording import count_of, thrown
 from baseball_spiel.solvers.path import Cards, LineOfPlay, path_rows
 from baseball_spiel.solvers.solution import Solution
@@ -50,7 +50,7 @@ def _beliefs(
             color=_CARD_COLOURS[number],
             linewidth=3.5 if is_held else 1.5,
             markersize=4,
-            label=plain(f"{number}: {card.label}{' (dealt)' * is_held}"),
+            label=plain(f"{number}: {card.label}{' (dealt)' if is_held else ''}"),
         )
     panel.set_xticks(range(len(rows)), [f"{count_of(r)}\nreach {r['reach']:.1e}" for r in rows])
     panel.tick_params(axis="x", labelsize=8)
@@ -81,10 +81,11 @@ def plot_path(solutions: Solutions, path: LineOfPlay, *, cards: Cards = None) ->
     size = (9 * len(listed), 9) if has_cards else (max(3.8 * len(listed), 7), 4.2)
     figure = Figure(size, layout="constrained")
     grid = figure.subplots(1 + 2 * has_cards, len(listed), squeeze=False, sharey="row")
-    for (panel, *below), solution, rows in zip(grid.T, listed, along, strict=True):
+    columns = zip(grid.T, listed, along, titles_of(listed), strict=True)
+    for (panel, *below), solution, rows, title in columns:
         _stacked(panel, rows, list(used))
         panel.set(ylim=(0, 1.06), xlabel="Count")
-        panel.set_title(title_of(solution), fontsize=10)
+        panel.set_title(title, fontsize=10)
         for holder, lower in enumerate(below):
             _beliefs(lower, solution, rows, holder, cards)
     legend = grid[0, 0].get_legend_handles_labels()

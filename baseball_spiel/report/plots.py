@@ -1,6 +1,6 @@
 """Solutions as matplotlib figures. None of these touches pyplot's global state."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.arguments import one_of, switch
+from baseball_spiel.errors import InputError
 from baseball_spiel.formats.catalog import league_of, load_kernel
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
@@ -26,7 +27,7 @@ def plain(text: str) -> str:
 
 
 def as_list(solutions: Solutions) -> list[Solution]:
-    listed: Any = list(solutions) if isinstance(solutions, Iterable) else [solutions]
+    listed: Any = list(solutions) if np.iterable(solutions) else [solutions]
     if not all(isinstance(each, Solution) for each in listed):
         raise InputError("A plot takes solutions. For a policy, give summarize(policy).")
     if not listed:
@@ -34,8 +35,20 @@ def as_list(solutions: Solutions) -> list[Solution]:
     return listed
 
 
+def _check_single(solution: Solution) -> None:
+    if not isinstance(solution, Solution):
+        raise InputError("This plot takes one solution. For a policy, give summarize(policy).")
+
+
 def title_of(solution: Solution) -> str:
     return solution.game.model.occasion.capitalize()
+
+
+def titles_of(solutions: Sequence[Solution]) -> list[str]:
+    """Returns each solution's title, with its kind of play if the solutions differ in that."""
+    if len(set(map(play_name, solutions))) == 1:
+        return list(map(title_of, solutions))
+    return [f"{play_name(each)}: {each.game.model.occasion}" for each in solutions]
 
 
 def _count_grid(figure: Figure, solution: Solution) -> Iterator[tuple[Any, dict[str, Any]]]:
@@ -55,6 +68,7 @@ def _grid_figure(solution: Solution, width: float, height: float) -> Figure:
 
 def plot_strategy(solution: Solution) -> Figure:
     """A matplotlib figure of a solution's commonest pitches and its swing rate at each count."""
+    _check_single(solution)
     figure = _grid_figure(solution, 3, 2)
     colours = palette.family_colours(solution.game.model.kernel.pitches)
     most = max(len(thrown(row["pitch_mix"])[:8]) for row in solution.to_dict()["counts"])
@@ -73,6 +87,7 @@ def plot_strategy(solution: Solution) -> Figure:
 
 def plot_aims(solution: Solution) -> Figure:
     """A matplotlib figure of where a solution aims at each count. Discs grow with their share."""
+    _check_single(solution)
     pitches = solution.game.model.kernel.pitches
     if not any(map(target_of, pitches)):
         raise InputError("These pitches' names do not say where they go. Use plot_strategy.")
@@ -120,8 +135,7 @@ def plot_leverage(
 
     `player` is pitcher or batter, or None for a row each. `weighted` multiplies by reach.
     """
-    if player not in (None, *PLAYERS):
-        raise unknown("player", player, PLAYERS)
+    player, weighted = one_of("player", player, (None, *PLAYERS)), switch("weighted", weighted)
     listed, players = as_list(solutions), [player] if player else PLAYERS
     figure = Figure((max(3.8 * len(listed), 5), 3 * len(players) + 0.4), layout="constrained")
     for panels, who in zip(
@@ -146,8 +160,10 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
     if first.game.get_parameters()["kernel"] == "paper":
         league, name = league_of(load_kernel("mlb_2024_april")), "League (April 2024)"
     real = {f"{b}-{s}": rate for (b, s), rate in np.ndenumerate(league.play.swing)}
+    plays = list(dict.fromkeys(play_name(solution).lower() for solution in listed))
     series = [
-        (title_of(s), {count_of(r): r["swing"] for r in s.to_dict()["counts"]}) for s in listed
+        (label, {count_of(row): row["swing"] for row in solution.to_dict()["counts"]})
+        for label, solution in zip(titles_of(listed), listed, strict=True)
     ]
     counts = list(series[0][1])
     figure = Figure((10, 4), layout="constrained")
@@ -161,7 +177,7 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
     panel.set(
         xlabel="Count",
         ylim=(0, 1),
-        title=f"Swing rate by count: {play_name(first).lower()} and league",
+        title=f"Swing rate by count: {', '.join(plays)} and league",
     )
     panel.yaxis.set_major_formatter(PercentFormatter(1))
     figure.legend(loc="outside lower center", ncols=4, frameon=False)

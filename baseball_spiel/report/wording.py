@@ -14,6 +14,8 @@ from baseball_spiel.ties import largest_first
 SHOWN_FROM = 0.005
 # A plate appearance moves the chance of winning about a tenth as much as the runs.
 DIGITS = {"runs": 3, "wins": 4}
+_PLAY_NAMES = {"quantal": "Quantal play", "habits": "Habits", "given": "Given policy"}
+_NEAR = 1e-3  # of half the payoffs' range: the most that CFR's near equilibrium is exploitable by
 BELIEF_NOTE = (
     "Reach is the chance that play goes this way. Where it drops far, a move was one that the "
     "solution hardly makes, and the beliefs after it mean little."
@@ -64,7 +66,11 @@ def type_name(kind: str) -> str:
 
 
 def play_name(solution: Solution) -> str:
-    return {"quantal": "Quantal play", "habits": "Habits"}.get(solution.method, "Equilibrium")
+    """Returns what to call the play. Only a certified answer is called an equilibrium."""
+    if solution.method == "cfr":
+        is_near = solution.exploitability <= solution.game.model.payoff_range.tolerance(_NEAR)
+        return "Near equilibrium" if is_near else "Unfinished solve"
+    return _PLAY_NAMES.get(solution.method, "Equilibrium")
 
 
 def league_name(solution: Solution) -> str:
@@ -72,7 +78,7 @@ def league_name(solution: Solution) -> str:
 
 
 def beside_league(solution: Solution) -> list[tuple[str, str, str]]:
-    """(what, the equilibrium's rate, the league's) for each rate that is compared."""
+    """(what, the solution's rate, the league's) for each rate that is compared."""
     league = league_of(solution.game.model.kernel).rates
     return [
         (COMPARED[name], spelled_rate(name, rate), spelled_rate(name, league[name]))

@@ -5,15 +5,19 @@ import time
 from typing import Any
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import (
+    one_of,
+    switch,
+)
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.variants import DEFAULT_VARIANT, checked_variant
-from baseball_spiel.errors import InputError
+from baseball_spiel.efg.variants import DEFAULT_VARIANT, VARIANTS, checked_variant
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.policies.checks import check_player
 from baseball_spiel.policies.policy import Policy
-from baseball_spiel.solvers.iterating import check_limits, next_check_after, uninterrupted
+from baseball_spiel.solvers.iterating import checked_stops, next_check_after, uninterrupted
 from baseball_spiel.trees.choice import tree_engine
 from baseball_spiel.trees.engine import TreeEngine
 
@@ -52,9 +56,9 @@ class CFRSolver:
         averaging_power: float | None = None,
         restart: bool = False,
     ) -> None:
-        checked_variant(variant or DEFAULT_VARIANT, averaging_power)  # before any work
-        if restart not in (True, False):
-            raise InputError(f"restart is {restart!r}. Give True or False.")
+        variant = one_of("CFR variant", variant, (None, *VARIANTS))
+        checked_variant(averaging_power=averaging_power)  # before any work
+        restart = switch("restart", restart)
         self._engine: TreeEngine = tree_engine(game, "cfr", threads)
         played = self._engine.game
         has_cards = isinstance(played, BaseballGame) and played.model.has_secret_cards
@@ -122,7 +126,9 @@ class CFRSolver:
 
         After Ctrl-C the solver is at the end of an iteration, and can be run on or pickled.
         """
-        check_limits(target_exploitability, time_limit, iterations)
+        target_exploitability, time_limit, iterations = checked_stops(
+            target_exploitability, time_limit, iterations
+        )
         clock = time.perf_counter
         deadline = clock() + (time_limit or math.inf)
         remaining, step, next_check, next_report, status = iterations or math.inf, 1, 0, 0.0, ""
@@ -161,7 +167,10 @@ class CFRSolver:
 
         `copy=False` saves memory on a large tree, but the policy may change if the solver runs on.
         """
-        return self._engine.policy([own.copy() if copy else own for own in self._cfr.average()])
+        strategies = self._cfr.average()
+        if switch("copy", copy):
+            strategies = [strategy.copy() for strategy in strategies]
+        return self._engine.policy(strategies)
 
     def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
         """The counterfactual value of each of the player's sets, in his own payoff.
@@ -169,7 +178,8 @@ class CFRSolver:
         They are ordered as `form.infoset_labels(player)`. With `average=False` they are those of
         the last iterate.
         """
-        engine, played = self._engine, self._cfr.average() if average else self._cfr.current()
+        engine, player = self._engine, check_player(player)
+        played = self._cfr.average() if switch("average", average) else self._cfr.current()
         values = engine.action_values(player, played[1 - player], played[player])
         values *= engine.table_of(player, played[player])
         return engine.in_set_order(values.sum(axis=1, keepdims=True)).ravel()

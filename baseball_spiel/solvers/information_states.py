@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    whole_number,
+)
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.policies.checks import check_player
 from baseball_spiel.policies.given import as_policy
@@ -47,10 +48,8 @@ def information_states(
     from `score`. With a `policy`, given as for `score`, it has that policy's `probabilities` too.
     `sets` is the batch's slice of `infoset_labels(player)`, and of a best response's arrays.
     """
-    check_player(player)
-    checked_view(view)
-    if not (size is None or (isinstance(size, Integral) and size > 0)):
-        raise InputError(f"size is {size!r}. Give a whole number of 1 or more.")
+    player, view = check_player(player), checked_view(view)
+    size = None if size is None else whole_number("size", size, least=1)
     engine, rows = tree_engine(game, "score" if policy is None else "population"), None
     if policy is not None:
         strategy = engine.strategy(as_policy(policy, view), player)

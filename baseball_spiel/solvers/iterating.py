@@ -1,10 +1,17 @@
 """The limits of an iterative run, when to check them, and holding Ctrl-C back."""
 
+import math
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
+from baseball_spiel.arguments import (
+    as_float,
+    positive_number,
+    whole_number,
+)
 from baseball_spiel.errors import InputError
 
 
@@ -25,14 +32,28 @@ def uninterrupted() -> Iterator[None]:
             handler(*held[0])
 
 
-def check_limits(
-    target_exploitability: float | None = None,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-) -> None:
-    limits = [at for at in (target_exploitability, time_limit, iterations) if at is not None]
-    if not limits or not all(limit > 0 for limit in limits):
+class Stops(NamedTuple):
+    """The limits of a run, which stops at the first. Each is None if it was not given."""
+
+    target_exploitability: float | None
+    time_limit: float | None
+    iterations: int | None
+
+
+def checked_stops(
+    target_exploitability: Any = None, time_limit: Any = None, iterations: Any = None
+) -> Stops:
+    def number(name: str, given: Any) -> float | None:
+        return None if given is None else positive_number(name, given, may_be_infinite=True)
+
+    if target_exploitability is None and time_limit is None and iterations is None:
         raise InputError("Give a positive target_exploitability, time_limit or iterations.")
+    is_endless = iterations is None or as_float(iterations) == math.inf
+    return Stops(
+        number("target_exploitability", target_exploitability),
+        number("time_limit", time_limit),
+        None if is_endless else whole_number("iterations", iterations, least=1),
+    )
 
 
 def next_check_after(iterations: int, excess: float) -> int:

@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from baseball_spiel.arguments import (
+    check_function,
+    one_of,
+    switch,
+)
 from baseball_spiel.cores import using_threads
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
@@ -62,8 +67,8 @@ def solve(
     `anchor` is "uniform" (the default), "habits", or a policy as `score` takes it, which may
     depend on the count and the cue.
     """
-    if method not in (None, *METHODS):
-        raise unknown("method", method, METHODS)
+    method = one_of("method", method, (None, *METHODS))
+    check_function("history_kernel", history_kernel)
     game = load_baseball(game)
     method = method or default_method(game)
     options = Options(
@@ -75,7 +80,7 @@ def solve(
         backend,
         temperature,
         anchor,
-        restart or None,
+        switch("restart", restart) or None,
     )
     options.check(method)
     if history_kernel and method in ("count_state", "openspiel_lp", "quantal", "habits"):

@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from baseball_spiel.arguments import (
+    one_of,
+)
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import checked_variant
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.errors import InputError
 
 
 def _of(method: str) -> Any:
@@ -37,5 +40,4 @@ class Options:
                     f"Use {owner}, or leave it out."
                 )
         checked_variant(**self.given("variant", "averaging_power"))
-        if self.backend not in (None, *BACKENDS):
-            raise unknown("LP backend", self.backend, BACKENDS)
+        one_of("LP backend", self.backend, (None, *BACKENDS))

@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    is_pair,
+    refusal,
+)
 from baseball_spiel.arrays import Array, normalized, shares
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
@@ -28,10 +32,13 @@ Cards = Sequence[int] | None
 TREMBLE = 1e-15
 
 
-def _steps(path: LineOfPlay) -> list[list[str]]:
+def steps_of(path: LineOfPlay) -> list[list[str]]:
     if isinstance(path, str):
         path = [step.split(":") for step in path.split(",") if step.strip()]
-    return [[word.strip() for word in step] for step in path]
+    try:
+        return [[str.strip(word) for word in step] for step in path]
+    except TypeError:
+        raise refusal("path", path, "its steps as in 'fastball_top:take:ball,...'") from None
 
 
 def end_of(game: BaseballGame, path: LineOfPlay, may_stop_midway: bool = False) -> Position:
@@ -40,7 +47,7 @@ def end_of(game: BaseballGame, path: LineOfPlay, may_stop_midway: bool = False) 
     kinds = {"pitch": kernel.pitches, "cue": kernel.cues, "action": ACTIONS, "outcome": OUTCOMES}
     if len(kernel.cues) == 1:
         del kinds["cue"]
-    for step in (steps := _steps(path)):
+    for step in (steps := steps_of(path)):
         written, is_open = ":".join(step), may_stop_midway and step is steps[-1]
         if state.is_terminal():
             raise InputError(f"The plate appearance ends before {written}. Cut the path.")
@@ -59,9 +66,9 @@ def check_path(game: BaseballGame, path: LineOfPlay, cards: Cards = None) -> Non
     """For before a long solve."""
     if cards is not None and not game.model.deck:
         raise InputError("This game has no cards. Leave cards out.")
-    sizes, is_pair = game.model.cards, isinstance(cards, Sequence | np.ndarray) and len(cards) == 2
+    sizes = game.model.cards
     if cards is not None and not (
-        is_pair
+        is_pair(cards)
         and all(isinstance(c, Integral) and 0 <= c < n for c, n in zip(cards, sizes, strict=True))
     ):
         raise InputError(
@@ -154,7 +161,7 @@ def path_rows(
     game: BaseballGame, policy: Policy, path: LineOfPlay, cards: Cards = None
 ) -> list[dict[str, Any]]:
     check_path(game, path, cards)
-    model, kernel, steps, rows = game.model, game.model.kernel, [*_steps(path), []], []
+    model, kernel, steps, rows = game.model, game.model.kernel, [*steps_of(path), []], []
 
     def named(mix: Array) -> dict[str, float]:
         return dict(zip(kernel.pitches, mix.tolist(), strict=True))

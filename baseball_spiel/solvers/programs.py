@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from baseball_spiel.arguments import (
+    one_of,
+)
 from baseball_spiel.efg.double_oracle import solve_by_double_oracle
 from baseball_spiel.efg.lp import LPSolution, solve_form
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.sizes import BACKENDS
-from baseball_spiel.errors import unknown
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.solvers.cfr import CFRSolver
@@ -24,8 +26,7 @@ def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
     `y`, the duals `p` and `q`, and the `form`. An answer that a best response can exploit raises
     `SolverError`, and a program too large for the free memory `TooLargeError`.
     """
-    if backend not in BACKENDS:
-        raise unknown("LP backend", backend, BACKENDS)
+    backend = one_of("LP backend", backend, BACKENDS)
     return solve_form(as_form(game, "lp"), backend)
 
 

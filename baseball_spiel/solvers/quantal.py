@@ -8,11 +8,15 @@ In `einsum`: k is the count, v the previous pitch, p the pitch, c the cue and a 
 
 import math
 from dataclasses import replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    as_float,
+    is_among,
+    refusal,
+)
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.errors import InputError, SolverError, unknown
 from baseball_spiel.game.game import BaseballGame
@@ -36,9 +40,9 @@ def anchor_of(game: BaseballGame, anchor: Any) -> Profile:
     model, kernel = game.model, game.model.kernel
     if isinstance(anchor, str) and anchor not in ANCHORS:
         raise unknown("anchor", anchor, ANCHORS, "; or in Python give a policy")
-    if anchor == "habits":
+    if is_among(anchor, ["habits"]):
         return count_state.habits_of(model)
-    if anchor is None or anchor == "uniform":
+    if is_among(anchor, [None, "uniform"]):
         states = len(model.rules.counts), len(kernel.previous)
         mix = normalized(np.ones((*states, len(kernel.pitches))))
         return Profile(mix, np.full((*states, len(kernel.cues)), 0.5))
@@ -99,8 +103,9 @@ def quantal_solution(
 def solve_quantal(
     game: BaseballGame, temperature: float = DEFAULT_TEMPERATURE, anchor: Any = None
 ) -> Solution:
-    if not (isinstance(temperature, Real) and 0 < temperature < math.inf):
-        raise InputError(f"temperature is {temperature!r}. Give a number above 0, such as 0.02.")
+    if not 0 < as_float(temperature) < math.inf:
+        raise refusal("temperature", temperature, "a number above 0, such as 0.02")
+    temperature = float(temperature)
     count_state.require_subgames(game.model, "quantal")
     anchored = anchor_of(game, anchor)
     played = quantal_play(game.model, temperature, anchored)

@@ -11,10 +11,17 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel import progress
+from baseball_spiel.arguments import (
+    is_function,
+    is_pair,
+    one_of,
+    switch,
+    whole_number,
+)
 from baseball_spiel.arrays import Array, shares
 from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.variants import positive_discount
-from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.model.rules import PLAYERS, Count
@@ -22,7 +29,7 @@ from baseball_spiel.policies.baseball import HistoryPolicy
 from baseball_spiel.policies.checks import check_player, checked_weights
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.solvers.subgames import check_settings, in_parts, lookahead, searchable
+from baseball_spiel.solvers.subgames import checked_depth, in_parts, lookahead, searchable
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.gadget import learn_to_enter
@@ -32,10 +39,11 @@ from baseball_spiel.trees.public.subgames import (
     VARIANT,
     Lookahead,
     SubgameCFR,
-    checked_beliefs,
+    check_beliefs,
     root_values,
+    shaped_beliefs,
 )
-from baseball_spiel.views import INFORMATION_STATE
+from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,9 @@ class BeliefStates:
 
     def cfr(self, beliefs: Any) -> SubgameCFR:
         """A solver for these subgames, with the `depth` and `leaf_values` given to `search`."""
-        return SubgameCFR(self._ahead, checked_beliefs(beliefs, self._ahead.tree.cards))
+        beliefs = shaped_beliefs(beliefs, self._ahead.tree.cards)
+        check_beliefs(beliefs)
+        return SubgameCFR(self._ahead, beliefs)
 
 
 def _beliefs(chance: Array, reach: Pair, only: int | None) -> Array:
@@ -135,7 +145,7 @@ class _Play:
         self._opt_out[1 - player][after.histories] = values
 
     def record(self, count: Count, histories: Array, answer: Any) -> None:
-        if not (isinstance(answer, Sequence | np.ndarray) and len(answer) == 2):
+        if not (is_pair(answer)):
             raise InputError(
                 "The searcher returned no pair. Return the pitcher's play and the batter's, each "
                 "as strategies [n, action, card] or as a solver from `cfr`."
@@ -187,15 +197,16 @@ def search(
     The result is the same on any number of `threads`. Progress goes to standard error.
     """
     game = searchable(game)
-    check_settings(iterations, depth, leaf_values)
-    if not (callable(searcher) or searcher in list(SEARCHERS)):
-        raise unknown("searcher", searcher, SEARCHERS, "; or give a function")
+    iterations = whole_number("iterations", iterations, least=1)
+    depth, view = checked_depth(depth, leaf_values), checked_view(view)
+    if not is_function(searcher):
+        one_of("searcher", searcher, SEARCHERS, "; or give a function")
     decide = searcher if callable(searcher) else SEARCHERS[searcher]
     limits.require_fit(game.model, "search")
     play, calls_user = _Play(game), callable(searcher)
     states, batches = play.tree.states_of(), []
     for state in np.unique(states[blueprint is not None :]):  # a state is a count here
-        ahead = lookahead(game.model, state, depth, leaf_values, threads)
+        ahead = lookahead(game, state, depth, leaf_values, threads)
         batches.append((ahead, np.flatnonzero(states == state)))
 
     def search_part(ahead: Lookahead, histories: Array) -> int:
@@ -203,7 +214,7 @@ def search(
         return len(histories) * ahead.size
 
     work = sum(len(histories) * ahead.size for ahead, histories in batches)
-    showing = progress.shown() if show_progress else nullcontext()
+    showing = progress.shown() if switch("show_progress", show_progress) else nullcontext()
     with showing, progress.track("Searching", work) as advance:
         if blueprint is not None:
             engine, policy = PublicEngine(game, threads), as_policy(blueprint, view)

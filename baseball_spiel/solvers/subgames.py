@@ -4,28 +4,33 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
 
 from baseball_spiel import memory
+from baseball_spiel.arguments import (
+    is_function,
+    whole_number,
+)
 from baseball_spiel.arrays import Array
 from baseball_spiel.cores import checked_threads
-from baseball_spiel.errors import InputError, TooLargeError, spelled
+from baseball_spiel.errors import InputError, TooLargeError, brief, spelled
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import Count
 from baseball_spiel.solvers.cards import face_up_values
 from baseball_spiel.trees import limits
+from baseball_spiel.trees.public.audit import audit
 from baseball_spiel.trees.public.histories import PublicTree
 from baseball_spiel.trees.public.leaves import LeafValues
 from baseball_spiel.trees.public.subgames import (
     Lookahead,
     SubgameCFR,
     SubgameSolutions,
-    checked_beliefs,
+    check_beliefs,
+    shaped_beliefs,
 )
 
 FACE_UP = "face_up"
@@ -53,24 +58,26 @@ def searchable(game: AnyGame) -> BaseballGame:
     return game
 
 
-def check_settings(iterations: int, depth: int | None, leaf_values: Any) -> None:
-    for name, number in {"iterations": iterations, "depth": 1 if depth is None else depth}.items():
-        if not (isinstance(number, Integral) and number >= 1):
-            raise InputError(f"{name} is {number!r}. Give a whole number, 1 or more.")
+def checked_depth(depth: int | None, leaf_values: Any) -> int | None:
+    depth = None if depth is None else whole_number("depth", depth, least=1)
     if depth is None and leaf_values is not None:
         raise InputError("leaf_values is of no use without depth. Give depth=1, or leave it out.")
     is_face_up = isinstance(leaf_values, str) and leaf_values == FACE_UP
-    if depth is not None and not (is_face_up or callable(leaf_values)):
+    if depth is not None and not (is_face_up or is_function(leaf_values)):
         raise InputError(
-            f'depth needs leaf_values, which is {leaf_values!r}. Give "{FACE_UP}", or a function '
-            "leaf_values(count, beliefs) -> (pitcher's values, batter's values)."
+            f'depth needs leaf_values, which is {brief(repr(leaf_values))}. Give "{FACE_UP}", or '
+            "a function leaf_values(count, beliefs) -> (pitcher's values, batter's values)."
         )
+    return depth
 
 
 def lookahead(
-    model: PlateAppearance, state: int, depth: int | None, leaf_values: Any, threads: int | None
+    game: BaseballGame, state: int, depth: int | None, leaf_values: Any, threads: int | None
 ) -> Lookahead:
+    model = game.model
     tree = PublicTree(model, sum(model.rules.counts[state]) + (depth or np.inf))
+    below = tree.census(tree.root._replace(states=np.array([state]))).any(axis=0)
+    audit(game, tree, np.flatnonzero(below & ~tree.is_leaf))
     if leaf_values == FACE_UP:  # these are linear in the beliefs, as the endings are
         tree.endings[tree.is_leaf] = face_up_values(model)[tree.is_leaf, None, None]
     is_asked = callable(leaf_values) and tree.is_leaf.any()
@@ -118,6 +125,29 @@ def in_parts(
             pool.shutdown(cancel_futures=True)
 
 
+def _room_for_solutions(tree: PublicTree, subgames: int) -> SubgameSolutions:
+    """Returns blank results. They are filled at once, so that their memory counts as used."""
+    numbers_each = 2 + int(np.dot(tree.actions, tree.cards)) + 2 * sum(tree.cards)
+    # A tenth more leaves room to check the beliefs, and to solve a part at a time.
+    if shortage := memory.shortage(int(1.1 * 8 * numbers_each * subgames)):
+        raise TooLargeError(
+            f"Keeping the solutions of {subgames:,} subgames {shortage}. Give fewer beliefs at a "
+            "time."
+        )
+
+    def blank(*shape: int) -> Array:
+        return np.full((subgames, *shape), np.nan)
+
+    strategies = tuple(map(blank, tree.actions, tree.cards))
+    values, best_response_values = (tuple(map(blank, tree.cards)) for _ in range(2))
+    return SubgameSolutions(blank(), blank(), strategies, values, best_response_values)
+
+
+def _arrays_in(solutions: SubgameSolutions) -> list[Array]:
+    value, exploitability, *by_player = solutions
+    return [value, exploitability, *(array for pair in by_player for array in pair)]
+
+
 def _state_at(model: PlateAppearance, count: Sequence[int]) -> int:
     try:
         return model.rules.counts.index(Count(*count))
@@ -163,14 +193,20 @@ def solve_subgames(
     The figures are then those of the shortened game, with the function's average answers at its
     leaves. It uses every core, or at most `threads`, and works a large batch in parts.
     """
-    model = searchable(game).model
-    check_settings(iterations, depth, leaf_values)
-    ahead = lookahead(model, _state_at(model, count), depth, leaf_values, threads)
-    beliefs = checked_beliefs(beliefs, model.cards)
+    game = searchable(game)
+    model = game.model
+    iterations = whole_number("iterations", iterations, least=1)
+    depth = checked_depth(depth, leaf_values)
+    ahead = lookahead(game, _state_at(model, count), depth, leaf_values, threads)
+    beliefs = shaped_beliefs(beliefs, model.cards)
+    found, done = _room_for_solutions(ahead.tree, len(beliefs)), 0
+    check_beliefs(beliefs)
 
-    def solved(own: Lookahead, part: Array) -> SubgameSolutions:
-        return SubgameCFR(own, part).run(iterations).solutions()
+    def solved(part_ahead: Lookahead, part: Array) -> SubgameSolutions:
+        return SubgameCFR(part_ahead, part).run(iterations).solutions()
 
-    value, exploitability, *by_player = zip(*in_parts(ahead, beliefs, solved), strict=True)
-    pairs = (tuple(map(np.concatenate, zip(*each, strict=True))) for each in by_player)
-    return SubgameSolutions(np.concatenate(value), np.concatenate(exploitability), *pairs)
+    for part in in_parts(ahead, beliefs, solved):
+        for whole, piece in zip(_arrays_in(found), _arrays_in(part), strict=True):
+            whole[done : done + len(piece)] = piece
+        done += len(part.value)
+    return found

@@ -16,7 +16,7 @@ from baseball_spiel.policies.policy import Policy
 from baseball_spiel.solvers import count_state, history_figures, public_figures
 from baseball_spiel.solvers.assembly import assembled
 from baseball_spiel.solvers.cfr import CFRSolver
-from baseball_spiel.solvers.iterating import check_limits
+from baseball_spiel.solvers.iterating import Stops, checked_stops
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.programs import solve_by_programs
 from baseball_spiel.solvers.solution import Solution
@@ -76,15 +76,15 @@ def _default_stops(model: PlateAppearance) -> dict[str, Any]:
     return {"target_exploitability": 1e-4 * scale, "time_limit": 600.0}
 
 
-def _is_interrupted(solver: CFRSolver, stops: dict[str, Any]) -> bool:
+def _is_interrupted(solver: CFRSolver, stops: Stops) -> bool:
     try:
-        reached = solver.run(**stops)
+        reached = solver.run(**stops._asdict())
     except KeyboardInterrupt:
         if not solver.iterations:
             raise
         notify(f"Interrupted. The policy after {solver.iterations:,} iterations is kept.")
         return True
-    if reached > stops.get("target_exploitability", math.inf):
+    if reached > (stops.target_exploitability or math.inf):
         notify(
             f"{solver.variant} stopped after {solver.iterations:,} iterations at exploitability "
             f"{reached:.2g}, short of its target. Raise time_limit or iterations."
@@ -93,8 +93,8 @@ def _is_interrupted(solver: CFRSolver, stops: dict[str, Any]) -> bool:
 
 
 def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: Options) -> Solution:
-    stops = options.given("target_exploitability", "time_limit", "iterations")
-    check_limits(**(stops := stops or _default_stops(game.model)))
+    given = options.given("target_exploitability", "time_limit", "iterations")
+    stops = checked_stops(**given or _default_stops(game.model))
     solved = sequence_form(game, history_kernel=history_kernel) if history_kernel else game
     solver = CFRSolver(solved, **options.given("variant", "averaging_power", "restart"))
     interrupted, policy = _is_interrupted(solver, stops), solver.average_policy(copy=False)

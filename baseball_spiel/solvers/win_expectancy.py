@@ -1,5 +1,6 @@
 """`win_expectancy`: the chance of winning from any point of a game."""
 
+from baseball_spiel.arguments import file_path
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import MLB_BASE_RUNNING, load_base_running
 from baseball_spiel.model.base_out import checked_base_out
@@ -24,4 +25,5 @@ def win_expectancy(
     """
     situation = checked_situation(inning, half, lead, postseason)
     base_out = checked_base_out(bases, outs)
+    file_path("base_running", base_running)
     return chance_of_winning(load_base_running(base_running), situation, base_out)

@@ -21,6 +21,7 @@ from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, SWING, TAKE
 from baseball_spiel.policies.baseball import CountPolicy
+from baseball_spiel.policies.checks import checked_probabilities
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import BaseballSets, Histories
 from baseball_spiel.ties import TIED_FIGURES, first_largest
@@ -150,8 +151,11 @@ class CountEngine(Engine):
     def policy(self, strategies: Pair) -> CountPolicy:
         return CountPolicy(self.game, strategies, by_memory=True)
 
-    def _totals(self, strategy: Array, player: int) -> Array:
-        return strategy.sum(axis=2)[self._asked[player]]
+    def checked_strategy(self, player: int, given: Any, name: str) -> Array:
+        def totals_of(strategy: Array) -> Array:
+            return strategy.sum(axis=2)[self._asked[player]]
+
+        return checked_probabilities(given, self.strategy_shape(player), name, totals_of)
 
     def by_context(self, policy: Policy, player: int) -> Array | None:
         """His table as [count, previous, ...]; None if it needs more of the memory."""

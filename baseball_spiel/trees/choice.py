@@ -6,6 +6,10 @@ from typing import Any, TypeGuard
 import numpy as np
 import pyspiel
 
+from baseball_spiel.arguments import (
+    check_function,
+    switch,
+)
 from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.cfr import compile_loops
 from baseball_spiel.efg.enumeration import enumerated_form
@@ -34,7 +38,8 @@ def sequence_form(
     given; with `walk=True` it is enumerated state by state, as any other game is. A game with no
     such form raises `InputError`.
     """
-    game = load_game(game)
+    game, walk = load_game(game), switch("walk", walk)
+    check_function("history_kernel", history_kernel)
     if isinstance(game, BaseballGame) and not walk:
         return baseball_form(game, history_kernel)
     if history_kernel:

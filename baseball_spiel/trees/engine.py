@@ -10,7 +10,6 @@ import pyspiel
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
 from baseball_spiel.efg.variants import Variant
-from baseball_spiel.errors import InputError
 from baseball_spiel.payoff_range import PayoffRange
 from baseball_spiel.policies.checks import checked_weights
 from baseball_spiel.policies.policy import Pair, Policy
@@ -46,19 +45,16 @@ class Engine(ABC):
     def exploitability(self, strategies: Pair) -> float:
         return self.certify(strategies).exploitability
 
-    def _totals(self, strategy: Array, player: int) -> Array:
-        """The sums that must be 1. There are none where a player plays in proportion."""
-        return np.ones(0)
+    @abstractmethod
+    def checked_strategy(self, player: int, given: Any, name: str) -> Array:
+        """Returns a strategy that came from outside, or raises an `InputError` about its `name`."""
 
     def checked(self, strategies: Pair) -> Pair:
-        """For those from a file or from another process."""
-        found = []
-        for player, strategy in zip(range(2), strategies, strict=True):
-            name = f"Player {player}'s strategy"
-            found.append(checked_weights(strategy, self.strategy_shape(player), name))
-            if not np.allclose(self._totals(found[-1], player), 1, atol=1e-6, rtol=0):
-                raise InputError(f"{name} has probabilities that do not sum to 1.")
-        return found
+        """Returns the strategies from a file or from another process, if they are sound."""
+        return [
+            self.checked_strategy(player, strategy, f"Player {player}'s strategy")
+            for player, strategy in zip(range(2), strategies, strict=True)
+        ]
 
 
 class FusedCFR(Protocol):
@@ -143,6 +139,12 @@ class TreeEngine(Engine):
 
     @abstractmethod
     def cfr(self, weights: Variant) -> FusedCFR: ...
+
+    def checked_table(
+        self, player: int, given: Any, name: str, precision: Any = np.float64
+    ) -> Array:
+        """Returns a user's table, with every row at a size that is safe in that `precision`."""
+        return checked_weights(given, self.table_shape(player), name, precision)
 
     def sets(self, player: int) -> int:
         places, _, *cards = self.table_shape(player)

@@ -1,17 +1,23 @@
 """`game_tree`: a game's tree as NumPy arrays, for writing a solver."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pyspiel
 
+from baseball_spiel.arguments import (
+    is_pair,
+    refusal,
+    switch,
+)
 from baseball_spiel.arrays import Array
-from baseball_spiel.errors import InputError
+from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.policies.checks import ROUNDING, check_player, checked_weights
+from baseball_spiel.policies.checks import ROUNDING, check_player
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.policies.translation import baseball_in
@@ -20,6 +26,19 @@ from baseball_spiel.trees.engine import TreeEngine
 from baseball_spiel.views import INFORMATION_STATE
 
 _PRECISIONS = np.float32, np.float64
+
+
+def _checked_pair(tables: Any) -> Sequence[Array]:
+    if not is_pair(tables):
+        raise InputError("tables is no pair. Give [player 0's table, player 1's].")
+    return tables
+
+
+def _float(dtype: Any) -> np.dtype:
+    with suppress(TypeError, ValueError, SyntaxError):
+        if np.dtype(dtype).kind == "f":
+            return np.dtype(dtype)
+    raise refusal("dtype", dtype, "np.float32 or np.float64")
 
 
 class GameTree:
@@ -32,7 +51,8 @@ class GameTree:
     `tables` is a pair, player 0's and player 1's. Each plays in proportion to his table, and
     uniformly where a row is all 0. NaN, negative numbers and weight on an illegal action raise
     `InputError`. A result is in single precision if both tables are, and goes into `out` if that is
-    given. `dtype` is the precision that our own CFR uses on this game.
+    given. `dtype` is the precision that our own CFR uses on this game. Several threads may share a
+    tree.
     """
 
     def __init__(self, engine: TreeEngine) -> None:
@@ -41,7 +61,7 @@ class GameTree:
         self.dtype = np.dtype(engine.precision)
 
     def __repr__(self) -> str:
-        return f"GameTree({self.game})"
+        return f"GameTree({brief(self.game)})"
 
     def legal(self, player: int) -> Array:
         """Which actions are legal, as booleans that broadcast against the player's table."""
@@ -49,16 +69,16 @@ class GameTree:
 
     def uniform(self, player: int, dtype: Any = np.float64) -> Array:
         """A new table in which the legal actions of each set are equally likely."""
-        legal, table = self.legal(player), np.empty(self._engine.table_shape(player), dtype)
+        player = check_player(player)
+        legal, table = self.legal(player), np.empty(self._engine.table_shape(player), _float(dtype))
         return np.divide(legal, legal.sum(axis=1, keepdims=True), out=table)
 
-    def _strategy(self, player: int, tables: Sequence[Array]) -> Array:
-        if not (isinstance(tables, Sequence | np.ndarray) and len(tables) == 2):
-            raise InputError("tables is no pair. Give [player 0's table, player 1's].")
+    def _strategy(self, player: int, tables: Sequence[Array], precision: Any = np.float64) -> Array:
         name, legal = f"Player {player}'s table", self.legal(player)
-        table = checked_weights(tables[player], self._engine.table_shape(player), name)
+        table = self._engine.checked_table(player, _checked_pair(tables)[player], name, precision)
         if not legal.all():
-            stray = table.sum(axis=1, where=~legal) > ROUNDING * table.sum(axis=1)
+            illegal = table.sum(axis=1, dtype=float, where=~legal)
+            stray = illegal > ROUNDING * table.sum(axis=1, dtype=float)
             if stray.any():
                 raise InputError(
                     f"{name} has weight on an illegal action at "
@@ -67,8 +87,8 @@ class GameTree:
         return self._engine.strategy_of(player, table)
 
     def _output(self, player: int, tables: Sequence[Array], out: Any, by_action: bool) -> Array:
-        places, actions, *cards = self._engine.table_shape(check_player(player))
-        shape = places, actions if by_action else 1, *cards
+        places, actions, *cards = self._engine.table_shape(player)
+        shape, tables = (places, actions if by_action else 1, *cards), _checked_pair(tables)
         if out is None:
             is_single = all(getattr(table, "dtype", None) == np.float32 for table in tables)
             return np.empty(shape, np.float32 if is_single else np.float64)
@@ -96,23 +116,25 @@ class GameTree:
         That is its expected payoff times the set's reach weight, and 0 for an illegal action. After
         the action he follows his table, or with `best_response=True` takes the best actions.
         """
-        others = self._strategy(1 - check_player(player), tables)
-        own = None if best_response else self._strategy(player, tables)
-        return self._engine.action_values(
-            player, others, own, self._output(player, tables, out, True)
-        )
+        player, responds = check_player(player), switch("best_response", best_response)
+        out = self._output(player, tables, out, by_action=True)
+        others = self._strategy(1 - player, tables, out.dtype)
+        own = None if responds else self._strategy(player, tables, out.dtype)
+        return self._engine.action_values(player, others, own, out)
 
     def reach(self, player: int, tables: Sequence[Array], *, out: Array | None = None) -> Array:
         """The probability that the player's own moves lead to each set. Axis 1 has length 1."""
-        own = self._strategy(check_player(player), tables)
-        return self._engine.reach(player, own, self._output(player, tables, out, False))
+        player = check_player(player)
+        out = self._output(player, tables, out, by_action=False)
+        return self._engine.reach(player, self._strategy(player, tables), out)
 
     def reach_weights(
         self, player: int, tables: Sequence[Array], *, out: Array | None = None
     ) -> Array:
         """The probability that chance and the other player lead to each set, over its states."""
-        others = self._strategy(1 - check_player(player), tables)
-        return self._engine.reach_weights(player, others, self._output(player, tables, out, False))
+        player = check_player(player)
+        out = self._output(player, tables, out, by_action=False)
+        return self._engine.reach_weights(player, self._strategy(1 - player, tables), out)
 
     def parents(self, player: int) -> tuple[Array, Array]:
         """For each place on axis 0, the place and the action of the player's last move before it.
@@ -127,21 +149,22 @@ class GameTree:
 
     def index(self, state: pyspiel.State, player: int | None = None) -> Any:
         """`tables[player][index]` is the row for a state. Name the `player` only if both move."""
-        player = state.current_player() if player is None else player
+        if not isinstance(state, pyspiel.State):
+            raise refusal("state", state, "an OpenSpiel state")
+        player = state.current_player() if player is None else check_player(player)
         if player not in (0, 1) or not state.legal_actions(player):
             raise InputError("No such player moves at this state. Give one at which he decides.")
         if isinstance(self.game, BaseballGame):
             theirs = baseball_in(state.get_game())
             if theirs is None or not self.game.model.has_tree_of(theirs.model):
-                raise InputError(f"The state is of another game. Give one of {self.game}.")
+                raise InputError(f"The state is of another game. Give one of {brief(self.game)}.")
         return self._engine.index(state, player)
 
     def state(self, player: int, index: Any) -> pyspiel.State:
         """One state of the set at `index`: what `index` gave, or a place and any card."""
-        places, _, *cards = self._engine.table_shape(check_player(player))
-        parts = [
-            each for each in (index if isinstance(index, tuple) else [index]) if each != slice(None)
-        ]
+        player, given = check_player(player), index if isinstance(index, tuple) else [index]
+        places, _, *cards = self._engine.table_shape(player)
+        parts = [each for each in given if not (isinstance(each, slice) and each == slice(None))]
         sizes = [places, *cards]
         if len(parts) != len(sizes) or not all(
             isinstance(part, Integral) and 0 <= int(part) < size
@@ -157,7 +180,7 @@ class GameTree:
 
     def label(self, player: int, index: Any) -> str:
         """OpenSpiel's information-state string for the set at `index`."""
-        return self.state(player, index).information_state_string(player)
+        return self.state(player, index).information_state_string(check_player(player))
 
     def policy(self, tables: Sequence[Array]) -> Policy:
         """A copy of the tables as an OpenSpiel policy, which `score` and `save_policy` take."""

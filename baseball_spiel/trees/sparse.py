@@ -12,6 +12,7 @@ from baseball_spiel.certificate import Score
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.variants import Variant
+from baseball_spiel.policies.checks import checked_probabilities
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets, state_after
 from baseball_spiel.trees.engine import TreeEngine
@@ -42,8 +43,9 @@ class SparseEngine(TreeEngine):
     def certify(self, strategies: Pair) -> Score:
         return self.form.certify(strategies)
 
-    def _totals(self, strategy: Array, player: int) -> Array:
-        return self.form.players[player].totals(strategy)
+    def checked_strategy(self, player: int, given: Any, name: str) -> Array:
+        totals_of = self.form.players[player].totals
+        return checked_probabilities(given, self.strategy_shape(player), name, totals_of)
 
     def sets(self, player: int) -> int:
         return self.form.players[player].infosets

@@ -157,7 +157,7 @@ def test_inferred_aims_and_cues_explain_the_leagues_swings():
         ({"pitcher": 42}, "No pitcher in these files has the id 42"),
         ({"batter": "Ace Nunez"}, "player_name gives the pitcher"),
         ({"game": "python_tiny_baseball"}, "starts from a league kernel"),
-        ({"samples": -1}, "Give samples from 0"),
+        ({"samples": -1}, "samples is -1. Give a whole number from 0"),
     ],
 )
 def test_bad_requests(league, options, message):

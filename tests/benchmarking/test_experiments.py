@@ -13,6 +13,7 @@ from baseball_spiel.benchmarking.entry import entry_of
 from baseball_spiel.benchmarking.results import BenchmarkResults
 from baseball_spiel.benchmarking.summary import band, by_instance, median_seconds_to
 from baseball_spiel.cli.benchmark import _split
+from baseball_spiel.report.convergence import benchmark_tables
 from tests.support import ROOT, TOY, Network
 
 LEARNERS = """\
@@ -179,6 +180,48 @@ def test_the_plot_is_the_median_in_a_band_from_least_to_most():
     heights = panel.collections[0].get_paths()[0].vertices[:, 1]
     assert (heights.min(), heights.max()) == pytest.approx((0.01, 0.9))
     assert (median_seconds_to(runs, 0.1), median_seconds_to(runs, 0.02)) == (10, None)
+
+
+def _ended(iterations, status, seed, limit):
+    trace = [
+        {"iterations": n, "seconds": n / 100, "exploitability": 1 / n} for n in (1, iterations)
+    ]
+    budget = {"iteration_limit": limit, "time_limit": None, "seed": seed, "solver": "mine"}
+    return _run([], status, **budget, **trace[-1]) | {"trace": trace}
+
+
+UNLIKE = [
+    _ended(4, "used_its_iterations", 0, limit=4),
+    _ended(20_000, "used_its_iterations", 0, limit=20_000),
+    _ended(20_000, "used_its_iterations", 1, limit=20_000),
+    _ended(70, "interrupted", 2, limit=20_000),
+    _ended(9, "crashed", 0, limit=500),
+]
+
+
+def test_a_median_is_of_runs_with_one_budget_that_ran_to_their_end():
+    _, _, medians, *notes, _ = benchmark_tables(BenchmarkResults({}, UNLIKE))
+    assert list(zip(*(column.cells for column in medians.columns[:3]), strict=True)) == [
+        ("mine (4 iterations)", "1", "4"),
+        ("mine (20,000 iterations)", "2", "20,000"),
+    ]
+    assert notes == [
+        "Left out of the medians: mine (20,000 iterations) (seed 2, interrupted).",
+        "Left out of the medians: mine (500 iterations, seed 0, crashed).",
+    ]
+
+
+def test_the_plots_pool_the_same_runs_and_say_what_they_leave_out():
+    results = BenchmarkResults({}, UNLIKE)
+    curves = baseball_spiel.plot_convergence(results).axes[0].lines
+    assert {curve.get_label(): round(curve.get_xdata()[-1]) for curve in curves} == {
+        "mine\n4 iterations": 4,
+        "mine\n20,000 iterations\nmedian of 2\nwithout 1 cut short": 20_000,
+        "mine\n500 iterations, seed 0, crashed": 9,
+    }
+    scaling = baseball_spiel.plot_scaling(results, [1e-3])
+    assert scaling.axes[0].lines[0].get_ydata() == [200]
+    assert "Left out: 3 run(s)" in scaling.get_suptitle()
 
 
 def test_runs_are_grouped_by_their_game_and_not_its_name():

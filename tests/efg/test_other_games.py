@@ -1,5 +1,7 @@
 """Games that this project did not design."""
 
+from itertools import combinations
+
 import numpy as np
 import pyspiel
 import pytest
@@ -8,8 +10,17 @@ from hypothesis import strategies as st
 from open_spiel.python import policy
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 
-from baseball_spiel import CFRSolver, InputError, best_response, sequence_form, solve_lp, verify
+from baseball_spiel import (
+    CFRSolver,
+    InputError,
+    best_response,
+    sequence_form,
+    solve,
+    solve_lp,
+    verify,
+)
 from baseball_spiel.efg import openspiel_lp
+from baseball_spiel.efg.enumeration import estimate_nodes
 from baseball_spiel.efg.gambit import as_gambit
 from tests.support import matrix_efg
 
@@ -114,3 +125,47 @@ def test_the_gambit_copy_is_the_same_game():
     original, copy = (sequence_form(g) for g in (game, pyspiel.load_efg_game(as_gambit(game))))
     for ours, theirs in ((original.A, copy.A), (original.E, copy.E), (original.F, copy.F)):
         assert abs(ours - theirs).max() < 1e-15
+
+
+def _mostly_impossible(depth):
+    """Chance lists 300 moves at each step, of which only the first can happen."""
+    moves = " ".join(f'"{move}" {int(move == 0)}' for move in range(300))
+    steps = [f'c "" {step + 1} "" {{ {moves} }} 0' for step in range(depth)]
+    choice = ['p "" 1 1 "" { "l" "r" } 0', 't "" 1 "" { 1 -1 }', 't "" 2 "" { 2 -2 }']
+    never = ['t "" 1 "" { 1 -1 }'] * 299 * depth
+    return pyspiel.load_efg_game("\n".join(['EFG 2 R "" { "a" "b" } ""', *steps, *choice, *never]))
+
+
+def test_the_size_probe_leaves_out_moves_that_cannot_happen():
+    game = _mostly_impossible(3)
+    assert estimate_nodes(game) == 6 and estimate_nodes(game, counts_impossible=True) > 300**3
+    assert solve_lp(game).value == -2
+
+
+def _river(held, stack):
+    """A poker subgame in which each player holds a pair of one of his `held` ranks."""
+    hands = list(combinations(np.repeat(list("23456789TJQKA"), 4), 2))
+    reaches = [
+        str(int(first == second and first in ranks)) for ranks in held for first, second in hands
+    ]
+    return (
+        "universal_poker(betting=nolimit,numPlayers=2,numRounds=4,blind=500 500,numSuits=4,"
+        "firstPlayer=2 1 1 1,numRanks=13,numHoleCards=2,numBoardCards=0 3 1 1,potSize=1000,"
+        f"stack={stack} {stack},boardCards=2c7d9s4h3c,handReaches={' '.join(reaches)})"
+    )
+
+
+@pytest.mark.slow
+def test_a_river_subgame_with_few_possible_deals_is_solved():
+    """Half the time he has the best hand, and an all-in bet is the size of the pot.
+
+    He bluffs with half of his queens, and so wins the pot three times in four.
+    """
+    game = _river(["AQ", "K"], stack=1500)
+    assert solve_lp(game).value == pytest.approx(500 - 0.75 * 1000) and verify(game).passed
+
+
+def test_a_message_does_not_spell_out_a_long_game():
+    with pytest.raises(InputError, match="is not a baseball game") as refusal:
+        solve(_river(["AQ", "K"], stack=1500))
+    assert len(str(refusal.value)) < 600

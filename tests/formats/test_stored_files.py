@@ -3,6 +3,7 @@
 import gzip
 import json
 import pickle
+import shutil
 
 import numpy as np
 import pyspiel
@@ -201,8 +202,15 @@ def test_kernels_with_pitch_types_and_base_running(tmp_path):
 
 
 @pytest.mark.parametrize("layout", ["counts", "public_tree", "sequence_form", "kuhn"])
-def test_a_policy_file(layout):
-    policy = baseball_spiel.load_policy(STORED / f"policy_v1_{layout}.npz")
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_policy_file(version, layout):
+    policy = baseball_spiel.load_policy(STORED / f"policy_v{version}_{layout}.npz")
     found = baseball_spiel.score(policy.game, policy)
     expected = json.loads((STORED / "policy_v1.json").read_text())[layout]
     assert [found.value, found.exploitability] == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_policy_file_of_a_gambit_game():
+    shutil.copy(ROOT / "tests/gambit/inner_reuse.efg", "game.efg")
+    policy = baseball_spiel.load_policy(STORED / "policy_v2_gambit.npz")
+    assert baseball_spiel.score("game.efg", policy).exploitability < 1e-12

@@ -84,3 +84,24 @@ def test_a_struct_that_is_no_state_of_the_game_is_refused(changes, message):
     state = play(TINY, "offspeed_chase", "take", "ball")
     with pytest.raises(InputError, match=message):
         state.get_game().new_initial_state(state.to_dict() | changes)
+
+
+@pytest.mark.parametrize("spelt", [dict, json.dumps])
+@pytest.mark.parametrize("name", GAMES)
+def test_a_move_is_played_from_its_dictionary_or_its_json(name, spelt):
+    for state in _some_states(pyspiel.load_game(GAMES[name]))[::5]:
+        for move in state.legal_actions()[-1:]:
+            given, expected = spelt(state.action_to_struct(move).to_dict()), str(state.child(move))
+            assert state.struct_to_actions(given) == [move]
+            assert state.validate_action_struct(given).ok() and str(state) != expected
+            assert state.apply_action_struct(given).ok() and str(state) == expected
+
+
+@pytest.mark.parametrize(
+    "move", [{"action": "swing"}, '{"pitch": "knuckleball"}', "{", "[]", 0, {}]
+)
+def test_what_is_no_legal_move_changes_nothing_and_the_status_lists_the_moves(move):
+    state = play(TINY)
+    refused = state.apply_action_struct(move)
+    assert not refused.ok() and '{"pitch": "offspeed_chase"}' in refused.message()
+    assert state.history() == []

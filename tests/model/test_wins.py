@@ -136,4 +136,4 @@ def test_cfrs_default_stop_follows_the_stakes_in_wins_and_not_in_runs(monkeypatc
     assert list(first.values()) == pytest.approx([0.02, 0.50, 0.48], abs=0.01)
     monkeypatch.setattr(baseball_spiel.CFRSolver, "run", run := Mock(return_value=0.0))
     baseball_spiel.solve("python_tiny_baseball(bases=123)", "cfr")
-    run.assert_called_once_with(target_exploitability=1e-4, time_limit=600)
+    run.assert_called_once_with(target_exploitability=1e-4, time_limit=600, iterations=None)

@@ -2,10 +2,13 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.text import Text
+from open_spiel.python.policy import UniformRandomPolicy
 
 import baseball_spiel
-from baseball_spiel import InputError, solve
-from tests.support import EXPECTED, ROOT, TINY, TYPED_KERNEL
+from baseball_spiel import InputError, load_game, solve
+from baseball_spiel.report.tables import solution_tables
+from tests.support import CARDS, EXPECTED, ROOT, TINY, TYPED_KERNEL, Network
 
 
 def _drawn(figure):
@@ -68,3 +71,32 @@ def test_scaling_shows_the_time_to_each_target():
     ]
     assert reached.lines[0].get_xydata().tolist() == [[run["nonzeros"], point["seconds"]]]
     assert (len(missed.lines[0].get_xdata()), len(missed.lines[1].get_xdata())) == (0, 1)
+
+
+def _words(figure):
+    return " ".join(text.get_text() for text in figure.findobj(Text)).lower()
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (lambda: baseball_spiel.summarize(UniformRandomPolicy(load_game(TINY))), "Given policy"),
+        (lambda: baseball_spiel.summarize(Network(), game=CARDS), "Given policy"),
+        (lambda: solve(CARDS, iterations=1), "Unfinished solve"),
+        (lambda: solve(CARDS), "Near equilibrium"),
+        (lambda: solve(CARDS, "lp"), "Equilibrium"),
+    ],
+)
+def test_only_an_equilibrium_is_called_one(make, name):
+    solution = make()
+    *_, beside_the_league = solution_tables(solution)
+    assert beside_the_league.columns[1].header == name
+    words = _words(baseball_spiel.plot_swing_rates(solution))
+    assert name.lower() in words and ("equilibrium" in words) == ("quilibrium" in name)
+
+
+def test_a_plot_of_different_kinds_of_play_names_each():
+    both = [solve(TINY), baseball_spiel.summarize(UniformRandomPolicy(load_game(TINY)))]
+    for plot in (baseball_spiel.plot_swing_rates, lambda s: baseball_spiel.plot_path(s, "")):
+        words = _words(plot(both))
+        assert "equilibrium: bases empty" in words and "given policy: bases empty" in words

@@ -5,14 +5,15 @@ import pytest
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from open_spiel.python.policy import UniformRandomPolicy
 
-from baseball_spiel import SolverError, solve
+from baseball_spiel import SolverError, score, solve, solve_subgames
 from baseball_spiel.efg import normal_form, openspiel_lp
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.policies.baseball import tables_of
 from baseball_spiel.solvers import count_state, history_figures, recursion
 from baseball_spiel.trees.explicit.certify import certify
 from baseball_spiel.trees.explicit.histories import HistoryTree
-from tests.support import CUES, TINY, TOY, openspiel_exploitability
+from baseball_spiel.trees.public.histories import PublicTree
+from tests.support import CARDS, CUES, TINY, TOY, Network, openspiel_exploitability
 
 
 @pytest.mark.parametrize("game", [TINY, CUES])
@@ -80,3 +81,49 @@ def test_a_huge_run_expectancy_is_solved_as_exactly(saved, method):
     )
     game = CUES.replace("(", f"(run_expectancy={saved('bases,outs,runs' + chr(10) + rows)},")
     assert openspiel_exploitability(solve(game, method)) < 1e-8 * 1e12
+
+
+def _halve_a_pitchs_endings(tree):
+    tree.endings[:, 0] /= 2
+
+
+def _change_one_deals_step(tree):
+    tree.steps[-1, -1, -1] *= 1.000001
+
+
+def _deal_unevenly(tree):
+    tree.root.deals[0, 0] *= 0.9
+
+
+def _lead_elsewhere(tree):
+    tree.edges.state[1] += 1
+
+
+CERTIFIED_ON_THE_PUBLIC_TREE = {
+    "cfr": lambda: solve(CARDS, iterations=3),
+    "lp": lambda: solve(CARDS, "lp"),
+    "score": lambda: score(CARDS, Network()),
+    "subgames": lambda: solve_subgames(CARDS, (0, 0), np.ones((1, 3, 2)), iterations=3),
+}
+
+
+@pytest.mark.parametrize("work", CERTIFIED_ON_THE_PUBLIC_TREE)
+@pytest.mark.parametrize(
+    ("spoil", "what"),
+    [
+        (_halve_a_pitchs_endings, "the payoffs"),
+        (_change_one_deals_step, "the probabilities"),
+        (_deal_unevenly, "the deal"),
+        (_lead_elsewhere, "what can follow"),
+    ],
+)
+def test_a_wrong_array_of_the_public_tree_is_not_certified(monkeypatch, spoil, what, work):
+    honest = PublicTree.__init__
+
+    def spoilt(tree, *arguments):
+        honest(tree, *arguments)
+        spoil(tree)
+
+    monkeypatch.setattr(PublicTree, "__init__", spoilt)
+    with pytest.raises(SolverError, match=f"disagree on {what}"):
+        CERTIFIED_ON_THE_PUBLIC_TREE[work]()

@@ -241,6 +241,14 @@ def test_a_batch_too_large_for_memory_is_worked_in_parts(monkeypatch):
     assert max(sizes) < most / 3
 
 
+def test_results_that_would_not_fit_are_refused_before_any_solving(monkeypatch):
+    monkeypatch.setattr(memory, "free_bytes", lambda: 800_000_000)
+    monkeypatch.setattr(subgames, "SubgameCFR", None)
+    beliefs = np.broadcast_to(BELIEFS[0], (5_000_000, *BELIEFS.shape[1:]))
+    with pytest.raises(TooLargeError, match=r"5,000,000 subgames needs about 1\.0 GB"):
+        solve_subgames(DEEP, (2, 1), beliefs)
+
+
 def test_a_subgame_too_large_for_memory_needs_a_depth():
     game = load_game(CARDS, max_fouls=40)
     with pytest.raises(TooLargeError, match=r"at 0-0 has .* Give a small depth"):

@@ -1,6 +1,8 @@
 import json
 import os
+import shutil
 import signal
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +21,18 @@ from baseball_spiel import (
     solve_lp,
 )
 from baseball_spiel.solvers.rates import at_every_base_out
-from tests.support import CARDS, CUES, HIDDEN, ROOT, TOY, TYPED_KERNEL, Network, matrix_efg
+from baseball_spiel.trees import policy_origin
+from tests.support import (
+    CARDS,
+    CUES,
+    HIDDEN,
+    ROOT,
+    SEQUENCING,
+    TOY,
+    TYPED_KERNEL,
+    Network,
+    matrix_efg,
+)
 
 GAMBIT = str(ROOT / "tests/gambit/inner_reuse.efg")
 CASES = {
@@ -90,6 +103,108 @@ def test_a_game_with_no_name_or_a_moved_file_is_given_again(saved):
     assert score(moved, load_policy("own.npz", game=moved)).exploitability < 1e-12
 
 
+THIRD_PITCH = "slow,swing,0.1,0,0,0,0.3,0.6,0\nslow,take,0,0,0,0,0,0.5,0.5\n"
+NEVER_A_BALL = {
+    "heater": TYPED_KERNEL.replace("0.8,0.2", "1,0") + THIRD_PITCH,
+    "hook": TYPED_KERNEL.replace("0.1,0.9", "1,0") + THIRD_PITCH,
+}
+
+
+def _save_in_version_1(policy, game):
+    save_policy(policy, "policy.npz", game=game)
+    _rewritten({"format_version": 1, "sets": policy_origin._digest_in_version_1(load_game(game))})
+
+
+SAVERS = {1: _save_in_version_1, 2: lambda p, game: save_policy(p, "policy.npz", game=game)}
+
+
+@pytest.fixture
+def twins(saved):
+    """Two games with as many histories, but not the same ones."""
+    kernels = (saved(text, f"{name}.csv") for name, text in NEVER_A_BALL.items())
+    first, second = (load_game(TOY, kernel=kernel, pitches="all") for kernel in kernels)
+    assert first.model.size == second.model.size
+    return first, second
+
+
+@pytest.mark.parametrize("version", SAVERS)
+def test_a_game_with_as_many_other_sets_is_refused_as_it_is_in_memory(twins, version):
+    policy = solve(twins[0], "lp").policy
+    SAVERS[version](policy, twins[0])
+    for attempt in (
+        lambda: score(twins[1], policy),
+        lambda: load_policy("policy.npz", game=twins[1]),
+    ):
+        with pytest.raises(InputError, match="rules out a history"):
+            attempt()
+
+
+def test_without_its_kernel_a_file_still_knows_its_sets_unless_it_is_too_old(twins):
+    policy = solve(twins[0], "lp").policy
+    Path("heater.csv").rename("moved.csv")
+    moved = load_game(TOY, kernel="moved.csv", pitches="all")
+    copy = load_game(TOY, kernel=shutil.copy("moved.csv", "gone.csv"), pitches="all")
+    for version, save in SAVERS.items():
+        save(policy, copy)
+        _rewritten({"game": str(copy).replace("gone.csv", "never_there.csv")})
+        with warnings.catch_warnings(action="error"):
+            assert score(moved, load_policy("policy.npz", game=moved)) == score(moved, policy)
+        doubted = pytest.warns(Notice, match="too old to say")
+        with doubted if version == 1 else pytest.raises(InputError, match="other information sets"):
+            load_policy("policy.npz", game=twins[1])
+
+
+@pytest.mark.parametrize("version", SAVERS)
+@pytest.mark.parametrize("game", [SEQUENCING, "three_pitches"])
+def test_a_batter_who_goes_by_past_pitches_is_refused_where_they_hide(game, version):
+    policy = solve(game).policy if game == SEQUENCING else Network()
+    SAVERS[version](policy, game)
+    with pytest.raises(InputError, match="which this game hides"):
+        load_policy("policy.npz", game=load_game(game, reveal_pitches=False))
+
+
+@pytest.mark.parametrize("version", SAVERS)
+def test_a_batter_who_does_not_is_carried_over(version):
+    policy, hidden = solve(TOY).policy, load_game(TOY, reveal_pitches=False)
+    SAVERS[version](policy, TOY)
+    loaded = load_policy("policy.npz", game=hidden)
+    assert loaded.game is hidden
+    assert score(hidden, loaded).value == pytest.approx(score(hidden, policy).value, abs=1e-14)
+
+
+def test_cards_that_have_no_ids_are_known_by_their_tallies(saved):
+    deck = json.loads((ROOT / "tests/stored/deck_v1.json").read_text())
+    for card in deck["pitchers"]:
+        card |= {"player_id": None, "name": None}
+    game = load_game(CARDS, deck=saved(json.dumps(deck), "first.json"))
+    save_policy(Network(), "policy.npz", game=game)
+    deck["pitchers"].reverse()
+    with pytest.raises(InputError, match="lacks the pitcher's card"):
+        load_policy("policy.npz", game=load_game(CARDS, deck=saved(json.dumps(deck), "other.json")))
+
+
+PENNIES = {
+    "game.efg": 'EFG 2 R "" { "a" "b" } ""\np "" 1 1 "" { "l" "r" } 0\n'
+    't "" 1 "" { 7 -7 }\nt "" 2 "" { 2 -2 }\n',
+    "game.nfg": 'NFG 1 R "" { "a" "b" } { 2 1 }\n7 -7 2 -2\n',
+    "read by Gambit.efg": 'EFG 2 R "" { "a" "b" } ""\np "" 1 1 "" { "l" "r" } 3 "" { 1 -1 }\n'
+    't "" 1 "" { 7 -7 }\nt "" 2 "" { 2 -2 }\n',
+}
+
+
+@pytest.mark.parametrize("name", PENNIES)
+def test_a_gambit_file_that_has_changed_is_noticed(saved, name):
+    path = saved(PENNIES[name], name)
+    policy = solve_lp(path).policy
+    save_policy(policy, "policy.npz", game=path if name.endswith("nfg") else None)
+    saved(PENNIES[name].replace('R ""', 'R "A new title"'), name)
+    assert score(path, load_policy("policy.npz")).exploitability == 0
+    saved(PENNIES[name].replace("7 -7", "1 -1"), name)
+    with pytest.raises(InputError, match="has changed since the policy was saved"):
+        load_policy("policy.npz")
+    assert score(path, load_policy("policy.npz", game=path)).exploitability == pytest.approx(0.5)
+
+
 def _rewritten(header=None, **arrays):
     stored = dict(np.load("policy.npz"))
     stored["header"] = json.dumps(json.loads(stored["header"].item()) | (header or {}))
@@ -103,7 +218,7 @@ def _rewritten(header=None, **arrays):
         (lambda: _rewritten(player_0=lambda own: own * np.nan), "damaged.*NaN"),
         (lambda: _rewritten(player_1=lambda own: own[1:]), "damaged.*shape"),
         (lambda: _rewritten(player_1=lambda own: own.astype(object)), "damaged"),
-        (lambda: _rewritten({"format_version": 2}), "Upgrade"),
+        (lambda: _rewritten({"format_version": 3}), "Upgrade"),
         (lambda: _rewritten({"layout": "other"}), "damaged|other information sets"),
         (lambda: _rewritten({"game": "nothing"}), "Cannot load the game"),
         (lambda: _rewritten({"game": "leduc_poker"}), "other information sets"),

@@ -184,8 +184,8 @@ class BaseballSource:
         model, tables = self.tree.model, self.policy(form, strategies).tables
         if model.has_secret_cards:
             public = PublicTree(model)
-            in_its_order = np.argsort(public.by_level)
-            return Responder(public).certify([np.take(own, in_its_order, 0) for own in tables])
+            responder, in_its_order = Responder(self.game, public), np.argsort(public.by_level)
+            return responder.certify([np.take(table, in_its_order, 0) for table in tables])
         return certify(self.tree, tables) if model.reveal_pitches else None
 
 

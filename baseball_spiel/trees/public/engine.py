@@ -14,6 +14,7 @@ from baseball_spiel.efg.variants import Variant
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
 from baseball_spiel.policies.baseball import CountPolicy, HistoryPolicy
+from baseball_spiel.policies.checks import safe_sizes, shaped
 from baseball_spiel.policies.given import Uniform
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import BaseballSets
@@ -21,7 +22,7 @@ from baseball_spiel.trees import limits
 from baseball_spiel.trees.by_count import CountEngine
 from baseball_spiel.trees.engine import TreeEngine
 from baseball_spiel.trees.explicit.form import baseball_form
-from baseball_spiel.trees.public import visits
+from baseball_spiel.trees.public import rows, visits
 from baseball_spiel.trees.public.cfr import PublicCFR
 from baseball_spiel.trees.public.histories import PublicTree
 from baseball_spiel.trees.public.traversal import Responder
@@ -34,7 +35,10 @@ class PublicEngine(TreeEngine):
     def __init__(self, game: BaseballGame, threads: int | None = None) -> None:
         self.game, self.tree, self._threads = game, PublicTree(game.model), threads
         self.payoffs, self.precision = game.model.payoff_range, limits.precision(game.model)
-        self._responder = Responder(self.tree, threads)
+
+    @cached_property
+    def _responder(self) -> Responder:
+        return Responder(self.game, self.tree, self._threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return PublicEngine, (self.game, self._threads)
@@ -90,6 +94,16 @@ class PublicEngine(TreeEngine):
     def exploitability(self, strategies: Pair) -> float:
         best = (self.response_value(player, strategies[1 - player]) for player in (PITCHER, BATTER))
         return max(sum(best) / 2, 0.0)
+
+    def checked_table(
+        self, player: int, given: Any, name: str, precision: Any = np.float64
+    ) -> Array:
+        table = shaped(given, self.table_shape(player), name)
+        if rows.is_ordinary(table, *safe_sizes(precision)):
+            return table
+        return super().checked_table(player, table, name, precision)
+
+    checked_strategy = checked_table
 
     def legal(self, player: int) -> Array:
         return np.ones((1, self.tree.actions[player], 1), bool)

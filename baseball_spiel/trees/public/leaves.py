@@ -3,11 +3,12 @@
 In shapes, n is the subgame, and i and j are the pitcher's card and the batter's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from baseball_spiel.arguments import is_pair
 from baseball_spiel.arrays import Array, ratio, shares
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.rules import PLAYERS, Count
@@ -18,7 +19,7 @@ from baseball_spiel.trees.public.histories import PublicTree
 LeafValues = Callable[[Count, Array], Any]
 # No card's reach counts as less, so that a history off the path of play has a belief too.
 LEAST_REACH = 1e-15
-_VAST = 1e12  # no payoff is near it, and regrets must stay within single precision's range
+VAST = 1e12  # no payoff is near it, and regrets must stay within single precision's range
 
 
 def weighted(deals: Array, pitchers: Array, batters: Array) -> Array:
@@ -31,13 +32,13 @@ def _asked(function: LeafValues, count: Count, beliefs: Array) -> list[Array]:
     shapes = [(len(beliefs), cards) for cards in beliefs.shape[1:]]
     remedy = f"Return the pitcher's values by card and the batter's, of the shapes {shapes}."
     answer = function(count, beliefs)
-    if not (isinstance(answer, Sequence | np.ndarray) and len(answer) == 2):
+    if not (is_pair(answer)):
         raise InputError(f"leaf_values returned no pair at {count}. {remedy}")
     values = [as_numbers(own, "A part of what leaf_values returned") for own in answer]
     for player, own, shape in zip(PLAYERS, values, shapes, strict=True):
         if own.shape != shape:
             raise InputError(f"leaf_values gave the {player} the shape {own.shape}. {remedy}")
-        if not np.abs(own, dtype=float).max(initial=0) < _VAST:
+        if not np.abs(own, dtype=float).max(initial=0) < VAST:
             raise InputError(
                 f"leaf_values gave the {player} NaN or a vast number at {count}. Return his "
                 "expected payoff for every card, even for one that has almost no weight."

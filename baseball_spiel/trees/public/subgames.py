@@ -10,16 +10,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from baseball_spiel.arguments import (
+    whole_number,
+)
 from baseball_spiel.arrays import Array, shares
 from baseball_spiel.efg.variants import VARIANTS, positive_discount
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.rules import BATTER, Count
-from baseball_spiel.policies.checks import as_numbers, check_player, checked_weights
+from baseball_spiel.policies.checks import as_numbers, check_player, non_negative, shaped
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.cfr import blank_tables
 from baseball_spiel.trees.public.histories import PublicTree, Roots
-from baseball_spiel.trees.public.leaves import LeafValues, Leaves
+from baseball_spiel.trees.public.leaves import VAST, LeafValues, Leaves
 from baseball_spiel.trees.public.loop import FOLLOW, LEARN, RESPOND, Boundary, Task
 from baseball_spiel.trees.public.traversal import Traversal, fixed
 
@@ -58,24 +61,38 @@ class Lookahead:
         return int(self.tree.sizes[self.state])
 
 
-def checked_beliefs(given: Any, cards: tuple[int, int]) -> Array:
+def shaped_beliefs(given: Any, cards: tuple[int, int]) -> Array:
     beliefs = as_numbers(given, "beliefs")
     if beliefs.shape[1:] != cards:
         raise InputError(
             f"beliefs has the shape {beliefs.shape}. Give (n, {cards[0]}, {cards[1]}): for each of "
             "n subgames, a weight for each pitcher's card and batter's card."
         )
+    return beliefs
+
+
+def check_beliefs(beliefs: Array) -> None:
+    least, most = beliefs.min(axis=(1, 2)), beliefs.max(axis=(1, 2))
     for fault, is_faulty in (
-        ("holds NaN or an infinite number", ~np.isfinite(beliefs).all(axis=(1, 2))),
-        ("holds a negative number", (beliefs < 0).any(axis=(1, 2))),
-        ("is all 0", ~beliefs.any(axis=(1, 2))),
+        ("holds NaN or an infinite number", ~(np.isfinite(least) & np.isfinite(most))),
+        ("holds a negative number", least < 0),
+        ("is all 0", most == 0),
     ):
         if is_faulty.any():
             raise InputError(
                 f"beliefs[{is_faulty.argmax()}] {fault}. Give weights of 0 or more, with some deal "
                 "above 0."
             )
-    return beliefs
+
+
+def _checked_entering(given: Any, shape: tuple[int, ...]) -> Array:
+    entering = shaped(given, shape, "entering")
+    if entering.min(initial=0) == 0 and entering.max(initial=0) < VAST:
+        return entering
+    entering = non_negative(entering, entering.max(axis=1, keepdims=True), "entering")
+    if entering.max() >= VAST:
+        raise InputError("entering holds a vast number. Give weights of about 1 or less.")
+    return entering
 
 
 def _as_deals(beliefs: Array) -> Array:
@@ -136,11 +153,12 @@ class SubgameCFR:
         """
         if self._ahead.stop.is_set():
             raise CancelledError
-        own, other = self._tables[check_player(player)], self._tables[1 - player]
+        player = check_player(player)
+        own, other = self._tables[player], self._tables[1 - player]
         nothing = np.zeros((0, 0), self.dtype)
         shape = len(self._roots.states), other.sums.shape[2]
         if entering is not None:
-            entering = checked_weights(entering, shape, "entering").astype(self.dtype, copy=False)
+            entering = _checked_entering(entering, shape).astype(self.dtype, copy=False)
         boundary = Boundary(nothing if entering is None else entering, nothing)
         weight = float(other.latest + 1) ** VARIANT.averaging_power
         if self._leaves:
@@ -155,7 +173,7 @@ class SubgameCFR:
 
     def run(self, iterations: int) -> "SubgameCFR":
         """Updates the pitcher and then the batter, so many times."""
-        for step in range(2 * iterations):
+        for step in range(2 * whole_number("iterations", iterations)):
             self.update(step % 2)
         return self
 

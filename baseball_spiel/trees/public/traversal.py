@@ -11,8 +11,10 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
 from baseball_spiel.cores import checked_threads
+from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
 from baseball_spiel.trees.public import loop
+from baseball_spiel.trees.public.audit import audit
 from baseball_spiel.trees.public.blocks import shape_of
 from baseball_spiel.trees.public.histories import Edges, PublicTree, Roots
 from baseball_spiel.trees.public.loop import FOLLOW, RESPOND, Boundary, Sharing, Tables, Task, View
@@ -67,7 +69,10 @@ def _view(tree: PublicTree, roots: Roots, player: int, dtype: Any) -> View:
 
 
 class Traversal:
-    """The result of a run is the same, to the last bit, on any number of threads."""
+    """The result of a run is the same, to the last bit, on any number of threads.
+
+    A run keeps its scratch arrays to itself, so several callers may share one traversal.
+    """
 
     def __init__(
         self,
@@ -82,14 +87,12 @@ class Traversal:
         self._unrecorded, self._nothing = np.zeros((0, 0, 0), dtype), np.zeros((0, 0), dtype)
         work = int(tree.sizes[roots.states].sum() * (1 + size.cells / size.histories / 100))
         self.threads = max(min(checked_threads(threads), work // WORK_PER_THREAD), 1)
-        self._cut, subtrees = -1, 0
+        self._cut, self._subtrees, self._cards = -1, 0, tree.cards[player]
         if self.threads > 1:
             widths = tree.census(roots).sum(axis=1)
             enough = widths >= min(self.threads * _SUBTREES_PER_THREAD, widths.max())
             self._cut = int(enough.argmax())
-            subtrees = int(widths[self._cut])
-        self._claimed = np.zeros(subtrees, np.uint8)
-        self._answers = np.zeros((subtrees, tree.cards[player]), dtype)
+            self._subtrees = int(widths[self._cut])
 
     def run(
         self,
@@ -102,13 +105,14 @@ class Traversal:
         """[root, own card]: counterfactual values, in the model's working unit."""
         recorded = self._unrecorded if recorded is None else recorded
         given = tuple(own), tuple(other), tuple(task), tuple(boundary or [self._nothing] * 2)
+        claimed = np.zeros(self._subtrees, np.uint8)
+        answers = np.zeros((self._subtrees, self._cards), self._nothing.dtype)
 
         def part(is_last: bool) -> Array:
-            sharing = Sharing(self._cut, is_last, self._claimed, self._answers)
+            sharing = Sharing(self._cut, is_last, claimed, answers)
             return loop.traverse(self._view, *given, tuple(sharing), recorded)
 
         if self.threads > 1:
-            self._claimed[:] = 0
             with ThreadPoolExecutor(self.threads - 1) as pool:
                 helpers = [pool.submit(part, False) for _ in range(self.threads - 1)]
                 part(False)
@@ -118,9 +122,13 @@ class Traversal:
 
 
 class Responder:
-    """Values from the tables alone, in the player's own payoff. It shares nothing with CFR's."""
+    """Finds values from the tables alone, in the player's own payoff.
 
-    def __init__(self, tree: PublicTree, threads: int | None = None) -> None:
+    It shares no values with CFR. The tree's arrays, which both read, are audited first.
+    """
+
+    def __init__(self, game: BaseballGame, tree: PublicTree, threads: int | None = None) -> None:
+        audit(game, tree)
         self._unit, threads = tree.model.working_unit, checked_threads(threads)
         self._traversal = cache(lambda player, dtype: Traversal(tree, player, dtype, threads))
 
