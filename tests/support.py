@@ -28,6 +28,8 @@ HIDDEN_CUES = CUES.replace("balls=2", "reveal_pitches=false,balls=2")
 CARD_GAME = "python_bayesian_baseball"
 CARDS = f"{CARD_GAME}(pitcher_cards=3,batter_cards=2,{_TWO})"
 ONE_CARD = f"{CARD_GAME}(pitcher_cards=1,batter_cards=1,{_TWO})"
+# Its meetings start after histories of different lengths.
+REMATCH = CARDS.replace("strikes=2", "strikes=1,meetings=2,pitcher_prior=3:1:2")
 REVEALED_GAMES = {
     "tiny": TINY,
     "fouls": FOULS,

@@ -49,9 +49,7 @@ def _error(form: SequenceForm, engine: TreeEngine, weights: Variant) -> float:
 def definition(subject: Subject) -> list[Check]:
     subject.require("cfr")
     if subject.model and subject.entries > QUICK_UP_TO["lp"]:
-        given = subject.game.get_parameters()
-        smaller = {key: min(given[key], most) for key, most in _AT_MOST.items()}
-        form, where = sequence_form(subject.game.changed(**smaller)), ", in a shorter count"
+        form, where = sequence_form(subject.game.shortened(**_AT_MOST)), ", in a shorter count"
     else:
         form, where = subject.form, ""
     engines: dict[str, TreeEngine] = {"matrix": SparseEngine(form)}

@@ -46,7 +46,7 @@ def _conditional_error(response: BestResponse, state_values: Array) -> float:
     source = response.form.source
     assert isinstance(source, BaseballSource)
     nodes = source.tree.nodes
-    expected = state_values[nodes.count, nodes.previous]
+    expected = state_values[nodes.count, nodes.previous] + source.tree.paid_before
     weights, values = response.reach_weights, response.counterfactual_values
     if response.player == BATTER:
         # A cue splits the batter's set, and V(c) is the mean over the parts.

@@ -30,6 +30,7 @@ _PARAMETER_HELP = {
     "batter_cards": "likewise",
     "pitcher_prior": "for python_bayesian_baseball: a weight for each card, as in 7:1:1:1",
     "batter_prior": "likewise",
+    "meetings": "for python_bayesian_baseball: plate appearances with the same cards, 1 to 10",
     "season": "2024, 2025 or 2026: whose strike zone and league",
 }
 

@@ -15,7 +15,7 @@ from baseball_spiel.solvers.choices import Choices
 
 
 class Totals(NamedTuple):
-    """Of the user's plate appearances so far. The payoff is his own."""
+    """Of the user's plays so far. The payoff is his own."""
 
     played: int = 0
     cost: float = 0.0
@@ -34,7 +34,7 @@ class Reviewed(NamedTuple):
 
 @dataclass(frozen=True)
 class Practice:
-    """One plate appearance. Chance's moves and the policy's all follow from `seed`."""
+    """One play of the game. Chance's moves and the policy's all follow from `seed`."""
 
     choices: Choices
     player: int  # the user
@@ -83,7 +83,7 @@ class Practice:
 
     @property
     def totals(self) -> Totals:
-        """With this plate appearance, once it is over."""
+        """With this play, once it is over."""
         if not self.spot.is_over:
             return self.earlier
         played, cost, payoff = self.earlier

@@ -1,4 +1,4 @@
-"""A *spot* is a point in a plate appearance. This gathers what the pages show of one."""
+"""A *spot* is a point in the play. This gathers what the pages show of one."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 from baseball_spiel.arrays import Array, normalized, shares
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import CUE, MOVERS, OUTCOME, OVER, PITCH, Position
-from baseball_spiel.model.rules import ACTIONS, BATTER, OUTCOMES, PITCHER, RESULTS, Count
+from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, RESULTS, AnyCount
 from baseball_spiel.report.wording import SHOWN_FROM
 from baseball_spiel.solvers.choices import Choices
 from baseball_spiel.solvers.path import Pitch, end_of, pitches_along
@@ -99,7 +99,7 @@ class Spot:
         return self.trail[-1].path if self.trail else ""
 
     @property
-    def count(self) -> Count:
+    def count(self) -> AnyCount:
         return self.pitches[-1].count
 
     @property
@@ -108,8 +108,15 @@ class Spot:
 
     @property
     def payoff(self) -> float:
-        """The batter's."""
-        return self.game.referee.utilities[self.end.result]
+        """The batter's, from all the plate appearances that are over."""
+        return self.game.referee.payoff(self.end)
+
+    def meeting_ended_by(self, thrown: int) -> tuple[str, float] | None:
+        """Returns the result and the batter's payoff, if that pitch ended one of many meetings."""
+        if not self.game.model.is_rematch or thrown >= len(self.end.cycles):
+            return None
+        result = self.game.referee.result_of(self.end.cycles[thrown])
+        return None if result == NONE else (RESULTS[result], self.game.referee.utilities[result])
 
     @property
     def reach(self) -> float:

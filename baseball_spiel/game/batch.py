@@ -24,7 +24,7 @@ _BYTES_PER_ROW = 300  # beside the tensors: its position, and the draws of chanc
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Where a row is `done`, `rewards` ends one plate appearance and the rest starts the next."""
+    """Where a row is `done`, `rewards` ends one play of the game and the rest starts the next."""
 
     player: Array  # [row]: who moves next
     tensors: Array  # [row, size], float32: what he sees
@@ -52,7 +52,8 @@ class BatchEnvironment:
     `legal[n, actions]`, `rewards[n, 2]` and `done[n]`. The tensors are the mover's
     `information_state_tensor`, or his `observation_tensor` with `view="observation"`. A finished
     row starts again at once, with new cards if the game has any, so all rows have the same mover:
-    the pitcher, then the batter. The same `seed` and actions give the same steps.
+    the pitcher, then the batter. The same `seed` and actions give the same steps. In a rematch,
+    each meeting is paid as it ends, and a row is `done` after the last.
     """
 
     def __init__(

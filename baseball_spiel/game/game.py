@@ -43,7 +43,7 @@ def _game_type(name: str) -> pyspiel.GameType:
 
 
 class BaseballGame(pyspiel.Game):
-    """A plate appearance. Player 0 is the pitcher and player 1 the batter."""
+    """A plate appearance or a rematch. Player 0 is the pitcher and player 1 the batter."""
 
     def __init__(
         self, name: str, params: Mapping[str, Any], given: Collection[str] | None = None
@@ -55,6 +55,7 @@ class BaseballGame(pyspiel.Game):
         model, parameters, files = build_model(name, params, given)
         referee = Referee(model)
         largest = max(abs(referee.utilities[result]) for result in model.size.results)
+        largest *= model.rules.meetings
         info = pyspiel.GameInfo(
             num_distinct_actions=max(len(model.kernel.pitches), len(ACTIONS)),
             max_chance_outcomes=max(
@@ -108,6 +109,12 @@ class BaseballGame(pyspiel.Game):
         parameters = self.get_parameters()
         own = [file for file in self.files.values() if file.digest in parameters["digests"]]
         return _unpickled, (self.get_type().short_name, parameters, own, self.given)
+
+    def shortened(self, **most: int) -> "BaseballGame":
+        """Returns the game with one meeting, and with each of those parameters at most so large."""
+        given = self.get_parameters()
+        most = most | {"meetings": 1}
+        return self.changed(**{key: min(given[key], most[key]) for key in most if key in given})
 
     def changed(self, **parameters: Any) -> "BaseballGame":
         name, settings = self.get_type().short_name, overridden(self.get_parameters(), parameters)

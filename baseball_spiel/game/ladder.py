@@ -31,4 +31,6 @@ LADDER = {
     "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
     "cards_full": _with_cards(8),
     "cards_huge": _with_cards(16),
+    "rematch_small": _with_cards(4, f"balls=2,strikes=2,pitches={PAPER_PITCHES},meetings=2"),
+    "rematch_medium": _with_cards(4, f"balls=3,strikes=2,pitches={PAPER_PITCHES},meetings=2"),
 }

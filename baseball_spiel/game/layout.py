@@ -53,6 +53,8 @@ def _shapes(model: PlateAppearance, kind: pyspiel.IIGObservationType) -> dict[st
             "action": (len(ACTIONS),),
             "result": (len(RESULTS),),
         }
+    if kind.public_info and model.is_rematch:
+        shapes["meeting"] = (rules.meetings,)
     if kind.public_info and kind.perfect_recall:
         shapes |= {
             "past_cues": (past, cues),
@@ -118,7 +120,9 @@ class Layout:
             count = (
                 model.rules.counts[at.count_index] if single else self._counts[:, at.count_index]
             )
-            marks += zip((start["balls"], start["strikes"], start["fouls"]), count, strict=True)
+            marks += zip((start["balls"], start["strikes"], start["fouls"]), count[:3], strict=True)
+            if model.is_rematch:
+                marks.append((start["meeting"], model.rules.meetings_before[at.count_index]))
         if not at.cycles:
             return marks
         _, pitches, cues, actions, outcomes = zip(*at.cycles, strict=True)

@@ -31,15 +31,23 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
             text += f" looks like {kernel.cues[cue]}"
         return text if action == NONE else f"{text}, {ACTIONS[action]}"
 
+    def meeting_begun_at(count: int) -> list[str]:
+        is_begun = model.is_rematch and model.rules.starts_meeting[count]
+        return [f"meeting {counts[count].meeting}"] if is_begun else []
+
     parts = [*cards, str(model.base_out)]
     if view.perfect_recall:
-        parts += [
-            f"{counts[count]}: {words(sees_past, pitch, cue, action)}, {OUTCOMES[outcome]}"
-            for count, pitch, cue, action, outcome in position.cycles
-        ]
+        for before, pitch, cue, action, outcome in position.cycles:
+            parts += meeting_begun_at(before)
+            thrown_as = words(sees_past, pitch, cue, action)
+            parts.append(f"{counts[before]}: {thrown_as}, {OUTCOMES[outcome]}")
+        if position.phase not in (OVER, *DEALS):
+            parts += meeting_begun_at(position.count_index)
     elif position.cycles and sees_past:
         parts.append(f"after {kernel.pitches[position.cycles[-1].pitch]}")
     count = counts[position.count_index]
+    if model.is_rematch and not view.perfect_recall and position.phase != OVER:
+        parts.append(f"meeting {count.meeting}")
     now = f"{count}, {count.fouls} fouled off" if count.fouls else str(count)
     if position.phase == OVER:
         now = RESULTS[position.result]

@@ -54,6 +54,7 @@ _FULL |= _LATER
 CARD_GAME = "python_bayesian_baseball"
 CARD_COUNTS = ("pitcher_cards", "batter_cards")
 _PRIORS = dict.fromkeys(("pitcher_prior", "batter_prior"), "uniform")
+_LATER_WITH_CARDS: Parameters = _PRIORS | {"meetings": 1}
 DEFAULTS: dict[str, Parameters] = {
     "python_baseball": _FULL,
     "python_tiny_baseball": _FULL
@@ -73,7 +74,7 @@ DEFAULTS: dict[str, Parameters] = {
         "run_expectancy": "fixed_point",
         "max_fouls": 20,
     },
-    CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4) | _PRIORS,
+    CARD_GAME: _FULL | {"deck": "mlb_2024"} | dict.fromkeys(CARD_COUNTS, 4) | _LATER_WITH_CARDS,
 }
 _OF_VARIANTS = ("pitcher_hand", "batter_side", "season")
 # Why the card game takes these only at their defaults.
@@ -89,6 +90,7 @@ _RANGES = {
     "balls": (1, MAX_COUNT),
     "strikes": (1, MAX_COUNT),
     "max_fouls": (0, 100),
+    "meetings": (1, 10),
     "control_error": (0, 300),
     "perception_error": (0, 300),
     "season": (1900, 2100),
@@ -151,7 +153,7 @@ def usual_season(parameters: Parameters, files: Mapping[str, Source]) -> int:
 def in_game_string(name: str, parameters: Parameters, files: Mapping[str, Source]) -> Parameters:
     defaults, quiet = (
         DEFAULTS[name],
-        {*_LATER, *_PRIORS, *(_NOT_WITH_CARDS if name == CARD_GAME else ())},
+        {*_LATER, *_LATER_WITH_CARDS, *(_NOT_WITH_CARDS if name == CARD_GAME else ())},
     )
     if usual_season(parameters, files) != DEFAULT_SEASON:
         quiet.remove("season")
@@ -196,6 +198,11 @@ def _situation(parameters: Parameters) -> Situation | None:
         raise unknown("payoff", parameters["payoff"], PAYOFFS)
     situation = checked_situation(*(parameters[key] for key in Situation._fields))
     parameters["half"] = situation.half
+    if parameters["payoff"] == "wins" and parameters.get("meetings", 1) > 1:
+        raise InputError(
+            "payoff=wins cannot take several meetings, because chances of winning from one inning "
+            "and score do not add up. Use payoff=runs, or meetings=1."
+        )
     return situation if parameters["payoff"] == "wins" else None
 
 
@@ -313,8 +320,9 @@ def build_model(
     if situation or "run_expectancy" not in files:
         running = running or catalog.load_base_running("paper")
     deck = _cards_in_play(files["deck"].parsed, parameters) if "deck" in files else None
+    rules = make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"])
     model = PlateAppearance(
-        make_rules(parameters["balls"], parameters["strikes"], parameters["max_fouls"]),
+        rules.for_meetings(parameters.get("meetings", 1)),
         _kernel(deck.kernel if deck else files["kernel"].parsed, parameters),
         base_out,
         files["run_expectancy"].parsed if "run_expectancy" in files else running.run_expectancy,

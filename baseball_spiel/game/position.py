@@ -1,5 +1,6 @@
 """Where play stands, as one immutable value, and the moves that lead from one to the next."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -32,7 +33,7 @@ class Position(NamedTuple):
     cue: int = NONE
     action: int = NONE
     cycles: tuple[Cycle, ...] = ()
-    result: int = NONE
+    result: int = NONE  # once play is over: that of the last plate appearance
     cards: tuple[int, int] = (0, 0)  # by player; NONE until dealt
 
     @property
@@ -99,6 +100,15 @@ class Referee:
             return Position(OVER, count, previous, NONE, NONE, NONE, cycles, result, cards)
         previous = self._context_after[pitch]
         return Position(PITCH, reached, previous, NONE, NONE, NONE, cycles, NONE, cards)
+
+    def result_of(self, cycle: Cycle) -> int:
+        """Returns the result with which the pitch ended a plate appearance, or NONE."""
+        return self._result[cycle.count_before][cycle.outcome]
+
+    def payoff(self, position: Position) -> float:
+        """Returns what the plate appearances that are over have paid the batter."""
+        results = map(self.result_of, position.cycles)
+        return math.fsum(self.utilities[result] for result in results if result != NONE)
 
     def replay(self, moves: Iterable[int]) -> Position:
         position = self.start

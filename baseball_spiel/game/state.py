@@ -119,7 +119,7 @@ class BaseballState(pyspiel.State):
     def returns(self) -> list[float]:
         if self.position.phase != OVER:
             return [0.0, 0.0]
-        runs = self.get_game().referee.utilities[self.position.result]
+        runs = self.get_game().referee.payoff(self.position)
         return [-runs, runs]
 
     def _to_struct(self) -> structs.Struct:

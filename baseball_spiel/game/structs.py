@@ -63,7 +63,7 @@ def position_struct(model: PlateAppearance, at: Position, sight: Sight) -> Struc
         **thrown(at.pitch, at.cue, at.action, sight.private),
         "result": name(RESULTS, at.result),
     }
-    count = model.rules.counts[at.count_index]._asdict()
+    count = model.rules.counts[at.count_index]._asdict()  # in a rematch, with the meeting
     struct |= dict.fromkeys(count) if at.phase == OVER else count
     for holder, card in enumerate(at.cards if model.deck else ()):
         struct[_CARD_KEYS[holder]] = card if holder in sight.cards and card != NONE else None

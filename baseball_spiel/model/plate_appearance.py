@@ -1,4 +1,4 @@
-"""A plate appearance: rules, a kernel, any cards, and the worth of each result."""
+"""A plate appearance or a rematch: rules, a kernel, any cards, and the worth of each result."""
 
 import hashlib
 import math
@@ -24,7 +24,7 @@ class TreeSize(NamedTuple):
     histories: int  # starts of a pitch: the pitcher's information sets, for each of his cards
     cells: int  # (deal, history, pitch, cue, action): what a matrix stores, and what limits count
     nodes: int  # OpenSpiel states
-    longest: int  # pitches in the longest plate appearance
+    longest: int  # pitches in the longest play
     results: frozenset[int]  # those that can happen
 
 
@@ -62,6 +62,10 @@ class PlateAppearance:
         return result_utilities(self.base_out, self.run_expectancy, self.base_running.transitions)
 
     @property
+    def is_rematch(self) -> bool:
+        return self.rules.meetings > 1
+
+    @property
     def unit(self) -> str:
         return "wins" if self.situation else "runs"
 
@@ -77,7 +81,7 @@ class PlateAppearance:
     @cached_property
     def payoff_range(self) -> PayoffRange:
         """Over the results that can happen. 0 is included, as payoffs are changes."""
-        paid = self.utilities[list(self.size.results)]
+        paid = self.utilities[list(self.size.results)] * self.rules.meetings
         return PayoffRange(float(paid.min(initial=0)), float(paid.max(initial=0)))
 
     @property
@@ -189,14 +193,13 @@ class PlateAppearance:
             nodes += histories * (1 + pitches * (cues > 1) + 3 * int(decisions[place]))
             for after, outcome in np.argwhere(branches[place]):
                 children = histories * int(branches[place][after, outcome])
-                reached = rules.next_count[count, outcome]
-                if reached == NONE:
+                results.add(int(rules.result[count, outcome]))
+                if (reached := rules.next_count[count, outcome]) == NONE:
                     nodes += children
-                    results.add(int(rules.result[count, outcome]))
                 else:
                     arriving[reached, after] += children
                     depth[reached, after] = max(depth[reached, after], depth[count, context] + 1)
         total, deals = arriving.sum(), math.prod(self.cards)
         nodes = deals * nodes + (1 + self.cards[0] if self.deck else 0)
         cells, longest = deals * total * pitches * cues * 2, int(depth.max()) + 1
-        return TreeSize(total, cells, nodes, longest, frozenset(results))
+        return TreeSize(total, cells, nodes, longest, frozenset(results - {NONE}))

@@ -1,8 +1,12 @@
-"""The one statement of the rules: a table from (count, outcome) to the next count or a result."""
+"""The one statement of the rules: a table from (count, outcome) to the next count and a result.
 
-from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+Nothing else may work out a history's length, the order of counts or the end of play from balls and
+strikes.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -36,29 +40,94 @@ class Count(NamedTuple):
     def __str__(self) -> str:
         return f"{self.balls}-{self.strikes}"
 
+    @property
+    def meeting(self) -> int:
+        return 1
+
+
+class RematchCount(NamedTuple):
+    """A count in a game of several meetings. It is a class apart, as programs unpack a `Count`."""
+
+    balls: int
+    strikes: int
+    fouls: int
+    meeting: int  # from 1
+
+    def __str__(self) -> str:
+        return f"{self.balls}-{self.strikes}"
+
+
+AnyCount: TypeAlias = Count | RematchCount
+
+
+def in_words(count: AnyCount) -> str:
+    """Returns the count as a message names it, with its meeting in a rematch."""
+    return f"{count} of meeting {count.meeting}" if isinstance(count, RematchCount) else str(count)
+
 
 @dataclass(frozen=True, eq=False)
 class Rules:
     """Counts in an order in which every transition goes forward, starting from 0-0.
 
-    `next_count` and `result` are [count, outcome]; exactly one of the two is NONE.
+    `next_count` and `result` are [count, outcome]. An outcome with a `result` ends a plate
+    appearance and is paid. One whose `next_count` is NONE ends the game. The two differ only in a
+    rematch, where a result in any meeting but the last also leads to the next meeting's 0-0.
     """
 
     balls: int
     strikes: int
     max_fouls: int
-    counts: tuple[Count, ...]
+    counts: tuple[AnyCount, ...]
     next_count: Array
     result: Array
+    meetings: int = 1
 
-    @property
+    @cached_property
     def board(self) -> Array:
-        """[count] -> its place on the scoreboard, which does not show fouls."""
+        """[count] -> its place on the scoreboard, which shows neither fouls nor the meeting."""
         return np.array([count.balls * self.strikes + count.strikes for count in self.counts])
+
+    @cached_property
+    def meetings_before(self) -> Array:
+        """[count] -> how many meetings are over."""
+        return np.array([count.meeting - 1 for count in self.counts])
+
+    @cached_property
+    def starts_meeting(self) -> Array:
+        """[count] -> whether the pitch at it is the first of a plate appearance."""
+        return np.diff(self.meetings_before, prepend=NONE) > 0
+
+    @cached_property
+    def summary_row(self) -> Array:
+        """[count] -> its row in a table by count: each meeting has a scoreboard of its own."""
+        return self.meetings_before * self.balls * self.strikes + self.board
 
     def payoffs(self, utilities: Array) -> Array:
         """[..., result] -> [..., count, outcome], with 0 where the plate appearance goes on."""
         return np.where(self.result == NONE, 0.0, utilities[..., self.result])
+
+    def for_meetings(self, meetings: int) -> "Rules":
+        """Returns the rules by which the same two players meet so many times."""
+        if meetings == self.meetings:
+            return self
+        size = len(self.counts) // self.meetings
+        counts, result = [count[:3] for count in self.counts[:size]], self.result[:size]
+        # A result leads just past its own meeting's counts, which is the next one's 0-0.
+        onward = np.where(result == NONE, self.next_count[:size], size)
+        next_count = np.concatenate([before * size + onward for before in range(meetings)])
+        next_count[next_count == len(next_count)] = NONE
+        numbered = [
+            Count(*count) if meetings == 1 else RematchCount(*count, meeting)
+            for meeting in range(1, meetings + 1)
+            for count in counts
+        ]
+        return replace(
+            self,
+            counts=tuple(numbered),
+            next_count=next_count,
+            result=np.tile(result, (meetings, 1)),
+            meetings=meetings,
+        )
 
 
 @cache

@@ -128,8 +128,9 @@ class CountPolicy(BaseballPolicy):
         return bool((table.max(axis=1) - least).max() > 1e-9)
 
     def _weights(self, sets: BaseballSets, reading: Translation, columns: Array) -> Array:
-        counts = reading.counts(sets.histories.counts_of(sets.nodes))
-        memories = sets.histories.memories_of(sets.nodes)
+        asked_at = sets.histories.counts_of(sets.nodes)
+        counts = reading.counts(asked_at)
+        memories = reading.recalled(sets.histories.memories_of(sets.nodes), asked_at)
         contexts = (reading.memories if self.by_memory else reading.contexts)[memories]
         if contexts.min() == NONE:  # after a pitch that it never throws
             if sets.player == BATTER and self._batter_recalls:

@@ -130,6 +130,14 @@ class Histories(ABC):
     def memories_of(self, histories: Array) -> Array:
         return np.where(histories, 1 + self.cycle_into(histories).pitch, 0)
 
+    def lengths_of(self, histories: Array) -> Array:
+        """Returns the number of pitches in each history."""
+        lengths = np.zeros(len(histories), int)
+        while histories.any():
+            lengths += histories != 0
+            histories = np.where(histories, self.parent[histories], 0)
+        return lengths
+
     def cycles_to(self, histories: Array) -> tuple[Cycle, ...]:
         """All the pitches of histories that are equally long."""
         cycles = []

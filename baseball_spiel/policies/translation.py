@@ -1,11 +1,12 @@
 """How play in one game reads in another, for which a policy was made.
 
-Moves and cues are matched by name, counts by balls and strikes, and cards by who they are.
+Moves and cues are matched by name, counts by balls, strikes and meeting, and cards by who they are.
 """
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import FOUL, NONE, PLAYERS, STRIKE
+from baseball_spiel.model.rules import FOUL, NONE, PLAYERS, STRIKE, AnyCount, in_words
 
 _NEGLIGIBLE = 1e-9
 _loaded = lru_cache(maxsize=8)(load_baseball)
@@ -71,24 +72,38 @@ class Translation:
         self._cues = _places(
             theirs.cues if ours.cues[1:] else ours.cues * len(theirs.cues), ours.cues
         )
-        boards = {count[:2]: count for count in source.rules.counts}  # each with the most fouls
-        self._counts = _places(
-            [
-                count._replace(fouls=min(count.fouls, boards.get(count[:2], count).fouls))
-                for count in target.rules.counts
-            ],
-            source.rules.counts,
-        )
+        # A policy for one meeting plays each meeting of a rematch as if it were the only one.
+        self.starts_afresh = target.is_rematch and not source.is_rematch
+        self._counts = self._matching_counts()
         names = [family_of(pitch) if ours.surface else pitch for pitch in theirs.pitches]
         after = _places(names, ours.previous) if ours.has_sequencing else [0] * len(names)
         # Both are by the target's memory.
         self.contexts = np.append(0, after)
         self.memories = np.append(0, np.where(self.pitches == NONE, NONE, 1 + self.pitches))
 
+    def _matching_counts(self) -> Array:
+        """Past the source's last replayed foul, a count is matched with that one."""
+        counts = self.source.rules.counts
+        places = {(*count[:3], count.meeting): place for place, count in enumerate(counts)}
+        most_fouls = {count[:2]: count.fouls for count in counts}
+
+        def match(count: AnyCount) -> int:
+            fouls = min(count.fouls, most_fouls.get(count[:2], 0))
+            meeting = 1 if self.starts_afresh else count.meeting
+            return places.get((count.balls, count.strikes, fouls, meeting), NONE)
+
+        return np.array([match(count) for count in self.target.rules.counts])
+
+    def recalled(self, memories: Array, counts: Array) -> Array:
+        """Returns the target's memories at its `counts`, less what the source would not recall."""
+        if not self.starts_afresh:
+            return memories
+        return np.where(self.target.rules.starts_meeting[counts], 0, memories)
+
     def counts(self, indices: Array) -> Array:
         if (found := self._counts[indices]).min() == NONE:
             lacking = self.target.rules.counts[indices[found.argmin()]]
-            raise untransferable(f"its game lacks the count {lacking}")
+            raise untransferable(f"its game lacks the count {in_words(lacking)}")
         return found
 
     def cues(self, indices: Array) -> Array:
@@ -119,29 +134,34 @@ class Translation:
                 raise untransferable(f"it throws {name}, which this game lacks")
         return shares[..., self.pitches] * np.not_equal(self.pitches, NONE)
 
+    def _counts_along(self, cycles: Sequence[Cycle], histories: int) -> list[Array]:
+        """Returns the target's count before each pitch, and after the last."""
+        counts = [np.zeros(histories, int)]
+        for cycle in cycles:
+            counts.append(self.target.rules.next_count[counts[-1], cycle.outcome])
+        return counts
+
     def past(self, cycles: Sequence[Cycle], histories: int) -> tuple[list[Cycle], Array]:
         """Equally long histories as the source has them, and in each a pitch it lacks, or NONE.
 
-        The outcome is NONE from such a pitch on, and for a foul that the source would not replay.
+        The outcome is NONE from such a pitch on, for a foul that the source would not replay, and
+        in an earlier meeting if the source starts afresh.
         """
-        past, unknown, theirs = [], np.full(histories, NONE), np.zeros(histories, int)
+        past, unknown = [], np.full(histories, NONE)
         if self.has_same_histories:
             return list(cycles), unknown
-        for _, pitch, cue, action, outcome in cycles:
-            before, theirs = theirs, self.target.rules.next_count[theirs, outcome]
-            unknown = np.where(self.pitches[pitch] == NONE, pitch, unknown)
-            counts = (self.counts(theirs) != self.counts(before)) & (unknown == NONE)
-            own = (
-                outcome
-                if self.source.rules.max_fouls
-                else np.where(outcome == FOUL, STRIKE, outcome)
-            )
-            seen: Any = (
-                self.pitches[pitch],
-                self.cues(np.broadcast_to(cue, histories)),
-                action,
-                np.where(counts, own, NONE),
-            )
+        rules, along = self.source.rules, self._counts_along(cycles, histories)
+        meeting_of = self.target.rules.meetings_before
+        for (_, pitch, cue, action, outcome), ends in zip(cycles, pairwise(along), strict=True):
+            is_forgotten = self.starts_afresh & (meeting_of[ends[0]] < meeting_of[along[-1]])
+            unknown = np.where((self.pitches[pitch] == NONE) & ~is_forgotten, pitch, unknown)
+            before, after = map(self.counts, ends)
+            is_kept = (after != before) & (unknown == NONE) & ~is_forgotten
+            merged = outcome if rules.max_fouls else np.where(outcome == FOUL, STRIKE, outcome)
+            if (is_kept & (rules.next_count[before, merged] != after)).any():
+                raise untransferable("in its game, the same pitches lead to another count")
+            cues = self.cues(np.broadcast_to(cue, histories))
+            seen: Any = self.pitches[pitch], cues, action, np.where(is_kept, merged, NONE)
             past.append(Cycle(NONE, *seen))
         return past, unknown
 

@@ -36,6 +36,27 @@ def _at_counts(cards: list[Mapping[str, Any]], cell_of: Any) -> list[list[str]]:
     ]
 
 
+def _play_tables(cards: list[Mapping[str, Any]], labels: list[str], when: str) -> Shown:
+    pitchers, batters = ([card for card in cards if card["player"] == who] for who in PLAYERS)
+    yield (
+        f"Pitch mix by card{when}. A dash is a count that it gets to less than {_RARE:.1%} of the "
+        "time."
+    )
+    for first in range(0, len(pitchers), _MIXES_ACROSS):
+        shown = pitchers[first : first + _MIXES_ACROSS]
+        yield table(
+            ["Count", *(f"<{card['card']} {labels[card['card']]}" for card in shown)],
+            _at_counts(shown, lambda row: mix_lines(row["pitch_mix"])),
+        )
+    yield f"Swing rate by the batter's card{when}"
+    counts, *by_card = zip(*_at_counts(batters, lambda row: f"{row['swing']:.0%}"), strict=True)
+    names = labels[len(pitchers) :]
+    yield table(
+        ["<Card", *(f" {count}" for count in counts)],
+        ([f"{number} {names[number]}", *rates] for number, rates in enumerate(by_card)),
+    )
+
+
 def card_tables(solution: Solution) -> Shown:
     if not (deck := solution.game.model.deck):
         return
@@ -54,21 +75,10 @@ def card_tables(solution: Solution) -> Shown:
         ),
     )
     yield wording.CARDS_NOTE
-    pitchers, batters = ([card for card in cards if card["player"] == who] for who in PLAYERS)
-    yield f"Pitch mix by card. A dash is a count that it gets to less than {_RARE:.1%} of the time."
-    for first in range(0, len(pitchers), _MIXES_ACROSS):
-        shown = pitchers[first : first + _MIXES_ACROSS]
-        yield table(
-            ["Count", *(f"<{card['card']} {labels[card['card']]}" for card in shown)],
-            _at_counts(shown, lambda row: mix_lines(row["pitch_mix"])),
-        )
-    yield "Swing rate by the batter's card"
-    counts, *by_card = zip(*_at_counts(batters, lambda row: f"{row['swing']:.0%}"), strict=True)
-    names = labels[len(pitchers) :]
-    yield table(
-        ["<Card", *(f" {count}" for count in counts)],
-        ([f"{number} {names[number]}", *rates] for number, rates in enumerate(by_card)),
-    )
+    for meeting in zip(*(wording.by_meeting(card["counts"]) for card in cards), strict=True):
+        title = meeting[0][0]
+        during = [card | {"counts": rows} for card, (_, rows) in zip(cards, meeting, strict=True)]
+        yield from _play_tables(during, labels, f", in {title.lower()}" if title else "")
 
 
 def belief_tables(rows: CountDicts, deck: Deck | None) -> Shown:
@@ -83,5 +93,5 @@ def belief_tables(rows: CountDicts, deck: Deck | None) -> Shown:
             for number, card in enumerate(cards)
         )
         reach = ["Reach", *(f"{row['reach']:.1e}" for row in rows)]
-        yield table(["<Card", *(f" {count_of(row)}" for row in rows)], [*by_card, reach])
+        yield table(["<Card", *(f" {wording.moment_of(row)}" for row in rows)], [*by_card, reach])
     yield wording.BELIEF_NOTE

@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
 from baseball_spiel.report.plots import Solutions, as_list, plain, titles_of
-from baseball_spiel.report.wording import count_of, thrown
+from baseball_spiel.report.wording import moment_of, thrown
 from baseball_spiel.solvers.path import Cards, LineOfPlay, path_rows
 from baseball_spiel.solvers.solution import Solution
 
@@ -30,7 +30,7 @@ def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[st
     swings = [row["swing"] for row in rows]
     bars = panel.bar(places + 0.27, swings, 0.26, color=palette.SWING_COLOUR, label="batter swings")
     panel.bar_label(bars, [f"{swing:.0%}" for swing in swings], fontsize=7)
-    panel.set_xticks(places, [count_of(row) for row in rows])
+    panel.set_xticks(places, [moment_of(row) for row in rows])
     panel.yaxis.set_major_formatter(PercentFormatter(1))
 
 
@@ -52,7 +52,7 @@ def _beliefs(
             markersize=4,
             label=plain(f"{number}: {card.label}{' (dealt)' if is_held else ''}"),
         )
-    panel.set_xticks(range(len(rows)), [f"{count_of(r)}\nreach {r['reach']:.1e}" for r in rows])
+    panel.set_xticks(range(len(rows)), [f"{moment_of(r)}\nreach {r['reach']:.1e}" for r in rows])
     panel.tick_params(axis="x", labelsize=8)
     panel.set(xlim=(-0.5, len(rows) - 0.5), ylim=(-0.02, None))
     panel.set_title(f"The {believer}'s belief in each {PLAYERS[holder]}'s card", fontsize=10)

@@ -1,6 +1,6 @@
 """Solutions as matplotlib figures. None of these touches pyplot's global state."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,17 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.formats.catalog import league_of, load_kernel
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
-from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.model.rules import PLAYERS, Rules
 from baseball_spiel.report import palette
-from baseball_spiel.report.wording import DIGITS, count_of, league_name, play_name, thrown
+from baseball_spiel.report.wording import (
+    DIGITS,
+    by_meeting,
+    count_of,
+    league_name,
+    moment_of,
+    play_name,
+    thrown,
+)
 from baseball_spiel.solvers.solution import Solution
 
 Solutions = Solution | Sequence[Solution]
@@ -51,18 +59,27 @@ def titles_of(solutions: Sequence[Solution]) -> list[str]:
     return [f"{play_name(each)}: {each.game.model.occasion}" for each in solutions]
 
 
+def _cell_of(row: Mapping[str, Any], rules: Rules) -> tuple[int, int]:
+    """Returns a count's place in a grid: strikes go down, and each meeting lies below the last."""
+    return (row.get("meeting", 1) - 1) * rules.strikes + row["strikes"], row["balls"]
+
+
+def _caption(row: Mapping[str, Any]) -> str:
+    return moment_of(row).replace("\n", ", ")
+
+
 def _count_grid(figure: Figure, solution: Solution) -> Iterator[tuple[Any, dict[str, Any]]]:
     rules = solution.game.model.rules
-    axes = figure.subplots(rules.strikes, rules.balls, squeeze=False)
+    axes = figure.subplots(rules.meetings * rules.strikes, rules.balls, squeeze=False)
     for panel in axes.flat:
         panel.set_axis_off()
     for row in solution.to_dict()["counts"]:
-        yield axes[row["strikes"], row["balls"]], row
+        yield axes[_cell_of(row, rules)], row
 
 
 def _grid_figure(solution: Solution, width: float, height: float) -> Figure:
     rules = solution.game.model.rules
-    size = max(width * rules.balls, 6), height * rules.strikes + 0.8
+    size = max(width * rules.balls, 6), height * rules.meetings * rules.strikes + 0.8
     return Figure(size, layout="constrained")
 
 
@@ -80,7 +97,7 @@ def plot_strategy(solution: Solution) -> Figure:
             panel.barh(place, share, color=colour, alpha=0.35)
             panel.text(0.01, place, plain(f"{share:.0%} {name}"), va="center", fontsize=9)
         panel.set(xlim=(0, 1), ylim=(most + 0.6, -0.6))
-        panel.set_title(count_of(row), loc="left", fontweight="bold")
+        panel.set_title(_caption(row), loc="left", fontweight="bold")
     figure.suptitle(f"Pitch mix and swing rate by count. {title_of(solution)}")
     return figure
 
@@ -102,7 +119,7 @@ def plot_aims(solution: Solution) -> Figure:
         for x, side in ((-1.3, "in"), (1.35, "away")):
             panel.text(x, 0.9, side, ha="center", color="0.45", fontsize=8)
         panel.set(xlim=(-1.8, 1.8), ylim=(-1.9, 1.8), aspect="equal")
-        panel.set_title(f"{count_of(row)}   swing {row['swing']:.0%}", fontsize=10, pad=0)
+        panel.set_title(f"{_caption(row)}   swing {row['swing']:.0%}", fontsize=10, pad=0)
     colours = palette.family_colours(pitches)
     handles = [Patch(color=colour, label=plain(family)) for family, colour in colours.items()]
     figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
@@ -112,9 +129,9 @@ def plot_aims(solution: Solution) -> Figure:
 
 def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
     rules = solution.game.model.rules
-    grid = np.full((rules.strikes, rules.balls), np.nan)
+    grid = np.full((rules.meetings * rules.strikes, rules.balls), np.nan)
     for row in solution.to_dict()["counts"]:
-        grid[row["strikes"], row["balls"]] = scale * row[key]
+        grid[_cell_of(row, rules)] = scale * row[key]
     top = max(np.nanmax(grid), 1e-12)
     panel.imshow(grid, cmap="Oranges", vmin=0, vmax=top, aspect="auto")
     for strikes, balls in np.argwhere(~np.isnan(grid)):
@@ -123,9 +140,13 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
         panel.text(
             balls, strikes, text, ha="center", va="center", c="w" if number > 0.6 * top else "k"
         )
-    panel.set(
-        xticks=range(rules.balls), yticks=range(rules.strikes), xlabel="Balls", ylabel="Strikes"
-    )
+    panel.set(xticks=range(rules.balls), xlabel="Balls", ylabel="Strikes")
+    labels = [str(strikes) for strikes in range(rules.strikes)] * rules.meetings
+    if rules.meetings > 1:
+        labels[:: rules.strikes] = [f"Meeting {n + 1}:  0" for n in range(rules.meetings)]
+        for border in range(rules.strikes, len(grid), rules.strikes):
+            panel.axhline(border - 0.5, color="w", linewidth=6)
+    panel.set_yticks(range(len(grid)), labels)
 
 
 def plot_leverage(
@@ -137,7 +158,8 @@ def plot_leverage(
     """
     player, weighted = one_of("player", player, (None, *PLAYERS)), switch("weighted", weighted)
     listed, players = as_list(solutions), [player] if player else PLAYERS
-    figure = Figure((max(3.8 * len(listed), 5), 3 * len(players) + 0.4), layout="constrained")
+    height = 1.2 + 1.8 * max(solution.game.model.rules.meetings for solution in listed)
+    figure = Figure((max(3.8 * len(listed), 5), height * len(players) + 0.4), layout="constrained")
     for panels, who in zip(
         figure.subplots(len(players), len(listed), squeeze=False), players, strict=True
     ):
@@ -162,8 +184,9 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
     real = {f"{b}-{s}": rate for (b, s), rate in np.ndenumerate(league.play.swing)}
     plays = list(dict.fromkeys(play_name(solution).lower() for solution in listed))
     series = [
-        (label, {count_of(row): row["swing"] for row in solution.to_dict()["counts"]})
+        (", ".join(filter(None, [label, meeting.lower()])), {count_of(r): r["swing"] for r in rows})
         for label, solution in zip(titles_of(listed), listed, strict=True)
+        for meeting, rows in by_meeting(solution.to_dict()["counts"])
     ]
     counts = list(series[0][1])
     figure = Figure((10, 4), layout="constrained")

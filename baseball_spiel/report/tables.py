@@ -1,7 +1,9 @@
 """Solutions as tables for the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+from rich.table import Table
 
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.repertoire import FAMILIES
@@ -28,6 +30,37 @@ def cue_table(rows: CountDicts) -> Shown:
     )
 
 
+def _meeting_table(solution: Solution) -> Shown:
+    if not (meetings := solution.to_dict().get("meetings")):
+        return
+
+    def cells(meeting: Mapping[str, Any]) -> list[str]:
+        rates = (f"{meeting['outcomes'][result]:.1%}" for result in ("strikeout", "walk"))
+        return [
+            str(meeting["meeting"]),
+            f"{meeting['value']:+z.6f}",
+            *rates,
+            f"{meeting['pitches']:.2f}",
+        ]
+
+    yield table(["Meeting", " Value", " Strikeouts", " Walks", " Pitches"], map(cells, meetings))
+    yield wording.REMATCH_NOTE + "\n"
+
+
+def _count_table(rows: CountDicts, digits: int) -> Table:
+    def leverages(row: Mapping[str, Any]) -> Iterator[str]:
+        for player in PLAYERS:
+            yield f"{row[f'{player}_leverage']:.{digits}f}"
+            yield f"{1000 * row[f'{player}_weighted_leverage']:.2f}"
+
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        play = count_of(row), mix_lines(row["pitch_mix"]), f"{row['swing']:.0%}"
+        return [*play, f"{row['value']:+z.{digits}f}", f"{row['reach']:.1%}", *leverages(row)]
+
+    kinds = [f"{player.title()}\n{kind}" for player in PLAYERS for kind in ("leverage", "weighted")]
+    return table(["Count", "<Pitch mix", "Swing", "Value", "Reach", *kinds], map(cells, rows))
+
+
 def solution_tables(solution: Solution) -> Shown:
     rows, game = solution.to_dict()["counts"], solution.game
     unit, digits = game.model.unit, wording.DIGITS[game.model.unit]
@@ -44,30 +77,10 @@ def solution_tables(solution: Solution) -> Shown:
     yield from card_tables.value_lines(solution)
     if solution.temperature:
         yield f"Temperature {solution.temperature:g}, residual {solution.residual:.1e}"
-    leverages = [
-        f"{player.title()}\n{kind}" for player in PLAYERS for kind in ("leverage", "weighted")
-    ]
-    yield table(
-        ["Count", "<Pitch mix", "Swing", "Value", "Reach", *leverages],
-        (
-            [
-                count_of(row),
-                mix_lines(row["pitch_mix"]),
-                f"{row['swing']:.0%}",
-                f"{row['value']:+z.{digits}f}",
-                f"{row['reach']:.1%}",
-                *(
-                    text
-                    for player in PLAYERS
-                    for text in (
-                        f"{row[f'{player}_leverage']:.{digits}f}",
-                        f"{1000 * row[f'{player}_weighted_leverage']:.2f}",
-                    )
-                ),
-            ]
-            for row in rows
-        ),
-    )
+    yield from _meeting_table(solution)
+    for title, part in wording.by_meeting(rows):
+        yield from filter(None, [title])
+        yield _count_table(part, digits)
     yield wording.leverage_note(unit) + "\n"
     yield from cue_table(rows)
     yield from card_tables.card_tables(solution)
@@ -97,10 +110,12 @@ def base_out_tables(solutions: Sequence[Solution]) -> Shown:
 
 
 def path_tables(rows: CountDicts, model: PlateAppearance) -> Shown:
+    def cells(row: Mapping[str, Any]) -> list[str]:
+        return [count_of(row), mix_lines(row["pitch_mix"]), f"{row['swing']:.0%}", row["then"]]
+
     yield f"Along the path: {model.base_out}"
-    yield table(
-        ["Count", "<Pitch mix", "Swing", "<Then"],
-        ([count_of(r), mix_lines(r["pitch_mix"]), f"{r['swing']:.0%}", r["then"]] for r in rows),
-    )
+    for title, part in wording.by_meeting(rows):
+        yield from filter(None, [title])
+        yield table(["Count", "<Pitch mix", "Swing", "<Then"], map(cells, part))
     yield from cue_table(rows)
     yield from card_tables.belief_tables(rows, model.deck)

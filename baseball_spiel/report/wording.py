@@ -1,6 +1,7 @@
 """Phrases and figures that the terminal, the plots and the page spell alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
@@ -10,12 +11,17 @@ from baseball_spiel.solvers.rates import COMPARED, rates_of, spelled_rate
 from baseball_spiel.solvers.solution import Solution
 from baseball_spiel.ties import largest_first
 
+Row = Mapping[str, Any]
 # A pitch thrown less often than this would print as 0%.
 SHOWN_FROM = 0.005
 # A plate appearance moves the chance of winning about a tenth as much as the runs.
 DIGITS = {"runs": 3, "wins": 4}
 _PLAY_NAMES = {"quantal": "Quantal play", "habits": "Habits", "given": "Given policy"}
 _NEAR = 1e-3  # of half the payoffs' range: the most that CFR's near equilibrium is exploitable by
+REMATCH_NOTE = (
+    "The value at a count is that of all the play that is left, later meetings included. The "
+    "meetings' values add up to the game's."
+)
 BELIEF_NOTE = (
     "Reach is the chance that play goes this way. Where it drops far, a move was one that the "
     "solution hardly makes, and the beliefs after it mean little."
@@ -34,7 +40,9 @@ def leverage_note(unit: str) -> str:
 
 
 def cast_of(solution: Solution) -> str:
-    """The hands and the season, where the kernel depends on them."""
+    """The hands and the season where the kernel depends on them, or a rematch's meetings."""
+    if solution.game.model.is_rematch:
+        return f"; {solution.game.model.rules.meetings} meetings"
     if solution.game.model.kernel.variants is None:
         return ""
     return "; {pitcher_hand}HP against {batter_side}HB, {season}".format(
@@ -44,6 +52,17 @@ def cast_of(solution: Solution) -> str:
 
 def count_of(row: Mapping[str, Any]) -> str:
     return f"{row['balls']}-{row['strikes']}"
+
+
+def moment_of(row: Mapping[str, Any]) -> str:
+    """Returns the row's count, under its meeting if the game is a rematch."""
+    return f"Meeting {row['meeting']}\n{count_of(row)}" if "meeting" in row else count_of(row)
+
+
+def by_meeting(rows: Iterable[Row]) -> list[tuple[str, list[Row]]]:
+    """Groups rows by their meeting, each group with a title. With one meeting that is empty."""
+    groups = groupby(rows, lambda row: f"Meeting {row['meeting']}" if "meeting" in row else "")
+    return [(title, list(group)) for title, group in groups]
 
 
 def thrown(mix: Mapping[str, float], least: float = SHOWN_FROM) -> list[tuple[str, float]]:

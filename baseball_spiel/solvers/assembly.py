@@ -3,7 +3,7 @@
 from baseball_spiel.certificate import Score
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.solvers.cards import card_figures
-from baseball_spiel.solvers.figures import PlayFigures, count_rows, results_of
+from baseball_spiel.solvers.figures import PlayFigures, count_rows, meeting_figures, results_of
 from baseball_spiel.solvers.solution import Solution
 
 
@@ -20,4 +20,5 @@ def assembled(policy: Policy, method: str, score: Score, figures: PlayFigures) -
         rows,
         bracket=score.bracket if model.has_secret_cards else None,
         _cards=card_figures(model, figures, rows, score.value),
+        _meetings=meeting_figures(model, figures.flow),
     )

@@ -7,7 +7,7 @@ import numpy as np
 from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import PITCHER, PLAYERS, SWING
-from baseball_spiel.solvers.figures import CardFigures, CountFigures, PlayFigures
+from baseball_spiel.solvers.figures import CardFigures, CountFigures, PlayFigures, reach_by_row
 from baseball_spiel.solvers.recursion import backward_induction
 
 _ByCount = list[tuple[float, Array]]  # the reach and the play at each count
@@ -22,19 +22,19 @@ def face_up_values(model: PlateAppearance) -> Array:
     return values[:, :, 0, 0].reshape(-1, *model.cards) * unit
 
 
-def _play_by_card(model: PlateAppearance, counts: Array, played: Array) -> list[list[_ByCount]]:
-    """By player and card, from the first two of `PlayFigures.by_card`."""
-    places, is_first = model.rules.board[counts], np.array(model.rules.counts)[counts, 2] == 0
-
-    def by_count(own: Array) -> _ByCount:
-        there = (places == place for place in np.unique(places))
-        return [(own[at & is_first].sum(), normalized(own[at].sum(axis=0))) for at in there]
-
-    by_player = np.einsum("sipaj->isp", played), np.einsum("sipaj->jsa", played)
-    return [
-        [by_count(own / chance) for own, chance in zip(cards, model.prior(player), strict=True)]
-        for player, cards in enumerate(by_player)
-    ]
+def _play_by_card(model: PlateAppearance, figures: PlayFigures, player: int) -> list[_ByCount]:
+    """Returns each of the player's cards' figures, given that the card is dealt."""
+    assert figures.by_card
+    played, flow = figures.by_card
+    moves = np.einsum("sipaj->isp" if player == PITCHER else "sipaj->jsa", played)
+    flows = np.einsum("koij->iko" if player == PITCHER else "koij->jko", flow)
+    rows, found = np.unique(figures.places), []
+    for by_node, its_flow, chance in zip(moves, flows, model.prior(player), strict=True):
+        reach = reach_by_row(model.rules, its_flow / chance).tolist()
+        found.append(
+            [(reach[r], normalized(by_node[figures.places == r].sum(axis=0))) for r in rows]
+        )
+    return found
 
 
 def card_figures(
@@ -43,8 +43,9 @@ def card_figures(
     if not model.deck:
         return ()
     if figures.by_card:
-        *played, by_deal = figures.by_card
-        plays = _play_by_card(model, *played)
+        plays = [_play_by_card(model, figures, player) for player in range(2)]
+        payoffs = model.rules.payoffs(model.utilities)
+        by_deal = np.einsum("ko,koij->ij", payoffs, figures.by_card[1]) / model.deal
     else:  # with one card a side, which the methods solve as if there were none
         mixes = [(row.reach, np.array([*row.pitch_mix.values()])) for row in rows]
         plays, by_deal = (
@@ -53,7 +54,8 @@ def card_figures(
         )
 
     def at_count(player: int, row: CountFigures, reach: float, play: Array) -> dict[str, Any]:
-        count = {"balls": row.balls, "strikes": row.strikes, "reach": float(reach)}
+        count: dict[str, Any] = {"meeting": row.meeting} if row.meeting else {}
+        count |= {"balls": row.balls, "strikes": row.strikes, "reach": float(reach)}
         if player == PITCHER:
             return count | {
                 "pitch_mix": dict(zip(model.kernel.pitches, play.tolist(), strict=True))

@@ -1,6 +1,6 @@
 """The count-state recursion: one small game per (count, previous pitch), last count first.
 
-W(outcome) is the utility if the outcome ends the plate appearance, else the next state's value.
+W(outcome) is the utility of any result that the outcome has, plus the value of any next state.
 M[pitch, cue, action] = sum of P(cue, outcome) W(outcome), and V is the value of the game M.
 Its saddle points, played at every history with that state, are an equilibrium of the whole tree.
 `evaluate`, which certifies them, is given the strategies and nothing else.
@@ -130,7 +130,7 @@ def habits_of(model: PlateAppearance, play: Play | None = None) -> Profile:
     if model.rules.balls > REAL_BALLS or model.rules.strikes > REAL_STRIKES:
         raise InputError("Nobody has been observed past 3-2. Use at most 4 balls and 3 strikes.")
     play = play or model.kernel.league.play  # type: ignore[union-attr]
-    balls, strikes, _ = np.array(model.rules.counts).T
+    balls, strikes = np.divmod(model.rules.board, model.rules.strikes)
     by_count = normalized(play.pitch_mix[balls, strikes]), play.swing_by_cue[balls, strikes]
     return Profile(*(np.repeat(p[:, None], len(model.kernel.previous), axis=1) for p in by_count))
 
@@ -154,7 +154,7 @@ def solution_of(
         batter.values,
     )
     nodes = figures.NodeFigures(*(part.reshape(-1, *part.shape[2:]) for part in by_state))
-    places = np.repeat(board, contexts)
+    places = np.repeat(model.rules.summary_row, contexts)
     weights = figures.count_weights(places, reach.ravel())
     score = Score.between(pitcher.values[0, 0], values[0, 0], batter.values[0, 0])
     policy = CountPolicy(game, tables_of(*profile))

@@ -9,7 +9,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE
+from baseball_spiel.model.rules import ACTIONS, NONE, RESULTS, SWING, TAKE, Rules
 
 
 class NodeFigures(NamedTuple):
@@ -28,18 +28,18 @@ class NodeFigures(NamedTuple):
 class PlayFigures(NamedTuple):
     """What a solver hands over to be summed up by count."""
 
-    places: Array  # [node]: its place on the scoreboard
+    places: Array  # [node]: its `Rules.summary_row`
     weights: Array  # [node]: its share of its count
     nodes: NodeFigures
     flow: Array  # [count, outcome]: the probability that the outcome happens at the count
-    # With secret cards: each node's count, the probabilities [node, pitcher's card, pitch, action,
-    # batter's card], and the batter's value given each pair of cards.
-    by_card: tuple[Array, Array, Array] | None = None
+    # On the public tree: the probabilities [node, pitcher's card, pitch, action, batter's card],
+    # and the flow by deal, [count, outcome, pitcher's card, batter's card].
+    by_card: tuple[Array, Array] | None = None
 
 
 @dataclass(frozen=True)
 class CountFigures:
-    """One row of `Solution.counts`. The last three are given only in a game with cues."""
+    """One row of `Solution.counts`. Three fields are given only with cues, and one in a rematch."""
 
     balls: int
     strikes: int
@@ -59,12 +59,24 @@ class CountFigures:
     cue_share: dict[str, float] | None = None
     swing_by_cue: dict[str, float] | None = None
     swing_gain_by_cue: dict[str, float] | None = None
+    meeting: int | None = None
 
     def __str__(self) -> str:
         return f"{self.balls}-{self.strikes}"
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: copy.copy(value) for name, value in vars(self).items() if value is not None}
+        fields = {"meeting": self.meeting} | vars(self)
+        return {name: copy.copy(value) for name, value in fields.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class MeetingFigures:
+    """One plate appearance of a rematch."""
+
+    meeting: int  # from 1
+    value: float  # what this meeting alone pays the batter
+    outcomes: dict[str, float]  # probability by result
+    pitches: float  # the mean number thrown
 
 
 @dataclass(frozen=True)
@@ -77,7 +89,7 @@ class CardFigures:
     name: str | None
     value: float
     face_up_value: float
-    counts: list[dict[str, Any]]  # balls, strikes, reach, and pitch_mix or swing
+    counts: list[dict[str, Any]]  # any meeting, balls, strikes, reach, and pitch_mix or swing
     prior: float = 1.0  # the chance that it is dealt. Older pickles lack it, and are dealt evenly.
 
     def rows(self) -> list[dict[str, Any]]:
@@ -91,22 +103,42 @@ def count_weights(places: Array, reach: Array) -> Array:
 
 
 def results_of(model: PlateAppearance, flow: Array) -> dict[str, float]:
-    """`flow[count, outcome]` is the probability that the outcome happens at the count."""
+    """Returns the chance of each result in a plate appearance, as the mean over any meetings.
+
+    `flow[count, outcome]` is the probability that the outcome happens at the count.
+    """
     ends = model.rules.result != NONE
     shares = np.bincount(model.rules.result[ends], flow[ends], minlength=len(RESULTS))
-    return dict(zip(RESULTS, shares.tolist(), strict=True))
+    return dict(zip(RESULTS, (shares / model.rules.meetings).tolist(), strict=True))
+
+
+def meeting_figures(model: PlateAppearance, flow: Array) -> tuple[MeetingFigures, ...]:
+    """Returns nothing unless the game is a rematch."""
+    if not model.is_rematch:
+        return ()
+    alone, found = replace(model, rules=model.rules.for_meetings(1)), []
+    for meeting, part in enumerate(np.split(flow, model.rules.meetings), start=1):
+        outcomes = results_of(alone, part)
+        value = float(model.utilities @ list(outcomes.values()))
+        found.append(MeetingFigures(meeting, value, outcomes, float(part.sum())))
+    return tuple(found)
+
+
+def reach_by_row(rules: Rules, flow: Array) -> Array:
+    """[summary row]: the chance of getting there. A replayed foul does not get there again."""
+    row = rules.summary_row
+    arrives = (rules.next_count != NONE) & (row[rules.next_count] != row[:, None])
+    reach = np.bincount(row[rules.next_count[arrives]], flow[arrives], row[-1] + 1).astype(float)
+    reach[row[rules.starts_meeting]] = 1
+    return reach
 
 
 def count_rows(model: PlateAppearance, found: PlayFigures) -> list[CountFigures]:
-    """One row per count that the tree has."""
+    """One row per count that the tree has, meeting by meeting."""
     places, weights, nodes, flow, _ = found
-    rules, kernel, board = model.rules, model.kernel, model.rules.board
-    arrives = (rules.next_count != NONE) & (board[rules.next_count] != board[:, None])
-    reach = np.bincount(board[rules.next_count[arrives]], flow[arrives], board[-1] + 1).astype(
-        float
-    )
-    reach[0] = 1
-    thrown = np.bincount(board, flow.sum(axis=1))
+    rules, kernel = model.rules, model.kernel
+    reach, thrown = reach_by_row(rules, flow), np.bincount(rules.summary_row, flow.sum(axis=1))
+    counts = dict(zip(rules.summary_row.tolist(), rules.counts, strict=True))
     swung = nodes._replace(swing=nodes.swing * nodes.cue_share)
 
     def named(names: tuple[str, ...], numbers: Array) -> dict[str, float]:
@@ -120,8 +152,9 @@ def count_rows(model: PlateAppearance, found: PlayFigures) -> list[CountFigures]
         pitcher_gaps = np.maximum(mean.pitch_values - mean.pitcher_best, 0)
         batter_gaps = np.maximum(mean.batter_best - action_values, 0)
         row = CountFigures(
-            balls=place // rules.strikes,
-            strikes=place % rules.strikes,
+            meeting=counts[place].meeting if model.is_rematch else None,
+            balls=counts[place].balls,
+            strikes=counts[place].strikes,
             value=float(mean.value),
             reach=float(reach[place]),
             pitches_thrown=float(thrown[place]),

@@ -66,7 +66,7 @@ def figures_of(
     the subgames' values, or else one array for each player's best response.
     """
     model, reach = tree.model, reach_of(tree, profile)
-    weights = figures.count_weights(tree.places, reach)
+    weights = figures.count_weights(tree.summary_rows, reach)
     shown = weights > 0
     mix, swing = profile.mix[shown], profile.swing[shown]
     matrices = [_matrices(tree, later, shown) for later in afterwards]
@@ -86,7 +86,7 @@ def figures_of(
         np.einsum("npca,np->nca", matrices[-1], mix),
         afterwards[-1][shown],
     )
-    return figures.PlayFigures(tree.places[shown], weights[shown], nodes, flow)
+    return figures.PlayFigures(tree.summary_rows[shown], weights[shown], nodes, flow)
 
 
 def of_strategies(

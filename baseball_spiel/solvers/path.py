@@ -16,7 +16,7 @@ from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.game.position import FIRST_CUE_MOVE, OVER, Cycle, Position
-from baseball_spiel.model.rules import ACTIONS, BATTER, OUTCOMES, PITCHER, SWING, Count
+from baseball_spiel.model.rules import ACTIONS, BATTER, OUTCOMES, PITCHER, SWING, AnyCount
 from baseball_spiel.policies.given import as_policy, baseball_for
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.policies.sets import Line, state_after
@@ -50,7 +50,8 @@ def end_of(game: BaseballGame, path: LineOfPlay, may_stop_midway: bool = False) 
     for step in (steps := steps_of(path)):
         written, is_open = ":".join(step), may_stop_midway and step is steps[-1]
         if state.is_terminal():
-            raise InputError(f"The plate appearance ends before {written}. Cut the path.")
+            what = "last meeting" if game.model.is_rematch else "plate appearance"
+            raise InputError(f"The {what} ends before {written}. Cut the path.")
         if len(step) > len(kinds) or (len(step) < len(kinds) and not is_open):
             raise InputError(f"Cannot read the step {written!r}. Write it as {':'.join(kinds)}.")
         for (kind, names), word in zip(kinds.items(), step, strict=False):
@@ -101,7 +102,7 @@ def _play_along(
 class Pitch:
     """The start of one pitch along a path. i is the pitcher's card, and j the batter's."""
 
-    count: Count
+    count: AnyCount
     joint: Array  # [i, j]: the chance of the deal and of the path so far
     mixes: Array  # [i, pitch]
     cues: Array  # the numbers of those that can be seen, which are all that the next two have
@@ -178,7 +179,8 @@ def path_rows(
             played["pitch_mix_by_card"] = dict(enumerate(map(named, mixes)))
             played["swing_by_card"] = dict(enumerate(swings[0].tolist()))
         played |= {"pitch_mix": named(played["pitch_mix"]), "then": ", ".join(step)}
-        rows.append({"balls": pitch.count.balls, "strikes": pitch.count.strikes, **played})
+        count: dict[str, Any] = {"meeting": pitch.count.meeting} if model.is_rematch else {}
+        rows.append(count | {"balls": pitch.count.balls, "strikes": pitch.count.strikes} | played)
     return rows
 
 
@@ -194,7 +196,8 @@ def strategy_along(
 
     `solution` is a `Solution`, or any policy with its `view`, as for `score`. `game` is needed if
     the policy does not say which game it is for, as a function does not. A step of the path is
-    pitch:action:outcome, or pitch:cue:action:outcome in a game with cues.
+    pitch:action:outcome, or pitch:cue:action:outcome in a game with cues. In a rematch the path
+    simply goes on into the next meeting.
 
     With a deck, `pitcher_belief` is the chance that the pitcher gives each of the batter's cards,
     and `batter_belief` the reverse. `cards` is the pair that was dealt; with none, each figure is

@@ -28,7 +28,7 @@ def _by_state(
     From the next pitch on he `responds` best, or else follows his table. They are the batter's.
     """
     tree, own = engine.tree, tables[player]
-    values = engine.action_values(player, tables[1 - player], None if responds else own)
+    values = engine.values_ahead(player, tables[1 - player], None if responds else own)
     sums = np.zeros((len(tree.sizes), 1 + tree.actions[player]))
     for first in range(0, len(tree), _HISTORIES_PER_BATCH):
         batch = slice(first, first + _HISTORIES_PER_BATCH)
@@ -86,13 +86,10 @@ def figures_of(engine: PublicEngine, tables: Sequence[Array]) -> figures.PlayFig
     own_reach = [engine.reach(player, table) for player, table in enumerate(tables)]
     played = _without_trembles(play_by_state(tree, tables, own_reach))
     by_state = _state_figures(engine, tables, own_reach, played)
-    flow = np.zeros(model.rules.next_count.shape)
-    np.add.at(flow, tree.count_of, np.einsum("sipaj,ijspao->so", played, tree.chances))
+    flow = np.zeros((*model.rules.next_count.shape, *model.cards))
+    np.add.at(flow, tree.count_of, np.einsum("sipaj,ijspao->soij", played, tree.chances))
     states = np.flatnonzero(tree.census().any(axis=0))
-    places, played = model.rules.board[tree.count_of[states]], played[states]
+    places, played = model.rules.summary_row[tree.count_of[states]], played[states]
     weights = figures.count_weights(places, np.einsum("sipaj->s", played))
     nodes = figures.NodeFigures(*(part[states] for part in by_state))
-    by_deal = np.einsum("sipaj,spaij->ij", played, tree.endings[states]) / model.deal
-    return figures.PlayFigures(
-        places, weights, nodes, flow, (tree.count_of[states], played, by_deal)
-    )
+    return figures.PlayFigures(places, weights, nodes, flow.sum(axis=(2, 3)), (played, flow))

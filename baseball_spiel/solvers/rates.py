@@ -45,7 +45,8 @@ def rates_of(solution: Solution) -> dict[str, float]:
     kernel, report = solution.game.model.kernel, solution.to_dict()
     pitches = report["pitches_per_plate_appearance"]
     thrown = [row["pitches_thrown"] for row in report["counts"]]
-    mix = np.dot(thrown, [list(row["pitch_mix"].values()) for row in report["counts"]]) / pitches
+    mixes = [list(row["pitch_mix"].values()) for row in report["counts"]]
+    mix = np.dot(thrown, mixes) / sum(thrown)
     rates = {name: solution.outcomes[name] for name in ("strikeout", "walk")}
     rates["pitches_per_plate_appearance"] = pitches
     if (in_zone := _in_zone(kernel)) is not None:

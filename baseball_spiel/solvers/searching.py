@@ -24,7 +24,7 @@ from baseball_spiel.efg.variants import positive_discount
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.model.rules import PLAYERS, Count
+from baseball_spiel.model.rules import PLAYERS, AnyCount, in_words
 from baseball_spiel.policies.baseball import HistoryPolicy
 from baseball_spiel.policies.checks import check_player, checked_weights
 from baseball_spiel.policies.given import as_policy
@@ -50,7 +50,7 @@ from baseball_spiel.views import INFORMATION_STATE, checked_view
 class BeliefStates:
     """What a searcher is given: a batch of public histories at one count."""
 
-    count: Count
+    count: AnyCount
     iterations: int  # as given to `search`
     histories: Array  # [n]: their places in `game_tree`'s tables
     chance: Array  # [n, i, j]: the probability of the deal and of the outcomes so far
@@ -113,15 +113,17 @@ class _Play:
         self._opt_out = [np.full((len(self.tree), cards), np.nan) for cards in self.tree.cards]
 
     def _weights(self, histories: Array) -> tuple[Array, Pair]:
-        """Chance's, and each player's reach. The histories are of one length."""
+        """Returns chance's weight for each history, and each player's reach."""
         tree = self.tree
         chance = np.repeat(tree.root.deals, len(histories), axis=0)
         reach = [np.ones((len(histories), cards)) for cards in tree.cards]
-        while histories.any():
+        rows = np.arange(len(histories))
+        while len(rows := rows[histories != 0]):  # those that are not back at the first pitch
+            histories = histories[histories != 0]
             edges, histories = tree.edge_into[histories], tree.parent[histories]
-            chance *= tree.steps[edges]
-            for player, own in enumerate(reach):
-                own *= self.tables[player][histories, tree.edges[player][edges]]
+            chance[rows] *= tree.steps[edges]
+            for player, table in enumerate(self.tables):
+                reach[player][rows] *= table[histories, tree.edges[player][edges]]
         return chance, [np.maximum(own, LEAST_REACH) for own in reach]
 
     def states(self, histories: Array, ahead: Lookahead, iterations: int) -> BeliefStates:
@@ -144,7 +146,7 @@ class _Play:
         values = root_values(self.tree, after, threads, 1 - player, blueprint)
         self._opt_out[1 - player][after.histories] = values
 
-    def record(self, count: Count, histories: Array, answer: Any) -> None:
+    def record(self, count: AnyCount, histories: Array, answer: Any) -> None:
         if not (is_pair(answer)):
             raise InputError(
                 "The searcher returned no pair. Return the pitcher's play and the batter's, each "
@@ -154,7 +156,9 @@ class _Play:
             is_solver, table = isinstance(play, SubgameCFR), self.tables[player]
             name = f"The searcher's strategy for the {PLAYERS[player]}"
             if is_solver and play.count != count:
-                raise InputError(f"{name} is of another count. Return a solver made at {count}.")
+                raise InputError(
+                    f"{name} is of another count. Return a solver made at {in_words(count)}."
+                )
             weights = play.strategy(player) if is_solver else play
             table[histories] = shares(
                 checked_weights(weights, (len(histories), *table.shape[1:]), name)
@@ -221,8 +225,8 @@ def search(
             for player in range(2):
                 play.start_with(player, engine.strategy(policy, player), checked_threads(threads))
         for ahead, histories in batches:
-            advance(0, f"at {ahead.count}")
+            advance(0, f"at {in_words(ahead.count)}")
             with closing(in_parts(ahead, histories, search_part, calls_user, copies=2)) as parts:
                 for done in parts:
-                    advance(done, f"at {ahead.count}")
+                    advance(done, f"at {in_words(ahead.count)}")
     return HistoryPolicy(game, play.tree, play.tables)

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from baseball_spiel.solvers.figures import CardFigures, CountFigures
+from baseball_spiel.solvers.figures import CardFigures, CountFigures, MeetingFigures
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +24,8 @@ class Solution:
     result's probability, `policy` is an OpenSpiel policy for both players, and `counts` is a
     DataFrame with the pitch mix, swing rate, gaps and leverage at each count. With a deck, `cards`
     has each card's strategy by count, and `face_up_value` is the value if both cards were shown.
+    In a rematch, `value` is that of all the meetings together, `outcomes` is their mean, and
+    `meetings` has each one's own figures.
     """
 
     game: BaseballGame
@@ -40,6 +42,7 @@ class Solution:
     bracket: tuple[float, float] | None = None
     _cards: tuple[CardFigures, ...] = field(default=(), repr=False)
     interrupted: bool = False  # whether Ctrl-C stopped CFR before its limit
+    _meetings: tuple[MeetingFigures, ...] = field(default=(), repr=False)  # of a rematch
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Version 0.1 pickled each row as a dictionary.
@@ -64,6 +67,21 @@ class Solution:
         import pandas as pd
 
         return pd.DataFrame(self._card_rows())
+
+    @cached_property
+    def meetings(self) -> pd.DataFrame:
+        """One row per meeting, with its value, its pitches and the probability of each result."""
+        import pandas as pd
+
+        only = MeetingFigures(1, self.value, self.outcomes, self._pitches_per_plate_appearance)
+        return pd.DataFrame(
+            {"meeting": each.meeting, "value": each.value, "pitches": each.pitches} | each.outcomes
+            for each in self._meetings or [only]
+        )
+
+    @property
+    def _pitches_per_plate_appearance(self) -> float:
+        return sum(row.pitches_thrown for row in self._rows) / self.game.model.rules.meetings
 
     def _card_rows(self) -> list[dict[str, Any]]:
         return [row for card in self._cards for row in card.rows()]
@@ -97,7 +115,8 @@ class Solution:
             **({"bracket": list(self.bracket)} if self.bracket else {}),
             **({"face_up_value": self.face_up_value} if self._cards else {}),
             "outcomes": dict(self.outcomes),
-            "pitches_per_plate_appearance": sum(row.pitches_thrown for row in self._rows),
+            "pitches_per_plate_appearance": self._pitches_per_plate_appearance,
+            **({"meetings": list(map(asdict, self._meetings))} if self._meetings else {}),
             "counts": [row.to_dict() for row in self._rows],
             **({"cards": [asdict(card) for card in self._cards]} if self._cards else {}),
         }

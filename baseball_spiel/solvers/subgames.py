@@ -1,7 +1,8 @@
-"""`solve_subgames`: what is left of a plate appearance, from a count and beliefs about the deal."""
+"""`solve_subgames`: what is left of a game, from a count and beliefs about the deal."""
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ import numpy as np
 from baseball_spiel import memory
 from baseball_spiel.arguments import (
     is_function,
+    refusal,
     whole_number,
 )
 from baseball_spiel.arrays import Array
@@ -19,7 +21,7 @@ from baseball_spiel.errors import InputError, TooLargeError, brief, spelled
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import Count
+from baseball_spiel.model.rules import in_words
 from baseball_spiel.solvers.cards import face_up_values
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.audit import audit
@@ -49,7 +51,6 @@ def searchable(game: AnyGame) -> BaseballGame:
         ("its batter reads a cue", "a kernel without cues", len(kernel.cues) > 1),
         ("its kernel recalls the last pitch", "a kernel without sequencing", kernel.has_sequencing),
         ("it has too many pitches", f"at most {most}", len(kernel.pitches) > most),
-        ("it has too many histories", "fewer max_fouls", game.model.size.histories >= 2**62),
     ):
         if is_faulty:
             raise InputError(
@@ -74,14 +75,13 @@ def checked_depth(depth: int | None, leaf_values: Any) -> int | None:
 def lookahead(
     game: BaseballGame, state: int, depth: int | None, leaf_values: Any, threads: int | None
 ) -> Lookahead:
-    model = game.model
-    tree = PublicTree(model, sum(model.rules.counts[state]) + (depth or np.inf))
-    below = tree.census(tree.root._replace(states=np.array([state]))).any(axis=0)
-    audit(game, tree, np.flatnonzero(below & ~tree.is_leaf))
+    tree = PublicTree(game.model, state, depth)
+    audit(game, tree)
     if leaf_values == FACE_UP:  # these are linear in the beliefs, as the endings are
-        tree.endings[tree.is_leaf] = face_up_values(model)[tree.is_leaf, None, None]
+        leaves = face_up_values(game.model)[tree.count_of[tree.is_leaf]]
+        tree.endings[tree.is_leaf] = leaves[:, None, None]
     is_asked = callable(leaf_values) and tree.is_leaf.any()
-    return Lookahead(tree, state, leaf_values if is_asked else None, checked_threads(threads))
+    return Lookahead(tree, leaf_values if is_asked else None, checked_threads(threads))
 
 
 def _subgame_bytes(ahead: Lookahead) -> int:
@@ -106,7 +106,7 @@ def in_parts(
     each, is_alone = copies * _subgame_bytes(ahead), calls_user or bool(ahead.leaf_values)
     if shortage := memory.shortage(each):
         raise TooLargeError(
-            f"One subgame at {ahead.count} has {spelled(ahead.size)} "
+            f"One subgame at {in_words(ahead.count)} has {spelled(ahead.size)} "
             f"histories, and solving it {shortage}. Give a small depth, with leaf_values."
         )
     room = memory.free_bytes() // 2
@@ -149,14 +149,19 @@ def _arrays_in(solutions: SubgameSolutions) -> list[Array]:
 
 
 def _state_at(model: PlateAppearance, count: Sequence[int]) -> int:
-    try:
-        return model.rules.counts.index(Count(*count))
-    except (TypeError, ValueError):
-        last = model.rules.counts[-1]
-        fouls = f", or with two-strike fouls to {tuple(last)}" * bool(last.fouls)
-        raise InputError(
-            f"count is {count!r}. Give (balls, strikes), from (0, 0) to {last[:2]}{fouls}."
-        ) from None
+    """The fouls and the meeting may be left out, and are then 0 and the first."""
+    counts = model.rules.counts
+    with suppress(TypeError, ValueError):
+        if 2 <= len(count) <= 4:
+            in_full: Any = (*count, *(0, 1)[len(count) - 2 :])
+            return [(*each[:3], each.meeting) for each in counts].index(in_full)
+    last = counts[-1]
+    wanted = f"(balls, strikes), from (0, 0) to {last[:2]}"
+    if model.is_rematch:
+        wanted = f"(balls, strikes, fouls, meeting), from (0, 0, 0, 1) to {tuple(last)}"
+    elif last.fouls:
+        wanted += f", or with two-strike fouls to {tuple(last)}"
+    raise refusal("count", count, wanted)
 
 
 def solve_subgames(
@@ -171,7 +176,8 @@ def solve_subgames(
 ) -> SubgameSolutions:
     """Solves a batch of subgames from one count by DCFR+, each with its own beliefs.
 
-    `count` is (balls, strikes), or (balls, strikes, two-strike fouls so far). `beliefs` holds
+    `count` is (balls, strikes), or (balls, strikes, two-strike fouls so far). In a rematch a fourth
+    number is the meeting, from 1, and the subgame runs to the end of the last one. `beliefs` holds
     weights [n, pitcher's card, batter's card], which need not sum to 1. The result has, for each of
     the n subgames:
 

@@ -67,7 +67,7 @@ def _require_toy(model: PlateAppearance) -> None:
         widths = len(model.kernel.pitches), 2
         sets = (model.size.histories * cards for cards in model.cards)
         digits = [own * math.log10(width) for own, width in zip(sets, widths, strict=True)]
-        normal_form.require_toy(digits, limits.remedy(model))
+        normal_form.require_toy(digits, limits.remedy(model, "normal_form"))
 
 
 def _default_stops(model: PlateAppearance) -> dict[str, Any]:

@@ -121,13 +121,12 @@ class CountEngine(Engine):
     def _batches(self, player: int, policy: Policy) -> Iterator[BaseballSets]:
         """One for each length of history, or one in all for a policy that reads no history."""
         asked, examples = self._asked[player], _Examples(self.game.model)
-        lengths = np.sum(self.game.model.rules.counts, axis=1)
-        if policy.goes_by_observation(self.game.model, player) and not policy.is_asked_by_state:
-            lengths[:] = 0
-        for counts in (np.flatnonzero(lengths == length) for length in np.unique(lengths)):
-            count, memory, cues = np.nonzero(asked[counts])
-            if len(nodes := counts[count] * asked.shape[1] + memory):
-                yield BaseballSets(self.game, player, examples, nodes, cues)
+        count, memory, cues = np.nonzero(asked)
+        nodes, lengths = count * asked.shape[1] + memory, np.zeros(len(count), int)
+        if policy.is_asked_by_state or not policy.goes_by_observation(self.game.model, player):
+            lengths = examples.lengths_of(nodes)
+        for are_alike in (lengths == length for length in np.unique(lengths)):
+            yield BaseballSets(self.game, player, examples, nodes[are_alike], cues[are_alike])
 
     def strategy(self, policy: Policy, player: int) -> Array:
         """The policy is taken to depend on the observation alone."""

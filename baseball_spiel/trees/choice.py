@@ -71,7 +71,7 @@ def with_tree_built(game: pyspiel.Game | SequenceForm) -> pyspiel.Game | Sequenc
 def one_pitch_like(game: pyspiel.Game | SequenceForm) -> TreeEngine:
     """The engine of a game that takes no time, and runs the same compiled loops."""
     if _uses_public_tree(game):
-        return PublicEngine(game.changed(balls=1, strikes=1, max_fouls=0))
+        return PublicEngine(game.shortened(balls=1, strikes=1, max_fouls=0))
     return SparseEngine(sequence_form(ONE_PITCH))
 
 

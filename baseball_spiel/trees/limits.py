@@ -3,6 +3,7 @@
 A cell is one (deal, history, pitch, cue, batter action).
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -111,13 +112,30 @@ def fits(model: PlateAppearance, method: str, history_dependent: bool = False) -
     return not excess(model, method, history_dependent)
 
 
-def remedy(model: PlateAppearance, history_dependent: bool = False) -> str:
+def _rematches_that_fit(model: PlateAppearance, method: str) -> str:
+    fewer = (model.rules.for_meetings(n) for n in range(model.rules.meetings - 1, 0, -1))
+    most = next((rules.meetings for rules in fewer if fits(replace(model, rules=rules), method)), 0)
+    with_fewer = f"With these rules, meetings={most} fits. " if most else ""
+    return (
+        f"{with_fewer}The rungs rematch_small and rematch_medium have two meetings with shorter "
+        "counts. BatchEnvironment, and solve_subgames with a depth, take a rematch of any size."
+    )
+
+
+def remedy(model: PlateAppearance, method: str, history_dependent: bool = False) -> str:
+    """Returns what to do about a game that is too large for the `method`."""
     others = (
         ("history_tree", "cfr") if history_dependent else ("count_state", "double_oracle", "cfr")
     )
-    able = [method for method in others if fits(model, method, history_dependent)]
-    smaller = f"fewer {'cards, ' * model.has_secret_cards}pitches, balls, strikes or max_fouls"
-    return f"Use the method {able[0]}, or {smaller}." if able else f"Use {smaller}."
+    able = [other for other in others if fits(model, other, history_dependent)]
+    sizes = ["meetings"] if model.is_rematch else []
+    sizes += ["cards"] if model.has_secret_cards else []
+    smaller = f"fewer {', '.join([*sizes, 'pitches', 'balls', 'strikes'])} or max_fouls"
+    if able:
+        return f"Use the method {able[0]}, or {smaller}."
+    if model.is_rematch:
+        return f"Use {smaller}. {_rematches_that_fit(model, method)}"
+    return f"Use {smaller}."
 
 
 def require_fit(
@@ -131,7 +149,7 @@ def require_fit(
     if past := excess(model, method, history_dependent, predicts):
         raise TooLargeError(
             f"This tree has {spelled(model.size.histories)} histories ({spelled(model.size.cells)} "
-            f"cells), and {method} {past}. {remedy(model, history_dependent)}"
+            f"cells), and {method} {past}. {remedy(model, method, history_dependent)}"
         )
 
 

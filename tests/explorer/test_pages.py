@@ -19,7 +19,7 @@ from baseball_spiel.explorer.spots import leak_rows
 from baseball_spiel.formats.catalog import DATA
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.solvers.choices import choices_in
-from tests.support import CARDS, CUES, ONE_CARD, TINY, TYPED_KERNEL, all_states, network
+from tests.support import CARDS, CUES, ONE_CARD, REMATCH, TINY, TYPED_KERNEL, all_states, network
 
 PATH = "offspeed_chase:take:ball,fastball_top:swing:strike"
 MARKUP = "<img src=x>: a,b%2C&"
@@ -255,3 +255,18 @@ def test_names_stay_text_and_any_name_can_be_clicked(saved):
             assert MARKUP in text_of(choices, address)
             assert "<img" not in client_of(choices).get(address).text
     assert "<img" not in client_of(choices).get("/", query_string={"path": "<img>"}).text
+
+
+def test_a_rematch_names_its_meetings_and_adds_up_their_payoffs():
+    choices, first = poor(REMATCH), "offspeed_chase:take:ball,fastball_top:swing:single"
+    text = text_of(choices, f"/?path={first}")
+    assert "0 balls, 0 strikes; bases empty, no outs; meeting 2 of 2" in text
+    assert "Meeting 1 ends: single, worth +0.3780 to the batter" in text
+    text = text_of(choices, f"/?path={first},fastball_top:take:strike")
+    assert "Meeting 2 ends: strikeout" in text and "meetings are worth +0.1510 runs" in text
+    assert "of meeting 2" in text_of(choices, "/leaks")
+    practice = Practice(choices, 1, seed=0)
+    while not practice.spot.is_over:
+        practice = practice.after(0)
+    assert [each.move.thrown for each in practice.review] == [0, 1]
+    assert "Next series" in text_of(choices, "/play/batter?seed=0&moves=0,0")

@@ -12,6 +12,7 @@ from tests.support import (
     CUES,
     HIDDEN,
     HIDDEN_CUES,
+    REMATCH,
     SMALL_GAMES,
     TINY,
     Network,
@@ -60,7 +61,9 @@ def test_each_row_follows_an_openspiel_state_move_for_move(name, view):
     assert finished > env.size
 
 
-@pytest.mark.parametrize("game", [HIDDEN, CARDS, "python_realistic_baseball(bases=123,outs=2)"])
+@pytest.mark.parametrize(
+    "game", [HIDDEN, CARDS, REMATCH, "python_realistic_baseball(bases=123,outs=2)"]
+)
 def test_sampled_returns_average_to_the_exact_value(game):
     env, random = BatchEnvironment(game, 20_000, "observation"), np.random.default_rng(0)
     step, runs, over = env.reset(), np.zeros(env.size), np.zeros(env.size, bool)

@@ -7,13 +7,14 @@ import pyspiel
 import pytest
 
 from baseball_spiel import InputError
-from tests.support import CARD_GAME, CUES_AND_FOULS, TINY, all_states, play
+from tests.support import CARD_GAME, CUES_AND_FOULS, REMATCH, TINY, all_states, play
 
 _TWO = "pitches=fastball_top+offspeed_chase"
 GAMES = {
     "cards": f"{CARD_GAME}(pitcher_cards=2,batter_cards=2,balls=2,strikes=1,{_TWO})",
     "hidden": f"python_baseball(balls=1,strikes=2,reveal_pitches=false,{_TWO})",
     "cues_and_fouls": CUES_AND_FOULS,
+    "rematch": REMATCH,
 }
 
 

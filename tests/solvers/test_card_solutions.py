@@ -33,9 +33,12 @@ def test_each_cards_figures_are_what_its_play_adds_up_to(game):
             if state.is_terminal():
                 values[own] += share * state.returns()[1]
             elif state.current_player() == player:
-                balls, strikes, fouls = model.rules.counts[state.position.count_index]
+                balls, strikes, _ = model.rules.counts[state.position.count_index]
+                earlier = [
+                    model.rules.counts[cycle.count_before][:2] for cycle in state.position.cycles
+                ]
                 plays[*own, balls, strikes] += share * np.array([*found.policy(state).values()])
-                first[*own, balls, strikes] += share * (not fouls)
+                first[*own, balls, strikes] += share * ((balls, strikes) not in earlier)
     assert len(found.cards) == len(plays)
     for row in found.cards.itertuples():
         key = row.player, row.card, row.balls, row.strikes

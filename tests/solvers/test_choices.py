@@ -11,11 +11,21 @@ from baseball_spiel.policies.given import as_policy
 from baseball_spiel.solvers import choices as module
 from baseball_spiel.solvers.choices import choices_in
 from baseball_spiel.trees import limits
-from tests.support import CARDS, CUES, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, network
+from tests.support import (
+    CARDS,
+    CUES,
+    CUES_AND_FOULS,
+    FOULS,
+    HIDDEN,
+    REMATCH,
+    SEQUENCING,
+    TINY,
+    network,
+)
 
 UNEVEN = CARDS.replace("(", "(pitcher_prior=5:1:2,")
 WINS = FOULS.replace("(", "(base_running=mlb_2024,payoff=wins,inning=9,")
-CASES = [(UNEVEN, "information_state")] + [
+CASES = [(UNEVEN, "information_state"), (REMATCH, "information_state")] + [
     (game, view)
     for game in (WINS, CUES, CUES_AND_FOULS, SEQUENCING)
     for view in ("observation", "information_state")

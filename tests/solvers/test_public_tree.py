@@ -35,6 +35,7 @@ from tests.support import (
     CARD_GAME,
     CARDS,
     FOULS,
+    REMATCH,
     SEQUENCING,
     Network,
     OneAtATime,
@@ -47,7 +48,7 @@ ODD = (
     f"{CARD_GAME}(pitcher_cards=4,batter_cards=5,balls=2,strikes=1,payoff=wins,bases=2,"
     "pitches=fastball_top+offspeed_chase+offspeed_bottom)"
 )
-GAMES = {"cards": CARDS, "odd": ODD, "fouls": FOULS, "sequencing": SEQUENCING}
+GAMES = {"cards": CARDS, "odd": ODD, "rematch": REMATCH, "fouls": FOULS, "sequencing": SEQUENCING}
 
 
 @functools.cache

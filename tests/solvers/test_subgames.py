@@ -299,7 +299,7 @@ def _answering(answer):
         ({"game": CUES}, "reads a cue"),
         ({"game": HIDDEN}, "hides past pitches"),
         ({"game": SEQUENCING}, "recalls the last pitch"),
-        ({"game": load_game(CARDS, max_fouls=100)}, "too many histories"),
+        ({"game": load_game(CARDS, max_fouls=100)}, "Give a small depth"),
         ({"game": "kuhn_poker"}, "not a baseball game"),
     ],
 )

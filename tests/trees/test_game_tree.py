@@ -12,7 +12,18 @@ from baseball_spiel import CFRSolver, InputError, game_tree, load_game, score
 from baseball_spiel.arrays import shares
 from examples.cfr import CFR
 from examples.magnetic_mirror_descent import MirrorDescent
-from tests.support import CARDS, CUES, FOULS, HIDDEN, ROOT, TOY, Network, in_a_new_process, play
+from tests.support import (
+    CARDS,
+    CUES,
+    FOULS,
+    HIDDEN,
+    REMATCH,
+    ROOT,
+    TOY,
+    Network,
+    in_a_new_process,
+    play,
+)
 
 _SMALL_CARDS = CARDS.replace("strikes=2", "strikes=1")
 GAMES = {
@@ -24,6 +35,7 @@ GAMES = {
     "cards": _SMALL_CARDS,
     "priors": _SMALL_CARDS.replace("(", "(pitcher_prior=7:1:2,batter_prior=1:3,"),
     "wins": _SMALL_CARDS.replace("(", "(payoff=wins,inning=9,lead=-4,"),
+    "rematch": REMATCH,
 }
 
 

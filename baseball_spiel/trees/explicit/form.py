@@ -135,8 +135,13 @@ class BaseballSource:
         return matrix
 
     def payoff_matrix(self) -> sparse.csr_array:
-        model = self.tree.model
-        return self._matrix(self.tree.over_outcomes(model.rules.payoffs(model.utilities)), 1)
+        """Only a leaf pays, as in OpenSpiel. In a rematch it pays for the earlier meetings too."""
+        tree, model = self.tree, self.tree.model
+        ends = model.rules.next_count == NONE
+        cells = tree.over_outcomes(np.where(ends, model.rules.payoffs(model.utilities), 0.0))
+        if model.is_rematch:
+            cells += np.einsum("n,n...->n...", tree.paid_before, tree.over_outcomes(ends * 1.0))
+        return self._matrix(cells, first_row=1)
 
     def chance_weights(self) -> ChanceWeights:
         tree, ends = self.tree, self.tree.model.rules.next_count == NONE

@@ -93,6 +93,11 @@ class HistoryTree(AllHistories):
         return self._board[self.nodes.count]
 
     @property
+    def summary_rows(self) -> Array:
+        """[node] -> its row in a table by count."""
+        return self.model.rules.summary_row[self.nodes.count]
+
+    @property
     def parent(self) -> Array:
         return self.nodes.parent
 
@@ -142,8 +147,17 @@ class HistoryTree(AllHistories):
 
     @cached_property
     def payoff(self) -> Array:
-        """[node, pitch, cue, action]: P x utility, summed over the outcomes that end play."""
+        """[node, pitch, cue, action]: P x utility, summed over the outcomes that have a result."""
         return self.over_outcomes(self.model.rules.payoffs(self.model.utilities))[:, 0, 0]
+
+    @cached_property
+    def paid_before(self) -> Array:
+        """[node]: what the earlier meetings of a rematch have paid the batter."""
+        payoffs, paid = self.model.rules.payoffs(self.model.utilities), np.zeros(len(self))
+        for level in self.levels[1:]:
+            parents, outcomes = self.nodes.parent[level], self.nodes.outcome[level]
+            paid[level] = paid[parents] + payoffs[self.nodes.count[parents], outcomes]
+        return paid
 
     def steps_by_deal(self) -> Array:
         """[node, both cards]: `nodes.chance` for each deal."""

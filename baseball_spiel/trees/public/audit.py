@@ -4,7 +4,6 @@ CFR and the best responses that certify it read the same arrays. So a wrong payo
 there would be certified along with the answer, unless something else vouched for it.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,8 +12,9 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import SolverError
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.position import Position
-from baseball_spiel.model.rules import BATTER, NONE, OUTCOMES
+from baseball_spiel.game.position import OVER, Position
+from baseball_spiel.game.state import BaseballState
+from baseball_spiel.model.rules import BATTER, NONE, OUTCOMES, in_words
 from baseball_spiel.policies.sets import state_after
 from baseball_spiel.trees.public.histories import PublicTree
 
@@ -33,7 +33,15 @@ class _Pitches(NamedTuple):
 _asked: WeakKeyDictionary[object, dict[int, _Pitches]] = WeakKeyDictionary()
 
 
+def _paid_by(state: BaseballState) -> float:
+    """A rematch's state pays only at its end, so it is asked what it would pay if it ended now."""
+    ended = state.clone()
+    ended.position = state.position._replace(phase=OVER)
+    return ended.returns()[BATTER]
+
+
 def _ask(game: BaseballGame, tree: PublicTree, state: int) -> _Pitches:
+    """The `state` is numbered as in the whole game, and so are those that it reaches."""
     shape = (*tree.actions, len(OUTCOMES))
     found = _Pitches(np.zeros((*shape, *tree.cards)), np.zeros(shape), np.full(shape, NONE))
     start = game.new_initial_state()
@@ -43,7 +51,7 @@ def _ask(game: BaseballGame, tree: PublicTree, state: int) -> _Pitches:
         thrown = start.child(pitch).child(action)
         for outcome in thrown.legal_actions():
             after = thrown.child(outcome)
-            found.payoffs[pitch, action, outcome] = after.returns()[BATTER]
+            found.payoffs[pitch, action, outcome] = _paid_by(after)
             if not after.is_terminal():
                 at = after.position
                 found.reached[pitch, action, outcome] = at.count_index * tree.contexts + at.previous
@@ -78,18 +86,19 @@ def _deal(game: BaseballGame) -> Array:
     )
 
 
-def audit(game: BaseballGame, tree: PublicTree, states: Iterable[int] | None = None) -> None:
-    """Raises `SolverError` unless the tree plays as the game does, at these `states` or at all."""
+def audit(game: BaseballGame, tree: PublicTree) -> None:
+    """Raises `SolverError` unless the tree plays as the game does, everywhere but at its leaves."""
     _require(_agree(tree.root.deals[0], _deal(game)), "the deal")
     asked = _asked.setdefault(game.model, {})
     within = game.model.payoff_range.tolerance(_TOLERANCE)
-    for state in map(int, range(len(tree.sizes)) if states is None else states):
-        if state not in asked:
-            asked[state] = _ask(game, tree, state)
-        chances, payoffs, reached = asked[state]
-        edges, where = tree.edges_from(state), f"at {game.model.rules.counts[tree.count_of[state]]}"
-        moves = np.nonzero(reached != NONE)
-        listed = np.array([part[edges] for part in tree.edges[:4]])
+    for state in np.flatnonzero(~tree.is_leaf).tolist():
+        if (numbered := int(tree.in_whole_game[state])) not in asked:
+            asked[numbered] = _ask(game, tree, numbered)
+        chances, payoffs, reached = asked[numbered]
+        edges, moves = tree.edges_from(state), np.nonzero(reached != NONE)
+        where = f"at {in_words(game.model.rules.counts[tree.count_of[state]])}"
+        *listed, following = (part[edges] for part in tree.edges[:4])
+        listed.append(tree.in_whole_game[following])
         _require(np.array_equal(listed, [*moves, reached[moves]]), f"what can follow {where}")
         _require(_agree(tree.steps[edges], chances[moves]), f"the probabilities {where}")
         endings = np.einsum("paoij,pao->paij", chances, payoffs)

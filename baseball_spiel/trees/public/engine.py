@@ -123,6 +123,17 @@ class PublicEngine(TreeEngine):
     def action_values(
         self, player: int, others: Array, own: Array | None = None, out: Array | None = None
     ) -> Array:
+        out = self.values_ahead(player, others, own, out)
+        if self.game.model.is_rematch:  # a payoff is that of all the meetings, as in OpenSpiel
+            paid = self.reach_weights(player, others, np.empty(out[:, :1].shape, out.dtype))
+            paid *= (self.tree.paid_before * (-1 if player == PITCHER else 1))[:, None, None]
+            out += paid
+        return out
+
+    def values_ahead(
+        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+    ) -> Array:
+        """Returns `action_values` without what the earlier meetings of a rematch have paid."""
         if out is None:
             out = np.zeros(self.table_shape(player))
         else:

@@ -9,6 +9,7 @@ o the outcome.
 """
 
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +17,11 @@ import numpy as np
 from baseball_spiel.arrays import Array
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES
+from baseball_spiel.model.rules import ACTIONS, NONE
 from baseball_spiel.policies.baseball import AllHistories
+
+LEAF = -2  # in place of a state's successors
+_MOST_HISTORIES = 2**62  # a larger subtree is never traversed, so its offsets need not be right
 
 
 class Edges(NamedTuple):
@@ -41,34 +45,70 @@ class Roots(NamedTuple):
     deals: Array  # [root, i, j]: weights
 
 
+def _successors(model: PlateAppearance) -> Array:
+    """[state, pitch, outcome] -> the state that follows in the whole game, or NONE."""
+    contexts = len(model.kernel.previous)
+    counts = np.repeat(model.rules.next_count, contexts, axis=0)[:, None]
+    return np.where(counts == NONE, NONE, counts * contexts + model.kernel.context_after[:, None])
+
+
+def _subgame_states(successors: Array, start: int, depth: int | None) -> tuple[Array, Array]:
+    """Returns a subgame's states as the whole game numbers them, and its own `successors`.
+
+    With a `depth`, a state is listed once for each number of pitches after which it is reached.
+    Those at the full depth have no successors.
+    """
+    levels = [np.array([start])]
+    while len(levels[-1]) and len(levels) <= (depth or np.inf):
+        levels.append(np.setdiff1d(successors[levels[-1]], [NONE]))
+    if depth is None:
+        states = np.unique(np.concatenate(levels))
+        following = successors[states]
+        return states, np.where(following == NONE, NONE, np.searchsorted(states, following))
+    numbered, first = [], 0
+    for level, below in pairwise(levels):
+        following, first = successors[level], first + len(level)
+        numbered.append(
+            np.where(following == NONE, NONE, first + np.searchsorted(below, following))
+        )
+    numbered.append(np.full((len(levels[-1]), *successors.shape[1:]), LEAF))
+    return np.concatenate(levels), np.concatenate(numbered)
+
+
 class PublicTree(AllHistories):
     """`steps[edge, i, j]` is chance's probability of an edge. `endings[state, pitch, action, i, j]`
-    sums probability x the batter's payoff over the outcomes that end play.
+    sums probability x the batter's payoff over the outcomes that end a plate appearance.
 
-    A history of `horizon` pitches is a *leaf*: it has no edges, and its endings are 0.
+    With a `start`, the tree is the subgame from that state of the whole game, cut after any `depth`
+    of pitches. A history at the cut is a *leaf*: it has no edges, and its endings are 0.
     """
 
-    def __init__(self, model: PlateAppearance, horizon: float = np.inf) -> None:
+    def __init__(
+        self, model: PlateAppearance, start: int | None = None, depth: int | None = None
+    ) -> None:
         self.model, self.cards = model, model.cards
         self.actions = len(model.kernel.pitches), len(ACTIONS)  # by player
-        rules, self.contexts = model.rules, len(model.kernel.previous)
-        self.count_of = np.repeat(np.arange(len(rules.counts)), self.contexts)  # [state]
-        self.is_leaf = np.sum(rules.counts, axis=1)[self.count_of] >= horizon  # [state]
+        self.contexts, following = len(model.kernel.previous), _successors(model)
+        self.in_whole_game = np.arange(len(following))  # [state]
+        if start is not None:
+            self.in_whole_game, following = _subgame_states(following, start, depth)
+        self.count_of = self.in_whole_game // self.contexts  # [state]
+        self.is_leaf = following[:, 0, 0] == LEAF  # [state]
         chances = self.chances * ~self.is_leaf[:, None, None, None]
-        following = rules.next_count[self.count_of]
-        payoffs = rules.payoffs(model.utilities)[self.count_of]
-        self.endings = np.einsum("ijspao,so->spaij", chances, payoffs)
-        source, *moves = np.nonzero((chances[0, 0] > 0) & (following != NONE)[:, None, None])
+        self.payoffs = model.rules.payoffs(model.utilities)[self.count_of]  # [state, outcome]
+        self.endings = np.einsum("ijspao,so->spaij", chances, self.payoffs)
+        source, *moves = np.nonzero((chances[0, 0] > 0) & (following != NONE)[:, :, None])
         pitch, _, outcome = moves
-        reached = following[source, outcome] * self.contexts + model.kernel.context_after[pitch]
+        reached = following[source, pitch, outcome]
         self.first_edge = 1 + np.searchsorted(source, np.arange(len(self.count_of) + 1))
-        self.sizes = np.ones(len(self.count_of), np.int64)  # [state]: histories in its subtree
-        offset = np.zeros(len(source), np.int64)
+        # [state]: the histories in its subtree, as Python's integers, which cannot overflow.
+        self.sizes, offset = np.ones(len(self.count_of), object), np.zeros(len(source), object)
         for state in reversed(range(len(self.sizes))):
-            own = source == state
-            below = self.sizes[reached[own]]
-            offset[own] = 1 + np.cumsum(below) - below
+            leaving = slice(self.first_edge[state] - 1, self.first_edge[state + 1] - 1)
+            below = self.sizes[reached[leaving]]
+            offset[leaving] = 1 + np.cumsum(below) - below
             self.sizes[state] += below.sum()
+        offset = np.minimum(offset, _MOST_HISTORIES).astype(np.int64)
         self.edges = Edges(*(np.append(0, part) for part in (*moves, reached, offset)))
         steps = np.einsum("ijspao->spaoij", chances)[source, *moves]
         self.steps = np.concatenate([model.deal[None], steps])
@@ -85,8 +125,8 @@ class PublicTree(AllHistories):
     @property
     def chances(self) -> Array:
         """[i, j, state, pitch, action, outcome]."""
-        by_count = self.model.tables[:, :, self.model.rules.board]
-        return by_count.reshape(*self.cards, -1, *self.actions, len(OUTCOMES))
+        places, previous = self.model.rules.board[self.count_of], self.in_whole_game % self.contexts
+        return self.model.tables[:, :, places, previous][:, :, :, :, 0]
 
     def table_shape(self, player: int) -> tuple[int, int, int]:
         return len(self), self.actions[player], self.cards[player]
@@ -112,7 +152,12 @@ class PublicTree(AllHistories):
 
     def nonzeros(self) -> int:
         """Of the payoff matrix that it stands in for."""
-        return int(self.census().sum(axis=0) @ np.count_nonzero(self.endings, axis=(1, 2, 3, 4)))
+        rules = self.model.rules
+        is_last = (
+            rules.meetings_before[self.count_of] == rules.meetings - 1
+        )  # only leaves pay in it
+        cells = np.count_nonzero(self.endings, axis=(1, 2, 3, 4))
+        return int(self.census().sum(axis=0)[is_last] @ cells[is_last])
 
     @cached_property
     def _lineage(self) -> tuple[Array, Array, list[Array]]:
@@ -150,8 +195,19 @@ class PublicTree(AllHistories):
     @cached_property
     def depths(self) -> Array:
         """[history]: its number of pitches."""
-        by_count = np.array([sum(count) for count in self.model.rules.counts], np.int16)
-        return by_count[self.counts_of(slice(None))]
+        depths = np.zeros(len(self), np.int16)
+        for depth, level in enumerate(self.levels):
+            depths[level] = depth
+        return depths
+
+    @cached_property
+    def paid_before(self) -> Array:
+        """[history]: what the earlier meetings of a rematch have paid the batter."""
+        paid = np.zeros(len(self))
+        for level in self.levels[1:]:
+            parents, outcomes = self.parent[level], self.edges.outcome[self.edge_into[level]]
+            paid[level] = paid[parents] + self.payoffs[self.states_of(parents), outcomes]
+        return paid
 
     def counts_of(self, histories: Array | slice) -> Array:
         return self.count_of[self.states_of(histories)]

@@ -11,12 +11,12 @@ import numpy as np
 from baseball_spiel.arguments import is_pair
 from baseball_spiel.arrays import Array, ratio, shares
 from baseball_spiel.errors import InputError
-from baseball_spiel.model.rules import PLAYERS, Count
+from baseball_spiel.model.rules import PLAYERS, AnyCount, in_words
 from baseball_spiel.policies.checks import as_numbers
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees.public.histories import PublicTree
 
-LeafValues = Callable[[Count, Array], Any]
+LeafValues = Callable[[AnyCount, Array], Any]
 # No card's reach counts as less, so that a history off the path of play has a belief too.
 LEAST_REACH = 1e-15
 VAST = 1e12  # no payoff is near it, and regrets must stay within single precision's range
@@ -28,20 +28,20 @@ def weighted(deals: Array, pitchers: Array, batters: Array) -> Array:
     return weights / weights.sum(axis=(-2, -1), keepdims=True)
 
 
-def _asked(function: LeafValues, count: Count, beliefs: Array) -> list[Array]:
+def _asked(function: LeafValues, count: AnyCount, beliefs: Array) -> list[Array]:
     shapes = [(len(beliefs), cards) for cards in beliefs.shape[1:]]
     remedy = f"Return the pitcher's values by card and the batter's, of the shapes {shapes}."
     answer = function(count, beliefs)
     if not (is_pair(answer)):
-        raise InputError(f"leaf_values returned no pair at {count}. {remedy}")
+        raise InputError(f"leaf_values returned no pair at {in_words(count)}. {remedy}")
     values = [as_numbers(own, "A part of what leaf_values returned") for own in answer]
     for player, own, shape in zip(PLAYERS, values, shapes, strict=True):
         if own.shape != shape:
             raise InputError(f"leaf_values gave the {player} the shape {own.shape}. {remedy}")
         if not np.abs(own, dtype=float).max(initial=0) < VAST:
             raise InputError(
-                f"leaf_values gave the {player} NaN or a vast number at {count}. Return his "
-                "expected payoff for every card, even for one that has almost no weight."
+                f"leaf_values gave the {player} NaN or a vast number at {in_words(count)}. "
+                "Return his expected payoff for every card, even for one that has almost no weight."
             )
     return values
 
@@ -49,10 +49,10 @@ def _asked(function: LeafValues, count: Count, beliefs: Array) -> list[Array]:
 class Leaves:
     """Those of a batch of subgames. It keeps the average of the function's answers."""
 
-    def __init__(self, tree: PublicTree, state: int, deals: Array, function: LeafValues) -> None:
-        self._tree, self._function, self._size = tree, function, tree.sizes[state]
+    def __init__(self, tree: PublicTree, deals: Array, function: LeafValues) -> None:
+        self._tree, self._function, self._size = tree, function, len(tree)
         self._levels: list[tuple[Array, Array, Array]] = []  # histories; and parents and edges
-        histories, states, deals = np.zeros(1, int), np.array([state]), deals[:, None]
+        histories, states, deals = np.zeros(1, int), np.zeros(1, int), deals[:, None]
         while not tree.is_leaf[states].all():
             parents, edges, children = tree.children_of(histories, states)
             self._levels.append((histories, parents, edges))
@@ -87,7 +87,8 @@ class Leaves:
         reach = [self._reach(each, table) for each, table in enumerate(tables)]
         beliefs, values = weighted(self._deals, *reach), np.empty_like(reach[player])
         for state in np.unique(self._states):
-            here, count = self._states == state, self._tree.model.rules.counts[state]
+            here = self._states == state
+            count = self._tree.model.rules.counts[self._tree.count_of[state]]
             answer = _asked(self._function, count, beliefs[:, here].reshape(-1, *self._tree.cards))
             values[:, here] = answer[player].reshape(-1, here.sum(), values.shape[2])
         weights = np.einsum(

@@ -16,7 +16,7 @@ from baseball_spiel.arguments import (
 from baseball_spiel.arrays import Array, shares
 from baseball_spiel.efg.variants import VARIANTS, positive_discount
 from baseball_spiel.errors import InputError
-from baseball_spiel.model.rules import BATTER, Count
+from baseball_spiel.model.rules import BATTER, AnyCount
 from baseball_spiel.policies.checks import as_numbers, check_player, non_negative, shaped
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees import limits
@@ -45,20 +45,19 @@ class SubgameSolutions(NamedTuple):
 class Lookahead:
     """All that the subgames of one count share."""
 
-    tree: PublicTree
-    state: int
+    tree: PublicTree  # of one subgame
     leaf_values: LeafValues | None  # None if the tree's endings say it all
     threads: int
     stop: threading.Event = field(default_factory=threading.Event)
 
     @property
-    def count(self) -> Count:
-        return self.tree.model.rules.counts[self.state]
+    def count(self) -> AnyCount:
+        return self.tree.model.rules.counts[self.tree.count_of[0]]
 
     @property
     def size(self) -> int:
         """One subgame's histories."""
-        return int(self.tree.sizes[self.state])
+        return self.tree.sizes[0]
 
 
 def shaped_beliefs(given: Any, cards: tuple[int, int]) -> Array:
@@ -132,7 +131,7 @@ class SubgameCFR:
     def __init__(self, ahead: Lookahead, beliefs: Array) -> None:
         self._ahead, tree, n = ahead, ahead.tree, len(beliefs)
         self.dtype, deals = limits.precision(tree.model), _as_deals(beliefs)
-        self._roots = Roots(np.full(n, ahead.state), np.arange(n) * ahead.size, deals)
+        self._roots = Roots(np.zeros(n, int), np.arange(n) * ahead.size, deals)
         self._traversals = [
             Traversal(tree, player, self.dtype, ahead.threads, _given_own_card(self._roots, player))
             for player in range(2)
@@ -143,7 +142,7 @@ class SubgameCFR:
         ]
         self.count, self._discounted_by, self._leaves = ahead.count, [1.0, 1.0], None
         if ahead.leaf_values:
-            self._leaves = Leaves(tree, ahead.state, deals, ahead.leaf_values)
+            self._leaves = Leaves(tree, deals, ahead.leaf_values)
 
     def update(self, player: int, entering: Any = None) -> Array:
         """One step of the player's. Returns [n, card]: what he got in it, given his card.

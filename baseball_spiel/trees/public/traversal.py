@@ -85,7 +85,8 @@ class Traversal:
         roots, size = roots or tree.root, tree.model.size
         self._view = tuple(_view(tree, roots, player, dtype))
         self._unrecorded, self._nothing = np.zeros((0, 0, 0), dtype), np.zeros((0, 0), dtype)
-        work = int(tree.sizes[roots.states].sum() * (1 + size.cells / size.histories / 100))
+        histories = np.bincount(roots.states, None, len(tree.sizes)) @ tree.sizes
+        work = int(histories * (1 + size.cells / size.histories / 100))
         self.threads = max(min(checked_threads(threads), work // WORK_PER_THREAD), 1)
         self._cut, self._subtrees, self._cards = -1, 0, tree.cards[player]
         if self.threads > 1:
