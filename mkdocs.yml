@@ -20,6 +20,7 @@ nav:
   - Games and solvers:
       - docs/game.md
       - docs/cards.md
+      - docs/rematch.md
       - docs/solvers.md
       - docs/game_tree.md
       - docs/search.md
