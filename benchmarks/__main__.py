@@ -57,6 +57,8 @@ def main() -> int:
         "rungs": rungs.rungs,
         "double_oracle": oracle.double_oracle,
         "exact_with_cards": oracle.with_cards,
+        "cards_large": oracle.default_card_game,
+        "cards_large_states": oracle.default_card_game_everywhere,
         "verify": oracle.verifying,
         "small_lp": exact.small_lp,
         "variants_on_full": race.variants_on_full,

@@ -14,6 +14,8 @@ from baseball_spiel.benchmarking.summary import seconds_to
 from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_out import BASE_OUT_STATES
+from baseball_spiel.trees.limits import MAX_CELLS
+from benchmarks import peer
 from benchmarks.measure import Finding, at_least, duration, fastest, timed
 
 RIVALS = ("liteefg_cfr+", "openspiel_cpp_cfr+")
@@ -33,6 +35,7 @@ def rivals() -> Iterator[Finding]:
         rival = min(set(RIVALS) & set(pace), key=pace.__getitem__)
         what = f"A CFR+ iteration on `{game}`, faster than the best rival (`{rival}`)"
         yield at_least(what, pace[rival], pace["cfr+"], factor)
+    yield from peer.noregret()
 
 
 def seconds_to_gaps(
@@ -127,7 +130,7 @@ def iterations() -> Iterator[Finding]:
     bandwidth = memory_bandwidth()
     yield Finding("Memory bandwidth, all cores", f"{bandwidth / 1e9:.1f} GB/s")
     yield Finding("Work done by two independent solvers at once", f"{_two_cores():.2f}x one's")
-    for name in (name for name in LADDER if FIGURES[name].exact_value is not None):
+    for name in (name for name in LADDER if FIGURES[name].nonzeros <= MAX_CELLS):
         form = baseball_spiel.sequence_form(LADDER[name])
         repeats = max(20_000_000 // form.A.nnz, 3)
         solvers = baseball_spiel.CFRSolver(form), baseball_spiel.CFRSolver(form, threads=1)

@@ -1,6 +1,6 @@
 """The double oracle against the whole LP, and `verify` against the double oracle.
 
-On `full` the times include building the form.
+On `full` the whole LP's time includes building the form.
 """
 
 import json
@@ -28,7 +28,6 @@ from benchmarks.measure import (
     under,
 )
 
-# Up to 24 million cells, of the 40 million that a sequence form takes.
 _FURTHEST = (("cards_small", 16), ("cards_medium", 8), ("five_pitches", 4), ("cards_medium", 16))
 
 
@@ -93,6 +92,29 @@ def double_oracle() -> Iterator[Finding]:
     for name in ("leduc_poker", "liars_dice(dice_sides=4)", "liars_dice"):
         yield at_most(f"On `{name}`, against `lp`", *_against_lp(name, 3), 3)
     yield from _on_full()
+
+
+def default_card_game() -> Iterator[Finding]:
+    game = load_game("cards_large")
+    _in_a_process(game.changed(balls=2, strikes=2))  # which compiles
+    run, solver = _in_a_process(game), baseball_spiel.CFRSolver(game)
+    solver.run(iterations=1)
+    cfr = timed(partial(solver.run, iterations=5_000))
+    yield at_most("`cards_large`, against 5,000 iterations of CFR", run["seconds"], cfr, 1)
+    yield Finding("CFR's exploitability by then", f"{solver.exploitability():.1e}")
+    most = run["gigabytes"]
+    yield Finding("The double oracle's memory", f"{most:.2f} GB", "under 2.5 GB", most < 2.5)
+    yield below("Its exploitability", run["exploitability"], 1e-8)
+    yield Finding("Its value", "{value:.10f}, after {rounds} rounds".format(**run))
+
+
+def default_card_game_everywhere() -> Iterator[Finding]:
+    games = (load_game("cards_large", **base_out._asdict()) for base_out in BASE_OUT_STATES)
+    runs = [_in_a_process(game) for game in games]
+    yield Finding("`cards_large` at the 24 base-out states", _spread(runs, "seconds", duration))
+    yield Finding("Its rounds", _spread(runs, "rounds", "{:g}".format))
+    yield Finding("Its memory", _spread(runs, "gigabytes", "{:.1f} GB".format))
+    yield Finding("Its exploitability", _spread(runs, "exploitability", "{:.0e}".format))
 
 
 def with_cards() -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.solvers.cfr import CARD_VARIANT
+from baseball_spiel.trees.limits import MAX_CELLS
 from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs
 from benchmarks.measure import Finding, at_most, below, duration, timed
@@ -37,11 +38,13 @@ def _times(run: dict) -> str:
 
 
 def _runs_on(rung: str) -> list[dict]:
-    """Past the LP's reach, 1e-6 is far past the time limit too."""
+    """Past the exact methods' reach, 1e-6 is far past the time limit too."""
     race = functools.partial(baseball_spiel.benchmark, rung, **_LIMITS)
     limit, is_exact = SECONDS.get(rung, 15), FIGURES[rung].exact_value is not None
-    exact = [whole_lp(rung), *race("double_oracle", time_limit=1_000).runs] if is_exact else []
-    variants = [CARD_VARIANT if rung.startswith("cards") else DEFAULT_VARIANT, FASTEST]
+    exact = [whole_lp(rung)] if FIGURES[rung].nonzeros <= MAX_CELLS else []
+    exact += race("double_oracle", time_limit=1_000).runs if is_exact else []
+    has_cards = baseball_spiel.load_game(rung).model.has_secret_cards
+    variants = [CARD_VARIANT if has_cards else DEFAULT_VARIANT, FASTEST]
     target = TARGETS[-1] if is_exact else TARGETS[0]
     return exact + race(variants, time_limit=limit, target_exploitability=target).runs
 

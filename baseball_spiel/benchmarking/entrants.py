@@ -46,7 +46,7 @@ def _compile_cfr(game: pyspiel.Game) -> None:
 
 def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     from baseball_spiel.solvers.programs import solve_by_programs, solve_lp
-    from baseball_spiel.trees.choice import as_form
+    from baseball_spiel.trees.choice import as_form, with_tree_built
 
     for backend in ("highs", "piqp"):
         solve_lp(ONE_PITCH, backend=backend)
@@ -54,9 +54,9 @@ def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> St
     if method != "lp" or has_cards:  # whose certificate is on the public tree
         _compile_cfr(game)
     yield
-    form = as_form(game, method)
+    solved = as_form(game, method) if method == "lp" else with_tree_built(game)
     yield
-    yield _in_one_step(lambda: solve_by_programs(form, method, **options).policy)
+    yield _in_one_step(lambda: solve_by_programs(solved, method, **options).policy)
 
 
 def variant_in(name: str) -> tuple[str, float | None]:

@@ -8,8 +8,9 @@ from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from baseball_spiel.checks.results import Check, judged, not_run
 from baseball_spiel.checks.subject import TOLERANCE, Subject
 from baseball_spiel.efg import openspiel_lp
-from baseball_spiel.efg.lp import LPSolution
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.solvers.lp_solution import LPSolution
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.programs import solve_by_programs
 from baseball_spiel.solvers.response import best_response
@@ -27,8 +28,7 @@ def _exploitability(subject: Subject, played: Any, certified: float | None = Non
         return abs(float(best) - subject.payoffs.total) / 2
     if certified is not None:
         return certified
-    strategies = [subject.form.strategy_of(played, player) for player in range(2)]
-    return subject.form.certify_apart(strategies).exploitability
+    return subject.engine.certify_apart(subject.engine.strategies(as_policy(played))).exploitability
 
 
 def _openspiels_answer(subject: Subject) -> tuple[float, float]:
@@ -49,7 +49,7 @@ def _openspiels_answer(subject: Subject) -> tuple[float, float]:
 
 
 def _identity_error(subject: Subject, found: LPSolution, player: int) -> float:
-    """Against counterfactual values that do not read A, where the size and the game allow."""
+    """Compares the duals with counterfactual values from other code, where the game has any."""
     game = subject.game if subject.has_public_tree else subject.form
     response = best_response(game, player, found.policy)
     if subject.openspiel_can_judge:
@@ -62,14 +62,27 @@ def _identity_error(subject: Subject, found: LPSolution, player: int) -> float:
     return float(np.abs((found.q, found.p)[player][1:] - expected).max(initial=0))
 
 
+def _feasibility_errors(found: LPSolution, player: int) -> tuple[float, float]:
+    """Returns how far the player's plan and his dual break their constraints.
+
+    The constraints are applied as sums over the player's sets, as E and F may be too large to hold.
+    """
+    engine, sets = found._engine, found._engine.treeplex(player)
+    plan, others_plan, dual = (
+        (found.x, found.y, found.p) if player else (found.y, found.x, -found.q)
+    )
+    flows = np.abs(sets.totals(plan) - plan[sets.parent]).max(initial=0)
+    excess = engine.times_matrix(player, others_plan)
+    excess += np.bincount(sets.parent, dual[1:], sets.sequences)
+    excess -= sets.spread(dual[1:], dual[0])
+    return max(-plan.min(), abs(plan[0] - 1), flows), excess.max()
+
+
 def _program_checks(subject: Subject, method: str, found: LPSolution) -> list[Check]:
-    form, x, y, p, q = subject.form, found.x, found.y, found.p, found.q
-    flows = [own @ plan - np.eye(1, own.shape[0])[0] for own, plan in ((form.E, x), (form.F, y))]
     errors = (
-        [-x.min(), -y.min(), *(np.abs(flow).max() for flow in flows)],
-        [(form.A @ y - p @ form.E).max(), (q @ form.F - x @ form.A).max()],
+        *zip(*(_feasibility_errors(found, player) for player in range(2)), strict=True),
         # Each is a best response's value, and the two together may be off by twice the tolerance.
-        [abs(p[0] - found.value) / 2, abs(q[0] - found.value) / 2],
+        [abs(found.p[0] - found.value) / 2, abs(found.q[0] - found.value) / 2],
         [_identity_error(subject, found, player) for player in range(2)],
     )
     tolerances = TOLERANCE, *[subject.tolerance] * 3
@@ -90,8 +103,9 @@ def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
     subject.require(method)
     if method == "openspiel_lp":
         return *_openspiels_answer(subject), []
-    found = solve_by_programs(subject.form, method)
-    subject.equilibrium = subject.equilibrium or found.policy.strategies
+    needs_no_matrix = method == "double_oracle" and subject.has_public_tree
+    found = solve_by_programs(subject.game if needs_no_matrix else subject.form, method)
+    subject.equilibrium = subject.equilibrium or found.policy
     own = _program_checks(subject, method, found)
     return found.value, _exploitability(subject, found.policy), own
 

@@ -45,4 +45,6 @@ def worst(name: str, errors: dict[str, float], tolerance: float) -> Check:
 
 
 def not_run(name: str, cause: Exception) -> Check:
-    return Check(name, "failed" if isinstance(cause, SolverError) else "skipped", detail=str(cause))
+    """A method that gave up for its size gave no wrong answer, so its check is only skipped."""
+    is_wrong = isinstance(cause, SolverError) and not getattr(cause, "is_too_large", False)
+    return Check(name, "failed" if is_wrong else "skipped", detail=str(cause))

@@ -16,11 +16,12 @@ from baseball_spiel.errors import TooLargeError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.policies.baseball import CountPolicy, tables_of
-from baseball_spiel.policies.policy import Pair
+from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.response import BestResponse
 from baseball_spiel.trees import limits
-from baseball_spiel.trees.choice import sequence_form
+from baseball_spiel.trees.choice import sequence_form, tree_engine
+from baseball_spiel.trees.engine import TreeEngine
 from baseball_spiel.trees.sparse import SparseEngine
 
 TOLERANCE = 1e-8  # of half the payoffs' range
@@ -67,12 +68,16 @@ class Subject:
         self.entries = limits.lp_entries(self.model) if self.model else self.form.entries
         self.tolerance = self.payoffs.tolerance(TOLERANCE)
         self.reference: tuple[str, float] | None = None  # the first method, and its value
-        self.equilibrium: Pair | None = None  # the first from a linear program
+        self.equilibrium: Policy | None = None  # the first from a linear program
         self._labels = functools.cache(lambda player: self.form.infoset_labels(player))
 
     @cached_property
     def form(self) -> SequenceForm:
         return sequence_form(self.game)
+
+    @cached_property
+    def engine(self) -> TreeEngine:
+        return tree_engine(self.game if self.has_public_tree else self.form, "score")
 
     def require(self, work: str) -> None:
         """Raises the reason to skip a check that does such work."""
@@ -91,7 +96,9 @@ class Subject:
 
     def responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
         """Each player's, on the matrix, to several kinds of opponent."""
-        known = [] if self.equilibrium is None else [("equilibrium", self.equilibrium)]
+        known = []
+        if self.equilibrium:
+            known.append(("equilibrium", SparseEngine(self.form).strategies(self.equilibrium)))
         for kind, strategies in (*known, *sample_opponents(self.form, self.seed)):
             for player in range(2):
                 who = PLAYERS[player] if self.model else f"player {player}"

@@ -17,7 +17,7 @@ from baseball_spiel.efg.program import Answer, Program
 if TYPE_CHECKING:  # it loads Numba, which a solver's own process does not need
     from baseball_spiel.efg.sequence_form import SequenceForm
 
-MAX_ITERATIONS = 150
+MAX_ITERATIONS = 250
 
 
 def usual_tilt(form: "SequenceForm") -> float:
@@ -71,7 +71,7 @@ def minimize(program: Program, tolerance: float, verbose: bool) -> Answer:
     inequalities, equalities = program.take_matrices()
     height = inequalities.shape[0]
     solver.setup(
-        sparse.csc_matrix((width, width)),
+        sparse.csc_matrix((width, width) if program.curvature is None else program.curvature),
         program.cost,
         sparse.csc_matrix(equalities),
         program.targets,

@@ -23,10 +23,22 @@ class Program:
     least: Array  # each variable's lower bound
     targets: Array  # the equalities' right-hand side
     matrices: list[sparse.csc_array]  # the inequalities, then the equalities
+    curvature: sparse.csc_array | None = None  # P, if the objective also has the term v'P v / 2
 
     def take_matrices(self) -> list[sparse.csc_array]:
         taken, self.matrices = self.matrices, []
         return taken
+
+
+class Pull(NamedTuple):
+    """Holds player 1 near a strategy wherever the program leaves him free.
+
+    He pays for the square of each probability's change, in proportion to what is at stake at its
+    set. That makes the program quadratic, and its answer inexact by a small share of `strength`.
+    """
+
+    strategy: Array
+    strength: float
 
 
 class Answer(NamedTuple):
@@ -40,7 +52,26 @@ def _rescale(matrix: sparse.csc_array, rows: Array, columns: Array) -> None:
     matrix.data *= np.repeat(columns, np.diff(matrix.indptr))
 
 
-def program_of(form: "SequenceForm", rows: Array, columns: Array) -> Program:
+def _curvature(form: "SequenceForm", pull: Pull, columns: Array) -> sparse.csc_array:
+    """A change is x[sequence] - strategy[sequence] x[parent], which is linear in the plan."""
+    opponent, sets = form.players
+    at_stake = sets.greatest(abs(form.centred_A) @ np.ones(opponent.sequences)) / form.payoffs.unit
+    # At a set that he hardly enters, dividing by his own reach would make the program too stiff.
+    reach = np.maximum(sets.plan(pull.strategy), sets.plan(sets.uniform()))[sets.parent]
+    weights = np.sqrt(pull.strength * np.repeat(at_stake / reach, sets.widths))
+    sequences, parents = np.arange(1, sets.sequences), np.repeat(sets.parent, sets.widths)
+    variables = np.concatenate([sequences, parents])
+    terms = np.concatenate([weights, -weights * pull.strategy[1:]]) * columns[variables]
+    shape = sets.sequences, len(columns)
+    changes = sparse.csr_array((terms, (np.tile(sequences, 2), variables)), shape)
+    curvature = sparse.csc_array(sparse.triu(changes.T @ changes))
+    curvature.sum_duplicates()  # which sorts its indices: PIQP silently goes wrong on others
+    return curvature
+
+
+def program_of(
+    form: "SequenceForm", rows: Array, columns: Array, pull: Pull | None = None
+) -> Program:
     """With payoffs in units of half their range, and each row and column times its scale."""
     opponent, own = form.players
     flows, values = own.constraints().tocsc(), -opponent.constraints().T
@@ -56,4 +87,5 @@ def program_of(form: "SequenceForm", rows: Array, columns: Array) -> Program:
         np.repeat([0, -np.inf], [own.sequences, values.shape[1]]),
         np.eye(1, flows.shape[0])[0] * rows[opponent.sequences :],
         [inequalities, equalities],
+        pull and _curvature(form, pull, columns),
     )

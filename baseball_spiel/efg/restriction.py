@@ -1,55 +1,50 @@
-"""A smaller game, made of a form's arrays. It is for solving, and has no labels."""
+"""A smaller game, in which one player takes only some of his actions. It has no labels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.payoff_range import PayoffRange
 
 
-@dataclass(frozen=True, eq=False)
-class Restriction:
-    form: SequenceForm  # zero-sum, with the whole game's centred payoffs
-    player: int  # who is restricted
-    sequences: tuple[Array, Array]  # by player: the whole game's number for each that is left
+class Restriction(NamedTuple):
+    """The restricted player is always player 0 of the `form`, which is zero-sum.
 
-    def in_whole_game(
-        self, whole: SequenceForm, player: int, strategy: Array, otherwise: Array | None = None
-    ) -> Array:
-        """The player's `strategy` at the sets that are left, and `otherwise` or uniform play."""
-        own, kept = whole.players[player], self.sequences[player]
-        is_left = np.zeros(own.infosets, bool)
-        is_left[own.sets_of(kept[1:])] = True
-        elsewhere = own.uniform() if otherwise is None else otherwise
-        found = np.where(own.spread(is_left, True), 0.0, elsewhere)
-        found[kept] = strategy
-        return found
-
-
-def likely(own: Treeplex, strategy: Array, least: float) -> Array:
-    """[sequence]: whether its last action has more than that probability, or its set's most."""
-    return (strategy > least) | own.likeliest(strategy)
-
-
-def restricted(form: SequenceForm, player: int, allowed: Array) -> Restriction:
-    """The game in which `player` takes only the `allowed[sequence]` actions, at least one a set.
-
-    The other keeps all actions, at the sets where something is still at stake. So a strategy of
-    `player`'s guarantees the same in both games.
+    The other keeps all of his actions wherever something is still at stake. So a strategy of the
+    restricted player's guarantees the same here as in the whole game.
     """
-    own, other = form.players[player], form.players[1 - player]
-    kept = np.flatnonzero(own.plan(allowed.astype(float)))
-    matrix = form.centred_A[kept] if player == 1 else form.centred_A[:, kept]
-    paid = np.bincount(matrix.indices, None, other.sequences) if player else np.diff(matrix.indptr)
-    at_stake = other.back_up(paid.astype(float))[0] > 0
+
+    form: SequenceForm
+    # By the form's player: for each of his sequences but the empty one, its place in his flattened
+    # table of the whole game.
+    cells: tuple[Array, Array]
+
+
+def centred(payoffs: PayoffRange, restricted_player: int) -> PayoffRange:
+    """Returns the range of what the other player gets, less the offset that all payoffs share."""
+    low, high = payoffs.low - payoffs.offset, payoffs.high - payoffs.offset
+    return PayoffRange(-high, -low) if restricted_player == 1 else PayoffRange(low, high)
+
+
+def restricted_form(form: SequenceForm, player: int, allowed: Array) -> Restriction:
+    """Cuts the game out of its matrix. `allowed` is his table, with a true in each set."""
+    sets, others_sets = form.players[player], form.players[1 - player]
+    kept = np.flatnonzero(sets.plan(np.append(1.0, allowed[form.legal[player]])))
+    matrix = -form.centred_A[kept].T.tocsr() if player == 1 else form.centred_A[:, kept]
+    at_stake = others_sets.back_up(np.diff(matrix.indptr).astype(float))[0] > 0
     at_stake[:1] = True  # a player has at least one set
-    theirs = np.flatnonzero(other.spread(at_stake, True))
-    matrix = matrix[:, theirs] if player == 1 else matrix[theirs]
-    sequences = (theirs, kept) if player == 1 else (kept, theirs)
-    players = form.players[0].only(sequences[0]), form.players[1].only(sequences[1])
-    payoffs = PayoffRange(*(end - form.payoffs.offset for end in form.payoffs[:2]))
-    smaller = replace(form, players=players, A=matrix, payoffs=payoffs, shifted=None)
-    return Restriction(smaller, player, sequences)
+    others_kept = np.flatnonzero(others_sets.spread(at_stake, True))
+    smaller = replace(
+        form,
+        players=(sets.only(kept), others_sets.only(others_kept)),
+        A=matrix[others_kept],
+        payoffs=centred(form.payoffs, player),
+        shifted=None,
+    )
+    cells = np.flatnonzero(form.legal[player])[kept[1:] - 1]
+    return Restriction(
+        smaller, (cells, np.flatnonzero(form.legal[1 - player])[others_kept[1:] - 1])
+    )

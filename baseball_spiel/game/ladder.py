@@ -29,6 +29,7 @@ LADDER = {
     "cards_tiny": _with_cards(2, f"balls=3,strikes=2,pitches={PAPER_PITCHES}"),
     "cards_small": _with_cards(4, "balls=3,strikes=2"),
     "cards_medium": _with_cards(4, f"pitches={PAPER_PITCHES}"),
+    "cards_large": CARD_GAME,
     "cards_full": _with_cards(8),
     "cards_huge": _with_cards(16),
     "rematch_small": _with_cards(4, f"balls=2,strikes=2,pitches={PAPER_PITCHES},meetings=2"),

@@ -2,20 +2,23 @@
 
 from typing import Any
 
-from baseball_spiel.arguments import (
-    one_of,
-)
-from baseball_spiel.efg.double_oracle import solve_by_double_oracle
-from baseball_spiel.efg.lp import LPSolution, solve_form
-from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.efg.sizes import BACKENDS
+from baseball_spiel.arguments import one_of
+from baseball_spiel.efg.lp import solve_form
+from baseball_spiel.efg.sizes import BACKENDS, lp_shortage
+from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.policies.policy import Pair
-from baseball_spiel.solvers.cfr import CFRSolver
-from baseball_spiel.trees.choice import as_form, with_tree_built
+from baseball_spiel.solvers.cfr import CARD_VARIANT, CFRSolver
+from baseball_spiel.solvers.double_oracle import solve_by_double_oracle
+from baseball_spiel.solvers.lp_solution import LPSolution, certified
+from baseball_spiel.trees import limits
+from baseball_spiel.trees.choice import as_form, tree_engine, with_tree_built
+from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.sparse import SparseEngine
 
-_WARM_UP: dict[str, Any] = {"variant": "sapcfr+", "averaging_power": 8}
-_WARM_ITERATIONS = 150
+# The double oracle's first run of CFR: the quickest variant for each kind of game, and how long.
+_WARM_UP: tuple[dict[str, Any], int] = {"variant": "sapcfr+", "averaging_power": 8}, 150
+_WARM_UP_WITH_CARDS: tuple[dict[str, Any], int] = {"variant": CARD_VARIANT}, 300
 
 
 def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
@@ -27,15 +30,18 @@ def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
     `SolverError`, and a program too large for the free memory `TooLargeError`.
     """
     backend = one_of("LP backend", backend, BACKENDS)
-    return solve_form(as_form(game, "lp"), backend)
+    form = as_form(game, "lp")
+    return certified(SparseEngine(form), solve_form(form, backend))
 
 
-def _warm_start(form: SequenceForm) -> Pair:
-    solver = CFRSolver(with_tree_built(form), **_WARM_UP)
-    solver.run(iterations=_WARM_ITERATIONS)
-    played = solver.average_policy(copy=False)
-    del solver
-    return [form.strategy_of(played, player) for player in range(2)]
+def _warm_start(engine: TreeEngine) -> Pair:
+    game = engine.game
+    has_cards = isinstance(game, BaseballGame) and game.model.has_secret_cards
+    options, iterations = _WARM_UP_WITH_CARDS if has_cards else _WARM_UP
+    solved = with_tree_built(engine.form) if isinstance(engine, SparseEngine) else game
+    solver = CFRSolver(solved, **options)
+    solver.run(iterations=iterations)
+    return engine.strategies(solver.average_policy(copy=False))
 
 
 def solve_double_oracle(game: AnyGame) -> LPSolution:
@@ -45,9 +51,17 @@ def solve_double_oracle(game: AnyGame) -> LPSolution:
     shows to be missing. The plans, the duals and the certificate are the whole game's. `rounds`
     counts the programs, `share` is the last one's size against the whole LP's, and
     `restricted_player` is None if supports were so wide that it ended as the whole LP.
+
+    On the public tree it builds no matrix of the whole game, so it takes games whose `form` would
+    raise `TooLargeError`. If it cannot certify an answer it raises `SolverError`, whose `bracket`
+    has the best lower and upper bound that it found.
     """
-    form = as_form(game, "double_oracle")
-    return solve_by_double_oracle(form, _warm_start(form))
+    engine = tree_engine(game, "double_oracle")
+    if isinstance(engine, SparseEngine):
+        whole_fits = not lp_shortage(engine.form.entries)
+    else:
+        whole_fits = limits.fits(engine.game.model, "lp")
+    return solve_by_double_oracle(engine, _warm_start(engine), whole_fits)
 
 
 def solve_by_programs(game: AnyGame, method: str, **options: Any) -> LPSolution:

@@ -12,7 +12,7 @@ from baseball_spiel.arrays import Array, normalized, ratio, shares
 from baseball_spiel.model.rules import BATTER, PITCHER, SWING, both_actions
 from baseball_spiel.solvers import count_state, figures
 from baseball_spiel.trees.public.engine import PublicEngine
-from baseball_spiel.trees.public.rows import trembling
+from baseball_spiel.trees.public.rows import probabilities
 from baseball_spiel.trees.public.visits import play_by_state
 
 # Added to each probability, so that a count has figures even if play never gets there.
@@ -82,7 +82,7 @@ def _without_trembles(played: Array) -> Array:
 
 def figures_of(engine: PublicEngine, tables: Sequence[Array]) -> figures.PlayFigures:
     tree, model = engine.tree, engine.tree.model
-    tables = [trembling(table, _TREMBLE, np.result_type(*tables)) for table in tables]
+    tables = [probabilities(table, _TREMBLE, np.result_type(*tables)) for table in tables]
     own_reach = [engine.reach(player, table) for player, table in enumerate(tables)]
     played = _without_trembles(play_by_state(tree, tables, own_reach))
     by_state = _state_figures(engine, tables, own_reach, played)

@@ -11,9 +11,9 @@ from baseball_spiel.solvers.figures import CardFigures, CountFigures, MeetingFig
 if TYPE_CHECKING:
     import pandas as pd
 
-    from baseball_spiel.efg.lp import LPSolution
     from baseball_spiel.game.game import BaseballGame
     from baseball_spiel.policies.policy import Policy
+    from baseball_spiel.solvers.lp_solution import LPSolution
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,7 @@ from baseball_spiel.solvers import count_state, history_figures, public_figures
 from baseball_spiel.solvers.assembly import assembled
 from baseball_spiel.solvers.cfr import CFRSolver
 from baseball_spiel.solvers.iterating import Stops, checked_stops
+from baseball_spiel.solvers.lp_solution import LPSolution
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.programs import solve_by_programs
 from baseball_spiel.solvers.solution import Solution
@@ -102,6 +103,10 @@ def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: O
     return replace(_solution(solved, policy, "cfr"), interrupted=interrupted)
 
 
+def _of_programs(solved: AnyGame, found: LPSolution, method: str) -> Solution:
+    return replace(_solution(solved, found.policy, method, found._score), lp=found)
+
+
 def solve_whole_tree(
     game: BaseballGame, method: str, history_kernel: HistoryKernel | None, options: Options
 ) -> Solution:
@@ -110,12 +115,14 @@ def solve_whole_tree(
     limits.require_fit(game.model, method, history_kernel is not None)
     if method == "cfr":
         return _by_cfr(game, history_kernel, options)
+    if method == "double_oracle" and limits.uses_public_tree(game.model) and not history_kernel:
+        return _of_programs(game, solve_by_programs(game, method), method)
     form = sequence_form(game, history_kernel=history_kernel)
     solved = game if game.model.has_secret_cards else form  # only the public tree tells by card
     if method in ("lp", "double_oracle"):
-        programs = solve_by_programs(form, method, **options.given("backend"))
-        score = Score(programs.value, programs.exploitability, (-programs.q[0], programs.p[0]))
-        return replace(_solution(solved, programs.policy, method, score), lp=programs)
+        return _of_programs(
+            solved, solve_by_programs(form, method, **options.given("backend")), method
+        )
     policy: Policy
     if method == "normal_form":
         policy, tolerance = normal_form.solve_normal_form(form), lp.CERTIFIED_BELOW

@@ -16,7 +16,9 @@ from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets
 
 if TYPE_CHECKING:  # it loads Numba, which the count's engine does not need
+    from baseball_spiel.efg.restriction import Restriction
     from baseball_spiel.efg.sequence_form import SequenceForm
+    from baseball_spiel.efg.treeplex import Treeplex
 
 
 class Engine(ABC):
@@ -138,6 +140,31 @@ class TreeEngine(Engine):
         """Of the payoff matrix."""
 
     @abstractmethod
+    def treeplex(self, player: int) -> "Treeplex":
+        """Returns the player's sets and sequences, numbered as in the sequence form."""
+
+    @abstractmethod
+    def plan(self, player: int, strategy: Array) -> Array:
+        """Returns the player's realization plan, by the sequence form's sequences."""
+
+    @abstractmethod
+    def times_matrix(self, player: int, others_plan: Array) -> Array:
+        """Returns A y for player 1, and -A'x for player 0."""
+
+    @abstractmethod
+    def restricted(self, player: int, allowed: Array) -> "Restriction":
+        """Returns the game in which the player takes only the actions in the table `allowed`."""
+
+    @abstractmethod
+    def response_table(
+        self, player: int, others: Array, out: Array | None = None
+    ) -> tuple[float, Array]:
+        """Returns the value of the player's best response, and a table of each action's under it.
+
+        The payoffs are as in a restricted game: zero-sum, and without what no choice can change.
+        """
+
+    @abstractmethod
     def cfr(self, weights: Variant) -> FusedCFR: ...
 
     def checked_table(
@@ -145,6 +172,17 @@ class TreeEngine(Engine):
     ) -> Array:
         """Returns a user's table, with every row at a size that is safe in that `precision`."""
         return checked_weights(given, self.table_shape(player), name, precision)
+
+    def certify_apart(self, strategies: Pair) -> Score:
+        """Certifies without the payoff matrix, where the game has another way."""
+        return self.certify(strategies)
+
+    @abstractmethod
+    def sequences(self, player: int) -> int: ...
+
+    def entries(self) -> int:
+        """Returns the size of the whole game's linear program."""
+        return self.nonzeros() + sum(self.sets(p) + self.sequences(p) for p in range(2))
 
     def sets(self, player: int) -> int:
         places, _, *cards = self.table_shape(player)

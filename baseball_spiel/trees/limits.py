@@ -19,6 +19,10 @@ MAX_CELLS = 40_000_000  # wherever the payoffs are stored
 _MAX_DENSE_CELLS = {"openspiel_lp": 6_000, "normal_form": 6_000}
 # For the whole game's form and its best responses. Each round's LP is checked as it comes.
 _DOUBLE_ORACLE_BYTES_PER_ENTRY = 50
+_BYTES_FOR_A_ROUND = 500_000_000
+# Past this its programs outgrow PIQP's precision. A rematch's do so by `MAX_CELLS`, as play there
+# reaches a far larger share of the tree.
+_MAX_DOUBLE_ORACLE_CELLS = 400_000_000
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
 # Where a matrix would do too, the public tree is the faster from this size on.
@@ -26,7 +30,15 @@ PUBLIC_TREE_FROM_CELLS = 50_000
 MAX_PUBLIC_TREE_PITCHES = 16  # more would not stay in registers
 # With secret cards and more sequences than this, CFR keeps its tables in single precision.
 DOUBLE_PRECISION_UP_TO = 20_000_000
-_NEEDS_NO_MATRIX = ("cfr", "score", "game_tree", "best_response", "population", "explore")
+_NEEDS_NO_MATRIX = (
+    "cfr",
+    "double_oracle",
+    "score",
+    "game_tree",
+    "best_response",
+    "population",
+    "explore",
+)
 # Reading this many of one player's sets from an OpenSpiel policy takes about a quarter of an hour.
 MAX_STATES_READ = 4_000_000
 
@@ -69,6 +81,9 @@ def _public_tree_bytes(model: PlateAppearance, work: str, predicts: bool) -> int
     figures = 8 * max(sequences) + 16 * histories * sum(model.cards)
     if work == "cfr":  # regrets, any predictions, sums and a copy; or the sums and their figures
         return fixed + max((3 + predicts) * _policy_bytes(model), _policy_bytes(model) + figures)
+    if work == "double_oracle":  # two tables each in double precision, and a round's program
+        program = min(_DOUBLE_ORACLE_BYTES_PER_ENTRY * lp_entries(model), _BYTES_FOR_A_ROUND)
+        return fixed + 20 * sum(sequences) + figures + program
     if work == "search":  # the policy, opt-out values, and a whole solve or else a blueprint
         return fixed + 3 * _policy_bytes(model) + 8 * histories * sum(model.cards)
     if work == "explore":  # tables and their values, and one player's values in double precision
@@ -91,9 +106,14 @@ def excess(
     """The limit that the tree is past, in words; empty if there is none."""
     if method == "count_state":
         return ""
-    if method == "search" or (
+    needs_no_matrix = (
         method in _NEEDS_NO_MATRIX and uses_public_tree(model) and not history_dependent
-    ):
+    )
+    if method == "double_oracle":
+        most = _MAX_DOUBLE_ORACLE_CELLS if needs_no_matrix and not model.is_rematch else MAX_CELLS
+        if model.size.cells > most:
+            return f"takes at most {most:,} cells"
+    if method == "search" or needs_no_matrix:
         shortage = memory.shortage(_public_tree_bytes(model, method, predicts))
         return shortage or ("" if has_public_tree(model) else f"takes under {2**31:,} histories")
     if model.size.cells > (most := _MAX_DENSE_CELLS.get(method, MAX_CELLS)):

@@ -10,7 +10,9 @@ import pyspiel
 from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
 from baseball_spiel.efg.cfr import CFR
+from baseball_spiel.efg.restriction import Restriction, restricted_form
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
+from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.efg.variants import Variant
 from baseball_spiel.policies.checks import checked_probabilities
 from baseball_spiel.policies.policy import Pair, Policy
@@ -106,6 +108,31 @@ class SparseEngine(TreeEngine):
 
     def nonzeros(self) -> int:
         return self.form.A.nnz
+
+    def sequences(self, player: int) -> int:
+        return self.form.players[player].sequences
+
+    def treeplex(self, player: int) -> Treeplex:
+        return self.form.players[player]
+
+    def plan(self, player: int, strategy: Array) -> Array:
+        return self.form.players[player].plan(strategy)
+
+    def times_matrix(self, player: int, others_plan: Array) -> Array:
+        return self.form.A @ others_plan if player == 1 else -(others_plan @ self.form.A)
+
+    def certify_apart(self, strategies: Pair) -> Score:
+        return self.form.certify_apart(strategies)
+
+    def restricted(self, player: int, allowed: Array) -> Restriction:
+        return restricted_form(self.form, player, allowed)
+
+    def response_table(
+        self, player: int, others: Array, out: Array | None = None
+    ) -> tuple[float, Array]:
+        leaves = self.form.gradient(player, self.plan(1 - player, others))
+        _, by_sequence, _ = self.form.players[player].back_up(leaves)
+        return float(by_sequence[0]), _into(out, self.table_of(player, by_sequence))
 
     def cfr(self, weights: Variant) -> CFR:
         return CFR(self.form, weights, self._threads)

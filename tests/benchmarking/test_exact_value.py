@@ -41,4 +41,4 @@ def test_a_failure_is_told_and_the_entrants_have_no_value_error(monkeypatch):
 
 def test_a_game_too_large_for_it_is_told_at_once():
     with pytest.warns(Notice, match=r"exploitability alone.*at most 40,000,000 cells\.$"):
-        assert search.exact_value(Instance.of("python_bayesian_baseball"), 600) is None
+        assert search.exact_value(Instance.of("rematch_medium(outs=1)"), 600) is None

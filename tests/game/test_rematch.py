@@ -127,7 +127,8 @@ def test_whatever_lists_the_tree_refuses_real_counts_and_says_what_fits(name):
         LISTING[name](REAL)
 
 
-def test_the_refusal_counts_the_meetings_that_fit():
+def test_the_refusal_counts_the_meetings_that_fit(monkeypatch):
+    monkeypatch.setattr("baseball_spiel.memory.free_bytes", lambda: 8 * 10**9)
     with pytest.raises(TooLargeError, match="meetings=2 fits"):
         baseball_spiel.solve("rematch_small(meetings=5)")
     assert {check.status for check in baseball_spiel.verify(REAL).checks} == {"skipped"}

@@ -255,8 +255,10 @@ def test_work_that_cannot_fit_is_refused_at_once(monkeypatch, work):
 
 def test_the_other_limits_name_a_way_out():
     game = load_game(CARD_GAME)
-    with pytest.raises(TooLargeError, match="Use the method cfr"):
+    with pytest.raises(TooLargeError, match="Use the method double_oracle"):
         solve(game, "lp")
+    with pytest.raises(TooLargeError, match="Use the method cfr"):
+        solve("rematch_medium", "lp")
     with pytest.raises(TooLargeError, match="Give a function of tensors"):
         score(game, OneAtATime(game, Network(), "information_state"))
     for method in ("count_state", "history_tree", "quantal"):

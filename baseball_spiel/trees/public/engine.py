@@ -1,5 +1,6 @@
 """The engine that traverses the public tree. A strategy is a table of weights."""
 
+import math
 from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array, shares
+from baseball_spiel.arrays import Array
 from baseball_spiel.certificate import Score
+from baseball_spiel.efg.restriction import Restriction
 from baseball_spiel.efg.sequence_form import SequenceForm
+from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.efg.variants import Variant
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
@@ -25,6 +28,7 @@ from baseball_spiel.trees.explicit.form import baseball_form
 from baseball_spiel.trees.public import rows, visits
 from baseball_spiel.trees.public.cfr import PublicCFR
 from baseball_spiel.trees.public.histories import PublicTree
+from baseball_spiel.trees.public.restriction import restricted_tree
 from baseball_spiel.trees.public.traversal import Responder
 
 
@@ -78,12 +82,8 @@ class PublicEngine(TreeEngine):
     def strategy(self, policy: Policy, player: int) -> Array:
         if len(policy.members(player)) > 1:
             limits.require_fit(self.game.model, "population")
-
-        def plan(table: Array) -> Array:
-            played = shares(table)
-            return np.multiply(played, self.reach(player, played), out=played)
-
-        return policy.strategy_by(player, partial(self._read, player), plan)
+        read, plan = partial(self._read, player), partial(self._plan_table, player)
+        return policy.strategy_by(player, read, plan)
 
     def policy(self, strategies: Pair) -> Policy:
         return HistoryPolicy(self.game, self.tree, strategies)
@@ -109,7 +109,7 @@ class PublicEngine(TreeEngine):
         return np.ones((1, self.tree.actions[player], 1), bool)
 
     def table_of(self, player: int, strategy: Array) -> Array:
-        return shares(strategy)
+        return rows.probabilities(strategy)
 
     def strategy_of(self, player: int, table: Array) -> Array:
         return table
@@ -170,6 +170,45 @@ class PublicEngine(TreeEngine):
 
     def nonzeros(self) -> int:
         return self.tree.nonzeros()
+
+    def sequences(self, player: int) -> int:
+        return 1 + math.prod(self.table_shape(player))
+
+    def treeplex(self, player: int) -> Treeplex:
+        tree, (_, actions, cards) = self.tree, self.table_shape(player)
+        ranks = np.empty(len(tree), int)
+        ranks[tree.by_level] = np.arange(len(tree))
+        places, moves = (part[tree.by_level, None] for part in self.parents(player))
+        parents = 1 + (ranks[places] * cards + np.arange(cards)) * actions + moves
+        parents[0] = 0
+        depths = np.repeat(tree.depths[tree.by_level], cards)
+        return Treeplex.of(np.full(parents.size, actions), parents.ravel(), depths)
+
+    def _by_sequence(self, table: Array, empty: float) -> Array:
+        return np.append(empty, self.in_set_order(table))
+
+    def _plan_table(self, player: int, strategy: Array) -> Array:
+        played = rows.probabilities(strategy)
+        played *= self.reach(player, played)
+        return played
+
+    def plan(self, player: int, strategy: Array) -> Array:
+        return self._by_sequence(self._plan_table(player, strategy), 1.0)
+
+    def times_matrix(self, player: int, others_plan: Array) -> Array:
+        histories, actions, cards = shape = self.table_shape(1 - player)
+        table = np.empty(shape)
+        table[self.tree.by_level] = others_plan[1:].reshape(histories, cards, actions).mT
+        return self._by_sequence(visits.leaf_payoffs(self.tree, player, table), 0.0)
+
+    def restricted(self, player: int, allowed: Array) -> Restriction:
+        return restricted_tree(self.game, self.tree, player, allowed)
+
+    def response_table(
+        self, player: int, others: Array, out: Array | None = None
+    ) -> tuple[float, Array]:
+        values = self.values_ahead(player, others, None, out)
+        return float(values[0].max(axis=0).sum()), values
 
     def cfr(self, weights: Variant) -> PublicCFR:
         limits.require_fit(self.game.model, "cfr", predicts=bool(weights.prediction))

@@ -34,7 +34,7 @@ def _has_odd_row(table: Array, shape: Any, least: float, most: float) -> bool:
 
 
 @compiled
-def _fill_trembling(table: Array, shape: Any, tremble: float, out: Array) -> None:
+def _fill_probabilities(table: Array, shape: Any, tremble: float, out: Array) -> None:
     in_double = np.zeros(0)
     for history in range(len(table)):
         weights = load(table, history, shape, in_double)
@@ -47,8 +47,8 @@ def is_ordinary(table: Array, least: float, most: float) -> bool:
     return not _has_odd_row(table, shape_of(*table.shape[1:]), least, most)
 
 
-def trembling(table: Array, tremble: float, dtype: Any) -> Array:
-    """Returns a new table of the probabilities, with `tremble` added to each."""
+def probabilities(table: Array, tremble: float = 0.0, dtype: Any = np.float64) -> Array:
+    """Returns a new table of the probabilities, with any `tremble` added to each."""
     out = np.empty(table.shape, dtype)
-    _fill_trembling(np.ascontiguousarray(table), shape_of(*table.shape[1:]), tremble, out)
+    _fill_probabilities(np.ascontiguousarray(table), shape_of(*table.shape[1:]), tremble, out)
     return out

@@ -79,6 +79,57 @@ def _add_play(
                     row[cell] += share * faced[cell]
 
 
+@compiled
+def _fill_leaf_payoffs(
+    lineage: tuple[Array, Array, Array],
+    steps: Array,
+    endings: tuple[Array, Array],
+    paid_before: Array,
+    others_plan: Array,
+    out: Array,
+) -> None:
+    """`steps` is [edge, other's card, own card]. Both `endings` are [state, other's card, other's
+    action, own action, own card]: the chance that the game ends, and that times the last payoff.
+    """
+    (depths, edge_into, states), (ends, payoffs) = lineage, endings
+    _, rivals, replies, actions, cards = ends.shape
+    chance = np.ones((depths.max() + 2, rivals, cards))
+    for history, edge in enumerate(edge_into):
+        level, state = depths[history] + 1, states[edge]
+        for rival in range(rivals):
+            for card in range(cards):
+                chance[level, rival, card] = (
+                    chance[level - 1, rival, card] * steps[edge, rival, card]
+                )
+            for reply in range(replies):
+                weight = others_plan[history, reply, rival]
+                if weight == 0:
+                    continue
+                for action in range(actions):
+                    for card in range(cards):
+                        cell = state, rival, reply, action, card
+                        paid = payoffs[cell] + ends[cell] * paid_before[history]
+                        out[history, action, card] += weight * chance[level, rival, card] * paid
+
+
+def leaf_payoffs(tree: "PublicTree", player: int, others_plan: Array) -> Array:
+    """Returns a table of what each of the player's sequences earns at the leaves that it ends in.
+
+    It uses none of the traversal's code, so that each can be checked against the other.
+    """
+    is_end = tree.model.rules.next_count[tree.count_of] < 0
+    order = "sipaj" if player else "sjapi"
+    endings = tuple(
+        np.ascontiguousarray(np.einsum(f"ijspao,so->{order}", tree.chances, weights))
+        for weights in (is_end * 1.0, np.where(is_end, tree.payoffs, 0.0))
+    )
+    steps = np.ascontiguousarray(tree.steps if player else tree.steps.swapaxes(1, 2))
+    lineage = tree.depths, tree.edge_into, tree.edges.state
+    out = np.zeros(tree.table_shape(player))
+    _fill_leaf_payoffs(lineage, steps, endings, tree.paid_before, others_plan, out)
+    return out if player else np.negative(out, out=out)
+
+
 def own_reach(tree: "PublicTree", player: int, table: Array, out: Array) -> Array:
     """By the player's own moves alone."""
     _fill_reach(tree.depths, tree.edge_into, tree.edges[player], table, out)
