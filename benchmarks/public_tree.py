@@ -100,6 +100,18 @@ def _on_cards_full(sparse_seconds: float) -> Iterator[Finding]:
     )
 
 
+def _whole_solve() -> Finding:
+    """A solve also checks its gap on the way, certifies its answer, and sums it up by count."""
+    iterations = _to_target(CARDS)[1].iterations
+    baseball_spiel.solve(CARDS, "cfr", iterations=1)  # which compiles
+    whole, alone = fastest(
+        lambda: baseball_spiel.solve(CARDS),
+        lambda: CFRSolver(CARDS)._iterate(iterations),
+        repeats=3,
+    )
+    return at_most("A whole `solve` of `cards_full`, against its iterations", whole, alone, 1.2)
+
+
 def _solved(game: str, target: float, gigabytes: float, *flags: str) -> Finding:
     flags += f"--game={LADDER[game]}", f"--target_exploitability={target}", "--format=json"
     command("solve", *flags, "--iterations=1")  # which compiles
@@ -130,6 +142,7 @@ def public_tree() -> Iterator[Finding]:
     seconds = _to_target(FULL)[0]
     yield Finding("With `pcfr+`", f"{seconds / sparse_seconds:.2f}x ({duration(seconds)})")
     yield from _on_cards_full(sparse_seconds)
+    yield _whole_solve()
     yield _solved("full", 1e-4, 1, "--method=cfr", "--variant=sapcfr+", "--averaging_power=8")
     yield _solved("cards_full", 1e-4, 2.5)
     yield _solved("cards_huge", 1e-3, 6)

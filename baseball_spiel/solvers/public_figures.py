@@ -1,45 +1,22 @@
 """What follows from playing a pair of tables on the public tree.
 
-In `einsum`: h is the history, c a player's own card, i the pitcher's card, j the batter's, s the
-state, p the pitch, a the action and o the outcome.
+In `einsum`: i is the pitcher's card, j the batter's, s the state, p the pitch, a the action and
+o the outcome.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, ratio, shares
+from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.rules import BATTER, PITCHER, SWING, both_actions
 from baseball_spiel.solvers import count_state, figures
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.rows import probabilities
-from baseball_spiel.trees.public.visits import play_by_state
+from baseball_spiel.trees.public.visits import play_by_state, values_by_state
 
 # Added to each probability, so that a count has figures even if play never gets there.
 _TREMBLE = 1e-15
-_HISTORIES_PER_BATCH = 10_000
-
-
-def _by_state(
-    engine: PublicEngine, player: int, tables: Sequence[Array], own_reach: Array, responds: bool
-) -> tuple[Array, Array]:
-    """Each action's value [state, action] and the player's own [state], times the state's reach.
-
-    From the next pitch on he `responds` best, or else follows his table. They are the batter's.
-    """
-    tree, own = engine.tree, tables[player]
-    values = engine.values_ahead(player, tables[1 - player], None if responds else own)
-    sums = np.zeros((len(tree.sizes), 1 + tree.actions[player]))
-    for first in range(0, len(tree), _HISTORIES_PER_BATCH):
-        batch = slice(first, first + _HISTORIES_PER_BATCH)
-        worth = values[batch]
-        his = worth.max(axis=1) if responds else np.einsum("hac,hac->hc", worth, shares(own[batch]))
-        both = np.concatenate([worth, his[:, None]], axis=1)
-        weighted = np.einsum("hac,hc->ah", both, own_reach[batch, 0])
-        states = tree.states_of(batch)
-        sums += np.transpose([np.bincount(states, row, len(sums)) for row in weighted])
-    sums *= 1 if player == BATTER else -1
-    return sums[:, :-1], sums[:, -1]
 
 
 def _state_figures(
@@ -51,8 +28,11 @@ def _state_figures(
     mix, actions = (normalized(np.einsum(f"sipaj->s{kept}", played)) for kept in "pa")
 
     def means(player: int, responds: bool) -> tuple[Array, Array]:
-        by_action, his = _by_state(engine, player, tables, own_reach[player], responds)
-        return ratio(by_action, reach[:, None]), ratio(his, reach)
+        """Returns the batter's payoff after each of the player's actions, and after his choice."""
+        table, sign = tables[player], 1 if player == BATTER else -1
+        values = engine.values_ahead(player, tables[1 - player], None if responds else table)
+        by_action, chosen = values_by_state(tree, table, own_reach[player], values, responds)
+        return sign * ratio(by_action, reach[:, None]), sign * ratio(chosen, reach)
 
     if model.splits_into_subgames:
         exact = count_state.evaluate(model, count_state.equilibrium(model))

@@ -1,38 +1,35 @@
 """How often play gets to each history. A *reach* is [history, 1, card]."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.compiling import compiled
+from baseball_spiel.trees.public.blocks import greatest, load, shape_of, store, total, where_above
 
 if TYPE_CHECKING:  # or the compiled code's cache would follow all that the game imports
     from baseball_spiel.trees.public.histories import PublicTree
 
 
 @compiled
-def _split(reach: Array, table: Array, history: int, plans: Array, depth: int) -> None:
-    """Shares his reach at a history among his actions, as `plans[depth, action, card]`."""
-    actions, cards = table.shape[1:]
-    for card in range(cards):
-        total = 0.0
-        for action in range(actions):
-            total += table[history, action, card]
-        own = reach[history, 0, card]
-        each, even = (own / total, 0.0) if total else (0.0, own / actions)
-        for action in range(actions):
-            plans[depth, action, card] = table[history, action, card] * each + even
+def _plan_at(history: int, table: Array, reach: Array, shape: Any, like: Array) -> Any:
+    """Returns a block [action, card] that shares a player's reach among his actions."""
+    weights, held = load(table, history, shape, like), load(reach, history, ((0,), shape[1]), like)
+    in_all = total(weights)
+    return where_above(in_all, 0, weights * (held / in_all), held / len(shape[0]))
 
 
 @compiled
-def _fill_reach(depths: Array, edge_into: Array, moves: Array, table: Array, reach: Array) -> None:
+def _fill_reach(
+    depths: Array, edge_into: Array, moves: Array, table: Array, shape: Any, reach: Array
+) -> None:
     plans = np.ones((depths.max() + 2, *table.shape[1:]))  # level 0 is before the deal
     for history, edge in enumerate(edge_into):
-        for card in range(table.shape[2]):
-            reach[history, 0, card] = plans[depths[history], moves[edge], card]
-        _split(reach, table, history, plans, depths[history] + 1)
+        move = depths[history] * len(shape[0]) + moves[edge]
+        store(reach, history, load(plans, move, ((0,), shape[1]), plans))
+        store(plans, depths[history] + 1, _plan_at(history, table, reach, shape, plans))
 
 
 @compiled
@@ -51,32 +48,49 @@ def _fill_weights(depths: Array, edge_into: Array, steps: Array, others: Array, 
 
 @compiled
 def _add_play(
-    depths: Array,
-    edge_into: Array,
-    states: Array,
+    lineage: tuple[Array, Array, Array],
     steps: Array,
-    tables: tuple[Array, Array],
-    reaches: tuple[Array, Array],
+    pitcher: tuple[Array, Array, Any],
+    batter: tuple[Array, Array, Any],
     played: Array,
 ) -> None:
-    _, pitchers, pitches, actions, batters = played.shape
-    chance = np.ones((depths.max() + 2, pitchers, batters))
-    thrown, chosen = np.ones((1, pitches, pitchers)), np.ones((1, actions, batters))
-    faced = np.empty(actions * batters)
-    by_pitch = played.reshape(len(played), pitchers, pitches, len(faced))
+    """Each player comes as his table, his reach and the shape of his blocks."""
+    (depths, edge_into, states), (_, pitchers, pitches, _, batters) = lineage, played.shape
+    by_action, by_batter = batter[2], ((0,), batter[2][1])
+    chance, thrown = np.ones((depths.max() + 2, pitchers, batters)), np.ones((pitches, pitchers))
     for history, edge in enumerate(edge_into):
-        level = depths[history] + 1
-        _split(reaches[0], tables[0], history, thrown, 0)
-        _split(reaches[1], tables[1], history, chosen, 0)
+        store(thrown, 0, _plan_at(history, pitcher[0], pitcher[1], pitcher[2], played))
+        chosen = _plan_at(history, batter[0], batter[1], by_action, played)
         for i in range(pitchers):
-            for j in range(batters):
-                chance[level, i, j] = dealt = chance[level - 1, i, j] * steps[edge, i, j]
-                for action in range(actions):
-                    faced[action * batters + j] = dealt * chosen[0, action, j]
+            above = depths[history] * pitchers + i
+            dealt = load(chance, above, by_batter, played)
+            dealt = dealt * load(steps, edge * pitchers + i, by_batter, played)
+            store(chance, above + pitchers, dealt)
+            faced, first = chosen * dealt, (states[edge] * pitchers + i) * pitches
             for pitch in range(pitches):
-                share, row = thrown[0, pitch, i], by_pitch[states[edge], i, pitch]
-                for cell in range(len(faced)):
-                    row[cell] += share * faced[cell]
+                so_far = load(played, first + pitch, by_action, played)
+                store(played, first + pitch, so_far + faced * thrown[pitch, i])
+
+
+@compiled
+def _add_values(
+    states: Array,
+    player: tuple[Array, Array, Any],
+    values: Array,
+    responds: bool,
+    sums: tuple[Array, Array],
+) -> None:
+    (table, reach, shape), (by_action, by_set) = player, sums
+    by_card = (0,), shape[1]
+    for history, state in enumerate(states):
+        worth = load(values, history, shape, values)
+        weighted = worth * load(reach, history, by_card, values)
+        if responds:
+            chosen = greatest(weighted)
+        else:
+            chosen = total(worth * _plan_at(history, table, reach, shape, values))
+        store(by_action, state, load(by_action, state, shape, values) + weighted)
+        store(by_set, state, load(by_set, state, by_card, values) + chosen)
 
 
 @compiled
@@ -132,7 +146,8 @@ def leaf_payoffs(tree: "PublicTree", player: int, others_plan: Array) -> Array:
 
 def own_reach(tree: "PublicTree", player: int, table: Array, out: Array) -> Array:
     """By the player's own moves alone."""
-    _fill_reach(tree.depths, tree.edge_into, tree.edges[player], table, out)
+    table, shape = np.ascontiguousarray(table), shape_of(*table.shape[1:])
+    _fill_reach(tree.depths, tree.edge_into, tree.edges[player], table, shape, out)
     return out
 
 
@@ -143,9 +158,26 @@ def reach_weights(tree: "PublicTree", player: int, others_reach: Array, out: Arr
     return out
 
 
+def _player(table: Array, reach: Array) -> tuple[Array, Array, Any]:
+    return np.ascontiguousarray(table), reach, shape_of(*table.shape[1:])
+
+
 def play_by_state(tree: "PublicTree", tables: Sequence[Array], reaches: Sequence[Array]) -> Array:
     """[state, pitcher's card, pitch, action, batter's card]: probabilities."""
     played = np.zeros((len(tree.sizes), tree.cards[0], *tree.actions, tree.cards[1]))
-    lineage = tree.depths, tree.edge_into, tree.edges.state, tree.steps
-    _add_play(*lineage, tuple(tables), tuple(reaches), played)
+    lineage = tree.depths, tree.edge_into, tree.edges.state
+    _add_play(lineage, np.ascontiguousarray(tree.steps), *map(_player, tables, reaches), played)
     return played
+
+
+def values_by_state(
+    tree: "PublicTree", table: Array, reach: Array, values: Array, responds: bool
+) -> tuple[Array, Array]:
+    """Adds up a player's action values, times his reach, as [state, action] and as [state].
+
+    The second is for his best action if he `responds`, and otherwise for his table's mix.
+    """
+    by_action = np.zeros((len(tree.sizes), *table.shape[1:]))
+    by_set = np.zeros((len(tree.sizes), table.shape[2]))
+    _add_values(tree.states_of(), _player(table, reach), values, responds, (by_action, by_set))
+    return by_action.sum(axis=2), by_set.sum(axis=1)
