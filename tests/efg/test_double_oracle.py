@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -225,6 +227,11 @@ def test_a_card_game_is_solved_and_verified_with_no_matrix(no_matrix):
         _ = found.lp.form
     own = [check for check in verify(CARDS).checks if check.name.startswith("double_oracle")]
     assert [check.status for check in own] == ["passed"] * 4
+
+
+def test_an_answer_with_no_matrix_gives_its_duals_after_pickling(no_matrix):
+    found = solve_double_oracle(CARDS)
+    assert pickle.loads(pickle.dumps(found)).p == pytest.approx(found.p, abs=1e-14)
 
 
 @pytest.mark.parametrize("rung", ["cards_full", "rematch_medium"])
