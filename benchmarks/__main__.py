@@ -59,6 +59,7 @@ def main() -> int:
         "exact_with_cards": oracle.with_cards,
         "cards_large": oracle.default_card_game,
         "cards_large_states": oracle.default_card_game_everywhere,
+        "cards_full": oracle.eight_cards,
         "verify": oracle.verifying,
         "small_lp": exact.small_lp,
         "variants_on_full": race.variants_on_full,

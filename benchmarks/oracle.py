@@ -117,6 +117,13 @@ def default_card_game_everywhere() -> Iterator[Finding]:
     yield Finding("Its exploitability", _spread(runs, "exploitability", "{:.0e}".format))
 
 
+def eight_cards() -> Iterator[Finding]:
+    run = _in_a_process(load_game("cards_full"))
+    measured = "{value:.10f}, in {seconds:.0f} s and {gigabytes:.1f} GB, after {rounds} rounds"
+    yield Finding("The value of `cards_full`", measured.format(**run))
+    yield below("Its exploitability", run["exploitability"], 1e-8)
+
+
 def with_cards() -> Iterator[Finding]:
     for name, cards in _FURTHEST:
         rules = load_game(LADDER[name]).get_parameters()

@@ -14,7 +14,7 @@ from baseball_spiel.efg.variants import DEFAULT_VARIANT
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.solvers.cfr import CARD_VARIANT
-from baseball_spiel.trees.limits import MAX_CELLS
+from baseball_spiel.trees.limits import MAX_CELLS, is_slow_to_solve_exactly
 from benchmarks.cfr import FASTEST, faster_than_default
 from benchmarks.exact import plain_highs
 from benchmarks.measure import Finding, at_most, below, duration, timed
@@ -38,13 +38,13 @@ def _times(run: dict) -> str:
 
 
 def _runs_on(rung: str) -> list[dict]:
-    """Past the exact methods' reach, 1e-6 is far past the time limit too."""
+    """Where an exact answer is slow or out of reach, 1e-6 is far past the time limit too."""
     race = functools.partial(baseball_spiel.benchmark, rung, **_LIMITS)
-    limit, is_exact = SECONDS.get(rung, 15), FIGURES[rung].exact_value is not None
+    model, limit = baseball_spiel.load_game(rung).model, SECONDS.get(rung, 15)
+    is_exact = FIGURES[rung].exact_value is not None and not is_slow_to_solve_exactly(model)
     exact = [whole_lp(rung)] if FIGURES[rung].nonzeros <= MAX_CELLS else []
     exact += race("double_oracle", time_limit=1_000).runs if is_exact else []
-    has_cards = baseball_spiel.load_game(rung).model.has_secret_cards
-    variants = [CARD_VARIANT if has_cards else DEFAULT_VARIANT, FASTEST]
+    variants = [CARD_VARIANT if model.has_secret_cards else DEFAULT_VARIANT, FASTEST]
     target = TARGETS[-1] if is_exact else TARGETS[0]
     return exact + race(variants, time_limit=limit, target_exploitability=target).runs
 

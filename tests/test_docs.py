@@ -123,7 +123,7 @@ def test_the_ladder_is_as_documented(name):
         assert row[4] == f"{stored.value_low} to {stored.value_high}"
         return
     assert float(row[4]) == round(stored.exact_value, len(row[4].split(".")[1]))
-    if name in ("cards_medium", "cards_large", "rematch_small"):  # their programs are slow
+    if name in ("cards_medium", "cards_large", "cards_full", "rematch_small"):  # slow programs
         low, high = baseball_spiel.solve(rung.game).bracket
         assert low <= stored.exact_value <= high
     else:

@@ -18,6 +18,12 @@ from baseball_spiel.trees import limits
 
 # A smaller game is solved in less time than a process takes to start.
 _ISOLATED_FROM_NODES = 20_000
+# With less time than this, a search on one of the largest games would only hold up the race.
+_SECONDS_FOR_A_SLOW_GAME = 1_800
+
+
+class _NeedsMoreTime(Exception):
+    """The search was not begun, as it could not end within its limit."""
 
 
 def _by_double_oracle(portable: PortableGame) -> float:
@@ -38,6 +44,8 @@ def solved_value(instance: Instance, time_limit: float = math.inf) -> float:
         return solve(game).value
     if isinstance(game, BaseballGame):
         limits.require_fit(game.model, "double_oracle")
+        if limits.is_slow_to_solve_exactly(game.model) and time_limit < _SECONDS_FOR_A_SLOW_GAME:
+            raise _NeedsMoreTime
     if instance.nodes < _ISOLATED_FROM_NODES:
         return solve_double_oracle(instance.form).value
     with progress.track("Finding the exact value") as advance:
@@ -57,6 +65,8 @@ def exact_value(instance: Instance, time_limit: float) -> float | None:
         return solved_value(instance, time_limit)
     except TimeoutError:
         cause = f"The search for it gave up after {time_limit:g} s. Raise setup_limit to find it."
+    except _NeedsMoreTime:
+        cause = f"Finding it takes long. Raise setup_limit to {_SECONDS_FOR_A_SLOW_GAME} to try."
     except TooLargeError as error:
         cause = str(error).rpartition(". Use ")[0] + "."  # the remedy is for someone solving it
     except SolverError as error:

@@ -11,7 +11,7 @@ class Figures(NamedTuple):
     information_sets_1: int
     nonzeros: int
     exact_value: float | None
-    # Past the LP's reach: the best responses to a long run of CFR, rounded outward.
+    # Certified bounds, rounded outward. A rung that has been released with them keeps them.
     value_low: float | None = None
     value_high: float | None = None
 
@@ -30,7 +30,9 @@ FIGURES = {
     "cards_small": Figures(13_668, 13_668, 874_032, -0.130634236122283),
     "cards_medium": Figures(51_664, 51_664, 1_232_992, -0.09649214844692607),
     "cards_large": Figures(5_808_484, 5_808_484, 371_469_616, -0.1044829373),
-    "cards_full": Figures(11_616_968, 11_616_968, 1_485_878_464, None, -0.1088485, -0.1088468),
+    "cards_full": Figures(
+        11_616_968, 11_616_968, 1_485_878_464, -0.1088475415, -0.1088476, -0.1088475
+    ),
     "cards_huge": Figures(23_233_936, 23_233_936, 5_943_513_856, None, -0.1128252, -0.1128234),
     "rematch_small": Figures(203_504, 203_504, 4_844_320, -0.19930936),
     "rematch_medium": Figures(4_522_280, 4_522_280, 107_847_136, None, -0.2427719, -0.2427701),

@@ -83,7 +83,10 @@ class Subject:
         """Raises the reason to skip a check that does such work."""
         if self.model:
             limits.require_fit(self.model, work)
-        if not self.thorough and self.entries > QUICK_UP_TO.get(work, self.entries):
+        is_slow = self.entries > QUICK_UP_TO.get(work, self.entries)
+        if work == "double_oracle" and self.model:
+            is_slow = limits.is_slow_to_solve_exactly(self.model)
+        if is_slow and not self.thorough:
             raise TooLargeError(LEFT_OUT)
 
     @cached_property

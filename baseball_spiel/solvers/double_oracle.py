@@ -144,6 +144,12 @@ class _Search:
         last = np.append(1.0, self._rivals_table.flat[part.cells[1]])
         return lp.attempts(part.form, "piqp", Pull(last, self._pull) if self._pull else None)
 
+    def _adjust_pull(self, pulls_error: float, gap: float, has_grown: bool) -> None:
+        # A weaker pull opens new holes, so an error near the tolerance is left to fade by itself.
+        is_fading = has_grown and pulls_error <= 2 * self._tolerance
+        if pulls_error > _WEAKENED_FROM * gap and not is_fading:
+            self._pull = self._pull * _WEAKENING if self._pull > _LEAST_PULL else 0.0
+
     def round(self, part: Restriction) -> lp.Attempt | None:
         """Returns the whole game's answer, or None once it has changed the next round's program."""
         is_pulled = part.form.entries >= _PULLED_FROM and self._pull > 0
@@ -152,8 +158,8 @@ class _Search:
             has_grown = gap > self._tolerance and self._allow_better_actions(
                 part, attempt.strategies[1]
             )
-            if is_pulled and attempt.score.exploitability > _WEAKENED_FROM * gap:
-                self._pull = self._pull * _WEAKENING if self._pull > _LEAST_PULL else 0.0
+            if is_pulled:
+                self._adjust_pull(attempt.score.exploitability, gap, has_grown)
             if has_grown or (is_pulled and gap > self._tolerance):
                 return None
             tidy = lp.tidiest(part.form, attempt.strategies, partial(self._gap, part))

@@ -19,6 +19,8 @@ from baseball_spiel.trees.sparse import SparseEngine
 # The double oracle's first run of CFR: the quickest variant for each kind of game, and how long.
 _WARM_UP: tuple[dict[str, Any], int] = {"variant": "sapcfr+", "averaging_power": 8}, 150
 _WARM_UP_WITH_CARDS: tuple[dict[str, Any], int] = {"variant": CARD_VARIANT}, 300
+# On the largest games, a worse start lets the programs grow past PIQP's precision.
+_LONG_WARM_UP = 2_000
 
 
 def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
@@ -38,6 +40,8 @@ def _warm_start(engine: TreeEngine) -> Pair:
     game = engine.game
     has_cards = isinstance(game, BaseballGame) and game.model.has_secret_cards
     options, iterations = _WARM_UP_WITH_CARDS if has_cards else _WARM_UP
+    if has_cards and limits.is_slow_to_solve_exactly(game.model):
+        iterations = _LONG_WARM_UP
     solved = with_tree_built(engine.form) if isinstance(engine, SparseEngine) else game
     solver = CFRSolver(solved, **options)
     solver.run(iterations=iterations)

@@ -22,7 +22,8 @@ _DOUBLE_ORACLE_BYTES_PER_ENTRY = 50
 _BYTES_FOR_A_ROUND = 500_000_000
 # Past this its programs outgrow PIQP's precision. A rematch's do so by `MAX_CELLS`, as play there
 # reaches a far larger share of the tree.
-_MAX_DOUBLE_ORACLE_CELLS = 400_000_000
+_MAX_DOUBLE_ORACLE_CELLS = 1_500_000_000
+_SLOW_DOUBLE_ORACLE_CELLS = 400_000_000
 # With cues, each history is an LP of its own.
 MAX_HISTORIES_WITH_CUES = 100_000
 # Where a matrix would do too, the public tree is the faster from this size on.
@@ -55,6 +56,11 @@ def uses_public_tree(model: PlateAppearance) -> bool:
     return model.has_secret_cards or (
         has_public_tree(model) and model.size.cells >= PUBLIC_TREE_FROM_CELLS
     )
+
+
+def is_slow_to_solve_exactly(model: PlateAppearance) -> bool:
+    """Says whether the double oracle needs many minutes, and so should run only when asked to."""
+    return model.size.cells > _SLOW_DOUBLE_ORACLE_CELLS
 
 
 def _sequences(model: PlateAppearance) -> tuple[int, int]:

@@ -42,3 +42,11 @@ def test_a_failure_is_told_and_the_entrants_have_no_value_error(monkeypatch):
 def test_a_game_too_large_for_it_is_told_at_once():
     with pytest.warns(Notice, match=r"exploitability alone.*at most 40,000,000 cells\.$"):
         assert search.exact_value(Instance.of("rematch_medium(outs=1)"), 600) is None
+
+
+def test_a_search_that_could_not_end_in_time_is_not_begun(monkeypatch):
+    monkeypatch.setattr("baseball_spiel.trees.limits._SLOW_DOUBLE_ORACLE_CELLS", 0)
+    game = Instance.of("cards_tiny(outs=1)")
+    with pytest.warns(Notice, match="Raise setup_limit to 1800"):
+        assert search.exact_value(game, 300) is None
+    assert search.exact_value(game, 1800) == pytest.approx(solve(game.game, "lp").value, abs=1e-9)

@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from open_spiel.python.algorithms import exploitability
 
 from baseball_spiel import (
+    CFRSolver,
     SolverError,
     TooLargeError,
     game_tree,
@@ -234,10 +235,38 @@ def test_an_answer_with_no_matrix_gives_its_duals_after_pickling(no_matrix):
     assert pickle.loads(pickle.dumps(found)).p == pytest.approx(found.p, abs=1e-14)
 
 
-@pytest.mark.parametrize("rung", ["cards_full", "rematch_medium"])
-def test_a_game_past_its_reach_is_refused_at_once(rung):
-    with pytest.raises(TooLargeError, match=r"double_oracle takes at most 40+,000,000 cells"):
+@pytest.mark.parametrize("rung, most", [("cards_huge", "1,500"), ("rematch_medium", "40")])
+def test_a_game_past_its_reach_is_refused_at_once(rung, most):
+    with pytest.raises(TooLargeError, match=f"double_oracle takes at most {most},000,000 cells"):
         solve_double_oracle(rung)
+
+
+def test_a_slow_game_gets_a_long_start_and_is_verified_only_if_asked(monkeypatch):
+    monkeypatch.setattr("baseball_spiel.trees.limits._SLOW_DOUBLE_ORACLE_CELLS", 0)
+    quick = {check.name: check for check in verify(CARDS).checks}["exploitability: double_oracle"]
+    assert quick.status == "skipped" and "--thorough" in quick.detail
+    thorough = {check.name: check for check in verify(CARDS, thorough=True).checks}
+    assert thorough[quick.name].status == "passed"
+    runs, run = [], CFRSolver.run
+    monkeypatch.setattr(CFRSolver, "run", lambda s, **limit: runs.append(limit) or run(s, **limit))
+    solve_double_oracle(CARDS)
+    assert runs == [{"iterations": 2_000}]
+
+
+@pytest.mark.parametrize(
+    "error, gap, has_grown, weakens",
+    [
+        (1e-6, 1e-3, True, False),
+        (1e-6, 2e-6, True, True),
+        (5e-9, 1e-8, True, False),
+        (5e-9, 1e-8, False, True),
+    ],
+)
+def test_the_pull_weakens_only_if_its_error_holds_the_gap_up(error, gap, has_grown, weakens):
+    engine = tree_engine(CARDS, "double_oracle")
+    search = double_oracle._Search(engine, [np.ones(engine.table_shape(p)) for p in range(2)])
+    search._adjust_pull(error, gap, has_grown)
+    assert (search._pull < double_oracle._FIRST_PULL) == weakens
 
 
 @pytest.mark.parametrize("method", ["lp", "double_oracle"])
