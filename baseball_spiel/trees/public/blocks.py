@@ -32,16 +32,13 @@ def _vector(dtype: Any, lanes: int) -> ir.VectorType:
 class Block(types.Type):
     """LLVM takes a vector apart number by number unless its length is a power of two. So rows are
     held in *runs* of 1, 2, 4, ..., or one by one with spare lanes if they are of another length.
-
-    Rows of a single number are held one by one too. They are also stored singly, and a vector that
-    is loaded just after that has to wait for the stores.
     """
 
     def __init__(self, dtype: Any, rows: int, columns: int) -> None:
         self.dtype, self.rows, self.columns = dtype, rows, columns
         self.row_lanes = 1 << (columns - 1).bit_length()
         by_bits = [1 << bit for bit in reversed(range(rows.bit_length())) if rows >> bit & 1]
-        self.runs = by_bits if self.row_lanes == columns > 1 else [1] * rows
+        self.runs = by_bits if self.row_lanes == columns else [1] * rows
         super().__init__(f"Block({dtype}, {rows}, {columns})")
 
     @property
