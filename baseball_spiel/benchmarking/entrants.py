@@ -44,6 +44,16 @@ def _compile_cfr(game: pyspiel.Game) -> None:
     compile_for(game)
 
 
+def _compile_double_oracle(game: pyspiel.Game) -> None:
+    from baseball_spiel.policies.given import as_policy
+    from baseball_spiel.solvers.double_oracle import solve_by_double_oracle
+    from baseball_spiel.trees.choice import one_pitch_like
+
+    small = one_pitch_like(game)
+    start = small.strategies(as_policy(UniformRandomPolicy(small.game)))
+    solve_by_double_oracle(small, start, whole_fits=False)
+
+
 def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> Stages:
     from baseball_spiel.solvers.programs import solve_by_programs, solve_lp
     from baseball_spiel.trees.choice import as_form, with_tree_built
@@ -53,6 +63,8 @@ def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> St
     has_cards = isinstance(game, BaseballGame) and game.model.has_secret_cards
     if method != "lp" or has_cards:  # whose certificate is on the public tree
         _compile_cfr(game)
+    if method == "double_oracle":
+        _compile_double_oracle(game)
     yield
     solved = as_form(game, method) if method == "lp" else with_tree_built(game)
     yield
