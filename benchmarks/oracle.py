@@ -109,8 +109,11 @@ def default_card_game() -> Iterator[Finding]:
 
 
 def default_card_game_everywhere() -> Iterator[Finding]:
-    games = (load_game("cards_large", **base_out._asdict()) for base_out in BASE_OUT_STATES)
-    runs = [_in_a_process(game) for game in games]
+    runs = []
+    for base_out in BASE_OUT_STATES:
+        runs.append(_in_a_process(load_game("cards_large", **base_out._asdict())))
+        measured = "{value:.8f} in {seconds:.0f} s and {gigabytes:.1f} GB, {rounds} rounds"
+        yield Finding(f"`cards_large` with {base_out}", measured.format(**runs[-1]))
     yield Finding("`cards_large` at the 24 base-out states", _spread(runs, "seconds", duration))
     yield Finding("Its rounds", _spread(runs, "rounds", "{:g}".format))
     yield Finding("Its memory", _spread(runs, "gigabytes", "{:.1f} GB".format))
