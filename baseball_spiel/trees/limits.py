@@ -20,8 +20,8 @@ _MAX_DENSE_CELLS = {"openspiel_lp": 6_000, "normal_form": 6_000}
 # For the whole game's form and its best responses. Each round's LP is checked as it comes.
 _DOUBLE_ORACLE_BYTES_PER_ENTRY = 50
 _BYTES_FOR_A_ROUND = 500_000_000
-# Past this its programs outgrow PIQP's precision. A rematch's do so by `MAX_CELLS`, as play there
-# reaches a far larger share of the tree.
+# No larger game has been solved. A rematch stops at `MAX_CELLS`, as play there reaches a far
+# larger share of the tree.
 _MAX_DOUBLE_ORACLE_CELLS = 1_500_000_000
 _SLOW_DOUBLE_ORACLE_CELLS = 400_000_000
 # With cues, each history is an LP of its own.
