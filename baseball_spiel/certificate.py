@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from baseball_spiel.errors import SolverError
 
+# Play is near an equilibrium if it is exploitable by at most this share of half the payoffs' range.
+NEAR_EQUILIBRIUM = 1e-3
+
 
 @dataclass(frozen=True)
 class Score:

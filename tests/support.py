@@ -63,6 +63,16 @@ def slow_unless(quick, cases):
     return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
 
 
+def reach_of(policy, state):
+    """Returns the chance that the policy's play gets to the state, by OpenSpiel's methods alone."""
+    at, reach = state.get_game().new_initial_state(), 1.0
+    for move in state.history():
+        odds = at.chance_outcomes() if at.is_chance_node() else policy.action_probabilities(at)
+        reach *= dict(odds)[move]
+        at.apply_action(move)
+    return reach
+
+
 def all_states(game):
     stack = [game.new_initial_state()]
     while stack:

@@ -59,19 +59,20 @@ def _solved(game: BaseballGame, flags: Namespace) -> Solution:
 def run(flags: Namespace) -> None:
     import webbrowser
 
+    from baseball_spiel.explorer import phrases
     from baseball_spiel.explorer.pages import application
     from baseball_spiel.explorer.server import listening
     from baseball_spiel.solvers.choices import choices_in, require_explorable
 
     with listening(flags.port) as server:  # first, so that a busy port does not waste a solve
         if flags.policy:
-            (game, policy), source = _loaded(flags), f"from {Path(flags.policy).name}"
+            (game, policy), caption = _loaded(flags), phrases.stored(Path(flags.policy))
         else:
             game = load_baseball(flags.game or CARD_GAME, **shared.overrides(flags))
             require_explorable(game)
             solution = _solved(game, flags)
-            policy, source = solution.policy, f"solved by {solution.method}"
-        server.set_app(application(choices_in(game, policy, flags.threads), source))
+            policy, caption = solution.policy, phrases.solved(solution)
+        server.set_app(application(choices_in(game, policy, flags.threads), caption))
         found = {"address": server.address}
         with suppress(KeyboardInterrupt):
             emit(flags.format, found, [found], lambda: [f"Open {server.address} (Ctrl-C ends it)"])

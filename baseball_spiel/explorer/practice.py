@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from baseball_spiel.errors import InputError
-from baseball_spiel.explorer.spots import Move, Play, Spot
+from baseball_spiel.explorer.spots import Branch, Rarity, Spot, Tendency
 from baseball_spiel.game.position import MOVERS
 from baseball_spiel.model.rules import BATTER
 from baseball_spiel.solvers.choices import Choices
@@ -23,13 +23,17 @@ class Totals(NamedTuple):
 
 
 class Reviewed(NamedTuple):
-    move: Move
-    play: Play  # the policy's in his place
+    """One of the user's choices, judged."""
+
+    move: Branch
+    tendency: Tendency  # the policy's in his place
     before: str  # the path to the spot at which he chose
+    rarity: Rarity | None  # of that spot
 
     @property
     def cost(self) -> float:
-        return float(self.play.costs[self.move.number])
+        """The cost if he plays his best afterwards, which is the one that adds up."""
+        return float(self.tendency.costs.amounts[0, self.move.number])
 
 
 @dataclass(frozen=True)
@@ -72,8 +76,8 @@ class Practice:
         spot = self.spot
         befores = ["", *(move.path for move in spot.trail)]
         return [
-            Reviewed(move, spot.choosing(self.player, move.thrown), before)
-            for move, before in zip(spot.trail, befores, strict=False)
+            Reviewed(move, spot.choosing(self.player, move.thrown), befores[n], spot.rarity(n))
+            for n, move in enumerate(spot.trail)
             if MOVERS.get(move.phase) == self.player
         ]
 

@@ -2,7 +2,7 @@
 
 import errno
 import os
-from socketserver import ThreadingMixIn
+from socketserver import TCPServer, ThreadingMixIn
 from typing import Any
 from wsgiref.simple_server import WSGIRequestHandler, WSGIServer
 
@@ -18,6 +18,12 @@ class _Handler(WSGIRequestHandler):
 class Server(ThreadingMixIn, WSGIServer):
     daemon_threads = True  # so that a browser's idle connection does not hold up Ctrl-C
     allow_reuse_address = os.name != "nt"  # on Windows that would share a port that is in use
+
+    def server_bind(self) -> None:
+        """Binds without `http.server`'s lookup of the host's name, which can take 30 s on macOS."""
+        TCPServer.server_bind(self)
+        self.server_name, self.server_port = LOOPBACK, self.socket.getsockname()[1]
+        self.setup_environ()
 
     @property
     def address(self) -> str:

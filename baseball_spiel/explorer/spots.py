@@ -1,5 +1,6 @@
 """A *spot* is a point in the play. This gathers what the pages show of one."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -9,22 +10,24 @@ import numpy as np
 from baseball_spiel.arrays import Array, normalized, shares
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import CUE, MOVERS, OUTCOME, OVER, PITCH, Position
+from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, RESULTS, AnyCount
 from baseball_spiel.report.wording import SHOWN_FROM
-from baseball_spiel.solvers.choices import Choices
+from baseball_spiel.solvers.choices import Choices, Picked
 from baseball_spiel.solvers.path import Pitch, end_of, pitches_along
+from baseball_spiel.solvers.routes import Route, board_key
 from baseball_spiel.ties import first_largest, largest_first
 
-Picked = Sequence[int | None]  # by player: a card, or None for any
-# A spot is hardly reached if the policy's choices lead there under this share as often as random
+# A history is hardly reached if the policy's choices lead there under this share as often as random
 # ones would. A choice that is likelier than a random one does not make up for a rare one.
 HARDLY = 0.01
-_FEW_OPTIONS = 18
+_RARE_COUNT = 0.001  # a count with less reach than this is hardly reached
+_FEW_OPTIONS, _COMMON_OPTIONS = 18, 10  # a list that stays whole, and the top of a longer one
 _ESCAPED = str.maketrans({mark: f"%{ord(mark):X}" for mark in "%:,"})
 
 
-class Move(NamedTuple):
-    """One that was made on the way to a spot, or that can be made at it."""
+class Branch(NamedTuple):
+    """A move that was made on the way to a spot, or that can be made at it."""
 
     thrown: int  # the pitches that were over before it
     phase: int
@@ -34,21 +37,42 @@ class Move(NamedTuple):
     path: str  # of the spot that it leads to
 
 
-class Play(NamedTuple):
+class Costs(NamedTuple):
+    """What each choice gives up. Both arrays are [afterwards, action], as in `Choices.values`."""
+
+    amounts: Array
+    is_best: Array  # choices are tied if their costs print alike
+
+
+class Tendency(NamedTuple):
     """What a player does with one card, or on one cue."""
 
     name: str
     weight: float  # how likely the other player thinks the card, or how often the cue is seen
     chances: Array  # [action]
-    values: Array
+    costs: Costs
 
-    @property
-    def costs(self) -> Array:
-        return self.values.max() - self.values
+    def best(self, afterwards: int = 0) -> int:
+        """Returns the best choice, and among tied ones the policy's favourite."""
+        return int(first_largest(np.where(self.costs.is_best[afterwards], self.chances, -1)))
 
-    @property
-    def best(self) -> int:
-        return int(first_largest(self.values))
+
+class Rarity(NamedTuple):
+    """Why the policy hardly gets to a spot."""
+
+    at: AnyCount
+    chance: float  # of the choice at that count, or with no choice, of getting to the count
+    choice: Branch | None
+
+
+def cost_digits(model: PlateAppearance) -> int:
+    """Returns the decimals to show. Little is at stake in a lopsided game that is paid in wins."""
+    return max(4, 3 - math.floor(math.log10(model.payoff_range.unit) + 1e-9))
+
+
+def _costs(model: PlateAppearance, amounts: Array) -> Costs:
+    shown = amounts.round(cost_digits(model))
+    return Costs(amounts, shown == shown.min(axis=-1, keepdims=True))
 
 
 def _names(game: BaseballGame, phase: int) -> Sequence[str]:
@@ -56,8 +80,19 @@ def _names(game: BaseballGame, phase: int) -> Sequence[str]:
 
 
 def _extended(path: str, phase: int, name: str) -> str:
-    """As `solve --path` takes it, but that a pitch's own colons and commas are escaped."""
-    return path + ("," * bool(path) if phase == PITCH else ":") + name.translate(_ESCAPED)
+    """Adds a move to a path as `solve --path` spells it, but escapes a name's colons and commas."""
+    separator = ":" if phase != PITCH else "," if path else ""
+    return path + separator + name.translate(_ESCAPED)
+
+
+def path_to(game: BaseballGame, end: Position) -> str:
+    """Returns the path to the start of a pitch."""
+    path = ""
+    for cycle in end.cycles:
+        for phase, number in enumerate(cycle[1:]):
+            if phase != CUE or game.referee.has_cues:
+                path = _extended(path, phase, _names(game, phase)[number])
+    return path
 
 
 def position_at(game: BaseballGame, path: str) -> Position:
@@ -70,10 +105,11 @@ class Spot:
         self.choices, self.game, self.end, self.picked = choices, choices.game, end, picked
         self.pitches = list(pitches_along(self.game, choices.policy, end))
         self.is_over, self.mover = end.phase == OVER, MOVERS.get(end.phase)
-        self.trail: list[Move] = []
-        self.options: list[Move] = []
+        self.trail: list[Branch] = []
+        self.options: list[Branch] = []
         made: list[Sequence[int]] = [cycle[1:] for cycle in end.cycles]
-        made += [(end.pitch, end.cue, end.action)[: end.phase]] * (not self.is_over)
+        if not self.is_over:
+            made.append((end.pitch, end.cue, end.action)[: end.phase])
         for thrown, (pitch, numbers) in enumerate(zip(self.pitches, made, strict=True)):
             self._follow(thrown, pitch, numbers)
 
@@ -88,7 +124,7 @@ class Spot:
                 names, before = _names(self.game, phase), self.path
                 for place in places:
                     name, chance = names[ids[place]], float(by_move[place])
-                    move = Move(
+                    move = Branch(
                         thrown, phase, ids[place], name, chance, _extended(before, phase, name)
                     )
                     (self.trail if is_made else self.options).append(move)
@@ -123,18 +159,42 @@ class Spot:
         return float(np.prod([move.chance for move in self.trail]))
 
     @property
-    def rarest_choice(self) -> Move | None:
-        """None unless the policy hardly gets here."""
-        chosen = [move for move in self.trail if move.phase in MOVERS]
-        odds = np.array([min(m.chance * len(_names(self.game, m.phase)), 1) for m in chosen])
-        return chosen[first_largest(-odds)] if round(odds.prod(), 12) < HARDLY else None
+    def route(self) -> Route:
+        """The way to this spot's count."""
+        return self.choices.routes(self.picked)[board_key(self.count)]
 
-    def options_by_use(self) -> tuple[list[Move], list[Move]]:
-        """The common ones and the rare ones. A short list stays whole, and in the game's order."""
+    @property
+    def is_on_likeliest_way(self) -> bool:
+        return self.end.cycles[: len(self.pitches) - 1] == self.route.end.cycles
+
+    def rarity(self, moves: int | None = None) -> Rarity | None:
+        """Says why the policy hardly gets here, or to the spot before `trail[moves]`.
+
+        A policy that goes by the count plays alike on every way there, so only the count is judged.
+        """
+        if self.choices.is_by_count:
+            count = self.count if moves is None else self.pitches[self.trail[moves].thrown].count
+            reach = self.choices.routes()[board_key(count)].reach
+            return Rarity(count, reach, None) if round(reach, 12) < _RARE_COUNT else None
+        chosen = [move for move in self.trail[:moves] if move.phase in MOVERS]
+        odds = np.array([min(m.chance * len(_names(self.game, m.phase)), 1) for m in chosen])
+        if round(odds.prod(), 12) >= HARDLY:
+            return None
+        rarest = chosen[first_largest(-odds)]
+        return Rarity(self.pitches[rarest.thrown].count, rarest.chance, rarest)
+
+    def options_by_use(self, costs: Costs | None) -> tuple[list[Branch], list[Branch]]:
+        """Returns the common options, with a best choice always among them, and then the rest.
+
+        A short list stays whole, and in the game's order.
+        """
         if len(self.options) <= _FEW_OPTIONS:
             return self.options, []
         ranked = largest_first(self.options, lambda move: move.chance)
-        common = [move for move in ranked if round(move.chance, 9) >= SHOWN_FROM][:_FEW_OPTIONS]
+        common = [move for move in ranked if round(move.chance, 9) >= SHOWN_FROM][:_COMMON_OPTIONS]
+        for is_best in costs.is_best if costs else ():
+            if not any(is_best[move.number] for move in common):
+                common.append(next(move for move in ranked if is_best[move.number]))
         return common, [move for move in self.options if move not in common]
 
     def belief(self, joint: Array, knowing: Sequence[int] = (PITCHER, BATTER)) -> Array:
@@ -154,8 +214,8 @@ class Spot:
         other = 1 - holder
         return np.array([self.belief(joint, [other]).sum(axis=other) for joint in joints])
 
-    def plays(self, player: int, thrown: int = -1) -> list[Play]:
-        """At that pitch: for each of the player's cards, or for each cue that the batter sees."""
+    def tendencies(self, player: int, thrown: int = -1) -> list[Tendency]:
+        """Returns the play at that pitch, for each of the player's cards or each of his cues."""
         thrown, model = thrown % len(self.pitches), self.game.model
         pitch = self.pitches[thrown]
         belief = self.belief(pitch.joint, [1 - player])
@@ -166,29 +226,32 @@ class Spot:
             names = [model.kernel.cues[cue] for cue in cues]
         chances = pitch.mixes if player == PITCHER else np.concatenate(pitch.actions)
         values = self.choices.values(player, self.end, thrown, cues)
-        return [Play(*parts) for parts in zip(names, weights, chances, values, strict=True)]
+        costs = [_costs(model, each.max(axis=-1, keepdims=True) - each) for each in values]
+        return [Tendency(*parts) for parts in zip(names, weights, chances, costs, strict=True)]
 
-    def shares_of_plays(self, player: int, thrown: int = -1) -> Array:
-        """The chance that each of those is the one in use, given any picked cards and cue."""
+    def _shares_of_tendencies(self, player: int, thrown: int = -1) -> Array:
+        """Returns the chance that each tendency is the one in use, given picked cards and a cue."""
         pitch = self.pitches[thrown := thrown % len(self.pitches)]
         for move in self.trail:
             if (player, move.thrown, move.phase) == (BATTER, thrown, CUE):
                 return (pitch.cues == move.number).astype(float)
         return self.belief(pitch.joint).sum(axis=1 - player)
 
-    def choosing(self, player: int, thrown: int = -1) -> Play:
-        """The play in use at that pitch. It needs his card to be picked, and any cue to be seen."""
-        return self.plays(player, thrown)[self.shares_of_plays(player, thrown).argmax()]
+    def choosing(self, player: int, thrown: int = -1) -> Tendency:
+        """Returns the tendency in use at that pitch, for a picked card and any cue that is seen."""
+        return self.tendencies(player, thrown)[self._shares_of_tendencies(player, thrown).argmax()]
 
-    def mean_costs(self, player: int, plays: Sequence[Play]) -> Array:
-        """[action], over the cards that he may hold."""
-        return self.shares_of_plays(player) @ [play.costs for play in plays]
+    def mean_costs(self, player: int, tendencies: Sequence[Tendency]) -> Costs:
+        """Returns the mean costs over the cards that the player may hold."""
+        amounts = [tendency.costs.amounts for tendency in tendencies]
+        return _costs(self.game.model, np.tensordot(self._shares_of_tendencies(player), amounts, 1))
 
 
 class LeakRow(NamedTuple):
     gain: float
     spot: Spot
-    play: Play
+    tendency: Tendency
+    best: int  # by its exact cost, as a leak can be smaller than a cost's last printed digit
 
 
 def leak_rows(choices: Choices, player: int) -> list[LeakRow]:
@@ -196,7 +259,8 @@ def leak_rows(choices: Choices, player: int) -> list[LeakRow]:
     rows = []
     for gain, at in choices.largest_leaks(player):
         picked = [
-            at.cards[own] if own == player and choices.game.model.deck else None for own in range(2)
+            card if holder == player and choices.game.model.deck else None
+            for holder, card in enumerate(at.cards)
         ]
         spot = Spot(choices, at, picked)
         if player == BATTER:
@@ -204,5 +268,6 @@ def leak_rows(choices: Choices, player: int) -> list[LeakRow]:
             chances = pitch.moves(spot.belief(pitch.joint))[:, pitch.cues.searchsorted(at.cue)]
             likeliest = first_largest(normalized(chances.sum(axis=(1, 2))))
             spot = Spot(choices, at._replace(pitch=int(likeliest)), picked)
-        rows.append(LeakRow(gain, spot, spot.choosing(player)))
+        tendency = spot.choosing(player)
+        rows.append(LeakRow(gain, spot, tendency, int(first_largest(-tendency.costs.amounts[0]))))
     return rows

@@ -5,6 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from baseball_spiel.certificate import NEAR_EQUILIBRIUM
 from baseball_spiel.formats.catalog import league_of
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.solvers.rates import COMPARED, rates_of, spelled_rate
@@ -17,7 +18,13 @@ SHOWN_FROM = 0.005
 # A plate appearance moves the chance of winning about a tenth as much as the runs.
 DIGITS = {"runs": 3, "wins": 4}
 _PLAY_NAMES = {"quantal": "Quantal play", "habits": "Habits", "given": "Given policy"}
-_NEAR = 1e-3  # of half the payoffs' range: the most that CFR's near equilibrium is exploitable by
+PLAY_IN_WORDS = {
+    "Equilibrium": "the best play for both sides, solved exactly",
+    "Near equilibrium": "close to the best play for both sides",
+    "Unfinished solve": "a solve that stopped short of the best play",
+    "Habits": "how the league's players really play",
+    "Quantal play": "play that favours the better choices, but makes mistakes",
+}
 REMATCH_NOTE = (
     "The value at a count is that of all the play that is left, later meetings included. The "
     "meetings' values add up to the game's."
@@ -30,6 +37,10 @@ CARDS_NOTE = (
     "The cards are a benchmark, and no scouting report: each is a coarse summary of a real "
     "player's pitches, picked for contrast."
 )
+INDIFFERENCE_NOTE = (
+    "A batter's leverage of zero means that a swing and a take are equally good there. At an "
+    "equilibrium the pitcher mixes his pitches to bring that about wherever he can."
+)
 
 
 def leverage_note(unit: str) -> str:
@@ -37,6 +48,11 @@ def leverage_note(unit: str) -> str:
         f"Leverage is what the player's worst choice costs, in {unit}. Weighted leverage is that "
         f"times the chance of reaching the count, in thousandths of a {unit[:-1]}."
     )
+
+
+def indifferent_counts(rows: Iterable[Row], unit: str) -> list[Row]:
+    """Returns the counts at which the batter's leverage prints as zero."""
+    return [row for row in rows if round(row["batter_leverage"], DIGITS[unit]) == 0]
 
 
 def cast_of(solution: Solution) -> str:
@@ -87,8 +103,8 @@ def type_name(kind: str) -> str:
 def play_name(solution: Solution) -> str:
     """Returns what to call the play. Only a certified answer is called an equilibrium."""
     if solution.method == "cfr":
-        is_near = solution.exploitability <= solution.game.model.payoff_range.tolerance(_NEAR)
-        return "Near equilibrium" if is_near else "Unfinished solve"
+        most = solution.game.model.payoff_range.tolerance(NEAR_EQUILIBRIUM)
+        return "Near equilibrium" if solution.exploitability <= most else "Unfinished solve"
     return _PLAY_NAMES.get(solution.method, "Equilibrium")
 
 

@@ -5,25 +5,29 @@ then on and the other keeps to the policy. Its *cost* is how far that falls shor
 at the same information set. A set's *leak* is the policy's mean cost there, times the chance that
 play gets there. By the performance difference lemma, a player's leaks add up to what his best
 response gains over the policy.
+
+A policy that is far from an equilibrium leaves much to gain later, and a choice's cost counts on
+taking all of it. So there each choice also has a value if its player goes on as the policy does.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pyspiel
 
 from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
+from baseball_spiel.certificate import NEAR_EQUILIBRIUM, Score
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import Position
-from baseball_spiel.model.rules import PITCHER, PLAYERS
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import BaseballSets, state_after
 from baseball_spiel.solvers.path import TREMBLE
+from baseball_spiel.solvers.routes import Routes, routes_by_count, routes_by_history
 from baseball_spiel.ties import TIED_FIGURES, first_largest, largest_first
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.by_count import CountEngine
@@ -34,6 +38,9 @@ from baseball_spiel.trees.game_tree import GameTree
 _LEAST_LEAK = 1e-6  # of half the payoffs' range. Smaller ones are not listed.
 _MOST_LEAKS = 20  # of each player
 
+Picked = Sequence[int | None]  # by player: a card, or None for any
+Recall = Literal["count", "last pitch", "history"]
+
 
 class Leak(NamedTuple):
     gain: float
@@ -41,12 +48,13 @@ class Leak(NamedTuple):
 
 
 class _Sets(NamedTuple):
-    """One player's. The last axis of each array is his card, or by count the cue."""
+    """One player's information sets. An array's last axis is his card, or by count the cue."""
 
-    values: Array  # [place, action, column]
+    values: Sequence[Array]  # [place, action, column], for each way of playing afterwards
     leaks: Array  # [place, column]
     locate: Callable[[pyspiel.State], tuple[int, int]]
     state: Callable[[int, int], pyspiel.State]
+    routes: dict[int | None, Routes]  # by his card, and None for any; empty if they add nothing
 
 
 def _leaks(values: Array, table: Array, reach: Array, legal: Array | bool = True) -> Array:
@@ -54,35 +62,39 @@ def _leaks(values: Array, table: Array, reach: Array, legal: Array | bool = True
     return reach * (values.max(axis=1, where=legal, initial=-np.inf) - played)
 
 
-def _by_count(engine: CountEngine, strategies: Pair) -> list[_Sets]:
+def _by_count(engine: CountEngine, strategies: Pair, responds: Sequence[bool]) -> list[_Sets]:
     """A count's leak is summed over all previous pitches, and put where the most of it is."""
-    tables = [np.maximum(own, TREMBLE) for own in strategies]
-    (reach, ways), memories = engine.visits(tables), strategies[PITCHER].shape[1]
+    tables = [np.maximum(strategy, TREMBLE) for strategy in strategies]
+    visits, ways = engine.visits(tables), engine.likeliest_ways(tables)
+    routes, memories = routes_by_count(engine.game, visits, ways), strategies[PITCHER].shape[1]
 
     def locate(state: pyspiel.State) -> tuple[int, int]:
         at = state.position
         return at.count_index * memories + at.memory, max(at.cue, 0)
 
     def state(player: int, place: int, cue: int) -> pyspiel.State:
-        sets = BaseballSets(engine.game, player, ways, np.array([place]), np.array([cue]))
-        return next(sets.states())
+        places, cues = np.array([place]), np.array([cue])
+        return next(BaseballSets(engine.game, player, ways.histories, places, cues).states())
 
-    found = []
-    for player, by_count in enumerate(engine.conditional_values(tables)):
-        values, table, there = (
-            np.concatenate(a) for a in (by_count, tables[player], reach[player])
-        )
-        each = _leaks(values, table, there).reshape(reach[player].shape)
+    found, pairs = [], [engine.conditional_values(tables, each) for each in responds]
+    for player, reach in enumerate(visits.reach):
+        values = [np.concatenate(pair[player]) for pair in pairs]
+        each = _leaks(values[0], np.concatenate(tables[player]), np.concatenate(reach))
+        each = each.reshape(reach.shape)
         leaks, totals = np.zeros(each.shape), each.sum(axis=1, keepdims=True)
         most = first_largest((each / np.where(totals > 0, totals, 1)).swapaxes(0, 1))
         np.put_along_axis(leaks, most[:, None], totals, axis=1)
-        found.append(_Sets(values, np.concatenate(leaks), locate, partial(state, player)))
+        state_at = partial(state, player)
+        found.append(_Sets(values, np.concatenate(leaks), locate, state_at, {None: routes}))
     return found
 
 
-def _by_history(tree: GameTree, policy: Policy) -> list[_Sets]:
+def _by_history(
+    game: BaseballGame, engine: TreeEngine, policy: Policy, responds: Sequence[bool]
+) -> list[_Sets]:
     """The policy trembles, so that a set which the other player never leads to has values too."""
-    tables = [own.astype(tree.dtype, copy=False) for own in tree.tables(policy)]
+    tree = GameTree(engine)
+    tables = [table.astype(tree.dtype, copy=False) for table in tree.tables(policy)]
     for player, table in enumerate(tables):
         np.maximum(table, TREMBLE, out=table, where=tree.legal(player))
     has_card_axis = tables[PITCHER].ndim == 3
@@ -95,16 +107,25 @@ def _by_history(tree: GameTree, policy: Policy) -> list[_Sets]:
         return tree.state(player, (place, card) if has_card_axis else place)
 
     def sets_of(player: int) -> _Sets:
-        table = tables[player]
-        values = tree.action_values(player, tables, best_response=True, out=np.empty(table.shape))
-        reach, weights = (
-            np.atleast_3d(quantity(player, tables, out=np.empty(table[:, :1].shape)))
-            for quantity in (tree.reach, tree.reach_weights)
+        shape, by_set = tables[player].shape, tables[player][:, :1].shape
+        reach = tree.reach(player, tables, out=np.empty(by_set))
+        weights = tree.reach_weights(player, tables, out=np.empty(by_set))
+        has_routes = player == PITCHER or game.model.cards[BATTER] > 1
+        routes = routes_by_history(engine, player, reach * weights) if has_routes else {}
+        table, legal, reach, weights = np.atleast_3d(
+            tables[player], tree.legal(player), reach, weights
         )
-        values, table, legal = map(np.atleast_3d, (values, table, tree.legal(player)))
-        leaks = _leaks(values, table, reach[:, 0], legal)
-        np.divide(values, weights, out=values, where=weights > 0)
-        return _Sets(values.astype(tree.dtype, copy=False), leaks, locate, partial(state, player))
+        values = []
+        for best_response in responds:
+            worth = np.atleast_3d(
+                tree.action_values(player, tables, best_response=best_response, out=np.empty(shape))
+            )
+            if best_response:
+                leaks = _leaks(worth, table, reach[:, 0], legal)
+            np.divide(worth, weights, out=worth, where=weights > 0)
+            values.append(worth.astype(tree.dtype, copy=False))
+            del worth  # or two tables in double precision would be held at once
+        return _Sets(values, leaks, locate, partial(state, player), routes)
 
     return [sets_of(player) for player in range(2)]
 
@@ -119,27 +140,51 @@ def require_explorable(game: BaseballGame) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Choices:
+    """A policy, with the value of every choice that can be made against it."""
+
     game: BaseballGame
     policy: Policy
     score: Score
-    is_by_count: bool  # whether a leak is of a whole count, and not of one history
+    is_equilibrium: bool  # or near one
+    recall: Recall  # what the play and the odds at a pitch depend on, beside any cue
     _sets: Sequence[_Sets]
 
+    @property
+    def is_by_count(self) -> bool:
+        """Whether a leak is of a whole count, and not of one history."""
+        return self.recall != "history"
+
     def values(self, player: int, end: Position, thrown: int, cues: Sequence[int] = (0,)) -> Array:
-        """[card or cue, action], after so many of the pitches that lead to `end`."""
+        """Returns [card or cue, afterwards, action], after so many of the pitches to `end`.
+
+        Afterwards the player plays his best. Unless the policy is an equilibrium, a second row
+        has him follow the policy.
+        """
         game, sets, actions = self.game, self._sets[player], self.game.referee.legal_moves[player]
-        past = [cycle[1:] for cycle in end.cycles[:thrown]]
+        past, cards = [cycle[1:] for cycle in end.cycles[:thrown]], game.model.cards[player]
         states = (state_after(game, game.referee.moves_to(player, 0, cue, past)) for cue in cues)
-        rows = [
-            sets.values[place, : len(actions), column : column + game.model.cards[player]].T
+        blocks = [
+            [table[place, : len(actions), column : column + cards] for table in sets.values]
             for place, column in map(sets.locate, states)
         ]
-        return np.concatenate(rows, dtype=float)
+        return np.concatenate(blocks, axis=-1, dtype=float).transpose(2, 0, 1)
+
+    def routes(self, picked: Picked = (None, None)) -> Routes:
+        """Returns the way to each count, given the card of the `routed_player`."""
+        player = self.routed_player(picked)
+        if player is None:
+            return self._sets[PITCHER].routes[None]
+        return self._sets[player].routes[picked[player]]
+
+    def routed_player(self, picked: Picked) -> int | None:
+        """Returns the first player whose secret card is picked. Routes allow for one card only."""
+        cards = self.game.model.cards
+        return next((p for p in range(2) if picked[p] is not None and cards[p] > 1), None)
 
     def gain(self, player: int) -> float:
-        """What his best response gains over the policy, by `score`."""
-        own = -self.score.value if player == PITCHER else self.score.value
-        return self.score.best_response_values[player] - own
+        """Returns what the player's best response gains over the policy, by `score`."""
+        payoff = -self.score.value if player == PITCHER else self.score.value
+        return self.score.best_response_values[player] - payoff
 
     def total_leak(self, player: int) -> float:
         return float(self._sets[player].leaks.sum())
@@ -160,13 +205,18 @@ def choices_in(game: BaseballGame, policy: Policy, threads: int | None = None) -
     engine = scoring_engine(game, policy, threads)
     strategies = engine.strategies(policy)
     policy, score = engine.policy(strategies), engine.certify(strategies)
+    is_equilibrium = score.exploitability <= game.model.payoff_range.tolerance(NEAR_EQUILIBRIUM)
+    responds = (True,) if is_equilibrium else (True, False)
+    recall: Recall
     if isinstance(engine, CountEngine):
-        sets = _by_count(engine, strategies)
+        sets = _by_count(engine, strategies, responds)
+        recalls = any(engine.by_context(policy, player) is None for player in range(2))
+        recall = "last pitch" if recalls or game.model.kernel.has_sequencing else "count"
     else:
         assert isinstance(engine, TreeEngine)
         limits.require_fit(game.model, "explore")
-        sets = _by_history(GameTree(engine), policy)
-    found = Choices(game, policy, score, isinstance(engine, CountEngine), sets)
+        sets, recall = _by_history(game, engine, policy, responds), "history"
+    found = Choices(game, policy, score, is_equilibrium, recall, sets)
     # Single precision rounds the policy that is explored, but not the one that is scored.
     within = game.model.payoff_range.tolerance(1e-6)
     for player, name in enumerate(PLAYERS):

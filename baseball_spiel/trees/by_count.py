@@ -9,11 +9,11 @@ perfect recall can do no better than one who recalls only that. A strategy is a 
 from collections import deque
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, ratio, shares
+from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.certificate import Score
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
@@ -87,6 +87,24 @@ class _Examples(Histories):
 
     def cycle_into(self, histories: Array) -> Cycle:
         return Cycle(NONE, *self._arrivals[1:, histories])
+
+
+class CountVisits(NamedTuple):
+    """How often play gets to each count."""
+
+    reach: Pair  # by player, [count, memory, cue]: the chance that he decides there
+    flow: Array  # [count, outcome]: the chance that the outcome happens at the count
+
+
+class LikeliestWays(NamedTuple):
+    """The likeliest history that leads to each count and memory."""
+
+    histories: Histories  # numbered by (count, memory)
+    log_chances: Array  # [count, memory]: of that history, or -inf where there is none
+
+
+def _log(chances: Array) -> Array:
+    return np.log(chances, out=np.full(chances.shape, -np.inf), where=chances > 0)
 
 
 class CountEngine(Engine):
@@ -167,10 +185,11 @@ class CountEngine(Engine):
 
     def _backward(self, strategies: Pair) -> Iterator[tuple[Array, Array, Array]]:
         """From the last count to the first, in the batter's payoff: the values [memory, case], and
-        what each choice is worth if its player responds best afterwards.
+        what each choice is worth in the first two cases and in the last two.
 
         The three cases are that the pitcher responds, that nobody does and that the batter does.
-        The choices are the pitcher's [memory, pitch] and the batter's [memory, pitch, cue, action].
+        The choices are the pitcher's [case, memory, pitch] and the batter's
+        [case, memory, pitch, cue, action].
         """
         model, mixes, swings = (
             self.game.model,
@@ -197,31 +216,35 @@ class CountEngine(Engine):
             values[count, :, 0] = by_pitch[0].min(axis=1)
             values[count, :, 1] = (mix * by_pitch[1]).sum(axis=1)
             values[count, :, 2] = (mix * taking[2]).sum(axis=1) + np.maximum(by_cue, 0).sum(axis=1)
-            yield values[count], by_pitch[0], matrices[2]
+            yield values[count], by_pitch, matrices[1:]
 
     def certify(self, strategies: Pair) -> Score:
         ((values, _, _),) = deque(self._backward(strategies), maxlen=1)
         return Score.between(*values[0])
 
-    def conditional_values(self, strategies: Pair) -> Pair:
-        """By player, shaped like his strategy: his payoff from each choice and best play after."""
+    def conditional_values(self, strategies: Pair, best_response: bool) -> Pair:
+        """Returns each player's payoff from each of his choices, shaped like his strategy.
+
+        After the choice he follows his strategy, or with `best_response` plays his best.
+        """
         model, mixes = self.game.model, strategies[PITCHER][..., 0]
         pitchers, batters = (np.zeros(self.strategy_shape(player)) for player in range(2))
+        pitchers_case, batters_case = (0, 1) if best_response else (1, 0)
         for count, (_, by_pitch, by_action) in enumerate(self._backward(strategies), start=1):
-            pitchers[-count, :, :, 0] = -by_pitch
+            pitchers[-count, :, :, 0] = -by_pitch[pitchers_case]
             shown = model.cue_probabilities[model.rules.board[-count], contexts_of(model)]
             seen = np.einsum("mp,mpc->mc", mixes[-count], shown)
-            worth = np.einsum("mp,mpca->mac", mixes[-count], by_action)
+            worth = np.einsum("mp,mpca->mac", mixes[-count], by_action[batters_case])
             batters[-count] = ratio(worth, seen[:, None])
         return pitchers, batters
 
-    def visits(self, strategies: Pair) -> tuple[Pair, Histories]:
-        """By player, the chance of getting to each [count, memory, cue]; and a likely way there."""
+    def visits(self, strategies: Pair) -> CountVisits:
+        """Returns how often the strategies' play gets to each count."""
         model = self.game.model
         rules, contexts = model.rules, contexts_of(model)
         reach = np.zeros((len(rules.counts) + 1, len(contexts)))  # NONE's row is last
-        seen, ways = np.zeros(self._asked[BATTER].shape), _Examples(model)
-        reach[0, 0], likeliest, arrivals = 1, np.zeros(reach.shape), ways.arrivals_by_count()
+        seen, flow = np.zeros(self._asked[BATTER].shape), np.zeros(rules.next_count.shape)
+        reach[0, 0] = 1
         for count, following in enumerate(rules.next_count):
             table, actions = model.table[rules.board[count]], strategies[BATTER][count]
             thrown = reach[count, :, None] * strategies[PITCHER][count, :, :, 0]
@@ -230,16 +253,32 @@ class CountEngine(Engine):
             for context, kernel in enumerate(table):
                 memories = np.flatnonzero(contexts == context)
                 played = np.tensordot(thrown[memories], actions[memories], (0, 0))
-                flow = played.swapaxes(1, 2)[..., None] * kernel  # [pitch, cue, action, outcome]
-                np.add.at(reach[:, 1:], following, flow.sum(axis=(1, 2)).T)
-                commonest = memories[first_largest(shares(thrown[memories], axis=0))]
-                parents = count * len(contexts) + commonest
+                by_pitch = np.einsum("pac,pcao->op", played, kernel)
+                np.add.at(reach[:, 1:], following, by_pitch)
+                flow[count] += by_pitch.sum(axis=1)
+        return CountVisits((reach[:-1, :, None], seen), flow)
+
+    def likeliest_ways(self, strategies: Pair) -> LikeliestWays:
+        """Finds the likeliest history into each count and memory, by Viterbi's algorithm."""
+        model, ways = self.game.model, _Examples(self.game.model)
+        rules, contexts, arrivals = model.rules, contexts_of(model), ways.arrivals_by_count()
+        likeliest = np.full(arrivals.shape[1:], -np.inf)  # NONE's row is last
+        likeliest[0, 0] = 0
+        for count, following in enumerate(rules.next_count):
+            thrown = likeliest[count, :, None] + _log(strategies[PITCHER][count, :, :, 0])
+            actions = _log(strategies[BATTER][count]).swapaxes(1, 2).reshape(len(contexts), 1, -1)
+            for context, kernel in enumerate(model.table[rules.board[count]]):
+                memories = np.flatnonzero(contexts == context)
+                # A reply is a cue and an action. These are [pitch, reply].
+                played = thrown[memories, :, None] + actions[memories]
+                parents, most = memories[first_largest(played)], played.max(axis=0)
                 for outcome, after in enumerate(following):
-                    by_move = flow[..., outcome].reshape(len(flow), -1)
-                    to_beat = likeliest[after, 1:] * (1 + TIED_FIGURES)
-                    better = np.flatnonzero(by_move.max(axis=1) > to_beat)
-                    moves = divmod(first_largest(normalized(by_move).T), len(ACTIONS))
-                    way = np.broadcast_arrays(parents, np.arange(len(flow)), *moves, outcome)
-                    arrivals[:, after, 1 + better] = np.array(way)[:, better]
-                    likeliest[after, 1 + better] = by_move.max(axis=1)[better]
-        return (reach[:-1, :, None], seen), ways
+                    chances = most + _log(kernel[..., outcome]).reshape(most.shape)
+                    best = chances.max(axis=1)
+                    pitches = np.flatnonzero(best > likeliest[after, 1:] + TIED_FIGURES)
+                    replies = first_largest(chances.T)[pitches]
+                    before = count * len(contexts) + parents[pitches, replies]
+                    way = before, pitches, *divmod(replies, len(ACTIONS)), outcome
+                    arrivals[:, after, 1 + pitches] = np.broadcast_arrays(*way)
+                    likeliest[after, 1 + pitches] = best[pitches]
+        return LikeliestWays(ways, likeliest[:-1])

@@ -97,8 +97,8 @@ def _public_tree_bytes(model: PlateAppearance, work: str, predicts: bool) -> int
         return fixed + 20 * sum(sequences) + figures + program
     if work == "search":  # the policy, opt-out values, and a whole solve or else a blueprint
         return fixed + 3 * _policy_bytes(model) + 8 * histories * sum(model.cards)
-    if work == "explore":  # tables and their values, and one player's values in double precision
-        return fixed + 2 * _policy_bytes(model) + figures + 8 * histories * sum(model.cards)
+    if work == "explore":  # tables, two kinds of values, and one player's in double precision
+        return fixed + 3 * _policy_bytes(model) + figures + 8 * histories * sum(model.cards)
     if work == "population":  # the mixture, a member's table and its plans, and a level's copies
         return fixed + 8 * (sum(sequences) + 3 * max(sequences))
     return fixed + 8 * sum(sequences) + figures * (work == "best_response")

@@ -17,10 +17,22 @@ import baseball_spiel
 from baseball_spiel.explorer.server import Server
 from tests.support import CARDS, HIDDEN, TINY, TYPED_KERNEL, network
 
+# A browser that prints the address that it is given, and whether the first page came from there.
+STAND_IN = """
+import sys
+from http.client import HTTPConnection
+
+connection = HTTPConnection(sys.argv[1].split("/")[2])
+connection.request("GET", "/")
+print(sys.argv[1], b"The pitcher chooses" in connection.getresponse().read())
+"""
+PHONE = {"width": 390, "height": 720}
+
 
 @contextmanager
-def exploring(*flags):
-    command = [sys.executable, "-m", "baseball_spiel", "explore", "--port=0", "--no_browser"]
+def exploring(*flags, opens_browser=False):
+    command = [sys.executable, "-m", "baseball_spiel", "explore", "--port=0"]
+    command += [] if opens_browser else ["--no_browser"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*command, *flags], **pipes) as process:
         try:
@@ -48,7 +60,30 @@ def test_it_opens_the_browser_unless_told_not_to(served, monkeypatch):
     served(f"--game={TINY}", "--no_browser")
     done, page = served(f"--game={TINY}", "--format=json", "--method=lp")
     asked.wait(60)
-    assert opened == [done.json["address"]] and "solved by lp" in page and "-0.1281 runs" in page
+    assert opened == [done.json["address"]]
+    assert "solved by the method lp" in page and "-0.1281 runs" in page
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="the stand-in for a browser is a script")
+def test_the_browser_is_launched_and_gets_the_first_page(monkeypatch):
+    browser = Path("browser").absolute()
+    browser.write_text(f"#!{sys.executable}\n{STAND_IN}")
+    browser.chmod(0o700)
+    monkeypatch.setenv("BROWSER", str(browser))
+    with exploring(f"--game={TINY}", opens_browser=True) as (process, address):
+        watchdog = threading.Timer(120, process.kill)  # so that a failure does not hang
+        watchdog.start()
+        said = process.stdout.readline()
+        watchdog.cancel()
+    assert said == f"{address} True\n"
+
+
+def test_it_does_not_look_up_its_host_name(served, monkeypatch):
+    for lookup in ("getfqdn", "gethostbyaddr"):
+        monkeypatch.delattr(socket, lookup)
+    done, page = served(f"--game={TINY}", "--no_browser")
+    assert done.status == 0 and "The pitcher chooses" in page
 
 
 def test_a_saved_policy_plays_its_own_game_or_the_one_given(served, saved):
@@ -119,7 +154,7 @@ def test_every_view_works_by_keyboard_at_a_phones_width(browser, game):
     page.on("console", lambda message: faults.append(message.text))
 
     def press(tabs):
-        page.wait_for_function("() => document.activeElement.id == 'next'")
+        page.wait_for_function("() => document.activeElement.matches('#next h2')")
         for _ in range(tabs):
             page.keyboard.press("Tab")
         with page.expect_navigation():
@@ -128,7 +163,7 @@ def test_every_view_works_by_keyboard_at_a_phones_width(browser, game):
 
     with exploring(f"--game={game}", "--bases=13") as (_, address):
         page.goto(address)
-        assert page.locator(".runner").count() == 2 and page.locator(".zone circle").count()
+        assert page.locator(".runner").count() == 2 and page.locator(".zone span").count()
         while "is over" not in page.inner_text("#next"):
             before = page.inner_text("main")
             press(1)
@@ -146,4 +181,69 @@ def test_every_view_works_by_keyboard_at_a_phones_width(browser, game):
         assert "could gain" in page.inner_text("main")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert not faults and all(url.startswith(address) for url in requests)
+    page.close()
+
+
+def _is_in_view(page, selector):
+    """Says whether all of the element is on the screen, with nothing but the veil over it."""
+    return page.locator(selector).evaluate(
+        """element => {
+            const box = element.getBoundingClientRect();
+            const above = document.elementsFromPoint(box.x + 2, box.y + box.height / 2);
+            const top = above.find(each => each != document.body);
+            return box.top >= 0 && box.bottom <= innerHeight && element.contains(top);
+        }"""
+    )
+
+
+@pytest.mark.parametrize("game", ["cards_small", "python_mlb_baseball"])
+def test_the_count_and_the_last_pitch_stay_in_view_on_a_phone(browser, game):
+    page = browser.new_page(viewport=PHONE)
+
+    def tap(selector):
+        with page.expect_navigation():
+            page.locator(selector).last.click()
+        page.wait_for_function("() => document.activeElement.matches('#next h2')")
+        assert _is_in_view(page, "#next h2")
+        for _ in range(2):
+            assert _is_in_view(page, ".scoreboard h1") and _is_in_view(page, ".latest")
+            page.evaluate("scrollTo(0, document.querySelector('#next').offsetTop + 200)")
+
+    with exploring(f"--game={game}") as (_, address):
+        page.goto(address)
+        tap(".board a")
+        while "is over" not in page.inner_text("#next"):
+            tap("#next > table a")
+        for side in ("pitcher", "batter"):
+            page.goto(f"{address}play/{side}?seed=0")
+            while not page.locator(".review").count():
+                tap("#next a")
+    page.close()
+
+
+def test_a_double_click_on_swing_does_not_skip_the_result(browser):
+    page = browser.new_page(viewport=PHONE)
+    # The test stops the veil's clock and moves it by hand.
+    session = page.context.new_cdp_session(page)
+    session.send("Animation.enable")
+    session.send("Animation.setPlaybackRate", {"playbackRate": 0})
+
+    def is_clickable_after(milliseconds):
+        page.evaluate("time => document.getAnimations()[0].currentTime = time", milliseconds)
+        return page.locator(".onward a").evaluate(
+            """link => {
+                const box = link.getBoundingClientRect();
+                return document.elementFromPoint(box.x + 9, box.y + 9) == link;
+            }"""
+        )
+
+    with exploring(f"--game={TINY}(strikes=1)") as (_, address):
+        page.goto(f"{address}play/batter?seed=0")
+        page.evaluate("document.getAnimations()[0].finish()")
+        swing = page.get_by_role("link", name="Swing")
+        was = swing.bounding_box()
+        with page.expect_navigation():
+            swing.click()
+        assert page.locator(".onward a").bounding_box()["y"] > was["y"] + was["height"]
+        assert not is_clickable_after(300) and is_clickable_after(500)
     page.close()

@@ -1,7 +1,5 @@
 """What the explorer's pages say, read without a browser."""
 
-import functools
-import html
 import json
 import re
 from pathlib import Path
@@ -13,54 +11,26 @@ from hypothesis import strategies as st
 
 import baseball_spiel
 from baseball_spiel.explorer.addresses import practice_at, spot_at
-from baseball_spiel.explorer.pages import application
 from baseball_spiel.explorer.practice import Practice
 from baseball_spiel.explorer.spots import leak_rows
 from baseball_spiel.formats.catalog import DATA
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.solvers.choices import choices_in
-from tests.support import CARDS, CUES, ONE_CARD, REMATCH, TINY, TYPED_KERNEL, all_states, network
+from tests.explorer.reading import client_of, links, next_links, poor, text_of
+from tests.support import (
+    CARDS,
+    CUES,
+    ONE_CARD,
+    REMATCH,
+    TINY,
+    TYPED_KERNEL,
+    all_states,
+    network,
+    reach_of,
+)
 
 PATH = "offspeed_chase:take:ball,fastball_top:swing:strike"
 MARKUP = "<img src=x>: a,b%2C&"
-
-
-@functools.cache
-def poor(game=CARDS, view="information_state"):
-    return choices_in(baseball_spiel.load_game(game), as_policy(network, view))
-
-
-@functools.cache
-def client_of(choices):
-    return application(choices, "for a test").test_client()
-
-
-def text_of(choices, address, status=200):
-    response = client_of(choices).get(address)
-    assert response.status_code == status, response.text
-    return html.unescape(
-        " ".join(re.sub(r"<[^>]*>", " ", response.text.split("</style>")[1]).split())
-    )
-
-
-def links(choices, address, within="main"):
-    part = re.search(
-        rf"<{within}.*?</{within.split()[0]}>", client_of(choices).get(address).text, re.DOTALL
-    )
-    return [html.unescape(link) for link in re.findall(r'href="([^"]*)"', part[0])]
-
-
-def next_links(choices, address):
-    return links(choices, address, 'section id="next"')
-
-
-def _reach(policy, state):
-    at, reach = state.get_game().new_initial_state(), 1.0
-    for move in state.history():
-        odds = at.chance_outcomes() if at.is_chance_node() else policy.action_probabilities(at)
-        reach *= dict(odds)[move]
-        at.apply_action(move)
-    return reach
 
 
 def _spots(choices, query, path=""):
@@ -80,7 +50,7 @@ def test_clicks_lead_to_every_state_with_the_chance_that_openspiel_gives_it(game
         at = state.position
         if min(at.cards) >= 0 and at.cards[1] == int(query.get("batter", at.cards[1])):
             public = at._replace(cards=())
-            expected[public] = expected.get(public, 0) + _reach(choices.policy, state) * (
+            expected[public] = expected.get(public, 0) + reach_of(choices.policy, state) * (
                 1 + len(query)
             )
     found = {spot.end._replace(cards=()): spot.reach for spot in _spots(choices, query)}
@@ -101,8 +71,8 @@ def test_beliefs_and_mixes_are_those_of_strategy_along():
     text = text_of(choices, f"/?path={PATH}&pitcher=2&batter=0")
     assert "1 ball, 1 strike; bases empty" in text and "no scouting report" in text
     assert "Max Fried " + " ".join(f"{belief[0]:.0%}" for belief in along["batter_belief"]) in text
-    costs = spot.plays(0)[2].costs
-    assert f"fastball top {along['pitch_mix'][2]['fastball_top']:.0%} {costs[0]:.4f}" in text
+    costs = spot.tendencies(0)[2].costs.amounts[0]
+    assert f"offspeed chase {along['pitch_mix'][2]['offspeed_chase']:.0%} {costs[1]:.4f}" in text
     assert costs.min() == 0 < costs.max()
 
 
@@ -110,20 +80,10 @@ def test_a_batters_costs_are_those_of_the_cue_that_he_has_seen():
     choices = poor(CUES)
     for cue, best in ("fastball_heart", 0), ("breaking_way_off", 1):
         spot = spot_at(choices, {"path": f"fastball_up:{cue}"})
-        (values,) = choices.values(1, spot.end, 0, [spot.end.cue])
-        costs = re.search(
-            r"swing \d+% (\S+) take \d+% (\S+)", text_of(choices, f"/?path={spot.path}")
-        )
+        ((values, _),) = choices.values(1, spot.end, 0, [spot.end.cue])
+        text = text_of(choices, f"/?path={spot.path}").replace("best", "0")
+        costs = re.search(r"swing \d+% (\S+) \S+ take \d+% (\S+)", text)
         assert [*map(float, costs.groups())] == pytest.approx(values[best] - values, abs=1e-4)
-
-
-def test_a_spot_that_is_hardly_reached_names_the_rare_choice():
-    solution = baseball_spiel.solve(f"{TINY}(outs=1)")
-    choices = choices_in(solution.game, solution.policy)
-    assert "hardly" not in text_of(choices, "/?path=offspeed_chase:take:ball,offspeed_chase")
-    text = text_of(choices, "/?path=fastball_bottom:take:strike,offspeed_chase")
-    assert 'hardly ever gets here. At 0-0 , the chance of "fastball bottom" is under 0.01%' in text
-    assert text_of(choices, "/leaks").count("There is no leak") == 2
 
 
 def test_costs_have_enough_digits_in_a_lopsided_game():
@@ -136,7 +96,7 @@ def test_the_longest_plate_appearance_of_pitches_that_are_never_thrown_has_figur
     solution = baseball_spiel.solve("python_baseball(max_fouls=40)")
     path = ",".join(["fastball_middle:swing:foul"] * 42)
     text = text_of(choices_in(solution.game, solution.policy), f"/?path={path}")
-    assert "hardly ever" in text and not re.search(r"\bnan\b", text)
+    assert "best" in text and not re.search(r"\bnan\b", text)
 
 
 @pytest.mark.parametrize("case", [(), (CUES,), ("python_realistic_baseball", "observation")])
@@ -144,7 +104,7 @@ def test_each_leak_links_to_its_players_decision_on_a_likely_path(case):
     choices = poor(*case)
     rows = [(player, row) for player in range(2) for row in leak_rows(choices, player)]
     for link, (player, row) in zip(links(choices, "/leaks"), rows, strict=True):
-        assert row.spot.mover == player and row.play.costs @ row.play.chances > 0
+        assert row.spot.mover == player and row.tendency.costs.amounts[0] @ row.tendency.chances > 0
         text = text_of(choices, link)
         assert f"The {('pitcher', 'batter')[player]} chooses" in text and "hardly ever" not in text
     text = text_of(choices, "/leaks")
@@ -205,6 +165,11 @@ def test_costs_and_payoffs_add_up_to_the_best_responses_value_on_average(player)
         ("/play/batter?seed=1&cost=nan", 400, "for cost"),
         ("/play/batter?seed=1&moves=2", 400, "the move 2"),
         ("/play/batter?seed=1&moves=0,0,0,0", 400, "after the end"),
+        ("/?pth=fastball_top", 400, "Did you mean path?"),
+        ("/?path=fastball_top&path=offspeed_chase", 400, "more than once"),
+        ("/leaks?path=fastball_top", 400, "Unknown word in the address"),
+        ("/play/batter?seed=1&move=0", 400, "Did you mean moves?"),
+        ("/play/batter?moves=0", 400, "has no seed"),
         ("/play/umpire", 404, "no such page"),
         ("/static/explorer.css", 404, "no such page"),
         ("/../setup.cfg", 404, "no such page"),
@@ -261,7 +226,7 @@ def test_a_rematch_names_its_meetings_and_adds_up_their_payoffs():
     choices, first = poor(REMATCH), "offspeed_chase:take:ball,fastball_top:swing:single"
     text = text_of(choices, f"/?path={first}")
     assert "0 balls, 0 strikes; bases empty, no outs; meeting 2 of 2" in text
-    assert "Meeting 1 ends: single, worth +0.3780 to the batter" in text
+    assert "Meeting 1 ends: single, worth +0.3780 runs to the batter" in text
     text = text_of(choices, f"/?path={first},fastball_top:take:strike")
     assert "Meeting 2 ends: strikeout" in text and "meetings are worth +0.1510 runs" in text
     assert "of meeting 2" in text_of(choices, "/leaks")

@@ -5,11 +5,13 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
+from open_spiel.python.algorithms.expected_game_score import policy_value
 
 import baseball_spiel
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.solvers import choices as module
 from baseball_spiel.solvers.choices import choices_in
+from baseball_spiel.solvers.routes import board_key
 from baseball_spiel.trees import limits
 from tests.support import (
     CARDS,
@@ -20,7 +22,9 @@ from tests.support import (
     REMATCH,
     SEQUENCING,
     TINY,
+    all_states,
     network,
+    reach_of,
 )
 
 UNEVEN = CARDS.replace("(", "(pitcher_prior=5:1:2,")
@@ -69,7 +73,7 @@ def test_values_and_leaks_are_openspiels(game, view):
         for state, values, leak in _by_openspiel(found.game, found.policy, player):
             at = state.position
             ours = found.values(player, at, len(at.cycles), [max(at.cue, 0)])[at.cards[player]]
-            assert ours == pytest.approx(values, abs=1e-11)
+            assert ours[0] == pytest.approx(values, abs=1e-11)
             leaks[spot(at, player)] += leak
         listed = found.largest_leaks(player)
         large = [
@@ -84,11 +88,57 @@ def test_values_and_leaks_are_openspiels(game, view):
     )
 
 
+@pytest.mark.parametrize(("game", "view"), CASES)
+def test_values_with_the_policys_play_afterwards_are_openspiels(game, view):
+    found = _explored(game, view)
+    for player in range(2):
+        sets = BestResponsePolicy(found.game, player, found.policy).infosets
+        for members in list(sets.values())[:: len(sets) // 6 + 1]:
+            at, weights = members[0][0].position, [reach for _, reach in members]
+            values = [
+                [
+                    policy_value(state.child(action), [found.policy] * 2)[player]
+                    for action in state.legal_actions()
+                ]
+                for state, _ in members
+            ]
+            ours = found.values(player, at, len(at.cycles), [max(at.cue, 0)])[at.cards[player]]
+            assert ours[1] == pytest.approx(np.average(values, axis=0, weights=weights), abs=1e-11)
+
+
+def _ways_to_counts(found, picked):
+    """Returns the chance of each history that arrives at a count, by the count on the board."""
+    ways, counts = defaultdict(lambda: defaultdict(float)), found.game.model.rules.counts
+    for state in all_states(found.game):
+        at = state.position
+        is_dealt = all(card in (None, dealt) for card, dealt in zip(picked, at.cards, strict=True))
+        if state.current_player() == 0 and is_dealt:
+            count = board_key(counts[at.count_index])
+            if not at.cycles or board_key(counts[at.cycles[-1].count_before]) != count:
+                ways[count][at.cycles] += reach_of(found.policy, state)
+    return ways
+
+
+@pytest.mark.parametrize(
+    ("game", "view", "picked"),
+    [(game, view, (None, None)) for game, view in CASES]
+    + [(UNEVEN, "information_state", picked) for picked in [(2, None), (None, 1)]],
+)
+def test_a_route_has_the_counts_reach_and_the_likeliest_history(game, view, picked):
+    found = _explored(game, view)
+    routes, ways = found.routes(picked), _ways_to_counts(found, picked)
+    assert routes.keys() == ways.keys()
+    dealt = sum(ways[1, 0, 0].values())
+    for count, route in routes.items():
+        assert route.reach == pytest.approx(sum(ways[count].values()) / dealt)
+        assert ways[count][route.end.cycles] == pytest.approx(max(ways[count].values()))
+
+
 def test_an_equilibrium_has_no_leak_and_its_costs_are_the_solutions_gaps():
     solution = baseball_spiel.solve(f"{TINY}(outs=1)")
     found = choices_in(solution.game, solution.policy)
     assert found.largest_leaks(0) == found.largest_leaks(1) == []
-    (values,) = found.values(0, solution.game.new_initial_state().position, 0)
+    ((values,),) = found.values(0, solution.game.new_initial_state().position, 0)
     gaps = list(solution.counts["pitcher_gaps"][0].values())
     assert values.max() - values == pytest.approx(gaps, abs=1e-12) and max(gaps) > 1e-4
 
