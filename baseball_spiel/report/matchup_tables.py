@@ -49,7 +49,7 @@ PLAN_NOTE = (
 )
 
 
-def observed_cells(counts: list[Report], observed: Report) -> TextTable:
+def observed_cells(counts: list[Report], observed: Report, play: str = "Equilibrium") -> TextTable:
     seen = {count_of(row): row for row in observed["counts"]}
     rows = []
     for row in counts:
@@ -64,7 +64,8 @@ def observed_cells(counts: list[Report], observed: Report) -> TextTable:
                 *(f"{real[f'{player}_cost_per_100']:z.2f}" for player in ("pitcher", "batter")),
             ]
         )
-    mixes, swings = ["<Observed\nmix", "<Equilibrium\nmix"], ["Observed\nswing", "Equil.\nswing"]
+    mixes = ["<Observed\nmix", f"<{play}\nmix"]
+    swings = ["Observed\nswing", play.replace("Equilibrium", "Equil.") + "\nswing"]
     return [
         "Count",
         "Pitcher's\npitches",

@@ -72,7 +72,9 @@ def _base_out_view(solution: Solution, matchup: Matchup | None) -> dict[str, Any
     }
     if matchup:
         observed = matchup.observed_at(solution)
-        view["observed"] = matchup_tables.observed_cells(counts, observed)
+        view["observed"] = matchup_tables.observed_cells(
+            counts, observed, wording.play_name(solution)
+        )
         view["gains"] = wording.gain_sentences(observed, solution.game.model.unit)
     return view
 
@@ -109,6 +111,7 @@ def _render(
         views=[_base_out_view(solution, matchup) for solution in solutions],
         colours=palette.family_colours(model.kernel.pitches),
         has_aims=any(map(target_of, model.kernel.pitches)),
+        can_miss=bool(model.kernel.surface),
         league_name=wording.league_name(solutions[0]),
         league_swing=dict(np.ndenumerate(league_of(model.kernel).play.swing)),
         matchup=report,

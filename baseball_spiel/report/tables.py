@@ -81,7 +81,10 @@ def solution_tables(solution: Solution) -> Shown:
     for title, part in wording.by_meeting(rows):
         yield from filter(None, [title])
         yield _count_table(part, digits)
-    yield wording.leverage_note(unit) + "\n"
+    notes = [wording.leverage_note(unit)]
+    if wording.indifferent_counts(rows, unit) and not game.model.is_decided:
+        notes.append(wording.INDIFFERENCE_NOTE)
+    yield " ".join(notes) + "\n"
     yield from cue_table(rows)
     yield from card_tables.card_tables(solution)
     yield table(

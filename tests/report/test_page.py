@@ -53,6 +53,36 @@ def test_the_picker_shows_each_records_own_solution(visit):
         assert shown.locator("table.heat").count() == 3 + 4
 
 
+def _is_cut_off(page):
+    return page.evaluate(
+        "[...document.querySelectorAll('.scroll')].some(e => e.scrollWidth > e.clientWidth)"
+    )
+
+
+def test_a_blind_batters_page_says_so_and_has_no_table_of_zeros(visit):
+    baseball_spiel.write_report("python_baseball", "report.html")
+    page = visit(PHONE)
+    shown = page.locator("section:visible")
+    for words in ("batter is blind", "reach is the share", "swing and a take are equally good"):
+        assert words in shown.inner_text()
+    assert shown.locator(".heat caption").all_inner_texts() == [
+        "Pitcher: leverage",
+        "Pitcher: weighted",
+    ]
+    assert not _is_cut_off(page)
+
+
+def test_a_long_mix_is_summed_by_type(visit):
+    game = "python_realistic_baseball(max_fouls=0)"
+    baseball_spiel.write_report(game, "report.html", method="habits")
+    page, mix = visit(PHONE), baseball_spiel.solve(game, "habits").counts["pitch_mix"][0]
+    fastballs = sum(share for pitch, share in mix.items() if pitch.startswith("fastball"))
+    card = page.locator("section:visible .card").first
+    assert f"{fastballs:.0%} fastball" in card.locator("li").all_inner_texts()
+    assert card.locator("circle").count() == 8
+    assert not re.search("blind|equally good", page.inner_text("body"))
+
+
 def test_the_papers_three_figures(visit, run):
     assert run("report", f"--flagfile={ROOT}/configs/paper.cfg").status == 0
     widths = visit(PHONE).evaluate("[...document.images].map(image => image.naturalWidth)")
@@ -67,6 +97,7 @@ def test_a_matchup_page_keeps_a_name_as_text(visit, run, league):
     page = visit(PHONE)
     assert name in page.inner_text("h1") and page.locator("#injected").count() == 0
     assert "runs per 100 plate appearances" in page.locator("section:visible").inner_text()
+    assert not _is_cut_off(page)
 
 
 def test_a_pitch_name_stays_text(visit, saved):
@@ -124,9 +155,7 @@ def test_a_full_lineup_prints_on_a_sheet_and_one_for_each_batter(visit, league):
         "Where to aim",
     ]
     assert sorted(order, key=text.index) == order and not re.search("(?i)changeup|nash", text)
-    assert page.evaluate(
-        "[...document.querySelectorAll('.scroll')].every(e => e.scrollWidth <= e.clientWidth)"
-    )
+    assert not _is_cut_off(page)
     first = page.inner_text("#lineup")
     assert first.count("To right-handers") == 1 and first.count("Don't miss") == 15
     assert "Method." in text and page.inner_text("body").count("Method.") == 1
