@@ -49,3 +49,17 @@ def using_threads(threads: int | None) -> Iterator[None]:
         yield
     finally:
         _chosen.reset(token)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Limits NumPy's and SciPy's matrix products to one thread inside it.
+
+    A fit makes many small products. More threads gain little there, and on a busy machine each
+    product waits for the thread that is not running.
+    """
+    import scipy.linalg  # noqa: F401  SciPy has its own BLAS, which must be loaded to be limited
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, user_api="blas"):
+        yield

@@ -51,6 +51,15 @@ def count_groups(rules: Rules) -> dict[str, list[int]]:
     return groups
 
 
+def map_groups(rules: Rules) -> list[tuple[str, list[int]]]:
+    """Returns the groups of counts that get a map each. Those with two strikes are as in calls."""
+    groups = []
+    for name, places in count_groups(rules).items():
+        parts = (places[:2], places[2:]) if name == "two strikes" else (places,)
+        groups += [(name, part) for part in parts if part]
+    return groups
+
+
 def _words(
     move: Move, name: str, group: str, counts: Sequence[str], hand: int | None, own: int | None
 ) -> str:

@@ -13,6 +13,7 @@ from baseball_spiel.advice.request import checked_draws, checked_game, read_requ
 from baseball_spiel.advice.results import LEVEL, Evidence, Interval
 from baseball_spiel.advice.split import Split
 from baseball_spiel.arrays import Array
+from baseball_spiel.cores import one_blas_thread
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate.play import PRIOR_PITCHES
 from baseball_spiel.formats.atomic import PathLike, check_writable
@@ -161,6 +162,7 @@ def _default_path(kernel: Kernel, given: Sequence[Given]) -> Path:
     return Path(f"matchup_{'_vs_'.join(names)}_{digest}.json")
 
 
+@one_blas_thread()
 def matchup(
     pitches: Any = None,
     *,

@@ -12,13 +12,15 @@ from baseball_spiel.advice.request import checked_draws, checked_game, read_requ
 from baseball_spiel.advice.results import DEFAULT_CHANGE, Lineup, Plan
 from baseball_spiel.arguments import (
     as_float,
+    one_of,
     refusal,
 )
+from baseball_spiel.cores import one_blas_thread
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.formats.atomic import PathLike, check_writable
 from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.pitches.lineups import LINEUPS, REGULARS
 from baseball_spiel.pitches.read import Date
-from baseball_spiel.pitches.regulars import REGULARS
 
 MAX_BATTERS = 15
 
@@ -45,6 +47,7 @@ def _listed(batters: Any, opponent: str | None, pitches: Any) -> list[str | int]
     return listed
 
 
+@one_blas_thread()
 def plan(
     pitches: Any = None,
     *,
@@ -77,12 +80,14 @@ def plan(
         return planner.plan(request, None if out is None else Path(out).expanduser().absolute())
 
 
+@one_blas_thread()
 def plan_lineup(
     pitches: Any = None,
     *,
     pitcher: str | int | None = None,
     batters: Iterable[str | int] | None = None,
     opponent: str | None = None,
+    lineup: str = "busiest",
     change: float = DEFAULT_CHANGE,
     game: AnyGame = "python_mlb_baseball",
     out: PathLike | None = None,
@@ -94,22 +99,29 @@ def plan_lineup(
 ) -> Lineup:
     """`plan` for one pitcher against up to 15 `batters`, with the files read and him fitted once.
 
-    In place of `batters`, `opponent` names a team and takes the nine who bat most for it. With
+    In place of `batters`, `opponent` names a team and takes the nine who bat most for it, or with
+    `lineup="latest"` its latest starting line-up against a pitcher of that hand. With
     `out="k.json"` the kernels are saved as k_1.json, k_2.json and so on. The rest is as for `plan`.
 
     The result's `plans` are those that `plan` gives, in order. It has `to_dict()`, and
     `write_report` makes an advance report of it.
     """
     planner, listed = _planner(change, samples, seed), _listed(batters, opponent, pitches)
+    lineup = one_of("lineup", lineup, LINEUPS)
+    if lineup == "latest" and not opponent:
+        raise InputError("The latest line-up is that of a team. Give an opponent, and no batters.")
     paths: list[Path | None] = [None] * (len(listed) or REGULARS)
     if out is not None:
         base = check_writable(out).absolute()
         paths = [base.with_stem(f"{base.stem}_{turn + 1}") for turn in range(len(paths))]
     game, plans = checked_game(game, pitches, paths), []
     filters = {"start": start, "end": end, "spring": spring}
-    requests = read_requests(game, pitches, pitcher, listed, opponent, **filters)
+    requests = read_requests(game, pitches, pitcher, listed, opponent, lineup, **filters)
     with progress.track("Planning", len(requests)) as advance:
         for request, path in zip(requests, paths, strict=False):
             plans.append(planner.plan(request, path))
             advance(1)
-    return Lineup(plans, requests[0].opponent, requests[0].left_out)
+    if (team := requests[0].batters) is None:
+        return Lineup(plans)
+    date = str(team.date) if team.date else None
+    return Lineup(plans, team.team, team.left_out, lineup, team.basis, date)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from baseball_spiel.advice.adjustment import Adjustment
-from baseball_spiel.advice.calls import calls_of, changes_for
+from baseball_spiel.advice.calls import Calls, calls_of, changes_for
 from baseball_spiel.advice.changes import Case, best_changes
 from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.places import decisions_of, worst_miss
@@ -19,6 +19,7 @@ from baseball_spiel.advice.results import (
     ForecastIntervals,
     Gains,
     Interval,
+    Miss,
     Outlook,
     Paid,
     Pairing,
@@ -26,7 +27,7 @@ from baseball_spiel.advice.results import (
     Repeated,
     SidePlan,
 )
-from baseball_spiel.advice.scouting import scout
+from baseball_spiel.advice.scouting import players_scorebook, scout
 from baseball_spiel.advice.split import Split, splits_of
 from baseball_spiel.advice.worths import Worths
 from baseball_spiel.errors import notify
@@ -34,6 +35,7 @@ from baseball_spiel.formats.catalog import DATA
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
 from baseball_spiel.pitches.roster import Side
+from baseball_spiel.pitches.scorebook import dates_of
 from baseball_spiel.players.sides import FEW_PITCHES, notes_on
 
 PAID, REPEATED = DATA / "paid.json", DATA / "repeated.json"  # `make validation` measures them
@@ -98,28 +100,48 @@ def _assumptions(request: Request, change: float) -> list[str]:
     ]
 
 
+def _miss(case: Case, calls: Calls, sides: Miss | None = None) -> Miss | None:
+    return worst_miss(case, {spot for call in calls if call for spot in call.spots}, sides)
+
+
 def _side_plan(case: Case, listed: list[Change]) -> SidePlan:
     calls = calls_of(case, listed, case, listed)
-    return SidePlan(*calls, changes_for(case.split, listed), list(decisions_of(case.split)))
+    return SidePlan(
+        **calls._asdict(),
+        changes=changes_for(case.split, listed),
+        decisions=list(decisions_of(case.split)),
+        miss=_miss(case, calls),
+    )
 
 
 def _pairing(case: Case, listed: list[Change], usual: Case, side: SidePlan) -> Pairing:
     split = case.split
     first, second = (None if each.hand is None else HANDS[each.hand] for each in split.sides)
-    start, finish = calls_of(case, listed, usual, side.changes)
+    calls = calls_of(case, listed, usual, side.changes)
+    miss = _miss(case, calls, side.miss)
     return Pairing(
         pitcher_hand=first,
         batter_side=second,
         share=split.share,
         forecast=split.forecast,
         plan=case.plan,
-        start=start,
-        finish=finish,
+        **calls._asdict(),
         scouting=scout(split.league.rows, split.sides, split.strike_zone),
         usual=side,
-        worst_miss=worst_miss(split),
+        worst_miss=miss.where if miss else None,
+        miss=miss,
         strike_zone=split.strike_zone,
     )
+
+
+def _dates(request: Request) -> dict[str, tuple[str, ...]]:
+    if (rows := request.league.rows) is None or rows.scorebook is None:
+        return {}
+    return {
+        PLAYERS[role]: dates_of(players_scorebook(rows, side, role))
+        for role, side in enumerate(request.sides)
+        if side.pitches
+    }
 
 
 def _changes(cases: Sequence[Case], player: int) -> list[Change]:
@@ -208,4 +230,5 @@ class Planner:
             pitch_names=request.pitch_names,
             notes=notes | ({"files": rows.origin.notes} if rows and rows.origin.notes else {}),
             scouting=scout(rows, sides, splits[0].strike_zone, by_hands=False),
+            dates=_dates(request),
         )

@@ -28,15 +28,15 @@ from baseball_spiel.pitches import roster, teams
 from baseball_spiel.pitches.classify import read_pitches
 from baseball_spiel.pitches.columns import COUNT, FLIGHT, NAMES
 from baseball_spiel.pitches.files import Needs
+from baseball_spiel.pitches.lineups import LINEUPS, Batters, batters_of
 from baseball_spiel.pitches.names import HAND_COLUMNS
-from baseball_spiel.pitches.regulars import regulars_of
 from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.pitches.sources import paths_in
 from baseball_spiel.pitches.tags import borrowed_types, pitch_names
 from baseball_spiel.players.league import PlayersLeague
 from baseball_spiel.players.mlb_league import MlbLeague
 from baseball_spiel.players.player import Draw
-from baseball_spiel.players.sides import Given, Sides, find_sides
+from baseball_spiel.players.sides import Given, Sides, pair_up
 from baseball_spiel.players.tallied_league import TalliedLeague
 from baseball_spiel.solvers.count_state import require_subgames
 
@@ -50,8 +50,7 @@ class Request:
     game: BaseballGame
     league: PlayersLeague
     sides: Sides
-    opponent: str | None = None  # the batter's team, if he was found by it
-    left_out: tuple[str, ...] = ()  # sentences on that team's other regulars
+    batters: Batters | None = None  # of the batter's team, if he was found by it
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -157,11 +156,21 @@ def _needs(game: BaseballGame, needs: Needs, given: list[tuple[int, Given]]) -> 
     """`given` has each player with his role."""
     hands = (HAND_COLUMNS[role] for role, player in given if roster.hand_in(player) is not None)
     by_id = tuple(PLAYERS[role] for role, player in given if roster.is_id(player))
-    needs = needs.plus((*COUNT, *hands), (*PLAYERS, *NAMES, "des", *FLIGHT, *teams.COLUMNS))
+    needs = needs.plus(
+        (*COUNT, *hands), (*PLAYERS, *NAMES, "des", "inning", *FLIGHT, *teams.COLUMNS)
+    )
     first, second = (
         HANDS.index(game.get_parameters()[key]) if key in game.given else None for key in _HAND_KEYS
     )
-    return needs._replace(somewhere=by_id, hands=(first, second), keeps_handless=True)
+    return needs._replace(
+        somewhere=by_id, hands=(first, second), keeps_handless=True, scorebook=True
+    )
+
+
+def _hand_of(game: BaseballGame, pitcher: roster.Side) -> int | None:
+    if pitcher.hand is None and _HAND_KEYS[PITCHER] in game.given:
+        return HANDS.index(game.get_parameters()[_HAND_KEYS[PITCHER]])
+    return pitcher.hand
 
 
 def read_requests(
@@ -170,9 +179,10 @@ def read_requests(
     pitcher: Given,
     batters: Sequence[Given],
     opponent: str | None = None,
+    lineup: str = LINEUPS[0],
     **filters: Any,
 ) -> list[Request]:
-    """One for each batter, or each regular of `opponent`. They share one league."""
+    """Returns a request for each batter, or each of `opponent`'s. They share one league."""
     season, rows = game.get_parameters()["season"], pitches
     pitcher = _checked_player(PITCHER, pitcher)
     batters = [_checked_player(BATTER, batter) for batter in batters]
@@ -180,16 +190,17 @@ def read_requests(
     if not (pitches is None or isinstance(pitches, Rows)):
         needs = _needs(game, league.needs, [(PITCHER, pitcher), *((BATTER, b) for b in batters)])
         rows = read_pitches(pitches, needs, **filters)
-    left_out: tuple[str, ...] = ()
+    throwing, team = roster.find_side(rows, PITCHER, pitcher), None
     if opponent:
-        opponent, batters, left_out = regulars_of(rows, opponent)
-    pairs = find_sides(rows, pitcher, batters)  # before the league, whose fit takes seconds
+        team = batters_of(rows, opponent, lineup, _hand_of(game, throwing))
+    # The players are found before the league is fitted, which takes seconds.
+    pairs = pair_up(rows, throwing, team.players if team else batters)
     league.season = league.season_for(season if "season" in game.given else None, rows)
     if rows is not None:
         league.adopt(rows)
         if rows.origin.is_simulated:
             notify(SIMULATED)
-    return [Request(game, league, sides, opponent, left_out) for sides in pairs]
+    return [Request(game, league, sides, team) for sides in pairs]
 
 
 def read_request(

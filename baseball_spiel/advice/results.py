@@ -85,6 +85,18 @@ class Call:
     own: bool  # whether it differs from the call for any batter from his side
     pitches_seen: int | None  # his, at such counts
     apart: str = ""  # the part that is not true of any batter from his side
+    counts: tuple[str, ...] = ()
+    spots: tuple[str, ...] = ()  # the ninths of the zone at which it asks for more pitches
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The ninth of the zone that a pitcher should keep away from."""
+
+    where: str
+    aimed_there: tuple[str, ...]  # the types whose maps are darkest there all the same
+    pitches: int | None  # real ones that arrived there: to the batter, or else from the pitcher
+    of: int | None
 
 
 @dataclass(frozen=True)
@@ -106,6 +118,10 @@ class SidePlan:
     finish: Call
     changes: list[Change]
     decisions: list[Decision]
+    # Older pickles have these defaults.
+    put_away: Call | None = None
+    two_two: Call | None = None
+    miss: Miss | None = None
 
 
 @dataclass(frozen=True)
@@ -168,6 +184,9 @@ class Pairing:
     usual: SidePlan | None = None
     worst_miss: str | None = None
     strike_zone: StrikeZone = RULE_BOOK
+    put_away: Call | None = None  # at 0-2 and 1-2
+    two_two: Call | None = None
+    miss: Miss | None = None  # `worst_miss`, with its evidence
 
     @cached_property
     def nash(self) -> Solution:
@@ -177,7 +196,8 @@ class Pairing:
         return Outlook.of([getattr(self, style)], [1.0]).to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        parts = {name: getattr(self, name) for name in ("start", "finish", "usual")}
+        names = "start", "finish", "put_away", "two_two", "miss", "usual"
+        parts = {name: getattr(self, name) for name in names}
         return (
             vars(self)
             | {style: self.figures(style) for style in STYLES}
@@ -243,9 +263,12 @@ class Plan:
         default_factory=dict, repr=False
     )  # by role, or of the files
     scouting: Scouting = field(default=_NOT_SCOUTED, repr=False)  # against both hands
+    # By role: a named player's first and last date, as YYYY-MM-DD, if the files have dates.
+    dates: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"pitch_names": {}, "notes": {}} | renamed(state, billing="evidence"))
+        added: dict[str, Any] = {"pitch_names": {}, "notes": {}, "dates": {}}
+        vars(self).update(added | renamed(state, billing="evidence"))
 
     @property
     def billing(self) -> Evidence:
@@ -287,6 +310,7 @@ class Plan:
             "scouting": self.scouting.to_dict(),
             "pitch_names": dict(self.pitch_names),
             "notes": {role: list(notes) for role, notes in self.notes.items()},
+            "dates": {role: list(dates) for role, dates in self.dates.items()},
             "simulated": self.simulated,
             "batter_switches": self.batter_switches,
             "assumptions": list(self.assumptions),
@@ -300,7 +324,10 @@ class Lineup:
 
     plans: list[Plan]
     opponent: str | None = None
-    left_out: tuple[str, ...] = ()  # sentences on the team's other regulars
+    left_out: tuple[str, ...] = ()  # sentences on the team's other batters
+    lineup: str | None = None  # "busiest" or "latest"; None if the batters were listed
+    basis: str = ""  # a sentence on how the batters were picked
+    date: str | None = None  # of the latest line-up, as YYYY-MM-DD
 
     def to_dict(self) -> dict[str, Any]:
         """What `plan --format=json` prints for a line-up."""
@@ -308,6 +335,8 @@ class Lineup:
             "pitcher": self.plans[0].pitcher,
             "pitcher_id": self.plans[0].evidence.pitcher_id,
             "opponent": self.opponent,
+            "lineup": self.lineup,
+            "date": self.date,
             "left_out": list(self.left_out),
             "plans": [plan.to_dict() for plan in self.plans],
         }

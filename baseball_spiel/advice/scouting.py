@@ -1,6 +1,6 @@
 """What the rows show before any model: arsenals, locations, swings and results."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,21 @@ from baseball_spiel.model.rules import (
     NONE,
     OUT,
     PITCHER,
-    RESULTS,
+    PLAYERS,
     STRIKE,
     SWING,
 )
-from baseball_spiel.pitches.classify import BY_COUNT, results_of, tally
-from baseball_spiel.pitches.columns import FLIGHT
+from baseball_spiel.pitches.classify import BY_COUNT, tally
+from baseball_spiel.pitches.columns import ENDINGS, FLIGHT
+from baseball_spiel.pitches.names import HAND_COLUMNS
+from baseball_spiel.pitches.roster import Side
 from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.players.sides import Sides, rows_behind
 
 _PITCHES_FOR_A_SPLIT = 400  # with fewer against the pitcher's hand, a batter's maps have both
 _INCHES = 12
+# By ending, and last for NONE: an at bat's bases, or NaN if it is no at bat.
+_BASES = np.array([1, 2, 3, 4, 0, 0, *[np.nan] * (len(ENDINGS) - 5)])
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,7 @@ _NONE = Tally(None, 0)
 
 @dataclass(frozen=True)
 class Thrown:
-    """One type of a pitcher's."""
+    """The pitches of one type that a pitcher threw."""
 
     pitch: str
     pitches: int
@@ -65,6 +69,22 @@ class Thrown:
     average: Tally = _NONE  # hits, and then bases, for each at bat that it ended
     slugging: Tally = _NONE
     by_count: tuple[int, ...] = ()  # pitches at 0-0, 0-1, 0-2, 1-0 and so on
+
+
+@dataclass(frozen=True)
+class Seen:
+    """The pitches of one type that a batter saw. The fields are those of `Thrown`."""
+
+    pitch: str
+    pitches: int
+    whiff: Tally
+    strikeouts: int
+    average: Tally
+    slugging: Tally
+
+    @classmethod
+    def of(cls, thrown: Thrown) -> "Seen":
+        return cls(*(getattr(thrown, each.name) for each in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -93,6 +113,7 @@ class Scouting:
     pitcher_results: Results | None = None
     batter_results: Results | None = None
     batter_maps: ZoneMaps | None = None
+    batter_by_type: tuple[Seen, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self, dict_factory=lambda parts: {k: v for k, v in parts if k != "spots"})
@@ -115,13 +136,12 @@ def _whiffs(rows: Rows) -> Array:
     return np.where(rows["action"] == SWING, rows["outcome"] == STRIKE, np.nan)
 
 
-def _thrown(kind: str, rows: Rows, total: int) -> Thrown:
+def _thrown(kind: str, rows: Rows, endings: Array, total: int) -> Thrown:
     speed, across, up = (rows.arrays.get(name, np.full(len(rows), np.nan)) for name in FLIGHT)
     to_the_arm = np.select([rows["p_throws"] == 0, rows["p_throws"] == 1], [-1, 1], np.nan)
     flight = np.where(speed > 0, speed, np.nan), _INCHES * across * to_the_arm, _INCHES * up
     speeds, runs, rises = map(Tally.mean, flight)
-    struck_out = results_of(rows) == RESULTS.index("strikeout")
-    bases = np.where(struck_out, 0, _bases(rows))
+    struck_out, bases = endings == ENDINGS.index("strikeout"), _BASES[endings]
     return Thrown(
         *(kind, len(rows), len(rows) / total, speeds, runs, rises),
         whiff=Tally.mean(_whiffs(rows)),
@@ -134,17 +154,30 @@ def _thrown(kind: str, rows: Rows, total: int) -> Thrown:
     )
 
 
-def _arsenal(rows: Rows) -> list[Thrown]:
+def _by_type(rows: Rows, book: Rows) -> list[Thrown]:
     kinds, thrown = np.unique(rows["type"], return_counts=True)
-    commonest_first = kinds[np.argsort(-thrown, kind="stable")]
-    return [_thrown(TYPES[k], rows.where(rows["type"] == k), len(rows)) for k in commonest_first]
+    return [
+        _thrown(
+            TYPES[k], rows.where(rows["type"] == k), book["ending"][book["type"] == k], len(rows)
+        )
+        for k in kinds[np.argsort(-thrown, kind="stable")]
+    ]
 
 
-def _results(rows: Rows) -> Results | None:
-    if not len(ended := (results := results_of(rows))[results != NONE]):
+def _results(book: Rows) -> Results | None:
+    if not len(ended := book["ending"][book["ending"] != NONE]):
         return None
-    rates = (float(np.mean(ended == RESULTS.index(n))) for n in ("strikeout", "walk", "home_run"))
+    rates = (float(np.mean(ended == ENDINGS.index(n))) for n in ("strikeout", "walk", "home_run"))
     return Results(len(ended), *rates)
+
+
+def players_scorebook(rows: Rows, side: Side, role: int, faced: int | None = None) -> Rows:
+    """Returns a named player's part of the scorebook, against the hand `faced` if that is given."""
+    assert rows.scorebook is not None
+    book = rows.scorebook.where(rows.scorebook[PLAYERS[role]] == side.key)
+    if side.switches and side.hand is not None:
+        book = book.where(book["stand"] != 1 - side.hand)
+    return book if faced is None else book.where(book[HAND_COLUMNS[1 - role]] == faced)
 
 
 def _maps(rows: Rows, hand: int | None, called: StrikeZone) -> ZoneMaps | None:
@@ -171,10 +204,21 @@ def batters_rows(rows: Rows, sides: Sides) -> tuple[Rows, int | None]:
 def scout(rows: Rows | None, sides: Sides, called: StrikeZone, by_hands: bool = True) -> Scouting:
     """`by_hands` keeps each player's pitches to those against the other's hand."""
     found, (pitcher, batter) = Scouting(), sides
-    if rows is not None and pitcher.rows is not None:
-        own = rows_behind(rows, sides, PITCHER) if by_hands else rows.where(pitcher.rows)
-        found = Scouting(_arsenal(own), _results(own))
-    if rows is not None and batter.rows is not None:
-        own, hand = batters_rows(rows, sides) if by_hands else (rows.where(batter.rows), None)
-        found = replace(found, batter_results=_results(own), batter_maps=_maps(own, hand, called))
+    if rows is None or rows.scorebook is None:
+        return found
+    if pitcher.rows is not None:
+        thrown = rows_behind(rows, sides, PITCHER) if by_hands else rows.where(pitcher.rows)
+        book = players_scorebook(rows, pitcher, PITCHER, batter.hand if by_hands else None)
+        if by_hands and rows["lacks_hand"].any():  # as in `thrown`
+            book = book.where(book["stand"] >= 0)
+        found = Scouting(_by_type(thrown, book), _results(book))
+    if batter.rows is not None:
+        seen, hand = batters_rows(rows, sides) if by_hands else (rows.where(batter.rows), None)
+        book = players_scorebook(rows, batter, BATTER, hand)
+        found = replace(
+            found,
+            batter_results=_results(book),
+            batter_maps=_maps(seen, hand, called),
+            batter_by_type=tuple(map(Seen.of, _by_type(seen, book))),
+        )
     return found

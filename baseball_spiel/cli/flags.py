@@ -75,7 +75,7 @@ def add_rows(parser: ArgumentParser, how_many: str) -> None:
         "files",
         nargs=how_many,
         metavar="FILE",
-        help="Statcast, TrackMan or Yakkertech files, or folders",
+        help="Statcast, TrackMan, Yakkertech or TruMedia files, or folders",
     )
     parser.add_argument("--start", help="the first day to use, as YYYY-MM-DD")
     parser.add_argument("--end", help="the last day to use")
@@ -91,7 +91,13 @@ def add_players(parser: ArgumentParser, lineup: bool = False) -> None:
     parser.add_argument("--pitcher", help="an id, a name, or L or R")
     if lineup:
         parser.add_argument("--batter", action="append", help="likewise; up to 15 for a line-up")
-        parser.add_argument("--opponent", metavar="TEAM", help="a line-up of its nine regulars")
+        parser.add_argument("--opponent", metavar="TEAM", help="a line-up of nine of its batters")
+        parser.add_argument(
+            "--lineup",
+            choices=("busiest", "latest"),
+            default="busiest",
+            help="those who bat most (default), or its latest starters against that hand",
+        )
     else:
         parser.add_argument("--batter", help="likewise")
     parser.add_argument("--samples", type=int, help="draws for intervals (default 100; 0 for none)")

@@ -72,9 +72,14 @@ def run(flags: Namespace) -> None:
         refuse_overwriting(flags.report, filter(None, [flags.out, *files_of(game)]))
     options = shared.player_options(flags) | shared.given(flags, "change", "out")
     files, batters = flags.files or None, options.pop("batter", [])
-    if len(batters) > 1 or flags.opponent is not None:
+    if len(batters) > 1 or flags.opponent is not None or flags.lineup == "latest":
         lineup = baseball_spiel.plan_lineup(
-            files, batters=batters, opponent=flags.opponent, game=game, **options
+            files,
+            batters=batters,
+            opponent=flags.opponent,
+            lineup=flags.lineup,
+            game=game,
+            **options,
         )
         _show(flags, lineup, lineup.plans, lambda: lineup_tables(lineup))
     else:

@@ -21,14 +21,13 @@ from baseball_spiel.pitches import columns
 from baseball_spiel.pitches.columns import COORDINATES, COUNT, ZONE_EDGES, code_of
 from baseball_spiel.pitches.files import Needs
 from baseball_spiel.pitches.read import Date, read_rows
-from baseball_spiel.pitches.rows import NO_KEY, Rows
+from baseball_spiel.pitches.rows import NO_KEY, SUSPECT_LOSS, Rows
+from baseball_spiel.pitches.scorebook import scorebook_of
 
 MOVES = Needs(("pitch_type", "description", "events", "zone"), (*COUNT, "stand", "p_throws"))
 LOCATED = MOVES.plus((*COUNT, *COORDINATES, "stand"), ZONE_EDGES)
 HANDED = LOCATED.plus(("p_throws",))._replace(both_hands=True)
 BY_COUNT = {"balls": REAL_BALLS, "strikes": REAL_STRIKES}
-# Real downloads lose about 1% of their rows at most.
-_SUSPECT_LOSS = 0.05
 # From this year Statcast sets the zone's edges by the batter's height. These are their averages.
 _NEW_FRAME_FROM, _NEW_TOP, _NEW_BOTTOM = 2026, 3.22, 1.625
 # It also measures at the middle of the plate, where a pitch is lower than at its front. In feet,
@@ -48,7 +47,9 @@ _FAMILY = _lookup([n for n, codes in enumerate(columns.PITCH_TYPES.values()) for
 _TYPE_OF_CODE = {c: TYPES.index(name) for name, codes in columns.TYPE_CODES.items() for c in codes}
 _TYPE = _lookup([_TYPE_OF_CODE[code] for code in columns.VOCABULARY["pitch_type"]], NONE)
 _OUTCOME = _lookup([OUTCOMES.index(o) for o in (columns.TAKES | columns.SWINGS).values()], NONE)
-_IN_PLAY = _lookup([*(OUTCOMES.index(hit) for hit in columns.HITS.values()), OUT], OUT)
+_IN_PLAY = _lookup(
+    [OUTCOMES.index(columns.HITS.get(e, "out")) for e in columns.VOCABULARY["events"]], OUT
+)
 
 
 def _height(rows: Rows) -> tuple[Array, Array]:
@@ -109,6 +110,10 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     height, stretch = _height(rows) if set(COORDINATES) <= set(arrays) else (None, None)
     family, locations = _FAMILY[rows["pitch_type"]], _locations(rows, height)
     outcome = outcomes_of(rows)
+    if needs.scorebook:
+        rows.scorebook = scorebook_of(
+            rows, _OUTCOME[rows["description"]], _TYPE[rows["pitch_type"]]
+        )
     reasons = {
         "pitch_type": family == NONE,
         "description": outcome == NONE,
@@ -152,7 +157,7 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     if not len(rows):
         raise InputError(f"No usable pitch is left. {rows.origin.losses(rows.dropped)}")
     for reason in reasons:
-        if (lost := rows.dropped[reason]) > _SUSPECT_LOSS * (len(rows) + lost):
+        if (lost := rows.dropped[reason]) > SUSPECT_LOSS * (len(rows) + lost):
             notify(
                 f"{lost:,} rows were dropped for their {rows.origin.column(reason)}, which may "
                 "bias the result."

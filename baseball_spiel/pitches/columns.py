@@ -56,12 +56,31 @@ SWINGS = (
     | dict.fromkeys(("hit_into_play", "hit_into_play_score", "hit_into_play_no_out"), "out")
 )
 HITS = {"field_error": "single"} | {hit: hit for hit in ("single", "double", "triple", "home_run")}
+# How a plate appearance can end in a box score. The first six are at bats.
+ENDINGS = (
+    *("single", "double", "triple", "home_run", "out", "strikeout"),
+    *("walk", "hit_by_pitch", "sacrifice", "interference"),
+)
+_OUTS = (
+    *("field_out", "force_out", "fielders_choice", "fielders_choice_out"),
+    *("double_play", "grounded_into_double_play", "triple_play"),
+)
+_SACRIFICES = ("sac_fly", "sac_bunt", "sac_fly_double_play", "sac_bunt_double_play")
+ENDING_OF_EVENT = {
+    **HITS,
+    **dict.fromkeys(("field_error", *_OUTS), "out"),
+    **dict.fromkeys(("strikeout", "strikeout_double_play"), "strikeout"),
+    **dict.fromkeys(("walk", "intent_walk"), "walk"),
+    **dict.fromkeys(_SACRIFICES, "sacrifice"),
+    "hit_by_pitch": "hit_by_pitch",
+    "catcher_interf": "interference",
+}
 
 # A word's code is its place in its column's vocabulary.
 VOCABULARY: dict[str, tuple[str, ...]] = {
     "pitch_type": tuple(code for codes in PITCH_TYPES.values() for code in codes),
     "description": (*TAKES, *SWINGS),
-    "events": (*HITS, "catcher_interf"),
+    "events": tuple(ENDING_OF_EVENT),  # the hits come first
     "game_type": ("s", "e"),
     "stand": ("r", "l", "s"),  # the last is a switch hitter, until `fill_hands` settles his side
     "p_throws": ("r", "l"),
@@ -77,7 +96,7 @@ PLAYER_IDS = ("pitcher", "batter")
 NAMES = ("player_name", "pitcher_name", "batter_name")
 TEAMS = ("pitcher_team", "batter_team", "home_team", "away_team")
 FLIGHT = ("release_speed", "pfx_x", "pfx_z")
-RELEASE = "release_pos_x"
+RELEASE, RELEASE_HEIGHT = RELEASE_POINT = "release_pos_x", "release_pos_z"
 KNOWN = frozenset(
     {*VOCABULARY, *KEY, *COUNT, *COORDINATES, *ZONE_EDGES, *SITUATION, *PLAYER_IDS}
     | {
@@ -127,7 +146,7 @@ def id_of_text(text: str) -> float:
     return float(MADE_UP_IDS + int.from_bytes(digest[:8]) % (LARGEST_ID - MADE_UP_IDS))
 
 
-def _day(text: str, day_first: bool) -> float:
+def day_in(text: str, day_first: bool) -> float:
     """Days since 1970, for any usual spelling of a date."""
     if is_missing(text):
         return math.nan
@@ -143,6 +162,10 @@ def _day(text: str, day_first: bool) -> float:
     return (date - _EPOCH).days
 
 
+def date_of(day: float) -> datetime.date:
+    return _EPOCH + datetime.timedelta(float(day))
+
+
 def days_of(texts: list[str]) -> Array | None:
     """Each date as days since 1970; None if they read both as day first and as month first."""
     pairs = [re.match(r"\s*(\d\d?)[-/. ](\d\d?)[-/. ]\d", text) for text in texts]
@@ -150,13 +173,13 @@ def days_of(texts: list[str]) -> Array | None:
     day_first, month_first = numbers.max(axis=0, initial=0) > 12
     if day_first == month_first and (numbers[:, 0] != numbers[:, 1]).any():
         return None
-    return np.array([_day(text, day_first) for text in texts], np.float32)
+    return np.array([day_in(text, day_first) for text in texts], np.float32)
 
 
 def years_of(texts: list[str]) -> Array:
     """Each date's year, which is the same whether the day or the month comes first; 0 if none."""
-    days = (_day(text, day_first=False) for text in texts)
-    years = [0 if math.isnan(day) else (_EPOCH + datetime.timedelta(day)).year for day in days]
+    days = (day_in(text, day_first=False) for text in texts)
+    years = [0 if math.isnan(day) else date_of(day).year for day in days]
     return np.array(years, np.int16)
 
 
@@ -175,7 +198,12 @@ def by_value(cells: pa.Array, parse: Callable[[str], Any], kind: type) -> Array:
 
 def numbers_in(cells: pa.Array, column: str) -> Array:
     kind = np.float64 if column in _IDS else np.float32
-    if pa.types.is_binary(cells.type) and column in (*COORDINATES, *ZONE_EDGES, *FLIGHT, RELEASE):
+    if pa.types.is_binary(cells.type) and column in (
+        *COORDINATES,
+        *ZONE_EDGES,
+        *FLIGHT,
+        *RELEASE_POINT,
+    ):
         # Measurements can all differ, so plain ones skip the parse by distinct value.
         try:
             cells = pc.cast(cells, pa.float64())

@@ -1,16 +1,18 @@
 """Which rows repeat a pitch.
 
 Statcast's key is a pitch's own id. Other systems' counters are typed by a scorer and often repeat,
-so there a pitch is known by its id, and without one by its counters, its place and its call.
+so there a pitch is known by its id, and without one by its counters, its place and its call. A
+game that is exported again can get new ids, and is known by having several pitches twice.
 """
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.pitches.columns import COORDINATES, COUNT
-from baseball_spiel.pitches.rows import NO_KEY, Rows
+from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Rows
 
 _SAME_PLACE = 0.1  # feet: a second export may round or correct a location
+_FEWEST_TWINS = 3  # fewer pitches of a game can agree by chance
 
 
 def _as_before(*columns: Array) -> Array:
@@ -29,7 +31,7 @@ def _by_id(rows: Rows) -> Array:
 
 
 def _by_content(rows: Rows) -> Array:
-    """Rows that differ in their ids are never one pitch."""
+    """Marks the rows that repeat another's content, unless the two have different ids."""
     ids, names = rows["pitch_id"], (*COORDINATES, *COUNT, "description")
     measured = (np.nan_to_num(rows[n], nan=-99).round(2) for n in names if n in rows.arrays)
     content = [rows["key"], *measured]
@@ -37,6 +39,34 @@ def _by_content(rows: Rows) -> Array:
     alike = _as_before(*(column[order] for column in content))
     by_counters = np.isnan(ids[order]) & (rows["key"][order] != NO_KEY)
     return (alike & (_as_before(ids[order]) | by_counters))[np.argsort(order)]
+
+
+def _twins(rows: Rows, occasion: Array) -> Array:
+    """Marks the second copies of pitches, within each game or day that has several."""
+    is_tracked, keys = ~np.isnan(rows["plate_x"] + rows["plate_z"]), rows["key"]
+    # The batter and the call stand in for missing counters and a missing place.
+    counters = np.where(keys == NO_KEY, -2 - rows["batter_name"], keys % PITCHES_PER_KEY**2)
+    untracked = (np.where(is_tracked, 0, rows[n]) for n in ("batter_name", "description"))
+    places = (rows[name].round(2) for name in (*COORDINATES, *COUNT) if name in rows.arrays)
+    parts = counters, *untracked, *places, rows["release_speed"].round(1)
+    content = [*(np.nan_to_num(part, nan=-99) for part in parts), occasion]
+    order = np.lexsort(content)
+    again = _as_before(*(column[order] for column in content))[np.argsort(order)]
+    group = np.unique(occasion, return_inverse=True)[1]
+    twins, tracked = (np.bincount(group, each) for each in (again & is_tracked, is_tracked))
+    return again & (twins >= np.clip(tracked / 2, 1, _FEWEST_TWINS))[group]
+
+
+def exported_again(rows: Rows, among: Array) -> Array:
+    """Marks the rows that repeat a pitch of the same game or day, whatever their ids."""
+    marked = np.zeros(len(rows), bool)
+    if "description" not in rows.arrays or not rows["outside_mlb"].any():
+        return marked
+    games = np.where(rows["key"] == NO_KEY, np.nan, rows["key"] // PITCHES_PER_KEY**2)
+    for occasion in (games, rows["day"]):
+        if (left := among & ~marked & rows["outside_mlb"] & ~np.isnan(occasion)).any():
+            marked[left] = _twins(rows.where(left), occasion[left])
+    return marked
 
 
 def repeats(rows: Rows) -> Array:

@@ -18,9 +18,11 @@ from baseball_spiel.pitches.names import HAND_COLUMNS
 from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY
 from baseball_spiel.pitches.source import Source
 from baseball_spiel.pitches.sources import adapted, explained, open_sources
-from baseball_spiel.pitches.vendors import trackman, units
+from baseball_spiel.pitches.vendors import recipes, softball, units
 
 MAX_ROWS = 15_000_000
+# By the reason to drop them. The units come first, as softball is told by figures in feet.
+_UNUSABLE_GAMES = {"units": units.in_feet, "softball": softball.softball_rows}
 
 
 class Needs(NamedTuple):
@@ -32,6 +34,7 @@ class Needs(NamedTuple):
     somewhere: tuple[str, ...] = ()  # optional in each file, but needed in one
     hands: Hands = (None, None)  # for the rows whose players have none
     keeps_handless: bool = False  # whether a row without a needed hand is only marked so
+    scorebook: bool = False  # whether the rows keep one
 
     def plus(self, required: tuple[str, ...] = (), optional: tuple[str, ...] = ()) -> "Needs":
         return self._replace(required=self.required + required, optional=self.optional + optional)
@@ -66,7 +69,7 @@ def _columns_to_read(source: Source, needs: Needs) -> list[str]:
     if by_coordinates:
         optional += [*columns.COORDINATES, *columns.ZONE_EDGES]
     if not source.is_statcast:
-        optional += trackman.ALWAYS_READ
+        optional += recipes.ALWAYS_READ
     elif by_coordinates:
         notify(f"{source.name} has no zone column, so pitches are located by their coordinates.")
     return [name for name in dict.fromkeys([*required, *optional]) if name in has]
@@ -135,9 +138,10 @@ def _read_file(
             f"{empty:,} rows of {source.name} have no {source.column('description')}, nor anything "
             "else that says what the pitch was, and are dropped."
         )
-    if not source.is_statcast and (unclear := units.in_feet(source.name, arrays)).any():
-        arrays = {name: array[~unclear] for name, array in arrays.items()}
-        dropped["units"] = int(unclear.sum())
+    for reason, find in () if source.is_statcast else _UNUSABLE_GAMES.items():
+        if (marked := find(source.name, arrays)).any():
+            arrays = {name: array[~marked] for name, array in arrays.items()}
+            dropped[reason] = int(marked.sum())
     # A missing column is not a missing cell: only the second drops a row.
     arrays["lacks_zone"] = np.full(len(arrays["key"]), "zone" not in wanted)
     arrays["lacks_count"] = np.full(len(arrays["key"]), not set(columns.COUNT) <= set(wanted))

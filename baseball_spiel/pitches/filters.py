@@ -6,7 +6,7 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
-from baseball_spiel.pitches.columns import ABSENT, PITCH_TYPES, TAKES, VOCABULARY, code_of
+from baseball_spiel.pitches.columns import ABSENT, HITS, PITCH_TYPES, TAKES, VOCABULARY, code_of
 
 # A share this unlikely under every plausible rate means a filter, not chance.
 _SURPRISE = math.log(1e6)
@@ -33,7 +33,7 @@ def _beyond(marked: Array, most: float) -> bool:
 def by_result(description: Array, events: Array) -> str | None:
     in_play = description >= code_of("description", "hit_into_play")
     swings = description >= len(TAKES)
-    hits = in_play & (events >= 0)
+    hits = in_play & (events >= 0) & (events < len(HITS))
     balls = description <= code_of("description", "blocked_ball")
     signs = {
         "hits": (hits, 0.3),

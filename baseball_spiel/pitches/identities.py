@@ -2,20 +2,22 @@
 
 Rows with one id and like names are one player. So are rows with one name, unless they show two:
 by their teams, by their hands, or by two ids in one game. Another team shows two only if it is more
-than a slip within a game, and if a roster was at hand: rows with neither id nor hand had none.
+than a slip within a game, and if a roster was at hand: rows with neither id nor hand had none. A
+second id shows two only if it is nobody else's, and if it is not the same man playing on.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import product
 from typing import TypeVar
 
 import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.model.rules import BATTER, PLAYERS
-from baseball_spiel.pitches.columns import ABSENT, id_of_text
+from baseball_spiel.pitches.columns import ABSENT, RELEASE_POINT, id_of_text
 from baseball_spiel.pitches.hands import usual_hands
 from baseball_spiel.pitches.names import HAND_COLUMNS, a_letter_apart, name_key, name_words, spoken
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
@@ -23,19 +25,25 @@ from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
 Item = TypeVar("Item")
 _LIKE_NAMES = 0.75
 _STRAY_SHARE = 0.2  # a hand or a team on fewer of a name's rows is a scorer's slip
+_STRAY_ROWS = 10  # and so is an id on no more rows than a plate appearance has
+_SAME_RELEASE_FEET = 0.3
 
 
 @dataclass(eq=False)
 class _Player:
     """Each counter is of rows. What a row leaves blank is not in it."""
 
-    appearances: list[int]
-    rows: int
-    spellings: Counter[str]
-    ids: Counter[int]
-    teams: Counter[str]
-    hands: Counter[int]
-    games: Counter[int]
+    role: int
+    appearances: list[int] = field(default_factory=list)
+    rows: int = 0
+    spellings: Counter[str] = field(default_factory=Counter)
+    ids: Counter[int] = field(default_factory=Counter)
+    teams: Counter[str] = field(default_factory=Counter)
+    hands: Counter[int] = field(default_factory=Counter)
+    games: Counter[int] = field(default_factory=Counter)
+    spans: list[tuple[int, int]] = field(default_factory=list)  # his first and last key in a game
+    releases: list[Array] = field(default_factory=list)  # a pitcher's mean point in a game
+    borrowed_ids: Counter[int] = field(default_factory=Counter)  # that another player has too
 
     @property
     def name(self) -> str:
@@ -49,6 +57,9 @@ class _Player:
         self.teams += other.teams
         self.hands += other.hands
         self.games += other.games
+        self.spans += other.spans
+        self.releases += other.releases
+        self.borrowed_ids += other.borrowed_ids
 
     def plays_with(self, other: "_Player") -> bool:
         ours, theirs = (set(map(name_key, each.teams)) for each in (self, other))
@@ -64,7 +75,18 @@ class _Player:
             return bool(self.ids) and not (other.ids or other.hands)
         if self.hands and other.hands and _commonest(self.hands, 0) != _commonest(other.hands, 0):
             return not two_ids and (stray or self.plays_with(other))
-        return not (two_ids and self.games.keys() & other.games.keys())
+        return not (two_ids and self.games & other.games) or self._plays_on_as(other)
+
+    def _plays_on_as(self, other: "_Player") -> bool:
+        """Says whether one man has had two ids within a game."""
+        if self.releases and other.releases:
+            apart = np.mean(self.releases, axis=0) - np.mean(other.releases, axis=0)
+            return not (np.abs(apart) > _SAME_RELEASE_FEET).any()
+        if min(self.rows, other.rows) <= _STRAY_ROWS:
+            return True
+        # A reliever follows the starter just as a new id follows the old, so this is for batters.
+        pairs = product(self.spans, other.spans)
+        return self.role == BATTER and not any(a[0] <= b[1] and b[0] <= a[1] for a, b in pairs)
 
     def may_be_misspelt_as(self, other: "_Player") -> bool:
         """Brothers' names can be as near, so this is only pointed out."""
@@ -80,7 +102,8 @@ class _Player:
     def joined(self) -> str:
         """The ids, spellings and teams that were taken for one; empty if there is one of each."""
         ids = [f"id {number} ({rows:,} rows)" for number, rows in self.ids.most_common()]
-        if ids and (blank := self.rows - self.ids.total()):
+        ids += [f"another's id {n} ({rows:,} rows)" for n, rows in self.borrowed_ids.most_common()]
+        if ids and (blank := self.rows - self.ids.total() - self.borrowed_ids.total()):
             ids.append(f"no id ({blank:,} rows)")
         spellings = [f'"{text}" ({rows:,} rows)' for text, rows in self.spellings.most_common()]
         teams = [f"for {team} ({rows:,} rows)" for team, rows in self.teams.most_common()]
@@ -100,6 +123,13 @@ def _alike(one: str, other: str) -> bool:
     return SequenceMatcher(None, name_key(one), name_key(other)).ratio() >= _LIKE_NAMES
 
 
+def _releases(rows: Rows, pitches: Array) -> list[Array]:
+    """Returns those pitches' mean release point, if it was tracked. Its height may be NaN."""
+    points = np.column_stack([rows[name][pitches] for name in RELEASE_POINT])
+    tracked = points[~np.isnan(points[:, 0])]
+    return [tracked.mean(axis=0)] if len(tracked) else []
+
+
 def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
     """Each row's (name, id, team, game), and a player for each (name, id, team, hand)."""
     who, labels = PLAYERS[role], [*rows.origin.labels, ""]
@@ -112,9 +142,12 @@ def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
     if role == BATTER:  # even a switch hitter has one side against right-handers
         hands = np.where(rows["p_throws"] == 0, hands, ABSENT)
     players: dict[tuple[int, ...], _Player] = {}
+    by_appearance = np.split(np.argsort(index.ravel(), kind="stable"), sizes.cumsum()[:-1])
     table = np.column_stack([distinct, usual_hands(index.ravel(), hands), sizes]).tolist()
     for appearance, (name, number, team, played, hand, size) in enumerate(table):
-        own = _Player(
+        his = by_appearance[appearance]
+        found = _Player(
+            role,
             [appearance],
             size,
             Counter({labels[name]: size * bool(name_key(labels[name]))}),
@@ -122,9 +155,10 @@ def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
             Counter({labels[team]: size * bool(name_key(labels[team]))}),
             Counter({hand: size * (hand >= 0)}),
             Counter({played: size * (played >= 0)}),
+            spans=[(rows["key"][his].min(), rows["key"][his].max())],
+            releases=[] if role == BATTER else _releases(rows, his),
         )
-        blank = _Player([], 0, Counter(), Counter(), Counter(), Counter(), Counter())
-        players.setdefault((name, number, team, hand), blank).add(own)
+        players.setdefault((name, number, team, hand), _Player(role)).add(found)
     return index.ravel(), [player for player in players.values() if player.ids or player.name]
 
 
@@ -136,7 +170,10 @@ def _by_id(players: list[_Player]) -> Iterator[_Player]:
     holders: dict[int, list[_Player]] = defaultdict(list)
     for player in _busiest_first(players):
         own = holders[min(player.ids)] if player.ids else []
-        if same := next((other for other in own if _alike(other.name, player.name)), None):
+        same = next((other for other in own if _alike(other.name, player.name)), None)
+        if own and same is not own[0]:
+            player.ids, player.borrowed_ids = Counter(), player.ids
+        if same:
             same.add(player)
         else:
             own.append(player)
@@ -172,6 +209,7 @@ def identify(rows: Rows) -> None:
         for player in players:
             choices = (
                 _commonest(player.ids, 0),
+                _commonest(player.borrowed_ids, 0),
                 *(id_of_text(name_key(player.name) + more) for more in ("", player.details())),
                 id_of_text(f"{player.name} {player.appearances[0]}"),
             )
@@ -184,6 +222,7 @@ def identify(rows: Rows) -> None:
             aliases: list[int | str] = [*player.ids, *map(name_key, player.spellings)]
             for alias in aliases:
                 directory.aliases[role, alias].append(number)
+            directory.aliases[role, number] = [number]
             name, notes = spoken(player.name), directory.notes[role, number]
             if joined := player.joined():
                 notes.append(f"{name} is taken to be one {who}: {joined}.")

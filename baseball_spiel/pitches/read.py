@@ -14,23 +14,23 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.pitches import columns, screening
 from baseball_spiel.pitches.columns import KEY
-from baseball_spiel.pitches.duplicates import repeats
+from baseball_spiel.pitches.duplicates import exported_again, repeats
 from baseball_spiel.pitches.files import File, Needs, blank, joined, read_files
 from baseball_spiel.pitches.hands import fill_hands
 from baseball_spiel.pitches.identities import identify
 from baseball_spiel.pitches.names import HAND_COLUMNS, directory_of
-from baseball_spiel.pitches.rows import NO_KEY, Origin, Rows
+from baseball_spiel.pitches.rows import NO_KEY, SUSPECT_LOSS, Origin, Rows
 from baseball_spiel.pitches.rows import Account as Account  # where older pickles look for it
 from baseball_spiel.pitches.source import Source
 from baseball_spiel.pitches.tags import check_tags
 from baseball_spiel.pitches.teams import count_turns, settle_teams
-from baseball_spiel.pitches.vendors import trackman
+from baseball_spiel.pitches.vendors import recipes
 
 Date = str | datetime.date | None
 
 
 def _date(file: File, dated: bool) -> None:
-    """Gives each row its `year`, and keeps `game_date` as a day if the rows are to be `dated`."""
+    """Gives each row its `year` and its `day`. Unclear dates are refused if it must be `dated`."""
     arrays = file.arrays
     year = np.nan_to_num(arrays.pop("game_year", np.zeros(len(file))))
     arrays["year"] = np.where((year > 1900) & (year < 3000), year, 0).astype(np.int16)
@@ -39,13 +39,13 @@ def _date(file: File, dated: bool) -> None:
         arrays["year"] = np.where(by_date > 0, by_date, arrays["year"])
     if not file.source.is_statcast:  # its seasons and its frame are not MLB's
         arrays["year"][:] = 0
-    if dated and codes is not None:
-        if (days := columns.days_of(file.dates)) is None:
-            raise InputError(
-                f"The dates in {file.source.name}, such as {file.dates[0]}, could be day first or "
-                "month first. Save them as YYYY-MM-DD, or leave out start and end."
-            )
-        arrays["game_date"] = days[codes]
+    days = columns.days_of(file.dates)
+    if dated and days is None:
+        raise InputError(
+            f"The dates in {file.source.name}, such as {file.dates[0]}, could be day first or "
+            "month first. Save them as YYYY-MM-DD, or leave out start and end."
+        )
+    arrays["day"] = blank("day", len(file)) if days is None or codes is None else days[codes]
 
 
 def as_date(name: str, given: str | datetime.date) -> datetime.date:
@@ -76,11 +76,18 @@ def _origin(sources: list[Source], labels: list[str], is_filtered: bool) -> Orig
 def _drop_repeats(rows: Rows, files: int) -> None:
     rows.keep(np.argsort(rows["key"], kind="stable"))
     unknown = (rows["key"] == NO_KEY) & np.isnan(rows.arrays.get("pitch_id", np.nan))
+    unknown &= ~rows["outside_mlb"] | np.isnan(rows["day"])
     if unknown.any() and files > 1:
-        names = ("pitch_id",) if rows["outside_mlb"][unknown].all() else KEY
+        names = ("game_date",) if rows["outside_mlb"][unknown].all() else KEY
         listed = ", ".join(map(rows.origin.column, names))
         notify(f"Some rows lack {listed}, so a pitch in two files would count twice.")
-    rows.drop({"duplicate": repeats(rows)})
+    repeated = repeats(rows)
+    if again := np.count_nonzero(copies := exported_again(rows, ~repeated)):
+        rows.origin.note(
+            f"{again:,} rows repeat other pitches without sharing their ids, as when a game is "
+            "exported twice. Each pitch counts once, as its first row has it."
+        )
+    rows.drop({"duplicate": repeated | copies})
 
 
 def read_rows(
@@ -100,21 +107,26 @@ def read_rows(
         _date(file, bool(start or end))
     if outside_mlb := not all(source.is_statcast for source in sources):
         notify(
-            "TrackMan and Yakkertech files give no zone height, so an average MLB batter's is "
-            "assumed. The prior is MLB's too: what few pitches leave open is filled in from it."
+            "TrackMan, Yakkertech and TruMedia files give no zone height, so an average MLB "
+            "batter's is assumed. The prior is MLB's too: what few pitches leave open is filled in "
+            "from it."
         )
     directory = directory_of([file.arrays for file in files if file.source.is_statcast], names)
     origin = _origin(sources, names, any(file.filter for file in files))
     rows = Rows(joined([file.arrays for file in files]), 0, dropped, directory, origin)
     rows.rows_read = len(rows) + dropped.total()
+    if dropped.total() > SUSPECT_LOSS * rows.rows_read:  # each reason has had its own notice
+        origin.notes.append(
+            f"{dropped.total():,} of the files' {rows.rows_read:,} rows were dropped before the "
+            f"players were known: {origin.reasons(dropped)}."
+        )
     if not len(rows):
         raise InputError(
             f"{sources[0].name} has no pitches. Download days on which games were played."
         )
     expected_columns = {"game_type", *needs.optional, *set(HAND_COLUMNS) & set(needs.required)}
-    for name in expected_columns - {*columns.NAMES, "des"} | set(
-        trackman.ALWAYS_READ * outside_mlb
-    ):
+    vendors_columns = recipes.ALWAYS_READ if outside_mlb else ()
+    for name in expected_columns - {*columns.NAMES, "des"} | set(vendors_columns):
         rows.arrays.setdefault(name, blank(name, len(rows)))
     _drop_repeats(rows, len(sources))
     settle_teams(rows)
@@ -124,7 +136,7 @@ def read_rows(
     fill_hands(rows, needs.hands)
     reasons: dict[str, Array] = {}
     if start or end:
-        days = rows.arrays.pop("game_date")
+        days = rows["day"]
         reasons |= {
             "no_date": np.isnan(days),
             "outside_dates": (days < first_day) | (days > last_day),

@@ -1,5 +1,6 @@
 """Finding a pitcher's or a batter's rows from an id, a name or a hand."""
 
+import re
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
@@ -74,15 +75,22 @@ def _fitting(names: dict[int, str], wanted: frozenset[str]) -> list[int]:
     return sorted(exact or [n for n, name in names.items() if wanted and wanted < _words(name)])
 
 
+def _by_initial(names: dict[int, str], given: str) -> list[int]:
+    """Returns the players whom the files name by an initial, as Pat Hurler is P. Hurler."""
+    first, *rest = name_words(given) or ("",)
+    return [n for n, name in names.items() if rest and name_words(name) == (first[0], *rest)]
+
+
 def _listed(directory: Directory, role: int, ids: list[int], apart: bool = False) -> str:
-    """`apart` adds what tells namesakes apart, and an id even if it is made up."""
+    """Returns the players' names, with any ids in the files. `apart` adds what tells namesakes."""
 
     def entry(number: int) -> str:
         details = directory.details.get((role, number)) if apart else None
-        shown = f"{number}: {details}" if details else number if _is_real(number) else ""
-        return spoken(directory.names[role][number]) + (f" ({shown})" if shown else "")
+        shown = ": ".join(filter(None, [str(number) if _is_real(number) else None, details]))
+        name = spoken(directory.names[role].get(number, ""))
+        return f"{name} ({shown})" if name and shown else name or shown
 
-    return "; ".join(map(entry, ids[:_MOST_LISTED]))
+    return "; ".join(filter(None, map(entry, ids[:_MOST_LISTED])))
 
 
 def _is_real(number: int) -> bool:
@@ -90,17 +98,28 @@ def _is_real(number: int) -> bool:
 
 
 def _id_by_name(rows: Rows, role: int, given: str) -> int:
+    # Words in brackets pick one of several namesakes, as in "Pat Hurler (Foxes)".
+    bracketed = re.fullmatch(r"(.+?)\((.+)\)\s*", given)
+    if bracketed and name_key(given) not in map(name_key, rows.directory.names[role].values()):
+        given, details = bracketed[1].strip(), _words(bracketed[2])
+    else:
+        details = frozenset()
     wanted, who, other = _words(given), PLAYERS[role], PLAYERS[1 - role]
     directory, key = rows.directory, name_key(given)
     names, others = directory.names[role], directory.names[1 - role]
     spelled_so = {number for number, name in names.items() if name_key(name) == key}
     fitting = sorted(spelled_so.union(directory.aliases.get((role, key), ())))
-    if len(fitting := fitting or _fitting(names, wanted)) == 1:
-        return fitting[0]
+    fitting = fitting or _fitting(names, wanted)
+    if not fitting and len(fitting := _by_initial(names, given)) == 1:
+        notify(f"{given} is taken to be the files' {spoken(names[fitting[0]])}.")
+    picked = [n for n in fitting if details <= _words(f"{n} {directory.details.get((role, n))}")]
+    if len(picked) == 1:
+        return picked[0]
     if fitting:
         raise InputError(
-            f"{given!r} fits several players: {_listed(directory, role, fitting, apart=True)}. "
-            "Give the full name or the id."
+            f"{given!r} fits {'several players' if fitting[1:] else 'only'}: "
+            f"{_listed(directory, role, fitting, apart=True)}. Give one of those as it is written "
+            "here, with its brackets."
         )
     if (column := rows.origin.own_names.get(f"{who}_name")) and not names:
         raise InputError(f"The files name no {who} in a {column} column. Give him by id.")
@@ -136,7 +155,7 @@ def why_unusable(rows: Rows, role: int, number: int) -> str:
         him = spoken(name or f"The {who} {number}")
         return f"{him} has no pitches {where}. {rows.origin.losses(lost)}"
     ids, counts = np.unique(rows[who][rows[who] >= 0], return_counts=True)
-    commonest = ", ".join(f"{n:.0f}" for n in ids[np.argsort(-counts)[:_MOST_LISTED]])
+    commonest = _listed(rows.directory, role, ids[np.argsort(-counts)].astype(int).tolist())
     return (
         f"No {who} in these files has the id {number}. Add his pitches, or choose another "
         f"(the commonest: {commonest})."

@@ -12,6 +12,8 @@ from baseball_spiel.pitches.names import Directory
 
 NO_KEY = -1
 PITCHES_PER_KEY = 1_000  # a key is (game, plate appearance, pitch) in base 1,000
+# Real downloads lose about 1% of their rows at most.
+SUSPECT_LOSS = 0.05
 _HAND_FLAGS = {"p_throws": "pitcher_hand", "stand": "batter_side"}
 
 
@@ -40,15 +42,17 @@ class Origin:
     def column(self, name: str) -> str:
         return self.own_names.get(name, name)
 
+    def reasons(self, dropped: Counter[str]) -> str:
+        return ", ".join(f"{n:,} for {self.column(reason)}" for reason, n in dropped.most_common())
+
     def losses(self, dropped: Counter[str]) -> str:
         """Why rows were dropped and what would keep them, in the files' own words."""
-        why = ", ".join(f"{n:,} for {self.column(reason)}" for reason, n in dropped.most_common())
         ((main, _),) = dropped.most_common(1)
         remedies = {
             "outside_dates": "Widen start and end",
             "spring_or_exhibition": "Add spring to keep them",
         }
-        return f"Rows dropped: {why}. {remedies.get(main) or remedy_for(main)}."
+        return f"Rows dropped: {self.reasons(dropped)}. {remedies.get(main) or remedy_for(main)}."
 
 
 def remedy_for(column: str) -> str:
@@ -66,6 +70,7 @@ class Rows:
     dropped: Counter[str] = field(default_factory=Counter)
     directory: Directory = field(default_factory=Directory)  # of dropped rows' players too
     origin: Origin = field(default_factory=Origin)
+    scorebook: "Rows | None" = None  # as `scorebook_of` gives it, if the job needs one
     _gone: dict[tuple[str, str], Array] = field(default_factory=dict)  # ids, by (role, reason)
 
     def __getitem__(self, name: str) -> Array:

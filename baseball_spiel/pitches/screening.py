@@ -39,7 +39,7 @@ def require_columns(source: Source, required: Sequence[str]) -> None:
     elif not any(has):
         fault = "is empty"
     elif len(has & KNOWN) < 2 or not has & {"description", "plate_x", "bat_score"}:
-        fault = f"is not a Statcast file, nor a TrackMan or Yakkertech one: it {lacks}"
+        fault = f"is not a Statcast file, nor a TrackMan, Yakkertech or TruMedia one: it {lacks}"
     elif set(missing) & {*RUNNERS, "bat_score", "post_bat_score"}:
         fault = f"has no runners or no scores: it {lacks}"
     else:

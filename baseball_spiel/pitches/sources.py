@@ -21,14 +21,14 @@ from baseball_spiel.formats import delimited
 from baseball_spiel.formats.atomic import DATA_SUFFIXES
 from baseball_spiel.pitches.columns import KNOWN
 from baseball_spiel.pitches.source import Batches, Source
-from baseball_spiel.pitches.vendors import sabrmetrics, trackman
+from baseball_spiel.pitches.vendors import sabrmetrics, trackman, trumedia
 
 _HEAD_BYTES = 1 << 20
 _BLOCK_BYTES = 1 << 23
 _BATCH_ROWS = 250_000
 _NULL_WORDS = ["", "NA", "null", "NaN", "nan", "NULL", "N/A"]
 
-_HEADERS = KNOWN | trackman.COLUMNS | sabrmetrics.COLUMNS
+_HEADERS = KNOWN | trackman.COLUMNS | trumedia.COLUMNS | sabrmetrics.COLUMNS
 
 
 @contextmanager
@@ -113,7 +113,7 @@ def _text_source(path: Path) -> Source:
         header.columns,
         estimate,
         read,
-        bare and bool({"description", "pitchcall"}.intersection(header.columns)),
+        bare and bool({"description", "pitchcall", "pitchresult"}.intersection(header.columns)),
     )
     return source
 
@@ -225,7 +225,8 @@ def paths_in(inputs: Any) -> list[Any]:
 
 def adapted(source: Source) -> Source:
     """With Statcast's columns, whoever made it."""
-    return (trackman if trackman.recognises(source) else sabrmetrics).adapted(source)
+    vendors = (vendor for vendor in (trumedia, trackman) if vendor.recognises(source))
+    return next(vendors, sabrmetrics).adapted(source)
 
 
 def open_sources(inputs: Any) -> tuple[list[Source], list[InputError]]:

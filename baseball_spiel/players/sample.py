@@ -3,6 +3,7 @@
 Its players are drawn from the prior on MLB's. There are no runners or innings.
 """
 
+import datetime
 from dataclasses import replace
 from itertools import permutations
 from typing import NamedTuple
@@ -22,6 +23,7 @@ from baseball_spiel.players.player import Traits
 from baseball_spiel.players.simulation import Pair, simulate
 
 TEAMS = ("Owls", "Foxes", "Herons", "Otters")
+_OPENING_DAY = datetime.date(DEFAULT_SEASON, 4, 1)
 _STARTERS, _RELIEVERS, _BATTERS = 3, 3, 9
 _TURNS = 24, 7, 7  # for which the starter and two relievers pitch
 # Of the prior's. Its terms are independent, so at full size they add up to players unlike any.
@@ -105,6 +107,7 @@ def _schedule(rounds: int) -> pd.DataFrame:
                 rows.append(
                     {
                         "game_pk": game + 1,
+                        "game_date": str(_OPENING_DAY + datetime.timedelta(game)),
                         "at_bat_number": 2 * turn + half + 1,
                         "inning_topbot": ("Top", "Bot")[half],
                         "home_team": TEAMS[home],

@@ -8,16 +8,32 @@ from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate.priors import pair_of_hands
 from baseball_spiel.formats.catalog import load_variants
-from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
 from baseball_spiel.pitches import roster
 from baseball_spiel.pitches.names import HAND_COLUMNS, spoken
 from baseball_spiel.pitches.roster import Side
-from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.pitches.rows import SUSPECT_LOSS, Rows
 from baseball_spiel.pitches.tags import borrowed_types, tag_notes
 
 FEW_PITCHES = 500
+_NO_LOSS = ("duplicate", "outside_dates", "no_date", "spring_or_exhibition")
 Given = str | int | None
 Sides = Sequence[Side]  # the pitcher's, then the batter's
+
+
+def _many_dropped(rows: Rows, side: Side, role: int) -> list[str]:
+    """Returns a sentence on the player's rows that the model cannot use, if there are many."""
+    assert side.key is not None
+    lost, kept = rows.dropped_of(PLAYERS[role], side.key), np.sum(rows[PLAYERS[role]] == side.key)
+    for reason in _NO_LOSS:
+        del lost[reason]
+    if lost.total() <= SUSPECT_LOSS * (kept + lost.total()):
+        return []
+    return [
+        f"{lost.total():,} of {spoken(side.label)}'s {kept + lost.total():,} pitches were dropped "
+        f"({rows.origin.reasons(lost)}). His real results count them, but his usage, his maps and "
+        "the model do not."
+    ]
 
 
 def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
@@ -29,6 +45,7 @@ def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
         notes.append(
             f"Small sample: {pitches} pitches for {name}, so he is shrunk toward the league."
         )
+    notes += _many_dropped(rows, side, role)
     notes += rows.directory.notes.get((role, side.key), ())
     if handless := np.count_nonzero(rows["lacks_hand"][side.rows]):
         notes.append(
@@ -51,9 +68,8 @@ def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
     return notes
 
 
-def find_sides(rows: Rows | None, pitcher: Given, batters: Sequence[Given]) -> list[Sides]:
-    """The pitcher with each batter."""
-    throwing = roster.find_side(rows, PITCHER, pitcher)
+def pair_up(rows: Rows | None, throwing: Side, batters: Sequence[Given]) -> list[Sides]:
+    """Returns the pitcher with each batter, and gives the notices on all of them."""
     batting = [roster.find_side(rows, BATTER, each).facing(throwing.hand, rows) for each in batters]
     for role, side in [(PITCHER, throwing), *((BATTER, side) for side in batting)]:
         for note in notes_on(rows, side, role):

@@ -3,13 +3,20 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from baseball_spiel.advice.changes import GROUP_NAMES, count_groups
+from baseball_spiel.advice.changes import GROUP_NAMES, map_groups
 from baseball_spiel.advice.results import Lineup, Pairing, Plan
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.model.rules import PITCHER
 from baseball_spiel.pitches.tags import ARSENAL_SHARE
-from baseball_spiel.report import hitters_tables, plan_tables, scouting_tables, wording, zone_maps
+from baseball_spiel.report import (
+    call_lines,
+    hitters_tables,
+    plan_tables,
+    scouting_tables,
+    wording,
+    zone_maps,
+)
 from baseball_spiel.report.templating import rendered
 from baseball_spiel.solvers.figures import mixed_row
 
@@ -25,7 +32,7 @@ class Aims(NamedTuple):
 
 def _aims_by_counts(pairing: Pairing) -> Iterator[tuple[str, str, list[Aims]]]:
     """Each group of counts in words, its counts, and its types, the commonest first."""
-    for group, places in count_groups(pairing.forecast.game.model.rules).items():
+    for group, places in map_groups(pairing.forecast.game.model.rules):
         usual, planned = (
             mixed_row([own.rows[place] for place in places], [1.0] * len(places)).pitch_mix
             for own in (pairing.forecast, pairing.plan)
@@ -55,6 +62,7 @@ def render_plan(subject: Plan | Lineup, for_hitters: bool = False) -> str:
         "hitters.html" if for_hitters else "lineup.html" if is_lineup else "plan.html",
         subject=subject,
         plans=subject.plans if isinstance(subject, Lineup) else [subject],
+        call_lines=call_lines,
         hitters=hitters_tables,
         aims_by_counts=_aims_by_counts,
         least_usage=ARSENAL_SHARE,

@@ -1,18 +1,24 @@
 """A plan in words and rows of text, for the terminal and the page alike."""
 
-from collections.abc import Iterator
+import datetime
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from baseball_spiel.advice.moves import cue_groups, mean_swing, swing_rates
 from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.results import DEFAULT_CHANGE, LEVEL, Change, Outlook, Pairing, Plan
+from baseball_spiel.advice.scouting import Seen
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.pitches.lineups import spelled_date
 from baseball_spiel.pitches.names import spoken
-from baseball_spiel.report import wording
-from baseball_spiel.report.cells import Shown, TextTable, table
+from baseball_spiel.pitches.tags import pitch_names
+from baseball_spiel.report import call_lines, wording
+from baseball_spiel.report.cells import Shown, TextTable, average, cell, table
 
 _HANDED = {"R": "right-handed", "L": "left-handed"}
-CALLS_NOTE = "The figures are shares of his pitches at those counts, from his habit to the plan."
+_LEAGUES_NAMES = pitch_names(np.zeros(0, int))
 RATES = "strikeout", "walk", "home_run"
 
 
@@ -29,20 +35,29 @@ def pitch_name(plan: Plan, kind: str) -> str:
     return wording.type_name(plan.pitch_names.get(kind, kind))
 
 
+def _period(dates: tuple[str, ...]) -> str:
+    if not dates:
+        return "undated"
+    first, last = (spelled_date(datetime.date.fromisoformat(date)) for date in dates)
+    return last if first == last else f"{first.removesuffix(last[-5:])} to {last}"
+
+
 def setting_of(plan: Plan, with_batter: bool = True) -> str:
+    """Returns the sentences under a title: which pitches it rests on, and what it is for."""
     evidence, league = plan.evidence, f"MLB in {plan.season}"
     if plan.league_pitches:
         league = f"the league in these files ({plan.league_pitches:,} pitches)"
-    seen = (
-        ("pitcher", evidence.pitcher_pitches),
-        ("batter", with_batter and evidence.batter_pitches),
+    seen = {"pitcher": evidence.pitcher_pitches, "batter": with_batter and evidence.batter_pitches}
+    pitches = " and ".join(
+        f"{count:,} of the {who}'s pitches ({_period(plan.dates.get(who, ()))})"
+        for who, count in seen.items()
+        if count
     )
-    pitches = " and ".join(f"{count:,} of the {who}'s pitches" for who, count in seen if count)
-    source = (
-        f"From {pitches}, pooled toward {league}" if pitches else league[0].upper() + league[1:]
-    )
+    source = f"From {pitches}, pooled toward {league}" if pitches else f"From {league}"
+    model = plan.game.model
     return (
-        f"{'Simulated data. ' * plan.simulated}{plan.game.model.occasion.capitalize()}. {source}."
+        f"{'Simulated data. ' if plan.simulated else ''}{source}. Results and forecasts are over "
+        f"all runners and outs. The advice and the {model.unit} are for {model.occasion}."
     )
 
 
@@ -88,6 +103,29 @@ def forecast_cells(plan: Plan) -> TextTable:
     rows.append(cells("Average players", plan.league))
     unit = plan.game.model.unit
     return ["<", "Strikeouts", "Walks", "Home\nruns", f"Batter's\n{unit}/100"], rows
+
+
+def pitchers_faced(pairing: Pairing) -> str:
+    """Returns the pitchers that the batter's evidence is against."""
+    maps = pairing.scouting.batter_maps
+    hand = maps and maps.pitcher_hand
+    return {"R": "right-handers", "L": "left-handers"}.get(hand or "", "all pitchers")
+
+
+def batter_cells(by_type: Sequence[Seen]) -> TextTable:
+    rows = [
+        [
+            wording.type_name(_LEAGUES_NAMES[seen.pitch]),
+            f"{seen.pitches:,}",
+            cell(seen.whiff.value, ".0%"),
+            f"{seen.average.of:,}",
+            f"{seen.strikeouts:,}",
+            average(seen.average.value),
+            average(seen.slugging.value),
+        ]
+        for seen in by_type
+    ]
+    return ["<Pitch", "Seen", "Whiffs", "At\nbats", "Strike-\nouts", "Avg.", "Slug."], rows
 
 
 class ChangeList(NamedTuple):
@@ -158,15 +196,16 @@ def gain_sentences(plan: Plan) -> list[str]:
 
 
 def batters_sentence(plan: Plan) -> str:
-    """How far what is said to be special to a batter can be trusted."""
+    """Returns a sentence on how far what is said to be special to a batter can be trusted."""
+    subjects = {"place": "parts of the zone", "pitch type": "types of pitch"}
     parts = (
-        f"{each.share:.0%} by {each.by} ({LEVEL:.0%} interval {each.low:.0%} to {each.high:.0%}"
-        f"{', which cannot be told from nothing' * (each.low <= 0)})"
-        for each in plan.gains.repeated
+        f"{each.share:.0%} held up for {subjects[each.by]} ({LEVEL:.0%} interval {each.low:.0%} "
+        f"to {each.high:.0%}{', so perhaps none' if each.low <= 0 else ''})"
+        for each in reversed(plan.gains.repeated)
     )
-    said = " and ".join(parts)
-    return (
-        said and f"Of the model's differences between MLB's batters, later pitches showed {said}."
+    said = ", and ".join(parts)
+    return said and (
+        f"MLB batters' strengths and weaknesses in the model were checked on later games: {said}."
     )
 
 
@@ -204,17 +243,19 @@ def plan_tables(plan: Plan) -> Shown:
             yield from [f"- {c.text} ({worth_of(plan, c)})" for c in changes] or [if_none]
     yield table(*forecast_cells(plan))
     yield from gain_sentences(plan)
-    yield from [batters_sentence(plan)] if plan.evidence.batter_pitches else ()
     for pairing in plan.pairings:
         yield ""
         yield f"{hands_of(pairing)}."
-        for label, call in (("Start:  ", pairing.start), ("Finish: ", pairing.finish)):
-            yield from [label + call.text] if call else ()
-        yield from [f"Don't miss: {pairing.worst_miss}."] if pairing.worst_miss else ()
-        yield CALLS_NOTE
+        yield from map(str, call_lines.batters_sheet(plan, pairing))
+        yield call_lines.NOTE
+        if by_type := pairing.scouting.batter_by_type:
+            yield f"The batter's results against {pitchers_faced(pairing)}, by type of pitch:"
+            headers, rows = batter_cells(by_type)
+            yield table(headers, ([name, *(f" {each}" for each in rest)] for name, *rest in rows))
         yield "Pitches, in percent: usual > planned."
         yield table(*mix_cells(plan, pairing))
         yield "Swings, by how the pitch looks:"
         yield table(*swing_cells(pairing))
     yield "Assumed:"
     yield from (f"- {assumption}" for assumption in plan.assumptions)
+    yield from [f"- {batters_sentence(plan)}"] if plan.evidence.batter_pitches else ()

@@ -1,17 +1,14 @@
 """What the rows show, and the line-up, as rows of text for the terminal and the page alike."""
 
-import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from baseball_spiel.advice.changes import ENOUGH_PITCHES
 from baseball_spiel.advice.observed import PER
 from baseball_spiel.advice.results import Lineup, Pairing, Plan
 from baseball_spiel.advice.scouting import Tally, Thrown
+from baseball_spiel.report import call_lines
 from baseball_spiel.report import plan_tables as words
 from baseball_spiel.report.cells import Shown, TextTable, average, cell, table
-
-_MOST_CHANGES = 3
 
 
 def arsenal_cells(plan: Plan, arsenal: list[Thrown], with_results: bool = False) -> TextTable:
@@ -53,11 +50,11 @@ def in_halves(arsenal: TextTable) -> list[TextTable]:
 
 class LineupRow(NamedTuple):
     turn: int
-    batter: str
+    batter: str  # after his number, if the batters are in order
     side: str
     pitches: str
     forecast: list[str]
-    lines: list[tuple[str, str]]  # what sets him apart, each with its label
+    lines: call_lines.Lines  # what sets him apart
 
 
 def forecast_headers(lineup: Lineup) -> list[str]:
@@ -69,16 +66,6 @@ def _side(plan: Plan, pairing: Pairing) -> str:
     side = f"{'S, as ' * plan.batter_switches}{pairing.batter_side or '-'}"
     both = len({each.pitcher_hand for each in plan.pairings}) > 1
     return f"{side} to {pairing.pitcher_hand}HP" if both else side
-
-
-def _lines(pairing: Pairing) -> list[tuple[str, str]]:
-    calls = {"Start": pairing.start, "Finish": pairing.finish}
-    said = {label: c.apart if pairing.usual else c.text for label, c in calls.items() if c}
-    lines = [(label, text) for label, text in said.items() if text]
-    seen = [call.pitches_seen for call in calls.values() if call and call.pitches_seen is not None]
-    if not lines and seen and max(seen) < ENOUGH_PITCHES:
-        lines.append(("", "Too little to go on."))
-    return lines + ([("Don't miss", f"{pairing.worst_miss}.")] if pairing.worst_miss else [])
 
 
 def sides_of(plans: list[Plan]) -> list[Pairing]:
@@ -93,17 +80,26 @@ def side_title(plans: list[Plan], pairing: Pairing) -> str:
     return {"R": "To right-handers", "L": "To left-handers", None: "To anyone"}[pairing.batter_side]
 
 
-def side_lines(pairing: Pairing) -> list[tuple[str, str]]:
-    """The plan for any batter from that side. A line-up that was pickled without one has none."""
-    if not (usual := pairing.usual):
-        return []
-    changes = [re.sub(r" to \w+-handers", "", c.text) + "." for c in usual.changes[:_MOST_CHANGES]]
-    labels = ["Change", *[""] * _MOST_CHANGES]
-    return [
-        ("Start", usual.start.text),
-        ("Finish", usual.finish.text),
-        *zip(labels, changes, strict=False),
-    ]
+def numbered(lineup: Lineup, turn: int) -> str:
+    """Returns the name of the batter in that turn, with a number unless it is no batting order."""
+    name = words.name_of(lineup.plans[turn - 1].batter)
+    return name if lineup.lineup == "busiest" else f"{turn}. {name}"
+
+
+def results_sentence(plan: Plan) -> str:
+    """Returns the pitcher's line in the box score, which has at bats that no listed pitch ended."""
+    if not (real := plan.scouting.pitcher_results):
+        return ""
+    names = {"strikeout": "strikeout", "walk": "walk", "home_run": "home run"}
+    totals = {
+        name: round(getattr(real, rate) * real.plate_appearances) for rate, name in names.items()
+    }
+    totals = {"plate appearance": real.plate_appearances} | totals
+    return (
+        "In all: "
+        + ", ".join(f"{n:,} {name}{'' if n == 1 else 's'}" for name, n in totals.items())
+        + "."
+    )
 
 
 def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
@@ -112,7 +108,7 @@ def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
             outcomes, value = pairing.forecast.outcomes, PER * pairing.forecast.value
             yield LineupRow(
                 turn,
-                words.name_of(plan.batter),
+                numbered(lineup, turn),
                 _side(plan, pairing),
                 cell(plan.evidence.batter_pitches, ","),
                 [
@@ -120,7 +116,7 @@ def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
                     f"{outcomes['home_run']:.1%}",
                     words.amount(plan, value, "+", 2),
                 ],
-                _lines(pairing),
+                call_lines.batters_row(plan, pairing),
             )
 
 
@@ -129,8 +125,8 @@ def lineup_title(lineup: Lineup) -> str:
     return f"{words.name_of(lineup.plans[0].pitcher)} against {lineup.opponent or batters}"
 
 
-def _labelled(lines: list[tuple[str, str]]) -> Iterator[str]:
-    return (f"   {label and label + ':':7} {text}" for label, text in lines)
+def _labelled(lines: call_lines.Lines) -> Iterator[str]:
+    return (f"   {line}" for line in lines)
 
 
 def lineup_tables(lineup: Lineup) -> Shown:
@@ -140,20 +136,21 @@ def lineup_tables(lineup: Lineup) -> Shown:
     if arsenal := lineup.plans[0].scouting.arsenal:
         headers, cells = arsenal_cells(lineup.plans[0], arsenal, with_results=True)
         yield table(headers, ([name, *(f" {each}" for each in rest)] for name, *rest in cells))
+        yield results_sentence(lineup.plans[0])
     for pairing in sides_of(lineup.plans):
         yield side_title(lineup.plans, pairing)
-        yield from _labelled(side_lines(pairing))
-    yield words.CALLS_NOTE
+        yield from _labelled(call_lines.for_side(lineup.plans[0], pairing))
+    yield call_lines.NOTE
+    yield from filter(None, [lineup.basis])
     yield table(
         [
-            "",
             "<Batter",
             "<Side",
             *(f" {header}" for header in ("Pitches seen", *forecast_headers(lineup))),
         ],
-        ([f"{row.turn} ", row.batter, f" {row.side}", row.pitches, *row.forecast] for row in rows),
+        ([row.batter, f" {row.side}", row.pitches, *row.forecast] for row in rows),
     )
     for row in rows:
-        yield f"{row.turn}. {row.batter} ({row.side})"
+        yield f"{row.batter} ({row.side})"
         yield from _labelled(row.lines)
-    yield words.batters_sentence(lineup.plans[0])
+    yield f"Method. {words.batters_sentence(lineup.plans[0])}"

@@ -98,6 +98,47 @@ def _check_calls(found):
     return compared
 
 
+def _mix(pairing, play, counts):
+    """Returns each pitch's share at those counts, as often as the forecast gets to them."""
+    places = [at for at, row in enumerate(play.rows) if str(row) in counts]
+    weights = [pairing.forecast.rows[at].pitches_thrown for at in places]
+    return pd.DataFrame([play.rows[at].pitch_mix for at in places]).T @ weights / sum(weights)
+
+
+def _place_of(pairing, pitch):
+    return PLACES[pairing.strike_zone.places[zone.cell_of(*np.array(target_of(pitch)))]]
+
+
+def _check_chases_and_warnings(found):
+    """The chase pitch is the plan's, and nothing is called or mapped where it must not go."""
+    for pairing in found.pairings:
+        assert (pairing.put_away.counts, pairing.two_two.counts) == (("0-2", "1-2"), ("2-2",))
+        for call in (pairing.start, pairing.finish, pairing.put_away, pairing.two_two):
+            usual, planned = (
+                _mix(pairing, p, call.counts) for p in (pairing.forecast, pairing.plan)
+            )
+            for kind, words in call.pitches:
+                named = sorted(_pitches(pairing, kind, words))
+                assert f"{planned[named].sum():.0%}" in call.text
+                if planned[named].sum() < usual[named].sum() - 0.02:
+                    assert f"{words}, but less often" in call.text
+                if found.change:
+                    assert _place_of(pairing, planned[named].idxmax()) != pairing.worst_miss
+        planned = _mix(pairing, pairing.plan, ("0-2", "1-2"))
+        outside = sum(s for pitch, s in planned.items() if _place_of(pairing, pitch) in PLACES[9:])
+        if outside > 0.25:
+            assert any(words.endswith("out of the zone") for _, words in pairing.put_away.pitches)
+            assert f"{outside:.0%} off the plate" in pairing.put_away.text
+        for counts in ("0-0",), ("0-2", "1-2"), ("2-2",), ("3-2",):
+            planned = _mix(pairing, pairing.plan, counts)
+            for kind, shares in planned.groupby(family_of):
+                if (
+                    shares.max() > 0.06
+                    and _place_of(pairing, shares.idxmax()) == pairing.worst_miss
+                ):
+                    assert kind in pairing.miss.aimed_there
+
+
 @pytest.fixture(scope="module")
 def simulated():
     return sample_season(rounds=3)
@@ -116,6 +157,7 @@ def _with_any_players(rows, examples):
         own = rows[(rows["pitcher"] == pitcher) | (rows["batter"] == batter)]
         found = plan(own, pitcher=pitcher, batter=batter, change=change, game=MLB, samples=5)
         compared.append(_check_calls(found))
+        _check_chases_and_warnings(found)
 
     check()
     assert sum(compared) >= examples / 4
@@ -124,6 +166,17 @@ def _with_any_players(rows, examples):
 @pytest.mark.parametrize("examples", [4, pytest.param(30, marks=pytest.mark.slow)])
 def test_calls_agree_with_the_plan_for_simulated_players(simulated, examples):
     _with_any_players(simulated, examples)
+
+
+def test_the_samples_slider_is_not_called_where_it_must_not_miss(simulated):
+    his = simulated["pitcher_name"].eq("Owls Starter 1") | simulated["batter_name"].eq(
+        "Foxes Batter 1"
+    )
+    found = plan(
+        simulated[his], pitcher="Owls Starter 1", batter="Foxes Batter 1", game=MLB, samples=0
+    )
+    assert "low over the middle" in found.pairings[0].start.spots
+    _check_chases_and_warnings(found)
 
 
 def test_calls_agree_with_the_plan_for_real_players(statcast):

@@ -164,7 +164,7 @@ def test_the_command_takes_batters_in_turn_and_saves_a_kernel_for_each(run):
         ("right-handed batters", "k_2.json"),
     ]
     assert len(run(*options, "--format=csv").out.splitlines()) == 1 + 2 * 3 * 12
-    assert run(*options, "--report=lineup.html").out.count("Finish: ") == 2
+    assert run(*options, "--report=lineup.html").out.count("Finish 0-2, 1-2: ") == 2
     assert run("plan", "--batter=L", game, "--format=json").json["batter"] == "left-handed batters"
 
 

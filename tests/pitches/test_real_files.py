@@ -32,6 +32,31 @@ def test_row_counts(statcast, file, counts):
     assert fitted.rows_read == fitted.rows_used + sum(fitted.dropped.values())
 
 
+@pytest.mark.parametrize(
+    ("file", "pitches", "plate_appearances", "strikeouts"),
+    [
+        ("reexported_game", 123, 35, 16),
+        ("untracked_strikeouts", 120, 35, 16),
+        ("clock_strikeout", 82, 21, 4),
+        ("stray_id", 123, 35, 16),
+        ("id_changes_mid_game", 123, 35, 16),
+        ("trumedia", 123, 35, 16),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")
+def test_an_outing_matches_its_box_score(statcast, file, pitches, plate_appearances, strikeouts):
+    path = statcast / f"cases/{file}.csv"
+    found = baseball_spiel.plan(path, pitcher="Pat Hurler", game="python_baseball", samples=0)
+    real = found.scouting.pitcher_results
+    assert (found.evidence.pitcher_pitches, real.plate_appearances) == (pitches, plate_appearances)
+    assert real.strikeout == pytest.approx(strikeouts / plate_appearances)
+
+
+def test_softball(statcast):
+    with pytest.raises(baseball_spiel.InputError, match="is softball"):
+        baseball_spiel.plan(statcast / "cases/softball.csv", pitcher="Pat Hurler")
+
+
 def test_a_file_without_zones(statcast):
     with pytest.warns(baseball_spiel.Notice, match="coordinates"):
         assert baseball_spiel.fit(statcast / "files/tabs_without_zone.txt").rows_read == 21_286

@@ -1,5 +1,7 @@
 """Files that a scorer typed: repeated counters, blank ids, missing hands and automatic tags."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,7 +58,7 @@ def test_a_pitch_is_its_id_whatever_else_changes(typed):
     renamed = corrected.rename(columns={"PitchUID": "PitchUUID"})
     for again in (corrected, renamed, typed.drop(columns="PitchUID")):
         assert len(read_pitches([again, typed], MOVES)) == len(typed)
-    twins = typed.assign(PitchUID=typed["PitchUID"] + "b")
+    twins = typed.assign(PitchUID=typed["PitchUID"] + "b", RelSpeed=typed["RelSpeed"] + 1)
     same_ids = typed.assign(PlateLocHeight=typed["PlateLocHeight"] + 0.5)
     for other in (twins, same_ids):
         assert len(read_pitches([other, typed], MOVES)) == 2 * len(typed)
@@ -83,6 +85,84 @@ def test_one_player_stays_one_and_the_joining_is_told(typed, cells, said):
     assert "taken to be one" not in _notes(_request(typed))
 
 
+@pytest.mark.parametrize(
+    "changes", [{}, {"GameID": "again"}, {"Date": None}, {"PitchCall": "BallCalled"}]
+)
+def test_a_game_that_is_exported_again_counts_once(typed, changes):
+    game = typed.assign(GameID="one", PlateLocSide=typed["PlateLocSide"].mask(typed.index == 7))
+    again = game.assign(PitchUID=game["PitchUID"] + "b")
+    again = again.assign(**{c: again[c].mask(again.index > 200, v) for c, v in changes.items()})
+    with pytest.warns(Notice, match="240 rows repeat other pitches"):
+        found = read_pitches([game, again], MOVES)
+    assert found.dropped["duplicate"] == 240 and "exported twice" in found.origin.notes[0]
+
+
+def test_pitches_that_agree_by_chance_or_on_another_day_both_count(typed):
+    game = typed.assign(GameID="one")
+    twins = game[:2].assign(PitchUID=["a", "b"])
+    next_day = game.assign(GameID="two", Date="3/15/2026", PitchUID=game["PitchUID"] + "b")
+    for other in (twins, next_day):
+        assert not read_pitches([game, other], MOVES).dropped
+
+
+@pytest.mark.parametrize("strays", [2, 30])
+def test_a_team_mates_id_on_some_rows_splits_nobody(typed, strays):
+    rows = typed.assign(GameID="one")
+    rows.loc[180:, ["Pitcher", "PitcherId"]] = "Other, Lee", 1002
+    rows.loc[: strays - 1, "PitcherId"] = 1002
+    found = [_request(rows, given) for given in ("Pat Hurler", 1001, 1002)]
+    assert [each.evidence.pitcher_pitches for each in found] == [180, 180, 60]
+    assert f"another's id 1002 ({strays} rows)" in _notes(found[0])
+
+
+@pytest.mark.parametrize(("side", "pitches"), [(1.6, 240), (2.6, 120)])
+def test_two_ids_in_a_game_are_one_pitcher_if_he_lets_go_alike(typed, side, pitches):
+    rows = typed.assign(GameID="one", RelSide=1.5)
+    rows.loc[120:, ["PitcherId", "RelSide"]] = 1002, side
+    assert _request(rows, 1001).evidence.pitcher_pitches == pitches
+
+
+@pytest.mark.parametrize(("innings", "pitches"), [([1, 2, 3, 4], 80), ([1, 3, 2, 4], 40)])
+def test_two_ids_in_a_game_are_one_batter_unless_both_are_in_the_order(typed, innings, pitches):
+    rows = typed[:80].assign(GameID="one", Batter="Bat, Al", BatterSide="Left")
+    rows = rows.assign(Inning=np.repeat(innings, 20), BatterId=np.repeat([7, 8], 40))
+    assert _request(rows, batter=7).evidence.batter_pitches == pitches
+
+
+def test_an_unknown_id_gets_names_where_the_files_have_no_ids(typed):
+    with pytest.raises(InputError, match=r"the commonest: Pat Hurler\)"):
+        _request(typed.assign(PitcherId=None), 5)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"System": "V3 - Softball"},
+        {"TaggedPitchType": np.resize(["Riseball", "Changeup", "Fastball"], 240)},
+        {"RelSide": 0.7, "RelHeight": 1.7, "RelSpeed": 64},
+    ],
+)
+def test_softball_is_refused_alone_and_dropped_among_baseball(typed, cells):
+    softball = typed.assign(GameID="softball", PitchUID=None, Date="4/20/2026", **cells)
+    with pytest.raises(InputError, match="is softball"):
+        _request(softball)
+    request = _request(pd.concat([typed, softball]))
+    assert request.evidence.account.dropped == {"softball": 240}
+    assert "240 for softball" in request.league.rows.origin.notes[0]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"RelSide": 2.8, "RelHeight": 1.7, "RelSpeed": 70},
+        {"RelSide": 0.7, "RelHeight": 4.5, "RelSpeed": 50},
+        {"TaggedPitchType": ["Riseball"] + ["Fastball", "Slider"] * 119 + ["Dropball"]},
+    ],
+)
+def test_a_submariner_a_child_and_a_stray_tag_are_baseball(typed, cells):
+    assert "softball" not in read_pitches(typed.assign(GameID="one", **cells), MOVES).dropped
+
+
 def test_fit_tells_of_the_joining_too(typed):
     rows = pd.concat([_later(typed, PitcherId=None)[0]] * 3).assign(Batter="A B", BatterId=1)
     with pytest.warns(Notice, match="Pat Hurler is taken to be one pitcher: id 1001"):
@@ -104,9 +184,10 @@ def test_namesakes_stay_apart_and_each_can_be_asked_for(typed, cells):
     rows.loc[0, "GameID"] = "20260314-Park-700000"
     with pytest.raises(InputError, match=r"several players.*1001: Owls, right-handed") as refused:
         _request(rows)
-    other = str(refused.value).rpartition("(")[2].partition(":")[0]
-    found = [_request(rows, given).evidence.pitcher_pitches for given in (1001, other)]
-    assert found == [len(rows) - later, later]
+    offered = re.findall(r"Pat Hurler \(.*?\)", str(refused.value))
+    found = [_request(rows, given).evidence.pitcher_pitches for given in (1001, *offered)]
+    assert found == [len(rows) - later, len(rows) - later, later]
+    assert set(re.findall(r"\d{4,}", str(refused.value))) <= set(map(str, rows["PitcherId"]))
 
 
 @pytest.mark.parametrize(
@@ -260,7 +341,7 @@ def test_an_opponent_is_its_nine_who_bat_most(few_games, form):
     game = load_baseball("python_baseball")
     requests = read_requests(game, rows, "R", [], "foxes")
     assert [turns[r.evidence.batter_id] for r in requests] == list(turns[:9])
-    assert requests[0].opponent == "River Foxes"
+    assert requests[0].batters.team == "River Foxes"
     with pytest.raises(InputError, match=r"Unknown opponent 'Bears'.*Owls, River Foxes"):
         read_requests(game, rows, "R", [], "Bears")
     with pytest.raises(InputError, match="name no teams"):

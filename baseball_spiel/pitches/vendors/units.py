@@ -4,11 +4,11 @@ import numpy as np
 
 from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
-from baseball_spiel.pitches.columns import COORDINATES, RELEASE
+from baseball_spiel.pitches.columns import COORDINATES, RELEASE_POINT
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY
 
 _PER_METRIC_UNIT = {"release_speed": 1 / 1.609344, "pfx_x": 1 / 2.54, "pfx_z": 1 / 2.54} | (
-    dict.fromkeys((*COORDINATES, RELEASE), 1 / 0.3048)
+    dict.fromkeys((*COORDINATES, *RELEASE_POINT), 1 / 0.3048)
 )
 _FEWEST = 20  # pitches, for a game to be judged by itself, or for a small figure to mean anything
 _REMEDY = "Export it in feet, mph and inches, or in metres, km/h and centimetres."
