@@ -251,7 +251,9 @@ def _chosen(his: _Choices, usual: _Choices) -> tuple[list[int], list[int], bool]
         differs |= chase != anyones_chase
     if chase:  # it takes the second strike's place, and leads where the plan mostly chases
         strike = [choice for choice in chosen[:1] if his.planned[choice] >= _LEAST_SHARE]
-        chosen = chase + strike if round(his.off_the_plate, 9) > 0.5 else strike + chase
+        is_minor = his.is_less[chase].all() and his.planned[chase] < his.planned[strike].sum()
+        leads = round(his.off_the_plate, 9) > 0.5 and not is_minor
+        chosen = chase + strike if leads else strike + chase
     return chosen, anyones + anyones_chase, bool(differs)
 
 

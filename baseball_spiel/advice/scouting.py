@@ -14,7 +14,6 @@ from baseball_spiel.model.rules import (
     BALL,
     BATTER,
     HIT_BY_PITCH,
-    HOME_RUN,
     NONE,
     OUT,
     PITCHER,
@@ -127,9 +126,8 @@ def _spots(rows: Rows) -> Array:
 
 
 def _bases(rows: Rows) -> Array:
-    """Of each ball in play."""
-    outcome = rows["outcome"]
-    return np.select([outcome <= HOME_RUN, outcome == OUT], [outcome + 1, 0], np.nan)
+    """Returns the bases of each ball in play, and NaN for any other pitch."""
+    return np.where(rows["outcome"] <= OUT, np.nan_to_num(_BASES[rows["ending"]]), np.nan)
 
 
 def _whiffs(rows: Rows) -> Array:

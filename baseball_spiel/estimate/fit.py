@@ -11,6 +11,7 @@ from baseball_spiel.arguments import (
     switch,
 )
 from baseball_spiel.arrays import Array
+from baseball_spiel.cores import one_blas_thread
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate import logit, mlb, play, priors
 from baseball_spiel.estimate.deck import fit_deck
@@ -149,6 +150,7 @@ def _say_what_was_mended(rows: Rows, by_player: bool) -> None:
         notify(" ".join([*joined[:_MOST_JOINED], *[f"Likewise {more:,} more."] * (more > 0)]))
 
 
+@one_blas_thread()
 def fit(
     pitches: Any,
     *,

@@ -114,6 +114,7 @@ def classify(rows: Rows, needs: Needs) -> Rows:
         rows.scorebook = scorebook_of(
             rows, _OUTCOME[rows["description"]], _TYPE[rows["pitch_type"]]
         )
+        arrays["ending"] = rows.scorebook["ending"]
     reasons = {
         "pitch_type": family == NONE,
         "description": outcome == NONE,

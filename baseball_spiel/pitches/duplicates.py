@@ -41,14 +41,15 @@ def _by_content(rows: Rows) -> Array:
     return (alike & (_as_before(ids[order]) | by_counters))[np.argsort(order)]
 
 
-def _twins(rows: Rows, occasion: Array) -> Array:
+def _twins(rows: Rows, occasion: Array, by_speed: bool) -> Array:
     """Marks the second copies of pitches, within each game or day that has several."""
     is_tracked, keys = ~np.isnan(rows["plate_x"] + rows["plate_z"]), rows["key"]
     # The batter and the call stand in for missing counters and a missing place.
     counters = np.where(keys == NO_KEY, -2 - rows["batter_name"], keys % PITCHES_PER_KEY**2)
     untracked = (np.where(is_tracked, 0, rows[n]) for n in ("batter_name", "description"))
     places = (rows[name].round(2) for name in (*COORDINATES, *COUNT) if name in rows.arrays)
-    parts = counters, *untracked, *places, rows["release_speed"].round(1)
+    speeds = [rows["release_speed"].round(1)] if by_speed else []
+    parts = counters, *untracked, *places, *speeds
     content = [*(np.nan_to_num(part, nan=-99) for part in parts), occasion]
     order = np.lexsort(content)
     again = _as_before(*(column[order] for column in content))[np.argsort(order)]
@@ -63,9 +64,10 @@ def exported_again(rows: Rows, among: Array) -> Array:
     if "description" not in rows.arrays or not rows["outside_mlb"].any():
         return marked
     games = np.where(rows["key"] == NO_KEY, np.nan, rows["key"] // PITCHES_PER_KEY**2)
-    for occasion in (games, rows["day"]):
+    # A day can have so many games that places alone would agree by chance.
+    for occasion, by_speed in (games, False), (rows["day"], True):
         if (left := among & ~marked & rows["outside_mlb"] & ~np.isnan(occasion)).any():
-            marked[left] = _twins(rows.where(left), occasion[left])
+            marked[left] = _twins(rows.where(left), occasion[left], by_speed)
     return marked
 
 

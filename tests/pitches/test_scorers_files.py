@@ -58,7 +58,9 @@ def test_a_pitch_is_its_id_whatever_else_changes(typed):
     renamed = corrected.rename(columns={"PitchUID": "PitchUUID"})
     for again in (corrected, renamed, typed.drop(columns="PitchUID")):
         assert len(read_pitches([again, typed], MOVES)) == len(typed)
-    twins = typed.assign(PitchUID=typed["PitchUID"] + "b", RelSpeed=typed["RelSpeed"] + 1)
+    twins = typed.assign(
+        PitchUID=typed["PitchUID"] + "b", PlateLocSide=typed["PlateLocSide"] + 0.03
+    )
     same_ids = typed.assign(PlateLocHeight=typed["PlateLocHeight"] + 0.5)
     for other in (twins, same_ids):
         assert len(read_pitches([other, typed], MOVES)) == 2 * len(typed)
@@ -86,7 +88,8 @@ def test_one_player_stays_one_and_the_joining_is_told(typed, cells, said):
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"GameID": "again"}, {"Date": None}, {"PitchCall": "BallCalled"}]
+    "changes",
+    [{}, {"GameID": "again"}, {"Date": None}, {"RelSpeed": None}, {"PitchCall": "BallCalled"}],
 )
 def test_a_game_that_is_exported_again_counts_once(typed, changes):
     game = typed.assign(GameID="one", PlateLocSide=typed["PlateLocSide"].mask(typed.index == 7))
