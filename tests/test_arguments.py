@@ -221,7 +221,9 @@ CALLS = {
     },
     "matchup": lambda: _players(batter=word("L")),
     "plan": lambda: _players(batter=word("L"), change=real(0.125)),
-    "plan_lineup": lambda: _players(batters=other(["L"]), opponent=other(None), change=real(0.125)),
+    "plan_lineup": lambda: _players(
+        batters=other(["L"]), opponent=other(None), lineup=other("busiest"), change=real(0.125)
+    ),
     "plot_aims": lambda: {"solution": other(solution())},
     "plot_convergence": lambda: {"results": _results()},
     "plot_leverage": lambda: {
