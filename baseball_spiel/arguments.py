@@ -15,6 +15,9 @@ import numpy as np
 
 from baseball_spiel.errors import InputError, brief, unknown
 
+# The two tensors of an OpenSpiel state, either of which a policy may read.
+VIEWS = INFORMATION_STATE, OBSERVATION = "information_state", "observation"
+
 
 def plain(given: Any) -> Any:
     """Returns a NumPy scalar as Python's own, and anything else as it is."""
@@ -91,3 +94,7 @@ def file_path(name: str, given: Any) -> Path:
     if not isinstance(text, str) or "\0" in text:
         raise refusal(name, given, "a path")
     return Path(os.path.expanduser(text))
+
+
+def checked_view(view: str) -> str:
+    return one_of("view", view, VIEWS)

@@ -13,20 +13,34 @@ from types import ModuleType
 from typing import Any
 
 _PACKAGE = "baseball_spiel."
+
+
+def _into(folder: str, old_prefix: str, names: str) -> dict[str, str]:
+    """Returns entries for modules that kept their names when they moved into the folder."""
+    return {old_prefix + name: f"{folder}.{name}" for name in names.split()}
+
+
 _MODULES = {
-    "analysis": "advice",
-    "analysis.advice": "advice.results",
+    **_into("numerics", "", "certificate payoff_range"),
+    **_into("evaluation", "solvers.", "figures information_states lp_solution path response"),
+    **_into("evaluation", "solvers.", "scoring solution"),
+    **_into("scouting", "", "advice advice.matchup advice.observed advice.plan advice.results"),
+    **_into("scouting", "", "advice.strike_zone"),
+    "advice.scouting": "scouting.advice.evidence",
+    "solvers.win_expectancy": "game.win_expectancy",
+    "analysis": "scouting.advice",
+    "analysis.advice": "scouting.advice.results",
     "analysis.benchmark": "benchmarking",
     "analysis.benchmark.results": "benchmarking.results",
     "analysis.benchmark.suite": "benchmarking.suite",
-    "analysis.bootstrap": "advice.results",
-    "analysis.cast": "advice.results",
-    "analysis.matchup": "advice.matchup",
-    "analysis.path": "solvers.path",
-    "analysis.plan": "advice.plan",
-    "analysis.win_expectancy": "solvers.win_expectancy",
+    "analysis.bootstrap": "scouting.advice.results",
+    "analysis.cast": "scouting.advice.results",
+    "analysis.matchup": "scouting.advice.matchup",
+    "analysis.path": "evaluation.path",
+    "analysis.plan": "scouting.advice.plan",
+    "analysis.win_expectancy": "game.win_expectancy",
     "analysis.verify": "checks.verify",
-    "efg.best_response": "solvers.response",
+    "efg.best_response": "evaluation.response",
     "efg.population": "policies.given",
     "efg.walk": "efg.labelled",
     "efg.walked": "efg.labelled",
@@ -34,7 +48,7 @@ _MODULES = {
     "game.policies": "policies.legacy",
     "model.records": "model.base_out",
     "solvers.any_game": "solvers.cfr",
-    "solvers.best_response": "solvers.response",
+    "solvers.best_response": "evaluation.response",
     "solvers.form_from_game": "efg.labelled",
     "solvers.form_from_model": "trees.explicit.form",
     "solvers.forms": "trees.choice",
@@ -44,7 +58,7 @@ _MODULES = {
     "solvers.public_tree.form": "trees.explicit.form",
     "solvers.public_tree.histories": "trees.public.histories",
     "solvers.public_tree.policy": "policies.baseball",
-    "solvers.public_tree.response": "solvers.response",
+    "solvers.public_tree.response": "evaluation.response",
     "solvers.sequence_form": "efg.sequence_form",
     "solvers.tree": "trees.explicit.histories",
     "solvers.tree.form": "trees.explicit.form",
@@ -57,7 +71,7 @@ _MODULES = {
 }
 # Functions are pickled by name too, and these left their modules' classes behind.
 _NAMES = {
-    "best_response": "solvers.response",
+    "best_response": "evaluation.response",
     "sequence_form": "trees.choice",
     "solve_double_oracle": "solvers.programs",
     "solve_lp": "solvers.programs",

@@ -21,7 +21,7 @@ from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.base_running import result_utilities
-from baseball_spiel.solvers.recursion import backward_induction
+from baseball_spiel.trees.induction.recursion import backward_induction
 from benchmarks.measure import (
     Finding,
     at_least,

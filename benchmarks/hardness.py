@@ -10,10 +10,10 @@ from scipy import sparse
 
 import baseball_spiel
 from baseball_spiel import GameTree
-from baseball_spiel.arrays import shares
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.ladder import LADDER
 from baseball_spiel.model.rules import OUTCOMES
+from baseball_spiel.numerics.arrays import shares
 from baseball_spiel.trees.public.histories import PublicTree
 from benchmarks.measure import Finding
 

@@ -10,7 +10,7 @@ from open_spiel.python import rl_environment
 
 import baseball_spiel
 from baseball_spiel.policies.sets import state_after
-from baseball_spiel.solvers.rates import at_every_base_out
+from baseball_spiel.solvers.methods import at_every_base_out
 from benchmarks.measure import (
     Finding,
     at_least,

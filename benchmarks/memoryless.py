@@ -12,8 +12,8 @@ from scipy import sparse
 from scipy.special import softmax
 
 import baseball_spiel
-from baseball_spiel.arrays import shares
 from baseball_spiel.game.ladder import LADDER
+from baseball_spiel.numerics.arrays import shares
 from baseball_spiel.trees.public.histories import PublicTree
 from benchmarks.measure import Finding
 

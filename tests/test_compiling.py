@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
-from baseball_spiel import CFRSolver, compiling
+from baseball_spiel import CFRSolver
+from baseball_spiel.runtime import compiling
 from tests.support import ROOT, in_a_new_process
 
 TOY_PACKAGE = {

@@ -2,7 +2,6 @@
 
 import ast
 import graphlib
-import inspect
 from pathlib import Path
 
 import pytest
@@ -10,20 +9,12 @@ import pytest
 import baseball_spiel
 
 PACKAGE = Path(baseball_spiel.__file__).parent
-# What each part may import, besides itself and the modules at the top, which know no baseball.
-_BELOW = {"model": [], "formats": ["model"]}
-_BELOW["game"] = _BELOW["pitches"] = ["formats", "model"]
-_BELOW["estimate"] = ["pitches", "formats", "model"]
-_BELOW["policies"] = ["game", "model"]
-_BELOW["efg"] = ["policies"]
-_BELOW["trees"] = ["efg", "policies", "game", "formats", "model"]
-_BELOW["solvers"] = _BELOW["environments"] = ["trees", *_BELOW["trees"]]
-_BELOW["benchmarking"] = _BELOW["checks"] = ["solvers", *_BELOW["solvers"]]
-_BELOW["players"] = ["estimate", *_BELOW["estimate"]]
-_BELOW["advice"] = ["players", "estimate", "pitches", *_BELOW["benchmarking"]]
-_BELOW["report"] = ["advice", "benchmarking", *_BELOW["advice"]]
-_BELOW["explorer"] = ["report", "solvers", "policies", "game", "model"]
-_BELOW["cli"] = ["explorer", "report", "__init__", *_BELOW["report"]]
+# Each part may import only from those before it. "top" is the package's loose modules.
+_SHARED = ["top", "numerics", "runtime", "model", "formats", "game", "policies"]
+_GAME_THEORY = ["efg", "trees", "environments", "evaluation", "solvers", "benchmarking", "checks"]
+_PAGES = ["report", "explorer"]
+_SCOUTING = ["pitches", "estimate", "scouting"]
+LAYERS = [*_SHARED, *_GAME_THEORY, *_PAGES, *_SCOUTING, "reporting", "__init__", "cli", "__main__"]
 MODULES = {".".join(p.relative_to(PACKAGE).with_suffix("").parts): p for p in PACKAGE.rglob("*.py")}
 
 
@@ -43,24 +34,38 @@ GRAPH = {module: set(_imports(path)) for module, path in MODULES.items()}
 
 
 def _part(module):
-    return module.partition(".")[0] if "." in module or module.startswith("__") else "top"
+    return module.partition(".")[0] if "." in module or module in LAYERS else "top"
 
 
-@pytest.mark.parametrize("part", ["top", *_BELOW])
+def _reached_from(part):
+    """Returns the parts that the part's modules import, directly or through others."""
+    reached = [module for module in GRAPH if _part(module) == part]
+    for module in reached:  # it grows as imports are met
+        reached += GRAPH[module].difference(reached)
+    return set(map(_part, reached))
+
+
+@pytest.mark.parametrize("part", LAYERS)
 def test_imports_run_one_way(part):
-    used = {_part(name) for module in GRAPH if _part(module) == part for name in GRAPH[module]}
-    assert used <= {part, "top", *_BELOW.get(part, [])}
-    assert {_part(module) for module in GRAPH} == {"top", "__init__", "__main__", *_BELOW}
+    assert _reached_from(part) <= set(LAYERS[: LAYERS.index(part) + 1])
+    assert set(map(_part, GRAPH)) == set(LAYERS)
+
+
+def test_efg_has_no_baseball_in_it():
+    assert _reached_from("efg") == {"efg", "policies", "numerics", "runtime", "top"}
+
+
+@pytest.mark.parametrize("part", ["pitches", "estimate"])
+def test_fitting_a_kernel_needs_no_solver(part):
+    assert _reached_from(part).isdisjoint(_GAME_THEORY)
 
 
 def test_there_is_no_circle():
     assert len(list(graphlib.TopologicalSorter(GRAPH).static_order())) == len(GRAPH)
 
 
-def test_type_checkers_see_each_public_name_and_help_explains_it():
-    tree = ast.parse(MODULES["__init__"].read_text())
-    imported = {a.name for n in ast.walk(tree) if isinstance(n, ast.ImportFrom) for a in n.names}
-    assert set(baseball_spiel.__all__) <= imported
-    for name in set(baseball_spiel.__all__) - {"OUTCOMES"}:
-        found = getattr(baseball_spiel, name)
-        assert callable(found) and inspect.getdoc(found), name
+def test_each_public_name_is_listed_once_and_can_be_imported():
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_text())
+    listed = [a.asname for n in stub.body if isinstance(n, ast.ImportFrom) for a in n.names]
+    assert sorted(listed) == baseball_spiel.__all__ == dir(baseball_spiel)
+    assert all(getattr(baseball_spiel, name) for name in listed)

@@ -16,15 +16,13 @@ from baseball_spiel import (
     TooLargeError,
     benchmark,
     best_response,
-    control_groups,
-    cores,
-    memory,
     score,
     solve,
 )
 from baseball_spiel.cli import main
 from baseball_spiel.efg import cfr, isolation
-from baseball_spiel.processes import Child
+from baseball_spiel.runtime import control_groups, cores, memory
+from baseball_spiel.runtime.processes import Child
 from baseball_spiel.trees.public import traversal
 from tests.support import CARDS, TINY, Network, in_a_new_process
 

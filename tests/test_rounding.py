@@ -6,13 +6,15 @@ import numpy as np
 import pyspiel
 import pytest
 
-from baseball_spiel import best_response, game_tree, matchup, solve, ties
+from baseball_spiel import best_response, game_tree, matchup, solve
 from baseball_spiel.checks.results import worst
 from baseball_spiel.estimate.deck import _most_contrasting
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.report import matchup_tables, wording
-from baseball_spiel.solvers.local_games import solve_local_games
+from baseball_spiel.numerics import ties
+from baseball_spiel.report import wording
+from baseball_spiel.scouting.pages import matchup_tables
 from baseball_spiel.trees import limits
+from baseball_spiel.trees.induction.local_games import solve_local_games
 from tests.support import CUES, FOULS, TINY, disturbed, matrix_efg
 
 SEEDS = range(8)

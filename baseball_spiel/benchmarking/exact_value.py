@@ -5,13 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from baseball_spiel import progress
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.rungs import figures_of
 from baseball_spiel.efg import isolation
 from baseball_spiel.errors import SolverError, TooLargeError, brief, notify
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.runtime import progress
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.programs import solve_double_oracle
 from baseball_spiel.trees import limits

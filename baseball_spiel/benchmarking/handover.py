@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.policy import Pair
 
 _MAPPED_FROM_BYTES = 1_000_000

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.observer import BaseballObserver
 from baseball_spiel.game.position import Position
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.trees.choice import tree_engine
 from baseball_spiel.trees.engine import TreeEngine

@@ -1,12 +1,9 @@
 """Running one entrant in a process of its own, under limits, and scoring what it reports."""
 
-import contextlib
 import math
 import os
 import pickle
-import queue
 import tempfile
-import threading
 import time
 from pathlib import Path
 from typing import IO, Any
@@ -20,9 +17,8 @@ from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.benchmarking.results import DEFAULT_SECONDS, Limits, Point, Run
 from baseball_spiel.errors import InputError
 from baseball_spiel.policies.policy import Pair
-from baseball_spiel.processes import Child
+from baseball_spiel.runtime.processes import WATCH_SECONDS, Child
 
-_POLL_SECONDS = 0.02
 _CENSUS_SECONDS = 0.25  # finding a process's children reads the whole process table
 _MEGABYTE = 2**20
 
@@ -35,22 +31,13 @@ class _Worker(Child):
     def __init__(self, log: IO[bytes], memory_limit_mb: float) -> None:
         super().__init__("baseball_spiel.benchmarking.worker", stderr=log)
         self._log, self._memory_limit_mb, self.peak_mb = log, memory_limit_mb, 0.0
-        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._next_look = self._next_census = 0.0
         self._watched: list[psutil.Process] = []
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        # A message that a death cuts short can fail to load in many ways.
-        with self.process.stdout as stream, contextlib.suppress(Exception):
-            while True:
-                self._messages.put(pickle.load(stream))
-        self._messages.put(None)
 
     def _watch_memory(self) -> None:
         if (now := time.monotonic()) < self._next_look:
             return
-        self._next_look = now + _POLL_SECONDS
+        self._next_look = now + WATCH_SECONDS
         try:
             if now >= self._next_census:
                 self._watched, self._next_census = self.family(), now + _CENSUS_SECONDS
@@ -61,22 +48,17 @@ class _Worker(Child):
         if self.peak_mb > self._memory_limit_mb:
             raise _Ended("out_of_memory", f"It passed {self._memory_limit_mb:,.0f} MB.")
 
-    def receive(self, patience: float, doing: str) -> tuple[Any, ...]:
-        deadline = time.monotonic() + patience
-        while time.monotonic() < deadline:
-            self._watch_memory()
-            try:
-                message = self._messages.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                continue
-            if message is None:
-                self._log.seek(max(self._log.seek(0, os.SEEK_END) - 300, 0))
-                last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
-                raise _Ended(
-                    "crashed", f"It exited with code {self.process.wait()}. {last}".strip()
-                )
-            return message
-        raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.")
+    def report(self, patience: float, doing: str) -> tuple[Any, ...]:
+        """Returns the worker's next report, or raises `_Ended` with the reason that none came."""
+        try:
+            return self.receive(patience, self._watch_memory)
+        except TimeoutError:
+            raise _Ended("timed_out", f"It was still {doing} after {patience:.3g} s.") from None
+        except EOFError:
+            self._log.seek(max(self._log.seek(0, os.SEEK_END) - 300, 0))
+            last = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+            why = f"It exited with code {self.process.wait()}. {last}".strip()
+            raise _Ended("crashed", why) from None
 
 
 def _scored(
@@ -123,7 +105,7 @@ def _follow(
 ) -> None:
     patience, doing, handover = limits.setup_limit, "setting up", Handover(folder)
     while True:
-        kind, *content = worker.receive(patience, doing)
+        kind, *content = worker.report(patience, doing)
         reply: Any = True
         if kind == "failed":
             raise _Ended(*content)

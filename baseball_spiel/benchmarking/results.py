@@ -15,11 +15,11 @@ import psutil
 from baseball_spiel.arguments import (
     file_path,
 )
-from baseball_spiel.cores import usable_cores
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import spreadsheet
 from baseball_spiel.formats.atomic import PathLike, check_writable, write_atomically
 from baseball_spiel.formats.delimited import decode
+from baseball_spiel.runtime.cores import usable_cores
 from baseball_spiel.version import __version__
 
 FORMAT = "baseball_spiel.benchmark"

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import psutil
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import is_among, plain, positive_number, whole_number
 from baseball_spiel.benchmarking import entrants, results
 from baseball_spiel.benchmarking.entry import AnySolver, Entry, entry_of
@@ -22,6 +21,7 @@ from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.errors import InputError, TooLargeError, notify, spelled
 from baseball_spiel.formats.atomic import PathLike, keeping_the_result, refuse_overwriting
 from baseball_spiel.game.loading import AnyGame, files_of
+from baseball_spiel.runtime import progress
 from baseball_spiel.trees.limits import excess
 from baseball_spiel.version import __version__
 

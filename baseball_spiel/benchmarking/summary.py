@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.benchmarking.results import BenchmarkResults
+from baseball_spiel.numerics.arrays import Array
 
 StoredRun = Mapping[str, Any]
 # An exact 0 has no place on a logarithmic axis.

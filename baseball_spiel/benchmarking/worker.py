@@ -16,21 +16,20 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arguments import as_float
-from baseball_spiel.arrays import Array
+from baseball_spiel.arguments import INFORMATION_STATE, as_float
 from baseball_spiel.benchmarking import entrants
 from baseball_spiel.benchmarking.handover import Handover
 from baseball_spiel.benchmarking.portable import PortableGame
 from baseball_spiel.benchmarking.results import Limits
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import StateSets, state_after
-from baseball_spiel.processes import join_parent
+from baseball_spiel.runtime.processes import join_parent
 from baseball_spiel.trees.choice import scoring_engine
 from baseball_spiel.trees.sparse import SparseEngine
-from baseball_spiel.views import INFORMATION_STATE
 
 _STATES_PER_BATCH = 1_000
 STAGES = ("compile_seconds", "tree_seconds", "setup_seconds")

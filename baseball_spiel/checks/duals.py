@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.checks.results import Check, worst
 from baseball_spiel.checks.subject import TOLERANCE, Subject
 from baseball_spiel.efg.lp import require_lp_size
+from baseball_spiel.evaluation.response import BestResponse
 from baseball_spiel.model.rules import BATTER, OUTCOMES, PLAYERS
-from baseball_spiel.solvers.response import BestResponse
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.trees.explicit.form import BaseballSource
 from baseball_spiel.trees.sparse import SparseEngine
 

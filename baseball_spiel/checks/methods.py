@@ -9,11 +9,11 @@ from baseball_spiel.checks.results import Check, judged, not_run
 from baseball_spiel.checks.subject import TOLERANCE, Subject
 from baseball_spiel.efg import openspiel_lp
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
+from baseball_spiel.evaluation.lp_solution import LPSolution
+from baseball_spiel.evaluation.response import best_response
 from baseball_spiel.policies.given import as_policy
-from baseball_spiel.solvers.lp_solution import LPSolution
 from baseball_spiel.solvers.methods import solve
 from baseball_spiel.solvers.programs import solve_by_programs
-from baseball_spiel.solvers.response import best_response
 from baseball_spiel.trees.engine import TreeEngine
 
 BACKWARD = ("count_state", "history_tree")

@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from baseball_spiel.arrays import normalized
 from baseball_spiel.checks.results import Check, judged, worst
 from baseball_spiel.checks.subject import Subject
 from baseball_spiel.errors import TooLargeError
+from baseball_spiel.evaluation import count_figures
+from baseball_spiel.evaluation.response import BestResponse, best_response
+from baseball_spiel.evaluation.scoring import score
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER, SWING
+from baseball_spiel.numerics.arrays import normalized
 from baseball_spiel.policies.baseball import CountPolicy
 from baseball_spiel.policies.policy import Policy
-from baseball_spiel.solvers import count_state
 from baseball_spiel.solvers.cfr import CFRSolver
-from baseball_spiel.solvers.response import BestResponse, best_response
-from baseball_spiel.solvers.scoring import score
 from baseball_spiel.trees.choice import tree_engine
+from baseball_spiel.trees.induction import by_count
 
 # Programs find a check by its name, so these keep their released prefix for the public tree.
 AGAINST_THE_MATRIX = "walk: best response = the matrix's"
@@ -48,8 +49,8 @@ def _memoryless_errors(game: BaseballGame, seed: int) -> tuple[float, float]:
     by_deal = np.empty(model.cards)
     for i, j in np.ndindex(model.cards):
         face_up = replace(model, deck=model.deck and model.deck.dealt(i, j), card_weights=((), ()))
-        profile = count_state.Profile(rows[PITCHER][i], rows[BATTER][j][..., [SWING]])
-        by_deal[i, j] = count_state.evaluate(face_up, profile).values[0, 0]
+        profile = by_count.Profile(rows[PITCHER][i], rows[BATTER][j][..., [SWING]])
+        by_deal[i, j] = count_figures.evaluate(face_up, profile).values[0, 0]
     strategies = engine.strategies(CountPolicy(game, [np.moveaxis(own, 0, -1) for own in rows]))
     unearned = 0.0
     for player, sign in enumerate((-1, 1)):

@@ -9,19 +9,19 @@ import pyspiel
 from open_spiel.python.algorithms.best_response import BestResponsePolicy
 from open_spiel.python.policy import UniformRandomPolicy
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.enumeration import estimate_nodes
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.errors import TooLargeError
+from baseball_spiel.evaluation.response import BestResponse
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.baseball import CountPolicy, tables_of
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.solvers import count_state
-from baseball_spiel.solvers.response import BestResponse
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.choice import sequence_form, tree_engine
 from baseball_spiel.trees.engine import TreeEngine
+from baseball_spiel.trees.induction import by_count
 from baseball_spiel.trees.sparse import SparseEngine
 
 TOLERANCE = 1e-8  # of half the payoffs' range
@@ -97,7 +97,7 @@ class Subject:
     def by_recursion(self) -> tuple[Pair, Array]:
         """The count-state equilibrium as the form's strategies, and its values."""
         assert self.model
-        profile, values = count_state.induct(self.model)
+        profile, values = by_count.induct(self.model)
         policy = CountPolicy(self.game, tables_of(*profile))
         return SparseEngine(self.form).strategies(policy), values
 

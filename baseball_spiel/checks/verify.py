@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import (
     switch,
     whole_number,
@@ -14,6 +13,7 @@ from baseball_spiel.checks.subject import Subject
 from baseball_spiel.efg.enumeration import in_turns
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.game.loading import AnyGame, load_game
+from baseball_spiel.runtime import progress
 
 Group = tuple[tuple[str, ...], Callable[[Subject], list[Check]]]  # its checks' names, and its run
 

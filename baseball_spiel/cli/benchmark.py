@@ -13,7 +13,7 @@ from baseball_spiel.cli.terminal import INTERRUPTED, emit
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.atomic import check_writable, keeping_the_result, write_atomically
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.progress import tell
+from baseball_spiel.runtime.progress import tell
 
 _LIMITS = {
     "time_limit": "seconds of solving for each entrant (default 2, unless it has another budget)",

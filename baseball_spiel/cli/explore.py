@@ -11,11 +11,11 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.errors import InputError, Notice
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.game.parameters import CARD_GAME
 from baseball_spiel.policies.policy import Policy
-from baseball_spiel.solvers.solution import Solution
 
 DEFAULT_PORT = 8642
 
@@ -59,10 +59,10 @@ def _solved(game: BaseballGame, flags: Namespace) -> Solution:
 def run(flags: Namespace) -> None:
     import webbrowser
 
+    from baseball_spiel.evaluation.choices import choices_in, require_explorable
     from baseball_spiel.explorer import phrases
     from baseball_spiel.explorer.pages import application
     from baseball_spiel.explorer.server import listening
-    from baseball_spiel.solvers.choices import choices_in, require_explorable
 
     with listening(flags.port) as server:  # first, so that a busy port does not waste a solve
         if flags.policy:

@@ -27,8 +27,8 @@ from baseball_spiel.cli import (
 )
 from baseball_spiel.errors import InputError, SolverError
 from baseball_spiel.formats.atomic import check_writable, refuse_overwriting
-from baseball_spiel.processes import is_dead_pipe
-from baseball_spiel.progress import tell
+from baseball_spiel.runtime.processes import is_dead_pipe
+from baseball_spiel.runtime.progress import tell
 
 COMMANDS = (solve, explore, plan, fit, verify, benchmark, matchup, report, fetch, sample)
 

@@ -25,7 +25,7 @@ def matchup_from(flags: Namespace, out: Any) -> Any:
 
 
 def run(flags: Namespace) -> None:
-    from baseball_spiel.report.matchup_tables import matchup_tables
+    from baseball_spiel.scouting.pages.matchup_tables import matchup_tables
 
     found = matchup_from(flags, flags.out)
     report, base_out = found.to_dict(), str(found.solution.game.model.base_out)

@@ -10,10 +10,10 @@ from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.formats.atomic import keeping_the_result, refuse_overwriting
 from baseball_spiel.game.loading import files_of, load_baseball
-from baseball_spiel.progress import tell
+from baseball_spiel.runtime.progress import tell
 
 if TYPE_CHECKING:
-    from baseball_spiel.advice.results import Lineup, Plan
+    from baseball_spiel.scouting.advice.results import Lineup, Plan
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -40,7 +40,7 @@ def _show(
     tables: Callable[[], Iterable[Any]],
 ) -> None:
     if flags.report_for == "hitters":
-        from baseball_spiel.report.hitters_tables import hitters_tables
+        from baseball_spiel.scouting.pages.hitters_tables import hitters_tables
 
         tables = partial(hitters_tables, plans)
     if flags.report:
@@ -61,12 +61,12 @@ def _show(
 
 
 def run(flags: Namespace) -> None:
-    from baseball_spiel.report.plan_tables import plan_tables
-    from baseball_spiel.report.scouting_tables import lineup_tables
+    from baseball_spiel.scouting.pages.plan_tables import plan_tables
+    from baseball_spiel.scouting.pages.scouting_tables import lineup_tables
 
     game = load_baseball(flags.game, **shared.overrides(flags))
     if flags.report:
-        from baseball_spiel.report.page import check_destination
+        from baseball_spiel.reporting import check_destination
 
         check_destination(flags.report)
         refuse_overwriting(flags.report, filter(None, [flags.out, *files_of(game)]))

@@ -21,7 +21,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> None:
-    from baseball_spiel.report.page import check_destination
+    from baseball_spiel.reporting import check_destination
 
     check_destination(flags.out)
     with tempfile.TemporaryDirectory() as folder:

@@ -14,7 +14,7 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def run(flags: Namespace) -> None:
-    from baseball_spiel.players.sample import TEAMS, sample_season
+    from baseball_spiel.scouting.players.sample import TEAMS, sample_season
 
     path = check_writable(flags.out)
     if path.suffix.lower() != ".csv":

@@ -12,13 +12,12 @@ from baseball_spiel.cli.terminal import INTERRUPTED, emit
 from baseball_spiel.efg.sizes import BACKENDS
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.evaluation.path import check_path, path_rows
 from baseball_spiel.formats.atomic import keeping_the_result
 from baseball_spiel.game.loading import load_baseball
-from baseball_spiel.progress import tell
-from baseball_spiel.solvers.methods import METHODS, solve
+from baseball_spiel.runtime.progress import tell
+from baseball_spiel.solvers.methods import METHODS, at_every_base_out, solve
 from baseball_spiel.solvers.options import Options
-from baseball_spiel.solvers.path import check_path, path_rows
-from baseball_spiel.solvers.rates import at_every_base_out
 
 
 def _pair(text: str) -> tuple[int, int]:

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from baseball_spiel import progress
 from baseball_spiel.errors import InputError, Notice
 from baseball_spiel.formats.atomic import NotSaved
 from baseball_spiel.formats.spreadsheet import to_csv
-from baseball_spiel.progress import harmless, tell
+from baseball_spiel.runtime import progress
+from baseball_spiel.runtime.progress import harmless, tell
 
 INTERRUPTED = 130  # the exit status after Ctrl-C
 _UNWRAPPED_WIDTH = 130

@@ -9,7 +9,7 @@ import baseball_spiel
 from baseball_spiel.cli import flags as shared
 from baseball_spiel.cli.terminal import emit
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.progress import tell
+from baseball_spiel.runtime.progress import tell
 
 
 def add_flags(parser: ArgumentParser) -> None:

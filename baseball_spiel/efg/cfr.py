@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg import cfr_loops
 from baseball_spiel.efg.cfr_loops import PLAN, PLAN_SUM, REGRET, STRATEGY, Learner
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.treeplex import INDEX, Treeplex
 from baseball_spiel.efg.variants import LEAST_RESTARTED_REGRET, VARIANTS, Variant
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.policy import Pair
+from baseball_spiel.runtime.cores import checked_threads
 
 # With fewer sequences than this, a thread costs more than it saves.
 SEQUENCES_PER_THREAD = 150_000

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.compiling import compiled
 from baseball_spiel.efg.variants import positive_discount
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime.compiling import compiled
 
 # The rows of a player's table, each indexed by sequence.
 REGRET, STRATEGY, PLAN, PLAN_SUM, WORTH = range(5)

@@ -11,15 +11,15 @@ import numpy as np
 import pyspiel
 from scipy import sparse
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.labelled import LabelledSource
 from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
 from baseball_spiel.efg.sizes import MAX_ENUMERATED_NODES
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import InputError, TooLargeError, brief, spelled
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.payoff_range import PayoffRange
 from baseball_spiel.policies.sets import is_simultaneous
+from baseball_spiel.runtime import progress
 
 _Sums = dict[tuple[int, int], float]
 _PROBES = 200

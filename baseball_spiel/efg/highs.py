@@ -5,8 +5,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import SolverError
+from baseball_spiel.numerics.arrays import Array
 
 Bounds = tuple[Array, Array]
 # The smallest tolerances that HiGHS accepts. Deep histories have tiny probabilities.

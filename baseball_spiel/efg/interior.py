@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.program import Answer, Program
+from baseball_spiel.numerics.arrays import Array
 
 if TYPE_CHECKING:  # it loads Numba, which a solver's own process does not need
     from baseball_spiel.efg.sequence_form import SequenceForm

@@ -12,16 +12,20 @@ import sys
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from baseball_spiel import memory
 from baseball_spiel.errors import InputError, SolverError, TooLargeError
-from baseball_spiel.processes import Child, join_parent
+from baseball_spiel.runtime import memory
+from baseball_spiel.runtime.processes import Child, join_parent
 
-_POLL_SECONDS = 0.1
 _RESERVE_BYTES = 100_000_000
 _OUT_OF_MEMORY = "The LP's factors outgrew the free memory. Use CFRSolver, which needs far less."
+
+
+def _require_memory() -> None:
+    if memory.free_bytes() < _RESERVE_BYTES:
+        raise TooLargeError(_OUT_OF_MEMORY)
 
 
 def call(
@@ -42,23 +46,15 @@ def call(
                 last_words.append(line.decode(errors="replace").strip())
                 on_line(last_words[0])
 
-    def receive(stream: Any) -> Any:
-        with stream:
-            return pickle.load(stream)
-
-    # The child ends first, which ends the two readers.
-    with ThreadPoolExecutor(2) as pool, Child(__name__, stderr=subprocess.PIPE) as child:
-        pool.submit(listen, child.process.stderr)
-        reply = pool.submit(receive, child.process.stdout)
-        child.send((function, make_arguments()))
-        while wait([reply], _POLL_SECONDS).not_done:
-            if memory.free_bytes() < _RESERVE_BYTES:
-                raise TooLargeError(_OUT_OF_MEMORY)
-            if time.monotonic() > deadline:
-                raise TimeoutError
-    if reply.exception():
-        raise SolverError(f"The LP solver's process died. {last_words[0]}".strip())
-    if isinstance(answer := reply.result(), Exception):
+    # The child ends first, which ends the listener.
+    try:
+        with ThreadPoolExecutor(1) as pool, Child(__name__, stderr=subprocess.PIPE) as child:
+            pool.submit(listen, child.process.stderr)
+            child.send((function, make_arguments()))
+            answer = child.receive(deadline - time.monotonic(), _require_memory)
+    except EOFError:
+        raise SolverError(f"The LP solver's process died. {last_words[0]}".strip()) from None
+    if isinstance(answer, Exception):
         raise answer
     return answer
 

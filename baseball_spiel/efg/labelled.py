@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.checks import no_entry
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.policies.sets import Sets, StateSets, is_simultaneous, state_after
-from baseball_spiel.policies.translation import by_name
+from baseball_spiel.policies.sets import Sets, StateSets, by_name, is_simultaneous, state_after
 
 _STATES_PER_BATCH = 8_192
 

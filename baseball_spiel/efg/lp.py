@@ -14,8 +14,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel import progress
-from baseball_spiel.certificate import Score, uncertified
 from baseball_spiel.efg import interior, isolation
 from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.program import Answer, Program, Pull, program_of
@@ -23,10 +21,12 @@ from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import SolverError, TooLargeError
 from baseball_spiel.moved import forwarded_to
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.certificate import Score, uncertified
+from baseball_spiel.numerics.payoff_range import PayoffRange
 from baseball_spiel.policies.policy import Pair
+from baseball_spiel.runtime import progress
 
-__getattr__ = forwarded_to("solvers.lp_solution", only=("LPSolution",))  # for older pickles
+__getattr__ = forwarded_to("evaluation.lp_solution", only=("LPSolution",))  # for older pickles
 CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
 # Sizes are in `SequenceForm.entries`.
 _HIGHS_UP_TO = 4_000

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import TooLargeError
+from baseball_spiel.numerics.arrays import Array
 
 MAX_ENTRIES = 1_000_000
 

@@ -6,8 +6,8 @@ import numpy as np
 import pyspiel
 from open_spiel.python import policy
 
-from baseball_spiel.arrays import normalized
 from baseball_spiel.errors import InputError, SolverError, ignoring_warnings
+from baseball_spiel.numerics.arrays import normalized
 
 # Looser than for our own LP, as its program is not scaled to the payoffs or to the tree.
 CERTIFIED_BELOW = 1e-6

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.sequence_form import SequenceForm
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.payoff_range import PayoffRange
 
 
 class Restriction(NamedTuple):

@@ -13,16 +13,16 @@ import numpy as np
 import pyspiel
 from scipy import sparse
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
+from baseball_spiel.arguments import INFORMATION_STATE
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.errors import InputError
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
+from baseball_spiel.numerics.payoff_range import PayoffRange
 from baseball_spiel.policies.checks import check_player, checked_probabilities, non_negative, shaped
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets
-from baseball_spiel.views import INFORMATION_STATE
 
 
 class ChanceWeights(NamedTuple):

@@ -1,6 +1,6 @@
 """What the LP and enumeration can take. It loads no solver, so that a refusal comes at once."""
 
-from baseball_spiel import memory
+from baseball_spiel.runtime import memory
 
 MAX_ENUMERATED_NODES = 5_000_000
 BACKENDS = ("auto", "highs", "piqp")

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel.arrays import Array, ratio
-from baseball_spiel.compiling import compiled
+from baseball_spiel.numerics.arrays import Array, ratio
+from baseball_spiel.runtime.compiling import compiled
 
 # Unsigned, so that compiled loops skip the test for negative indices.
 INDEX = np.uint32

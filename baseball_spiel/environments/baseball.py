@@ -5,8 +5,8 @@ Each method takes one play's numbers, or arrays of them by row. A *draw* is unif
 
 from typing import Any, NamedTuple
 
-from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.numerics.arrays import Array, ratio
 
 
 def cumulative(weights: Array) -> Array:

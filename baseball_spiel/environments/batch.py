@@ -5,16 +5,15 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel import memory
-from baseball_spiel.arguments import whole_number
-from baseball_spiel.arrays import Array
+from baseball_spiel.arguments import INFORMATION_STATE, whole_number
 from baseball_spiel.environments.rows import BaseballRows, ListedRows
 from baseball_spiel.environments.setting import SAMPLED, Setting
 from baseball_spiel.environments.step import Step
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.views import INFORMATION_STATE
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime import memory
 
 MAX_TENSOR_BYTES = 2 * 10**9
 _BYTES_PER_ROW = 300  # beside the tensors: its position, and the draws of chance

@@ -3,11 +3,11 @@
 import importlib.util
 from typing import TYPE_CHECKING
 
+from baseball_spiel.arguments import INFORMATION_STATE
 from baseball_spiel.environments.setting import SAMPLED, Setting
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
-from baseball_spiel.views import INFORMATION_STATE
 
 if TYPE_CHECKING:
     from baseball_spiel.environments.jax_plays import JaxEnvironment

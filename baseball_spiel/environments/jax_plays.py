@@ -105,7 +105,7 @@ class ListedPlays(JaxEnvironment):
         return self._tables.shown(play, rewards, done)
 
 
-class _BaseballPlay(NamedTuple):
+class _BaseballEpisode(NamedTuple):
     player: Any
     cards: Any  # [player]
     count: Any  # type: ignore[assignment]
@@ -130,20 +130,20 @@ class BaseballPlays(JaxEnvironment):
         self._recalls = layout.sights[PITCHER].perfect_recall
         self._legal_by_player = _on_device(np.concatenate([layout.legal(p, 1) for p in range(2)]))
 
-    def _start(self, draw: Any) -> _BaseballPlay:
+    def _start(self, draw: Any) -> _BaseballEpisode:
         deal = drawn(self._deal_bounds, draw)
         cards = jnp.array(divmod(deal, self.game.model.cards[BATTER]))
         zero, past = jnp.zeros((), int), jnp.zeros_like(self._bits.by_count[0])
-        return _BaseballPlay(zero, cards, zero, zero, zero, zero, zero, past, zero)
+        return _BaseballEpisode(zero, cards, zero, zero, zero, zero, zero, past, zero)
 
-    def _legal(self, play: _BaseballPlay) -> Any:
+    def _legal(self, play: _BaseballEpisode) -> Any:
         return self._legal_by_player[play.player]
 
-    def _after_pitch(self, play: _BaseballPlay, pitch: Any, draw: Any) -> _BaseballPlay:
+    def _after_pitch(self, play: _BaseballEpisode, pitch: Any, draw: Any) -> _BaseballEpisode:
         cue = self._tables.cue(play.count, play.previous, pitch, draw)
         return play._replace(player=BATTER, pitch=pitch, cue=cue)
 
-    def _after_decision(self, play: _BaseballPlay, action: Any, draw: Any) -> tuple[Any, Any]:
+    def _after_decision(self, play: _BaseballEpisode, action: Any, draw: Any) -> tuple[Any, Any]:
         """Returns the play, whose count is NONE if it is over, and the batter's reward."""
         tables, cell = self._tables, (play.count, play.previous, play.pitch, play.cue, action)
         bounds = tables.outcome_bounds_of(play.cards, *cell)
@@ -167,26 +167,26 @@ class BaseballPlays(JaxEnvironment):
         )
         return play, runs
 
-    def _after(self, play: _BaseballPlay, action: Any, draw: Any) -> tuple[Any, Any, Any]:
+    def _after(self, play: _BaseballEpisode, action: Any, draw: Any) -> tuple[Any, Any, Any]:
         pitched = self._after_pitch(play, action, draw), 0.0
         decided = self._after_decision(play, action, draw)
         play, runs = _either(play.player == PITCHER, pitched, decided)
         return play, jnp.array([0.0 - runs, runs]), play.count == NONE
 
-    def _index(self, play: _BaseballPlay) -> Any:
+    def _index(self, play: _BaseballEpisode) -> Any:
         by_player = (
             jnp.array(self._numbering.place(player, play.history, play.cards[player], play.cue))
             for player in (PITCHER, BATTER)
         )
         return _either(play.player == PITCHER, *by_player)
 
-    def _tensor(self, play: _BaseballPlay) -> Any:
+    def _tensor(self, play: _BaseballEpisode) -> Any:
         bits, player = self._bits, play.player
         words = bits.by_count[play.count, player] | play.past[player]
         words |= bits.by_card[play.cards[player], player] | bits.by_cue[play.cue, player]
         ones = (words[:, None] >> jnp.arange(WORD, dtype=jnp.uint32)) & 1
         return ones.astype(jnp.float32).ravel()[: self._tensor_size]
 
-    def _shown(self, play: _BaseballPlay, rewards: Any, done: Any) -> Step:
+    def _shown(self, play: _BaseballEpisode, rewards: Any, done: Any) -> Step:
         index = self._index(play) if self._numbering else None
         return Step(play.player, self._tensor(play), self._legal(play), rewards, done, index)

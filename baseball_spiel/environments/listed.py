@@ -11,14 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyspiel
 
-from baseball_spiel import memory, progress
-from baseball_spiel.arrays import Array
+from baseball_spiel.arguments import VIEWS
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.environments.baseball import cumulative
 from baseball_spiel.environments.step import Step
 from baseball_spiel.errors import InputError, TooLargeError, brief
 from baseball_spiel.model.rules import NONE
-from baseball_spiel.views import VIEWS
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime import memory, progress
 
 
 class Halvings(NamedTuple):

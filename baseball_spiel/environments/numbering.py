@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import NONE, PITCHER
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.explicit.form import BaseballSource
 from baseball_spiel.trees.explicit.histories import HistoryTree

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.environments.baseball import BaseballTables, drawn
 from baseball_spiel.environments.listed import ListedTables
 from baseball_spiel.environments.numbering import Numbering
@@ -13,6 +12,7 @@ from baseball_spiel.errors import InputError
 from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, PLAYERS
+from baseball_spiel.numerics.arrays import Array
 
 
 class BaseballRows:

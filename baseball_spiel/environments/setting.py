@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pyspiel
 
-from baseball_spiel.arguments import one_of
+from baseball_spiel.arguments import checked_view, one_of
 from baseball_spiel.efg.enumeration import in_turns
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.environments.listed import ListedTables, listed_tables, require_tensors
@@ -13,7 +13,6 @@ from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.trees.choice import sequence_form
-from baseball_spiel.views import checked_view
 
 REWARDS = SAMPLED, EXPECTED = "sampled", "expected"
 

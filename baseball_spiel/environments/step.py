@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

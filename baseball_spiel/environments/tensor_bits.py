@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.position import DECISION, PITCH, Cycle, Position
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER
+from baseball_spiel.numerics.arrays import Array
 
 WORD = 32
 _NO_PITCH = Cycle(NONE, NONE, NONE, NONE, NONE)

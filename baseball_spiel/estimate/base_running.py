@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate.run_expectancy import base_outs_of, starts_of
 from baseball_spiel.formats.atomic import PathLike
@@ -26,6 +25,7 @@ from baseball_spiel.model.base_running import (
     index_of,
 )
 from baseball_spiel.model.rules import NONE, REAL_BALLS, REAL_STRIKES, RESULTS, results_by_count
+from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.classify import outcomes_of
 from baseball_spiel.pitches.columns import COUNT, KEY, SITUATION
 from baseball_spiel.pitches.files import Needs

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.estimate.cells import COUNTS, Cells
 from baseball_spiel.estimate.effects import fit_action
 from baseball_spiel.estimate.habits import Style
@@ -28,6 +27,7 @@ from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import POSSIBLE, REAL_STRIKES, STRIKE, SWING, TAKE
 from baseball_spiel.model.surface import Surface, features, tilted
 from baseball_spiel.model.variants import CALIBRATION, Setting, Variants
+from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.rows import Rows
 
 # Of the terms, in log odds: as a rule, and for another season about the main one's.

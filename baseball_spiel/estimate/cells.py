@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES, SWING
 from baseball_spiel.model.surface import BAND_EDGES, BANDS, Surface, confusion, precision_of
+from baseball_spiel.numerics.arrays import Array
 
 COUNTS = REAL_BALLS * REAL_STRIKES
 ACTION_OF_MOVE, OUTCOME_OF_MOVE = np.nonzero(POSSIBLE)

@@ -5,11 +5,11 @@ Whatever spread is left in their aims counts as error, so each figure is an uppe
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.formats.catalog import load_kernel, load_variants
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.surface import squared_miss
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import code_of
 from baseball_spiel.pitches.rows import Rows
 

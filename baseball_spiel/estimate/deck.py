@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.catalog import load_run_expectancy
 from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import result_utilities
 from baseball_spiel.model.deck import MAX_CARDS, Card, Deck
 from baseball_spiel.model.rules import PLAYERS, REAL_STRIKES, SWING, make_rules
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.ties import first_largest
 from baseball_spiel.pitches.columns import MADE_UP_IDS
 from baseball_spiel.pitches.names import spoken
 from baseball_spiel.pitches.rows import Rows
-from baseball_spiel.ties import first_largest
 
 REGULAR = 2_000  # pitches
 LEAGUE_PITCHES = 60.0

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.pooling import Pooled, pool
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
@@ -20,6 +19,7 @@ from baseball_spiel.model.repertoire import BY_TYPE
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import SITUATIONS, features, tilted
 from baseball_spiel.model.variants import Variants
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.rows import Rows
 
 

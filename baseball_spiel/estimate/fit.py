@@ -5,13 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import (
     one_of,
     switch,
 )
-from baseball_spiel.arrays import Array
-from baseball_spiel.cores import one_blas_thread
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.estimate import logit, mlb, play, priors
 from baseball_spiel.estimate.deck import fit_deck
@@ -29,11 +26,14 @@ from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import SWING
 from baseball_spiel.model.surface import tilted
 from baseball_spiel.model.variants import DEFAULT_SEASON, Setting
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import HANDED, LOCATED, MOVES, read_pitches
 from baseball_spiel.pitches.columns import COUNT, KEY, NAMES, PLAYER_IDS
 from baseball_spiel.pitches.read import Date
 from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.pitches.tags import tag_notes
+from baseball_spiel.runtime import progress
+from baseball_spiel.runtime.cores import one_blas_thread
 
 _NEEDS = {
     "zones": MOVES,

@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.estimate.pooling import Pooled, pool
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.model import zone
@@ -37,6 +36,7 @@ from baseball_spiel.model.surface import (
     miss_density,
 )
 from baseball_spiel.model.variants import Setting, Variants
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.pitches.rows import Rows
 
 # How many logarithms of errors are fitted after each habit's traits. They are `Style`'s.

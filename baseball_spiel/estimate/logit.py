@@ -6,9 +6,9 @@ multinomial logit on single pitches. Swings and takes are fitted apart.
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.errors import SolverError, ignoring_warnings
 from baseball_spiel.model.zone import LOCATIONS
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 
 SPECIFICATIONS = ("interaction", "additive", "by_count")
 # A pitch or a count with fewer swings, or fewer takes, is filled up to this from the league.

@@ -9,8 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate import control, habits
 from baseball_spiel.estimate.calibration import fit_calibration
@@ -27,8 +25,10 @@ from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface
 from baseball_spiel.model.variants import Season, Setting, Variants
+from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.runtime import progress
 
 # With fewer pitches, the fit starts from the bundled league and not from nothing.
 ENOUGH = 200_000

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.estimate.calibration import fit_calibration, shared_calibration
 from baseball_spiel.estimate.cells import (
     ACTION_OF_MOVE,
@@ -29,6 +28,7 @@ from baseball_spiel.model.rules import (
 )
 from baseball_spiel.model.surface import COUNT_FEATURES, features
 from baseball_spiel.model.variants import Setting, Variants
+from baseball_spiel.numerics.arrays import Array, ratio
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.rows import Rows
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
 from baseball_spiel.model.repertoire import BY_FAMILY, FAMILIES, Repertoire
 from baseball_spiel.model.rules import REAL_STRIKES
 from baseball_spiel.model.surface import Perception, confusion
+from baseball_spiel.numerics.arrays import Array
 
 # Keeps a freak swing or take from dominating the likelihood.
 _LAPSE = 1e-3

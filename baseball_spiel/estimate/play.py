@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize
 
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.league import Play
@@ -25,6 +24,7 @@ from baseball_spiel.model.rules import (
     results_by_count,
 )
 from baseball_spiel.model.surface import CUES, Surface
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.pitches.classify import BY_COUNT, CHASE, tally
 from baseball_spiel.pitches.rows import Rows
 

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
+from baseball_spiel.numerics.arrays import Array
 
 MOST_STEPS = 300
 # Of a step, in standard errors, and of the change in a part's standard deviation.

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.errors import InputError
 from baseball_spiel.estimate.calibration import PlayersShares
 from baseball_spiel.estimate.effects import (
@@ -22,8 +20,10 @@ from baseball_spiel.model.leanings import SHAPES
 from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import NONE, PLAYERS, POSSIBLE
 from baseball_spiel.model.variants import Variants
+from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.rows import Rows
 from baseball_spiel.pitches.tags import ARSENAL_SHARE
+from baseball_spiel.runtime import progress
 
 FEWEST_PLAYERS = 50
 # How habits differ is measured on about this many pitches, of players drawn at random.

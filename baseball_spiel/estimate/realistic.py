@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.estimate import perception
 from baseball_spiel.estimate.control import fit_control
@@ -14,8 +12,10 @@ from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, both_actions
 from baseball_spiel.model.surface import Surface, features
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.runtime import progress
 
 # A sample smaller than this is filled up to it with league pitches.
 ENOUGH = 50_000

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.atomic import PathLike
 from baseball_spiel.formats.catalog import load_run_expectancy
 from baseball_spiel.formats.run_expectancy import write_run_expectancy
 from baseball_spiel.model.base_out import BASE_OUT_STATES, BASES, OUTS, BaseOutState
 from baseball_spiel.model.rules import NONE
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import KEY, RUNNERS, SITUATION
 from baseball_spiel.pitches.files import Needs
 from baseball_spiel.pitches.read import Date, read_rows

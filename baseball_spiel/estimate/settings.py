@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.variants import Setting
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.rows import Rows
 
 

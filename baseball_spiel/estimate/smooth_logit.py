@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.pooling import pool
+from baseball_spiel.numerics.arrays import Array
 
 # The prior standard deviation of each coefficient. It matters only where pitches are scarce.
 _PRIOR_SPREAD = 5.0

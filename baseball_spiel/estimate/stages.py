@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.settings import settings_of
 from baseball_spiel.estimate.smooth_logit import Sample, fit_logit_surface, fit_shifts
 from baseball_spiel.model import zone
@@ -12,6 +11,7 @@ from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE, REAL_STRIKES
 from baseball_spiel.model.surface import features
 from baseball_spiel.model.variants import Variants
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.rows import Rows
 
 COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))

@@ -8,11 +8,11 @@ from urllib.parse import quote
 from werkzeug.datastructures import MultiDict
 
 from baseball_spiel.errors import InputError, unknown
+from baseball_spiel.evaluation.choices import Choices, Picked
 from baseball_spiel.explorer.practice import Practice, Totals
 from baseball_spiel.explorer.spots import Spot, position_at
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.solvers.choices import Choices, Picked
 
 SPOT_KEYS = ("path", *PLAYERS)
 PRACTICE_KEYS = ("seed", *Totals._fields, "moves")

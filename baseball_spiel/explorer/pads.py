@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.kernel import aim_of, family_of, target_of
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.ties import largest_first
 from baseball_spiel.report import palette
-from baseball_spiel.ties import largest_first
 
 _GRID = 0.58, 0.68  # feet to a column and to a row
 

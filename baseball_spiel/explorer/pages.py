@@ -10,6 +10,7 @@ from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, NotFound, SecurityError
 
 from baseball_spiel.errors import InputError
+from baseball_spiel.evaluation.choices import Choices
 from baseball_spiel.explorer import addresses, pads, phrases
 from baseball_spiel.explorer.addresses import Addresses
 from baseball_spiel.explorer.practice import Practice
@@ -19,7 +20,6 @@ from baseball_spiel.model.kernel import aim_of, family_of
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, PLAYERS
 from baseball_spiel.report import palette, wording
 from baseball_spiel.report.templating import environment_of
-from baseball_spiel.solvers.choices import Choices
 
 LOOPBACK = "127.0.0.1"
 _HEADERS = {

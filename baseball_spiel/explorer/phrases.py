@@ -4,10 +4,10 @@ import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.kernel import Kernel, aim_of, family_of
 from baseball_spiel.report.wording import PLAY_IN_WORDS, play_name
-from baseball_spiel.solvers.solution import Solution
 
 _FAMILIES = {
     "fastball": "a fastball",

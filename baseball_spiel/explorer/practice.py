@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from baseball_spiel.errors import InputError
+from baseball_spiel.evaluation.choices import Choices
 from baseball_spiel.explorer.spots import Branch, Rarity, Spot, Tendency
 from baseball_spiel.game.position import MOVERS
 from baseball_spiel.model.rules import BATTER
-from baseball_spiel.solvers.choices import Choices
 
 
 class Totals(NamedTuple):

@@ -7,16 +7,16 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, shares
+from baseball_spiel.evaluation.choices import Choices, Picked
+from baseball_spiel.evaluation.path import Pitch, end_of, pitches_along
+from baseball_spiel.evaluation.routes import Route, board_key
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import CUE, MOVERS, OUTCOME, OVER, PITCH, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, RESULTS, AnyCount
+from baseball_spiel.numerics.arrays import Array, normalized, shares
+from baseball_spiel.numerics.ties import first_largest, largest_first
 from baseball_spiel.report.wording import SHOWN_FROM
-from baseball_spiel.solvers.choices import Choices, Picked
-from baseball_spiel.solvers.path import Pitch, end_of, pitches_along
-from baseball_spiel.solvers.routes import Route, board_key
-from baseball_spiel.ties import first_largest, largest_first
 
 # A history is hardly reached if the policy's choices lead there under this share as often as random
 # ones would. A choice that is likelier than a random one does not make up for a rare one.

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import as_number, as_word, typed_rows
@@ -10,6 +9,7 @@ from baseball_spiel.formats.kernel_rows import ROUNDING
 from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState, checked_base_out
 from baseball_spiel.model.base_running import SHAPE, THREE_OUTS, BaseRunning, index_of
 from baseball_spiel.model.rules import RESULTS
+from baseball_spiel.numerics.arrays import Array
 
 FORMAT_VERSION = 1
 _WHOLE = ("bases", "outs", "next_bases", "next_outs", "runs")

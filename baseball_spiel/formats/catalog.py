@@ -80,7 +80,7 @@ class UnsavedKernel:
         return _unpickled_kernel, (self.digest, kernel_text(self.parsed).encode())
 
 
-Source = StoredFile | UnsavedKernel
+GameFile = StoredFile | UnsavedKernel
 _UNSAVED = "kernel.unsaved."
 _held: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
@@ -132,7 +132,7 @@ def _on_disk(kind: str, name: PathLike) -> StoredFile:
     )
 
 
-def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> Source:
+def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> GameFile:
     """The file. If one of `digests` is of this path, the content is the one that it names."""
     if str(name).startswith(_UNSAVED):
         if (unsaved := _held.get(str(name))) is None:

@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.atomic import PathLike, write_atomically
 from baseball_spiel.formats.delimited import check_code_page, decode
@@ -12,6 +11,7 @@ from baseball_spiel.formats.documents import Part, array, check_stamp, laid_out,
 from baseball_spiel.model.deck import MAX_CARDS, Card, Deck
 from baseball_spiel.model.kernel import ZONE_PITCHES
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, POSSIBLE
+from baseball_spiel.numerics.arrays import Array
 
 FORMAT_VERSION = 1
 _AXES = {"pitches": ZONE_PITCHES, "actions": ACTIONS, "outcomes": OUTCOMES}

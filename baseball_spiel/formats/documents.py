@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.numerics.arrays import Array
 
 Part = dict[str, Any]
 

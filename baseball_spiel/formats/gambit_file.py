@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.numerics.arrays import Array
 
 CHANCE, NOBODY = -1, -4  # as OpenSpiel numbers them
 

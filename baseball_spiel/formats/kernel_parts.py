@@ -4,7 +4,6 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.formats.documents import Part, array
 from baseball_spiel.model import leanings, zone
 from baseball_spiel.model.kernel import Kernel
@@ -13,6 +12,7 @@ from baseball_spiel.model.repertoire import BY_FAMILY, BY_TYPE, FAMILIES, REPERT
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import CUES, Perception, Surface
 from baseball_spiel.model.variants import CALIBRATION, Season, Variants
+from baseball_spiel.numerics.arrays import Array
 
 COUNTS = (REAL_BALLS, REAL_STRIKES)
 _ACTIONS, _OUTCOMES = POSSIBLE.shape

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.formats.delimited import as_number, as_word, is_missing
 from baseball_spiel.model.kernel import FIRST_PITCH, Kernel
 from baseball_spiel.model.rules import ACTIONS, OUTCOMES, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.numerics.arrays import Array
 
 REQUIRED = ("pitch", "batter_action", *OUTCOMES[:7])
 CONTEXT = ("balls", "strikes", "previous")

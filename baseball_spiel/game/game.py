@@ -6,6 +6,7 @@ from typing import Any
 
 import pyspiel
 
+from baseball_spiel.arguments import VIEWS
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.layout import Layout
 from baseball_spiel.game.observer import BaseballObserver
@@ -19,7 +20,6 @@ from baseball_spiel.game.parameters import (
 from baseball_spiel.game.position import FIRST_CUE_MOVE, Referee
 from baseball_spiel.game.state import BaseballState
 from baseball_spiel.model.rules import ACTIONS
-from baseball_spiel.views import VIEWS
 
 
 def _game_type(name: str) -> pyspiel.GameType:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.arguments import INFORMATION_STATE, checked_view
 from baseball_spiel.game.position import DEALS, OVER, PHASES, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, PLAYERS, RESULTS
-from baseball_spiel.views import INFORMATION_STATE, checked_view
+from baseball_spiel.numerics.arrays import Array
 
 
 class Sight(NamedTuple):

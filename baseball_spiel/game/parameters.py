@@ -9,7 +9,7 @@ from urllib.parse import quote, unquote
 
 from baseball_spiel.errors import InputError, brief, notify, unknown
 from baseball_spiel.formats import catalog
-from baseball_spiel.formats.catalog import Source
+from baseball_spiel.formats.catalog import GameFile
 from baseball_spiel.formats.kernel_rows import MAX_COUNT
 from baseball_spiel.model.base_out import checked_base_out
 from baseball_spiel.model.deck import MAX_CARDS, Deck
@@ -128,7 +128,7 @@ def escaped(text: str) -> str:
     return quote(text, safe="/:\\")
 
 
-def _file(kind: str, parameters: Parameters) -> tuple[Source, str]:
+def _file(kind: str, parameters: Parameters) -> tuple[GameFile, str]:
     """The file that a parameter names, and its spelling that works from any folder."""
     given = parameters[kind]
     name = given if os.path.isfile(os.path.expanduser(given)) else unquote(given)
@@ -144,13 +144,13 @@ def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
     return parameters | {"digests": kept} | changes
 
 
-def usual_season(parameters: Parameters, files: Mapping[str, Source]) -> int:
+def usual_season(parameters: Parameters, files: Mapping[str, GameFile]) -> int:
     """The one played unless another is chosen: for a user's kernel, the latest in his rows."""
     is_own = "kernel" in files and parameters["kernel"] not in catalog.bundled("kernel")
     return (is_own and files["kernel"].parsed.latest_season) or DEFAULT_SEASON
 
 
-def in_game_string(name: str, parameters: Parameters, files: Mapping[str, Source]) -> Parameters:
+def in_game_string(name: str, parameters: Parameters, files: Mapping[str, GameFile]) -> Parameters:
     defaults, quiet = (
         DEFAULTS[name],
         {*_LATER, *_LATER_WITH_CARDS, *(_NOT_WITH_CARDS if name == CARD_GAME else ())},
@@ -293,7 +293,7 @@ def given_to_openspiel(name: str, filled: Parameters) -> set[str] | None:
 
 def build_model(
     name: str, settings: Mapping[str, Any], given: Collection[str]
-) -> tuple[PlateAppearance, Parameters, dict[str, Source]]:
+) -> tuple[PlateAppearance, Parameters, dict[str, GameFile]]:
     """The model, all of its parameters as a game string can carry them, and its files by kind.
 
     `given` names the `settings` that the user chose.

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.position import Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import NONE
+from baseball_spiel.numerics.arrays import Array
 
 
 def _draw(weights: Array, sampler: Callable[[], float]) -> int:

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.base_out import BASE_OUT_STATES, BaseOutState, RunExpectancy, advance
 from baseball_spiel.model.rules import RESULTS
+from baseball_spiel.numerics.arrays import Array
 
 THREE_OUTS = len(BASE_OUT_STATES)  # the last of the next states
 RUNS = np.arange(5)

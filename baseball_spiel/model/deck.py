@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.kernel import ZONE_PITCHES, Kernel
 from baseball_spiel.model.rules import NONE
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 
 MAX_CARDS = 16
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, unknown
 from baseball_spiel.model import zone
 from baseball_spiel.model.league import League, Pooling
 from baseball_spiel.model.surface import CUES, Surface, tilted
 from baseball_spiel.model.variants import Setting, Variants
+from baseball_spiel.numerics.arrays import Array
 
 NO_CUE = "none"
 FIRST_PITCH = "none"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 
 HANDS = ("R", "L")
 

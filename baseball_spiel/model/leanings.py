@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.model.league import Play
 from baseball_spiel.model.repertoire import BY_TYPE, FAMILIES, TYPES
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.surface import BANDS, SITUATIONS
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 
 # [aim, trait]: how far away, how high, and how far from the middle.
 AIM_TRAITS = np.column_stack([BY_TYPE.targets, (BY_TYPE.targets**2).sum(axis=1) - 1])

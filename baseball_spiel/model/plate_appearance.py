@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, near_one
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.base_out import BaseOutState, RunExpectancy
 from baseball_spiel.model.base_running import BaseRunning, result_utilities
@@ -17,7 +16,8 @@ from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.rules import FOUL, NONE, STRIKE, Rules
 from baseball_spiel.model.wins import Situation, win_utilities
 from baseball_spiel.moved import renamed
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.arrays import Array, near_one
+from baseball_spiel.numerics.payoff_range import PayoffRange
 
 
 class TreeSize(NamedTuple):

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
+from baseball_spiel.numerics.arrays import Array
 
 # What a pitch can look like to the batter.
 FAMILIES = ("fastball", "breaking", "offspeed")

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 
 PITCHER, BATTER = 0, 1
 PLAYERS = ("pitcher", "batter")

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.model import zone
 from baseball_spiel.model.repertoire import BY_FAMILY, FAMILIES, Repertoire
 from baseball_spiel.model.rules import POSSIBLE, REAL_BALLS, REAL_STRIKES
+from baseball_spiel.numerics.arrays import Array, normalized
 
 BANDS = ("heart", "in_zone", "on_the_edge", "just_off", "off", "way_off")
 BAND_EDGES = (-0.5, -0.25, 0.0, 0.25, 0.5)  # feet outside the zone, as it looks to the batter

@@ -8,10 +8,10 @@ the miss.
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.league import HANDS, League, Play
 from baseball_spiel.model.leanings import SETTINGS, Leanings
 from baseball_spiel.model.surface import Perception, Surface
+from baseball_spiel.numerics.arrays import Array
 
 DEFAULT_SEASON = 2024  # that of the bundled kernels, and of rows with no date
 CALIBRATION = (len(HANDS), *SETTINGS, 3)  # by the pitcher's hand; see `Leanings.of_calibration`

@@ -9,10 +9,10 @@ from baseball_spiel.arguments import (
     switch,
     whole_number,
 )
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import unknown
 from baseball_spiel.model.base_out import BaseOutState
 from baseball_spiel.model.base_running import MOST_RUNS, RUNS, BaseRunning, index_of
+from baseball_spiel.numerics.arrays import Array
 
 HALVES = ("top", "bottom")
 INNINGS = 9

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 
 AVERAGE_TOP, AVERAGE_BOTTOM = 3.41, 1.60
 BALL_RADIUS = 0.12

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model import zone
 from baseball_spiel.model.repertoire import TYPES
@@ -17,6 +16,7 @@ from baseball_spiel.model.rules import (
     REAL_STRIKES,
     results_by_count,
 )
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches import columns
 from baseball_spiel.pitches.columns import COORDINATES, COUNT, ZONE_EDGES, code_of
 from baseball_spiel.pitches.files import Needs

@@ -17,8 +17,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from dateutil import parser
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.formats.delimited import as_number, as_word, decode, is_missing
+from baseball_spiel.numerics.arrays import Array
 
 ABSENT, UNKNOWN = -1, -2
 MADE_UP_IDS, LARGEST_ID = 2 * 10**9, 9 * 10**9  # a key made from the largest still fits a float

@@ -7,7 +7,7 @@ game that is exported again can get new ids, and is known by having several pitc
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import COORDINATES, COUNT
 from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Rows
 

@@ -12,7 +12,6 @@ import urllib.request
 from pathlib import Path
 from typing import NamedTuple
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import (
     as_float,
     file_path,
@@ -26,6 +25,7 @@ from baseball_spiel.formats.delimited import decode
 from baseball_spiel.pitches.classify import MOVES
 from baseball_spiel.pitches.read import as_date
 from baseball_spiel.pitches.screening import CUT_OFF_SIZES
+from baseball_spiel.runtime import progress
 
 SAVANT = "https://baseballsavant.mlb.com/statcast_search/csv"
 FIRST_DAY = datetime.date(2008, 1, 1)

@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, TooLargeError, notify
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches import columns, screening
 from baseball_spiel.pitches.columns import ABSENT, KEY, VOCABULARY
 from baseball_spiel.pitches.hands import Hands
 from baseball_spiel.pitches.names import HAND_COLUMNS
 from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 from baseball_spiel.pitches.sources import adapted, explained, open_sources
 from baseball_spiel.pitches.vendors import recipes, softball, units
+from baseball_spiel.runtime import progress
 
 MAX_ROWS = 15_000_000
 # By the reason to drop them. The units come first, as softball is told by figures in feet.
@@ -42,7 +42,7 @@ class Needs(NamedTuple):
 
 @dataclass(eq=False)
 class File:
-    source: Source
+    source: PitchTable
     arrays: dict[str, Array]
     dates: list[str]  # by code
     dropped: Counter[str]
@@ -57,7 +57,7 @@ class File:
         return self.source.is_statcast and any((own == own[0]).all() for own in ids)
 
 
-def _columns_to_read(source: Source, needs: Needs) -> list[str]:
+def _columns_to_read(source: PitchTable, needs: Needs) -> list[str]:
     given = [c for c, hand in zip(HAND_COLUMNS, needs.hands, strict=True) if hand is not None]
     required = [name for name in needs.required if name not in given]
     optional = [*KEY, "game_type", "game_date", "game_year", *given, *needs.optional]
@@ -110,7 +110,7 @@ def _too_large(rows: str) -> TooLargeError:
 
 
 def _read_file(
-    source: Source, needs: Needs, names: dict[str, int], room: int, advance: progress.Advance
+    source: PitchTable, needs: Needs, names: dict[str, int], room: int, advance: progress.Advance
 ) -> File:
     wanted, lines = _columns_to_read(source, needs), 0
     dates: dict[str, int] = {}

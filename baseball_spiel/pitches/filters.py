@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model import zone
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import ABSENT, HITS, PITCH_TYPES, TAKES, VOCABULARY, code_of
 
 # A share this unlikely under every plausible rate means a filter, not chance.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PITCHER, PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import ABSENT, RELEASE, code_of
 from baseball_spiel.pitches.names import HAND_COLUMNS, spoken
 from baseball_spiel.pitches.rows import Rows

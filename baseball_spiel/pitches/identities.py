@@ -15,8 +15,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.rules import BATTER, PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import ABSENT, RELEASE_POINT, id_of_text
 from baseball_spiel.pitches.hands import usual_hands
 from baseball_spiel.pitches.names import HAND_COLUMNS, a_letter_apart, name_key, name_words, spoken

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.formats.delimited import is_missing
 from baseball_spiel.model.rules import BATTER, PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import NAMES, id_of_text
 
 HAND_COLUMNS = ("p_throws", "stand")

@@ -10,8 +10,8 @@ from baseball_spiel.arguments import (
     refusal,
     switch,
 )
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches import columns, screening
 from baseball_spiel.pitches.columns import KEY
 from baseball_spiel.pitches.duplicates import exported_again, repeats
@@ -21,7 +21,7 @@ from baseball_spiel.pitches.identities import identify
 from baseball_spiel.pitches.names import HAND_COLUMNS, directory_of
 from baseball_spiel.pitches.rows import NO_KEY, SUSPECT_LOSS, Origin, Rows
 from baseball_spiel.pitches.rows import Account as Account  # where older pickles look for it
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 from baseball_spiel.pitches.tags import check_tags
 from baseball_spiel.pitches.teams import count_turns, settle_teams
 from baseball_spiel.pitches.vendors import recipes
@@ -67,7 +67,7 @@ def _day_limits(start: Date, end: Date) -> tuple[float, float]:
     return first, last
 
 
-def _origin(sources: list[Source], labels: list[str], is_filtered: bool) -> Origin:
+def _origin(sources: list[PitchTable], labels: list[str], is_filtered: bool) -> Origin:
     named = dict.fromkeys(name for source in sources for name in source.own_names)
     own = {name: " or ".join(dict.fromkeys(s.column(name) for s in sources)) for name in named}
     return Origin(own, labels, is_filtered, any("simulated" in s.columns for s in sources))

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import BATTER, PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import LARGEST_ID, MADE_UP_IDS, code_of
 from baseball_spiel.pitches.names import HAND_COLUMNS, Directory, name_key, name_words, spoken
 from baseball_spiel.pitches.rows import Rows

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import notify
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.names import Directory
 
 NO_KEY = -1

@@ -5,7 +5,6 @@ Real results and line-ups come from here, so that they match the box score.
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.rules import (
     BALL,
     HIT_BY_PITCH,
@@ -16,6 +15,7 @@ from baseball_spiel.model.rules import (
     REAL_STRIKES,
     STRIKE,
 )
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import ENDING_OF_EVENT, ENDINGS, VOCABULARY, date_of
 from baseball_spiel.pitches.names import HAND_COLUMNS
 from baseball_spiel.pitches.rows import NO_KEY, Rows

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches import filters
 from baseball_spiel.pitches.columns import ABSENT, KNOWN, RUNNERS, code_of
 from baseball_spiel.pitches.names import HAND_COLUMNS
 from baseball_spiel.pitches.rows import remedy_for
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 
 CUT_OFF_SIZES = (25_000, 30_000, 40_000)
 _RIGHT_DOWNLOAD = (
@@ -20,11 +20,11 @@ _RIGHT_DOWNLOAD = (
 _RAPSODO = {"strike_zone_side", "strike_zone_height"}
 
 
-def _remedy(source: Source) -> str:
+def _remedy(source: PitchTable) -> str:
     return _RIGHT_DOWNLOAD if source.is_statcast else "Export the whole game, with all columns."
 
 
-def require_columns(source: Source, required: Sequence[str]) -> None:
+def require_columns(source: PitchTable, required: Sequence[str]) -> None:
     has = set(source.columns)
     missing = [name for name in dict.fromkeys(required) if name not in has]
     if not missing:
@@ -63,7 +63,7 @@ def _counts_are_after_the_pitch(arrays: dict[str, Array]) -> bool:
     return bool((first | (balls + strikes == 0) | (balls == 4) | (strikes == 3)).any())
 
 
-def screen_rows(source: Source, arrays: dict[str, Array]) -> str:
+def screen_rows(source: PitchTable, arrays: dict[str, Array]) -> str:
     """Refuses what cannot be used. Returns why the rows look filtered; empty if they do not."""
     rows = len(arrays["key"]) + source.malformed_rows
     if rows in CUT_OFF_SIZES and source.is_statcast:

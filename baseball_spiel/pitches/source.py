@@ -15,7 +15,7 @@ Batches = Iterator[list[pa.Array]]
 
 
 @dataclass
-class Source:
+class PitchTable:
     """`read` yields batches of the columns at the given positions."""
 
     name: str

@@ -20,7 +20,7 @@ from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats import delimited
 from baseball_spiel.formats.atomic import DATA_SUFFIXES
 from baseball_spiel.pitches.columns import KNOWN
-from baseball_spiel.pitches.source import Batches, Source
+from baseball_spiel.pitches.source import Batches, PitchTable
 from baseball_spiel.pitches.vendors import sabrmetrics, trackman, trumedia
 
 _HEAD_BYTES = 1 << 20
@@ -68,7 +68,7 @@ class _Rejoined(io.RawIOBase):
         return chunk
 
 
-def _text_source(path: Path) -> Source:
+def _text_source(path: Path) -> PitchTable:
     with _open_text(path) as stream:
         head = stream.read(_HEAD_BYTES)
         whole = not stream.read(1)
@@ -108,7 +108,7 @@ def _text_source(path: Path) -> Source:
                 yield batch.columns
 
     estimate = lines if whole else lines * path.stat().st_size // stored
-    source = Source(
+    source = PitchTable(
         str(path),
         header.columns,
         estimate,
@@ -118,7 +118,7 @@ def _text_source(path: Path) -> Source:
     return source
 
 
-def _parquet_source(path: Path) -> Source:
+def _parquet_source(path: Path) -> PitchTable:
     metadata = parquet.read_metadata(path)
     names = metadata.schema.to_arrow_schema().names
 
@@ -128,14 +128,16 @@ def _parquet_source(path: Path) -> Source:
             for batch in stored.iter_batches(_BATCH_ROWS, columns=wanted):
                 yield [batch.column(batch.schema.names.index(name)) for name in wanted]
 
-    return Source(str(path), [delimited.as_word(name) for name in names], metadata.num_rows, read)
+    return PitchTable(
+        str(path), [delimited.as_word(name) for name in names], metadata.num_rows, read
+    )
 
 
 def _as_texts(cells: Any) -> pa.Array:
     return pa.array([None if cell is None else str(cell) for cell in cells], pa.string())
 
 
-def _sheet_source(name: str, sheet: Any) -> Source:
+def _sheet_source(name: str, sheet: Any) -> PitchTable:
     estimate = sheet.max_row or 0
     sheet.reset_dimensions()
     top = islice(sheet.iter_rows(values_only=True), delimited.HEADER_SEARCH_LINES)
@@ -147,10 +149,10 @@ def _sheet_source(name: str, sheet: Any) -> Source:
         while batch := [[row[at] for at in positions] for row in islice(rows, 20_000)]:
             yield [_as_texts(cells) for cells in zip(*batch, strict=True)]
 
-    return Source(name, columns, estimate, read)
+    return PitchTable(name, columns, estimate, read)
 
 
-def _workbook_sources(path: Path) -> list[Source]:
+def _workbook_sources(path: Path) -> list[PitchTable]:
     import openpyxl  # slow to load, and only workbooks need it
 
     try:
@@ -163,7 +165,7 @@ def _workbook_sources(path: Path) -> list[Source]:
     ]
 
 
-def _frame_source(frame: Any) -> Source:
+def _frame_source(frame: Any) -> PitchTable:
     def arrow(cells: Any) -> pa.Array:
         try:
             array = pa.array(cells, from_pandas=True)
@@ -176,10 +178,10 @@ def _frame_source(frame: Any) -> Source:
             yield [arrow(frame.iloc[start : start + _BATCH_ROWS, at]) for at in positions]
 
     columns = [delimited.as_word(name) for name in frame.columns]
-    return Source("the DataFrame", columns, len(frame), read)
+    return PitchTable("the DataFrame", columns, len(frame), read)
 
 
-def _table_source(given: Any) -> Source:
+def _table_source(given: Any) -> PitchTable:
     """From an Arrow table, or from anything that turns into one, such as a Polars frame."""
     given = given.collect() if hasattr(given, "collect") else given
     table = given.to_arrow() if hasattr(given, "to_arrow") else pa.table(given)
@@ -188,7 +190,9 @@ def _table_source(given: Any) -> Source:
         for batch in table.select(positions).to_batches(_BATCH_ROWS):
             yield batch.columns
 
-    return Source("the table", [delimited.as_word(n) for n in table.column_names], len(table), read)
+    return PitchTable(
+        "the table", [delimited.as_word(n) for n in table.column_names], len(table), read
+    )
 
 
 def _files_in(folder: Path) -> list[Path]:
@@ -206,7 +210,7 @@ def _files_in(folder: Path) -> list[Path]:
     return files
 
 
-def _file_sources(path: Path) -> list[Source]:
+def _file_sources(path: Path) -> list[PitchTable]:
     with explained(str(path)):
         with path.open("rb") as stream:
             magic = stream.read(4)
@@ -223,13 +227,13 @@ def paths_in(inputs: Any) -> list[Any]:
     return [item for item in _listed(inputs) if isinstance(item, str | os.PathLike)]
 
 
-def adapted(source: Source) -> Source:
+def adapted(source: PitchTable) -> PitchTable:
     """With Statcast's columns, whoever made it."""
     vendors = (vendor for vendor in (trumedia, trackman) if vendor.recognises(source))
     return next(vendors, sabrmetrics).adapted(source)
 
 
-def open_sources(inputs: Any) -> tuple[list[Source], list[InputError]]:
+def open_sources(inputs: Any) -> tuple[list[PitchTable], list[InputError]]:
     """Those that open, and why the others do not.
 
     `inputs` is a file, a folder, a data frame or an Arrow table, or a list of them.

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import PITCH_TYPES, TYPE_CODES, VOCABULARY, code_of
 from baseball_spiel.pitches.rows import Rows
 

@@ -12,22 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, shares
-from baseball_spiel.errors import InputError, brief
+from baseball_spiel.errors import InputError, brief, notify
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import MOVERS, Cycle, Position
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import BATTER, NONE, PITCHER, both_actions
+from baseball_spiel.numerics.arrays import Array, shares
+from baseball_spiel.policies.baseball_sets import BaseballSets, Histories, Line, by_history
 from baseball_spiel.policies.checks import checked_row
+from baseball_spiel.policies.given import TABLES, carried_over
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.policies.sets import (
-    BaseballSets,
-    Histories,
-    Line,
-    Sets,
-    by_history,
-    state_after,
-)
+from baseball_spiel.policies.sets import Sets, state_after
 from baseball_spiel.policies.translation import (
     Translation,
     baseball_in,
@@ -212,3 +207,19 @@ class CarriedTable(_ByHistory):
         columns = np.broadcast_to(columns, (histories, columns.shape[1]))
         rows = zip(by_history(past, histories), columns.tolist(), strict=True)
         return np.array([[self._row(player, own, each) for each in cards] for own, cards in rows])
+
+
+@carried_over.register
+def _carried_over(sets: BaseballSets, given: Any) -> Array | None:
+    if str(made_for := baseball_in(given.game)) == str(sets.game):
+        return None
+    if not isinstance(given, TABLES):
+        notify(
+            f"This {type(given).__name__} was made for {brief(given.game)}. It is asked at the "
+            f"states of {brief(sets.game)} as they are, so it must match their counts and pitches "
+            "itself."
+        )
+        return None
+    if made_for is None:
+        raise untransferable(f"it plays {brief(given.game)}, not baseball")
+    return CarriedTable(made_for, given).answer(sets)

@@ -11,8 +11,8 @@ from baseball_spiel.arguments import (
     is_among,
     refusal,
 )
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
+from baseball_spiel.numerics.arrays import Array
 
 # A float32 softmax is off by about 1e-7 for each action.
 ROUNDING = 1e-5

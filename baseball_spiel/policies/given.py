@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable
-from functools import partial
+from functools import partial, singledispatch
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,15 @@ import pyspiel
 from open_spiel.python import policy as openspiel
 from open_spiel.python.algorithms.mccfr import AveragePolicy
 
-from baseball_spiel.arrays import Array, near_one, normalized
-from baseball_spiel.errors import InputError, brief, notify
-from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.loading import AnyGame, load_baseball
-from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.policies.baseball import CarriedTable
+from baseball_spiel.arguments import INFORMATION_STATE, OBSERVATION, checked_view
+from baseball_spiel.errors import InputError
+from baseball_spiel.numerics.arrays import Array, near_one, normalized
 from baseball_spiel.policies.checks import checked_row, checked_rows
 from baseball_spiel.policies.policy import Mixture, Policy
-from baseball_spiel.policies.sets import BaseballSets, Sets, is_simultaneous
-from baseball_spiel.policies.translation import baseball_in, by_name, untransferable
-from baseball_spiel.views import INFORMATION_STATE, OBSERVATION, checked_view
+from baseball_spiel.policies.sets import Sets, by_name, is_simultaneous
 
 # These look a state up by its string, and give actions by their numbers in their own game.
-_TABLES = openspiel.TabularPolicy, AveragePolicy
+TABLES = openspiel.TabularPolicy, AveragePolicy
 _OF_ANY_GAME = openspiel.UniformRandomPolicy, openspiel.FirstActionPolicy
 # On a tree this small an OpenSpiel policy is asked at every set, whatever view it is said to have.
 _ALWAYS_READ_CELLS = 200_000
@@ -56,6 +51,16 @@ class Population:
         as_policy(self)  # which refuses a member that is no policy
 
 
+@singledispatch
+def carried_over(sets: Sets, given: Any) -> Array | None:
+    """Returns the answer of an OpenSpiel policy that was made for another game than the sets'.
+
+    With None, the policy is asked at the sets' states as they are. A kind of sets that can do
+    better registers its own way here, as baseball's do in `baseball.py`.
+    """
+    return None
+
+
 class _Given(Policy):
     """A user's own, with the `view` that he says it has."""
 
@@ -81,7 +86,7 @@ class _Given(Policy):
 class _Function(_Given):
     """policy(player, tensors[n, size], legal[n, actions]) -> probabilities[n, actions]"""
 
-    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+    def goes_by_observation(self, model: Any, player: int) -> bool:
         return self._view == OBSERVATION
 
     def _ask(self, sets: Sets) -> Array:
@@ -99,37 +104,26 @@ class _OpenSpiels(_Given):
 
     is_asked_by_state = True
 
-    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+    def goes_by_observation(self, model: Any, player: int) -> bool:
         is_large = model.size.cells // min(model.cards) > _ALWAYS_READ_CELLS
-        return self._view == OBSERVATION and is_large and not isinstance(self._given, _TABLES)
-
-    def _is_of_another_game(self, sets: Sets) -> bool:
-        if self.game is None or type(self._given) in _OF_ANY_GAME:
-            return False
-        return isinstance(sets, BaseballSets) and str(baseball_in(self.game)) != str(sets.game)
+        return self._view == OBSERVATION and is_large and not isinstance(self._given, TABLES)
 
     def _ask(self, sets: Sets) -> Array:
-        if self._is_of_another_game(sets) and isinstance(self._given, _TABLES):
-            if (own := baseball_in(self.game)) is None:
-                raise untransferable(f"it plays {brief(self.game)}, not baseball")
-            return CarriedTable(own, self._given).answer(sets)
-        if self._is_of_another_game(sets):
-            notify(
-                f"This {type(self._given).__name__} was made for {brief(self.game)}. It is asked "
-                f"at the states of {brief(sets.game)} as they are, so it must match their counts "
-                "and pitches itself."
-            )
+        if self.game is not None and type(self._given) not in _OF_ANY_GAME:
+            carried = carried_over(sets, self._given)
+            if carried is not None:
+                return carried
         ask = partial(self._probabilities, sets)
         rows = (checked_row(ask, state, sets.player) for state in sets.states())
         return np.array([share for row in rows for share in row])
 
     def _probabilities(self, sets: Sets, state: Any) -> dict[int, float]:
         given, player, where = self._given, sets.player, [state]
-        if not isinstance(sets, BaseballSets) and is_simultaneous(sets.game):
+        if not sets.fixed_actions and is_simultaneous(sets.game):
             is_in_cpp = isinstance(given, pyspiel.Policy)  # which takes no player
             where = [state.information_state_string(player)] if is_in_cpp else [state, player]
         shares = given.action_probabilities(*where)
-        is_table = type(given) is openspiel.TabularPolicy and not isinstance(sets, BaseballSets)
+        is_table = type(given) is openspiel.TabularPolicy and not sets.fixed_actions
         if not is_table or given.game is sets.game:
             return shares
         own = given.states[given.state_lookup[state.information_state_string(player)]]
@@ -141,12 +135,12 @@ class Uniform(_OpenSpiels):
 
     is_asked_by_state = False
 
-    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+    def goes_by_observation(self, model: Any, player: int) -> bool:
         return True
 
     def answer(self, sets: Sets) -> Array:
-        if isinstance(sets, BaseballSets):
-            return np.full(len(sets) * sets.shape[2], 1 / sets.shape[2])
+        if actions := sets.fixed_actions:
+            return np.full(len(sets) * actions, 1 / actions)
         return super().answer(sets)
 
 
@@ -185,15 +179,3 @@ def as_policy(given: Any, view: str = INFORMATION_STATE) -> Policy:
     if isinstance(given, Policy):
         return given
     return Mixture([_members(given, player, view) for player in range(2)])
-
-
-def game_for(policy: Policy, game: AnyGame | None) -> AnyGame:
-    """`game`, or else the one that the policy was made for."""
-    if game is None and policy.game is None:
-        raise InputError("This policy does not say which game it is for. Give that as game=.")
-    return policy.whole_game if game is None else game
-
-
-def baseball_for(policy: Policy, game: AnyGame | None) -> BaseballGame:
-    given = game_for(policy, game)
-    return load_baseball((isinstance(given, pyspiel.Game) and baseball_in(given)) or given)

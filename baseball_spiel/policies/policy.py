@@ -6,11 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 from open_spiel.python import policy
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
-from baseball_spiel.model.plate_appearance import PlateAppearance
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.checks import checked_row
 from baseball_spiel.policies.sets import Sets
+from baseball_spiel.runtime import progress
 
 Pair = Sequence[Array]  # indexed by player
 AnySets = TypeVar("AnySets", bound=Sets)
@@ -41,8 +40,8 @@ class Policy(policy.Policy):
                 yield sets, self.answer(sets)
                 advance(len(sets))
 
-    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
-        """Whether the player's card, the count, the previous pitch and the cue settle his play."""
+    def goes_by_observation(self, model: Any, player: int) -> bool:
+        """Says whether the player's observation settles his play, in the game of that model."""
         return False
 
     def members(self, player: int) -> list[tuple[float, "Policy"]]:
@@ -71,6 +70,6 @@ class Mixture(Policy):
     def members(self, player: int) -> list[tuple[float, Policy]]:
         return self._by_player[player]
 
-    def goes_by_observation(self, model: PlateAppearance, player: int) -> bool:
+    def goes_by_observation(self, model: Any, player: int) -> bool:
         (_, member), *others = self.members(player)
         return not others and member.goes_by_observation(model, player)

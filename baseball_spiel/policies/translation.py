@@ -12,14 +12,15 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
-from baseball_spiel.game.loading import load_baseball
+from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import FOUL, NONE, PLAYERS, STRIKE, AnyCount, in_words
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.policies.policy import Policy
 
 _NEGLIGIBLE = 1e-9
 _loaded = lru_cache(maxsize=8)(load_baseball)
@@ -33,25 +34,20 @@ def baseball_in(game: pyspiel.Game) -> BaseballGame | None:
     return _loaded(inner[0]) if inner else None
 
 
+def game_for(policy: Policy, game: AnyGame | None) -> AnyGame:
+    """`game`, or else the one that the policy was made for."""
+    if game is None and policy.game is None:
+        raise InputError("This policy does not say which game it is for. Give that as game=.")
+    return policy.whole_game if game is None else game
+
+
+def baseball_for(policy: Policy, game: AnyGame | None) -> BaseballGame:
+    given = game_for(policy, game)
+    return load_baseball((isinstance(given, pyspiel.Game) and baseball_in(given)) or given)
+
+
 def untransferable(cause: str) -> InputError:
     return InputError(f"The policy does not carry over: {cause}. Give one made for this game.")
-
-
-def by_name(shares: list[float], own: Any, state: Any, player: int) -> dict[int, float]:
-    """Probabilities of the moves at the state `own`, as those of their namesakes at `state`."""
-    ours, theirs = (
-        [each.action_to_string(player, move) for move in each.legal_actions(player)]
-        for each in (own, state)
-    )
-    if ours != theirs:
-        named = dict(zip(ours, shares, strict=True))
-        shares = [named.pop(name, 0.0) for name in theirs]
-        if abs(sum(shares) - 1) > _NEGLIGIBLE:
-            raise InputError(
-                f"The policy chooses among {', '.join(ours)}, where this game has "
-                f"{', '.join(theirs)}. Give a policy of this game."
-            )
-    return dict(zip(state.legal_actions(player), shares, strict=True))
 
 
 def _places(wanted: Sequence[Any], among: Sequence[Any]) -> Array:

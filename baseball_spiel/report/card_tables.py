@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.model.deck import Deck
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import wording
 from baseball_spiel.report.cells import CountDicts, Shown, mix_lines, table
 from baseball_spiel.report.wording import count_of
-from baseball_spiel.solvers.solution import Solution
 
 # Past this the columns would not fit, and the table is cut in parts.
 _MIXES_ACROSS = 4

@@ -8,12 +8,12 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from baseball_spiel.evaluation.path import Cards, LineOfPlay, path_rows
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.report import palette
 from baseball_spiel.report.plots import Solutions, as_list, plain, titles_of
 from baseball_spiel.report.wording import moment_of, thrown
-from baseball_spiel.solvers.path import Cards, LineOfPlay, path_rows
-from baseball_spiel.solvers.solution import Solution
 
 # The ten strong colours first, and then their pale twins.
 _CARD_COLOURS = colormaps["tab20"]([*range(0, 20, 2), *range(1, 20, 2)])

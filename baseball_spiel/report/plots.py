@@ -10,6 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from baseball_spiel.arguments import one_of, switch
 from baseball_spiel.errors import InputError
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.formats.catalog import league_of, load_kernel
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
@@ -24,7 +25,6 @@ from baseball_spiel.report.wording import (
     play_name,
     thrown,
 )
-from baseball_spiel.solvers.solution import Solution
 
 Solutions = Solution | Sequence[Solution]
 

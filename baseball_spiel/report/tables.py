@@ -5,6 +5,7 @@ from typing import Any
 
 from rich.table import Table
 
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.repertoire import FAMILIES
 from baseball_spiel.model.rules import PLAYERS
@@ -12,7 +13,6 @@ from baseball_spiel.model.surface import BANDS
 from baseball_spiel.report import card_tables, wording
 from baseball_spiel.report.cells import CountDicts, Shown, mix_lines, table
 from baseball_spiel.report.wording import count_of
-from baseball_spiel.solvers.solution import Solution
 
 
 def cue_table(rows: CountDicts) -> Shown:

@@ -1,13 +1,12 @@
 """The pages' templates, which escape whatever they are given."""
 
-from typing import Any
-
 import jinja2
 
 
-def environment_of(package: str) -> jinja2.Environment:
+def environment_of(*packages: str) -> jinja2.Environment:
+    """Returns an environment that looks for a template in each package in turn."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(package),
+        loader=jinja2.ChoiceLoader([*map(jinja2.PackageLoader, packages)]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -15,7 +14,3 @@ def environment_of(package: str) -> jinja2.Environment:
     )
     environment.filters["percent"] = lambda share: f"{share:.0%}"
     return environment
-
-
-def rendered(template: str, **names: Any) -> str:
-    return environment_of("baseball_spiel.report").get_template(template).render(**names)

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import groupby
-from operator import itemgetter
 from typing import Any
 
-from baseball_spiel.certificate import NEAR_EQUILIBRIUM
+from baseball_spiel.evaluation.rates import COMPARED, rates_of, spelled_rate
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.formats.catalog import league_of
 from baseball_spiel.model.kernel import family_of
-from baseball_spiel.solvers.rates import COMPARED, rates_of, spelled_rate
-from baseball_spiel.solvers.solution import Solution
-from baseball_spiel.ties import largest_first
+from baseball_spiel.numerics.certificate import NEAR_EQUILIBRIUM
+from baseball_spiel.numerics.ties import largest_first
 
 Row = Mapping[str, Any]
 # A pitch thrown less often than this would print as 0%.
@@ -119,20 +118,6 @@ def beside_league(solution: Solution) -> list[tuple[str, str, str]]:
         (COMPARED[name], spelled_rate(name, rate), spelled_rate(name, league[name]))
         for name, rate in rates_of(solution).items()
     ]
-
-
-def gain_sentences(observed: Mapping[str, Any], unit: str) -> list[str]:
-    sentences = []
-    for player, other in (("pitcher", "batter"), ("batter", "pitcher")):
-        cost = f"{player}_cost_per_100"
-        costliest = largest_first(observed["counts"], itemgetter(cost))[:3]
-        where = ", ".join(f"{count_of(row)} ({row[cost]:z.2f})" for row in costliest)
-        sentences.append(
-            f"A best response to the observed {other} would gain the {player} "
-            f"{observed[f'{player}_gain_per_100']:z.2f} {unit} per 100 plate appearances. "
-            f"The counts that cost him most: {where}."
-        )
-    return sentences
 
 
 def span(interval: Mapping[str, float], spec: str = "+z.3f") -> str:

@@ -4,19 +4,19 @@ import math
 import time
 from typing import Any
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import (
     one_of,
     switch,
 )
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.variants import DEFAULT_VARIANT, VARIANTS, checked_variant
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.checks import check_player
 from baseball_spiel.policies.policy import Policy
+from baseball_spiel.runtime import progress
 from baseball_spiel.solvers.iterating import checked_stops, next_check_after, uninterrupted
 from baseball_spiel.trees.choice import tree_engine
 from baseball_spiel.trees.engine import TreeEngine

@@ -16,17 +16,17 @@ from functools import partial
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
 from baseball_spiel.efg import lp
 from baseball_spiel.efg.program import Pull
 from baseball_spiel.efg.restriction import Restriction
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import SolverError
+from baseball_spiel.evaluation.lp_solution import LPSolution, certified
+from baseball_spiel.evaluation.pure_response import pure_response
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
 from baseball_spiel.policies.policy import Pair
-from baseball_spiel.solvers.lp_solution import LPSolution, certified
-from baseball_spiel.solvers.pure_response import pure_response
+from baseball_spiel.runtime import progress
 from baseball_spiel.trees.engine import TreeEngine
 from baseball_spiel.trees.sparse import SparseEngine
 

@@ -3,17 +3,18 @@
 Each history gets a local game of its own; nothing assumes that equal counts have equal values.
 """
 
-from baseball_spiel import progress
-from baseball_spiel.certificate import require_certified
 from baseball_spiel.errors import InputError
+from baseball_spiel.evaluation.assembly import assembled
+from baseball_spiel.evaluation.history_figures import figures_of
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.numerics.certificate import require_certified
 from baseball_spiel.policies.baseball import HistoryPolicy, tables_of
-from baseball_spiel.solvers.assembly import assembled
-from baseball_spiel.solvers.count_state import require_subgames
-from baseball_spiel.solvers.history_figures import figures_of, induct
-from baseball_spiel.solvers.solution import Solution
+from baseball_spiel.runtime import progress
 from baseball_spiel.trees.explicit.certify import certify
 from baseball_spiel.trees.explicit.histories import HistoryKernel, HistoryTree
+from baseball_spiel.trees.induction.by_count import require_subgames
+from baseball_spiel.trees.induction.by_history import induct
 from baseball_spiel.trees.limits import require_fit
 
 CERTIFIED_BELOW = 1e-9  # of half the payoffs' range

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.errors import SolverError
 from baseball_spiel.model.rules import SWING, TAKE
+from baseball_spiel.numerics.arrays import Array, ratio
 
 _NEWTON_STEPS, _HALVINGS, _COOLING_STEPS = 20, 12, 400
 _CONVERGED = 1e-7  # in log odds. One more step is always taken, and squares it.

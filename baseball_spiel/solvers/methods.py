@@ -9,16 +9,17 @@ from baseball_spiel.arguments import (
     one_of,
     switch,
 )
-from baseball_spiel.cores import using_threads
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
+from baseball_spiel.model.base_out import BASE_OUT_STATES
+from baseball_spiel.runtime.cores import using_threads
 from baseball_spiel.solvers.count_state import solve_count_state, solve_habits
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.quantal import solve_quantal
 
 if TYPE_CHECKING:
-    from baseball_spiel.solvers.solution import Solution
+    from baseball_spiel.evaluation.solution import Solution
     from baseball_spiel.trees.explicit.histories import HistoryKernel
 
 METHODS = (
@@ -109,3 +110,17 @@ def _solved(
     from baseball_spiel.solvers.tree_methods import solve_whole_tree
 
     return solve_whole_tree(game, method, history_kernel, options)
+
+
+def at_every_base_out(game: BaseballGame, **options: Any) -> list[Solution]:
+    """Returns the game's solution at each of the 24 base-out states."""
+    if (options.get("method") or default_method(game)) == "cfr":
+        from baseball_spiel.trees import limits
+
+        limits.require_room_for_every_base_out_state(game.model)
+    solutions = []
+    for base_out in BASE_OUT_STATES:
+        solutions.append(solve(game.changed(**base_out._asdict()), **options))
+        if solutions[-1].interrupted:
+            raise KeyboardInterrupt
+    return solutions

@@ -5,12 +5,12 @@ from typing import Any
 from baseball_spiel.arguments import one_of
 from baseball_spiel.efg.lp import solve_form
 from baseball_spiel.efg.sizes import BACKENDS, lp_shortage
+from baseball_spiel.evaluation.lp_solution import LPSolution, certified
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.solvers.cfr import CARD_VARIANT, CFRSolver
 from baseball_spiel.solvers.double_oracle import solve_by_double_oracle
-from baseball_spiel.solvers.lp_solution import LPSolution, certified
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.choice import as_form, tree_engine, with_tree_built
 from baseball_spiel.trees.engine import TreeEngine

@@ -17,17 +17,19 @@ from baseball_spiel.arguments import (
     is_among,
     refusal,
 )
-from baseball_spiel.arrays import Array, normalized, ratio
 from baseball_spiel.errors import InputError, SolverError, unknown
+from baseball_spiel.evaluation import count_figures
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import both_actions
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.solvers import count_state
-from baseball_spiel.solvers.count_state import Profile
 from baseball_spiel.solvers.logit_games import LogitGame
-from baseball_spiel.solvers.solution import Solution
 from baseball_spiel.trees.by_count import CountEngine
+from baseball_spiel.trees.induction import by_count
+from baseball_spiel.trees.induction.by_count import Profile
 
 DEFAULT_TEMPERATURE = 0.02
 ANCHORS = ("uniform", "habits")
@@ -70,7 +72,7 @@ def quantal_play(model: PlateAppearance, temperature: float, anchor: Profile) ->
         values, mixes, swings = (np.array(part)[None, :, None] for part in zip(*found, strict=True))
         return values, mixes, swings
 
-    return count_state.induct(model, local)[0]
+    return by_count.induct(model, local)[0]
 
 
 def _logit_response(anchor: Array, worth: Array, temperature: float) -> Array:
@@ -80,7 +82,7 @@ def _logit_response(anchor: Array, worth: Array, temperature: float) -> Array:
 
 def residual(model: PlateAppearance, played: Profile, temperature: float, anchor: Profile) -> float:
     """The largest gap between a probability and its definition, from the strategies alone."""
-    matrices, actions = count_state.evaluate(model, played).matrices, both_actions(played.swing)
+    matrices, actions = count_figures.evaluate(model, played).matrices, both_actions(played.swing)
     by_pitch = -np.einsum("kvpca,kvca->kvp", matrices, actions)
     seen = np.einsum("kvp,kvpc->kvc", played.mix, model.cue_probabilities[model.rules.board])
     by_action = ratio(np.einsum("kvp,kvpca->kvca", played.mix, matrices), seen[..., None])
@@ -96,7 +98,7 @@ def quantal_solution(
         raise SolverError(
             f"Quantal play is off its definition by {gap:.2g}. Raise the temperature."
         )
-    solution = count_state.solution_of(game, game.model, played, "quantal")
+    solution = count_figures.solution_of(game, game.model, played, "quantal")
     return replace(solution, temperature=float(temperature), residual=gap)
 
 
@@ -106,7 +108,7 @@ def solve_quantal(
     if not 0 < as_float(temperature) < math.inf:
         raise refusal("temperature", temperature, "a number above 0, such as 0.02")
     temperature = float(temperature)
-    count_state.require_subgames(game.model, "quantal")
+    by_count.require_subgames(game.model, "quantal")
     anchored = anchor_of(game, anchor)
     played = quantal_play(game.model, temperature, anchored)
     return quantal_solution(game, played, temperature, anchored)

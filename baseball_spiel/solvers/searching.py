@@ -10,25 +10,27 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel import progress
 from baseball_spiel.arguments import (
+    INFORMATION_STATE,
+    checked_view,
     is_function,
     is_pair,
     one_of,
     switch,
     whole_number,
 )
-from baseball_spiel.arrays import Array, shares
-from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.variants import positive_discount
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.model.rules import PLAYERS, AnyCount, in_words
+from baseball_spiel.numerics.arrays import Array, shares
 from baseball_spiel.policies.baseball import HistoryPolicy
 from baseball_spiel.policies.checks import check_player, checked_weights
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.runtime import progress
+from baseball_spiel.runtime.cores import checked_threads
 from baseball_spiel.solvers.subgames import checked_depth, in_parts, lookahead, searchable
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.engine import PublicEngine
@@ -43,7 +45,6 @@ from baseball_spiel.trees.public.subgames import (
     root_values,
     shaped_beliefs,
 )
-from baseball_spiel.views import INFORMATION_STATE, checked_view
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def safe(states: BeliefStates) -> Sequence[SubgameCFR]:
 SEARCHERS = {"safe": safe, "unsafe": unsafe}
 
 
-class _Play:
+class _SearchersPlay:
     """The policy, and the values of opting out, as they are filled in from the first pitch on."""
 
     def __init__(self, game: BaseballGame) -> None:
@@ -207,7 +208,7 @@ def search(
         one_of("searcher", searcher, SEARCHERS, "; or give a function")
     decide = searcher if callable(searcher) else SEARCHERS[searcher]
     limits.require_fit(game.model, "search")
-    play, calls_user = _Play(game), callable(searcher)
+    play, calls_user = _SearchersPlay(game), callable(searcher)
     states, batches = play.tree.states_of(), []
     for state in np.unique(states[blueprint is not None :]):  # a state is a count here
         ahead = lookahead(game, state, depth, leaf_values, threads)

@@ -9,20 +9,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from baseball_spiel import memory
 from baseball_spiel.arguments import (
     is_function,
     refusal,
     whole_number,
 )
-from baseball_spiel.arrays import Array
-from baseball_spiel.cores import checked_threads
 from baseball_spiel.errors import InputError, TooLargeError, brief, spelled
+from baseball_spiel.evaluation.cards import face_up_values
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, load_baseball
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import in_words
-from baseball_spiel.solvers.cards import face_up_values
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime import memory
+from baseball_spiel.runtime.cores import checked_threads
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.audit import audit
 from baseball_spiel.trees.public.histories import PublicTree

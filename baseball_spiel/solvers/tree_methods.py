@@ -1,66 +1,30 @@
-"""The methods of `solve` that treat the tree as a whole, and `summarize` for any policy on it."""
+"""The methods of `solve` that treat the tree as a whole."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
-from baseball_spiel import progress
-from baseball_spiel.certificate import Score, require_certified
 from baseball_spiel.efg import lp, normal_form, openspiel_lp
 from baseball_spiel.errors import notify
+from baseball_spiel.evaluation.lp_solution import LPSolution
+from baseball_spiel.evaluation.solution import Solution
+from baseball_spiel.evaluation.summary import solution_on_tree
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
 from baseball_spiel.model.plate_appearance import PlateAppearance
-from baseball_spiel.policies.given import as_policy, baseball_for
+from baseball_spiel.moved import forwarded_to
+from baseball_spiel.numerics.certificate import require_certified
+from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Policy
-from baseball_spiel.solvers import count_state, history_figures, public_figures
-from baseball_spiel.solvers.assembly import assembled
 from baseball_spiel.solvers.cfr import CFRSolver
 from baseball_spiel.solvers.iterating import Stops, checked_stops
-from baseball_spiel.solvers.lp_solution import LPSolution
 from baseball_spiel.solvers.options import Options
 from baseball_spiel.solvers.programs import solve_by_programs
-from baseball_spiel.solvers.solution import Solution
 from baseball_spiel.trees import limits
-from baseball_spiel.trees.by_count import CountEngine
-from baseball_spiel.trees.choice import sequence_form, tree_engine
+from baseball_spiel.trees.choice import sequence_form
 from baseball_spiel.trees.explicit.histories import HistoryKernel
-from baseball_spiel.trees.public.engine import PublicEngine
-from baseball_spiel.views import INFORMATION_STATE
 
-
-def _solution(solved: AnyGame, policy: Policy, method: str, score: Score | None = None) -> Solution:
-    """`solved` is the game or its form, and `score` the policy's certificate, if there is one."""
-    engine = tree_engine(solved, "score", policy=policy)
-    strategies = engine.strategies(policy)
-    if isinstance(engine, PublicEngine):
-        with progress.track("Certifying by best response"):
-            score = score or engine.certify(strategies)
-        with progress.track("Summing up by count"):
-            figures = public_figures.figures_of(engine, strategies)
-        return assembled(engine.policy(strategies), method, score, figures)
-    form = engine.form
-    policy, figures = history_figures.of_strategies(form, strategies)
-    return assembled(policy, method, score or form.certify_apart(strategies), figures)
-
-
-def summarize(
-    policy: Any, *, game: AnyGame | None = None, view: str = INFORMATION_STATE
-) -> Solution:
-    """What `solve` reports of an equilibrium, for any policy of a baseball game.
-
-    That is its value and exploitability, its `outcomes`, and its tables by count and by card. The
-    result works in every plot. `policy` and `view` are as for `score`. `game` is needed if the
-    policy does not say which game it is for, as a function does not.
-    """
-    policy = as_policy(policy, view)
-    game = baseball_for(policy, game)
-    if game.model.splits_into_subgames and (by_count := CountEngine(game)).is_exact_for(policy):
-        mix, swing = (by_count.by_context(policy, player) for player in range(2))
-        if mix is not None and swing is not None:
-            profile = count_state.Profile.of_tables(mix, swing)
-            return count_state.solution_of(game, game.model, profile, "given")
-    return _solution(game, policy, "given")
+__getattr__ = forwarded_to("evaluation.summary", only=("summarize",))  # for older pickles
 
 
 def _require_toy(model: PlateAppearance) -> None:
@@ -100,11 +64,13 @@ def _by_cfr(game: BaseballGame, history_kernel: HistoryKernel | None, options: O
     solver = CFRSolver(solved, **options.given("variant", "averaging_power", "restart"))
     interrupted, policy = _is_interrupted(solver, stops), solver.average_policy(copy=False)
     del solver  # the figures need the room that its regrets take
-    return replace(_solution(solved, policy, "cfr"), interrupted=interrupted)
+    return replace(solution_on_tree(solved, policy, "cfr"), interrupted=interrupted)
 
 
 def _of_programs(solved: AnyGame, found: LPSolution, method: str) -> Solution:
-    return replace(_solution(solved, found.policy, method, found._equilibrium.score), lp=found)
+    return replace(
+        solution_on_tree(solved, found.policy, method, found._equilibrium.score), lp=found
+    )
 
 
 def solve_whole_tree(
@@ -129,6 +95,6 @@ def solve_whole_tree(
     else:
         policy = as_policy(openspiel_lp.solve_openspiel_lp(game)[1])
         tolerance = openspiel_lp.CERTIFIED_BELOW
-    solution = _solution(solved, policy, method)
+    solution = solution_on_tree(solved, policy, method)
     require_certified(method, solution.exploitability, form.payoffs.tolerance(tolerance))
     return solution

@@ -13,18 +13,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array, ratio
-from baseball_spiel.certificate import Score
 from baseball_spiel.errors import InputError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, PITCHER, SWING, TAKE
+from baseball_spiel.numerics.arrays import Array, ratio
+from baseball_spiel.numerics.certificate import Score
+from baseball_spiel.numerics.ties import TIED_FIGURES, first_largest
 from baseball_spiel.policies.baseball import CountPolicy
+from baseball_spiel.policies.baseball_sets import BaseballSets, Histories
 from baseball_spiel.policies.checks import checked_probabilities
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.policies.sets import BaseballSets, Histories
-from baseball_spiel.ties import TIED_FIGURES, first_largest
 from baseball_spiel.trees.engine import Engine
 
 _SAME = 1e-6  # a network's answer to one tensor can differ by this from batch to batch

@@ -10,7 +10,6 @@ from baseball_spiel.arguments import (
     check_function,
     switch,
 )
-from baseball_spiel.cores import checked_threads
 from baseball_spiel.efg.cfr import compile_loops
 from baseball_spiel.efg.enumeration import enumerated_form
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
@@ -19,6 +18,7 @@ from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.ladder import ONE_PITCH
 from baseball_spiel.game.loading import AnyGame, load_game
 from baseball_spiel.policies.policy import Policy
+from baseball_spiel.runtime.cores import checked_threads
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.by_count import CountEngine
 from baseball_spiel.trees.engine import Engine, TreeEngine

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
 from baseball_spiel.efg.variants import Variant
-from baseball_spiel.payoff_range import PayoffRange
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
+from baseball_spiel.numerics.payoff_range import PayoffRange
 from baseball_spiel.policies.checks import checked_weights
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets

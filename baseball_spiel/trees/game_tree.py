@@ -9,21 +9,21 @@ import numpy as np
 import pyspiel
 
 from baseball_spiel.arguments import (
+    INFORMATION_STATE,
     is_pair,
     refusal,
     switch,
 )
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, brief
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.checks import ROUNDING, check_player
 from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Policy
 from baseball_spiel.policies.translation import baseball_in
 from baseball_spiel.trees.choice import loaded, one_pitch_like, tree_engine
 from baseball_spiel.trees.engine import TreeEngine
-from baseball_spiel.views import INFORMATION_STATE
 
 _PRECISIONS = np.float32, np.float64
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel import memory
 from baseball_spiel.efg.sizes import lp_shortage
 from baseball_spiel.errors import InputError, TooLargeError, spelled
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS
+from baseball_spiel.runtime import memory
 
 MAX_CELLS = 40_000_000  # wherever the payoffs are stored
 _MAX_DENSE_CELLS = {"openspiel_lp": 6_000, "normal_form": 6_000}

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arguments import file_path
+from baseball_spiel.arguments import INFORMATION_STATE, file_path
 from baseball_spiel.errors import InputError, TooLargeError, brief
 from baseball_spiel.formats.atomic import PathLike, check_writable, refuse_overwriting, replacing
 from baseball_spiel.formats.documents import check_stamp, stamp
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import AnyGame, files_of, load_game
-from baseball_spiel.policies.given import as_policy, game_for
+from baseball_spiel.policies.given import as_policy
 from baseball_spiel.policies.policy import Pair, Policy
+from baseball_spiel.policies.translation import game_for
 from baseball_spiel.trees.choice import ENGINES, scoring_engine
 from baseball_spiel.trees.policy_origin import (
     Header,
@@ -28,7 +29,6 @@ from baseball_spiel.trees.policy_origin import (
 )
 from baseball_spiel.trees.sparse import SparseEngine
 from baseball_spiel.version import __version__
-from baseball_spiel.views import INFORMATION_STATE
 
 FORMAT_VERSION = 2
 _ARRAYS = "player_0", "player_1"

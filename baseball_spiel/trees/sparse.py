@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
 from baseball_spiel.efg.cfr import CFR
 from baseball_spiel.efg.restriction import Restriction, restricted_form
 from baseball_spiel.efg.sequence_form import SequenceForm, SequencePolicy
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.efg.variants import Variant
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
 from baseball_spiel.policies.checks import checked_probabilities
 from baseball_spiel.policies.policy import Pair, Policy
 from baseball_spiel.policies.sets import Sets, state_after

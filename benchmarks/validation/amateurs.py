@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from baseball_spiel.advice.request import read_request
-from baseball_spiel.advice.split import splits_of
-from baseball_spiel.arrays import Array
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import read_pitches
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.scouting.advice.request import read_request
+from baseball_spiel.scouting.advice.split import splits_of
 from benchmarks.measure import Finding
 from benchmarks.validation.study import (
     NEEDS,

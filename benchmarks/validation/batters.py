@@ -8,15 +8,15 @@ from dataclasses import asdict
 
 import numpy as np
 
-from baseball_spiel.advice.planning import REPEATED, average_players
-from baseball_spiel.advice.results import Interval, Repeated
-from baseball_spiel.advice.split import Split
-from baseball_spiel.arrays import Array, ratio
 from baseball_spiel.estimate.cells import SWINGS, TAKES
 from baseball_spiel.formats.atomic import write_atomically
 from baseball_spiel.model.rules import POSSIBLE, REAL_STRIKES
+from baseball_spiel.numerics.arrays import Array, ratio
 from baseball_spiel.pitches.rows import Rows
-from baseball_spiel.players.player import Draw
+from baseball_spiel.scouting.advice.planning import REPEATED, average_players
+from baseball_spiel.scouting.advice.results import Interval, Repeated
+from baseball_spiel.scouting.advice.split import Split
+from baseball_spiel.scouting.players.player import Draw
 from benchmarks.measure import Finding
 from benchmarks.validation.study import Report, Study, Table, splits_for
 

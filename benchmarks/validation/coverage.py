@@ -6,13 +6,13 @@ A known player is one draw from the fit of a real one, so they differ as real pl
 import numpy as np
 import pandas as pd
 
-from baseball_spiel.advice.results import LEVEL, Interval
-from baseball_spiel.advice.split import Split
-from baseball_spiel.advice.worths import worths_of
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.rules import PLAYERS
-from baseball_spiel.players.player import Draw
-from baseball_spiel.players.simulation import Pair, simulate
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.scouting.advice.results import LEVEL, Interval
+from baseball_spiel.scouting.advice.split import Split
+from baseball_spiel.scouting.advice.worths import worths_of
+from baseball_spiel.scouting.players.player import Draw
+from baseball_spiel.scouting.players.simulation import Pair, simulate
 from baseball_spiel.solvers import count_state
 from benchmarks.measure import Finding
 from benchmarks.validation.study import Report, Study, Table, regulars, splits_for

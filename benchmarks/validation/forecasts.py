@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import read_pitches
 from baseball_spiel.pitches.rows import Rows
 from benchmarks.measure import Finding

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 import baseball_spiel
-from baseball_spiel.arrays import Array, normalized
 from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.estimate.play import observed_play
+from baseball_spiel.evaluation.count_figures import visits
+from baseball_spiel.evaluation.figures import results_of
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model import zone
@@ -17,12 +18,13 @@ from baseball_spiel.model.league import HANDS, Play
 from baseball_spiel.model.repertoire import TYPES
 from baseball_spiel.model.rules import OUTCOMES, REAL_BALLS, REAL_STRIKES
 from baseball_spiel.model.variants import Setting
+from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.columns import RUNNERS
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
-from baseball_spiel.solvers.count_state import Profile, habits_of, visits
-from baseball_spiel.solvers.figures import results_of
-from baseball_spiel.solvers.rates import at_every_base_out
+from baseball_spiel.solvers.count_state import habits_of
+from baseball_spiel.solvers.methods import at_every_base_out
+from baseball_spiel.trees.induction.by_count import Profile
 from benchmarks.measure import Finding
 from benchmarks.validation.study import MLB, RATES, Report, Study, Table, real_rates
 

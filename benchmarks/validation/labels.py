@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from baseball_spiel.advice.adjustment import Adjustment
-from baseball_spiel.advice.changes import Case, best_changes
-from baseball_spiel.advice.planning import average_players, cases_of
-from baseball_spiel.advice.results import DEFAULT_CHANGE
 from baseball_spiel.model.rules import PITCHER, PLAYERS
+from baseball_spiel.scouting.advice.adjustment import Adjustment
+from baseball_spiel.scouting.advice.changes import Case, best_changes
+from baseball_spiel.scouting.advice.planning import average_players, cases_of
+from baseball_spiel.scouting.advice.results import DEFAULT_CHANGE
 from benchmarks.measure import Finding
 from benchmarks.validation.study import (
     Report,

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from baseball_spiel.advice.request import read_request
-from baseball_spiel.advice.split import Split, splits_of
-from baseball_spiel.arrays import Array
 from baseball_spiel.model.league import HANDS
 from baseball_spiel.model.rules import PLAYERS
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import read_pitches
+from baseball_spiel.scouting.advice.request import read_request
+from baseball_spiel.scouting.advice.split import Split, splits_of
 from benchmarks.measure import Finding
 from benchmarks.validation.study import (
     NEEDS,

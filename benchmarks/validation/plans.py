@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from baseball_spiel.advice.adjustment import Adjustment
-from baseball_spiel.advice.planning import PAID
-from baseball_spiel.advice.results import DEFAULT_CHANGE, LEVEL, Interval, Paid
-from baseball_spiel.advice.split import Split
-from baseball_spiel.arrays import Array, normalized, ratio
+from baseball_spiel.evaluation import count_figures
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.formats.atomic import write_atomically
 from baseball_spiel.model.repertoire import BY_TYPE, TYPES
 from baseball_spiel.model.rules import REAL_STRIKES, both_actions
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.pitches.rows import Rows
+from baseball_spiel.scouting.advice.adjustment import Adjustment
+from baseball_spiel.scouting.advice.planning import PAID
+from baseball_spiel.scouting.advice.results import DEFAULT_CHANGE, LEVEL, Interval, Paid
+from baseball_spiel.scouting.advice.split import Split
 from baseball_spiel.solvers import count_state
-from baseball_spiel.solvers.solution import Solution
 from benchmarks.measure import Finding
 from benchmarks.validation.study import (
     Report,
@@ -49,7 +50,7 @@ def _promised_and_paid(planned: Adjustment, judged: Rows) -> Array:
         rows, model = judged.where(judged["stand"] == split.sides[1].hand), split.model
         usual, plan = (_mixes(each) for each in (split.forecast, solution))
         worth = np.zeros((len(usual), len(BY_TYPE.pitches)))
-        values = count_state.evaluate(model, split.habits)
+        values = count_figures.evaluate(model, split.habits)
         first = np.flatnonzero([not count.fouls for count in model.rules.counts])
         kept = [BY_TYPE.pitches.index(pitch) for pitch in model.kernel.pitches]
         actions = both_actions(split.habits.swing[first])

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.advice.request import read_request
-from baseball_spiel.advice.split import Split, splits_of
-from baseball_spiel.arrays import Array
 from baseball_spiel.estimate.fit import fit_kernel
 from baseball_spiel.estimate.run_expectancy import base_outs_of
 from baseball_spiel.estimate.settings import assign_seasons
@@ -21,9 +18,12 @@ from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.kernel import Kernel
 from baseball_spiel.model.rules import NONE, RESULTS
 from baseball_spiel.model.variants import DEFAULT_SEASON
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import HANDED, read_pitches, results_of
 from baseball_spiel.pitches.columns import KEY, PLAYER_IDS, RUNNERS
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.scouting.advice.request import read_request
+from baseball_spiel.scouting.advice.split import Split, splits_of
 from benchmarks.measure import Finding
 
 LAST_FITTED, FIRST_JUDGED = "2024-07-31", "2024-08-01"

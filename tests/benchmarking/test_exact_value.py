@@ -5,9 +5,10 @@ from unittest.mock import Mock
 
 import pytest
 
-from baseball_spiel import Notice, SolverError, benchmark, progress, solve
+from baseball_spiel import Notice, SolverError, benchmark, solve
 from baseball_spiel.benchmarking import exact_value as search
 from baseball_spiel.benchmarking.ladder import Instance
+from baseball_spiel.runtime import progress
 from tests.support import CARDS
 
 

@@ -7,9 +7,10 @@ from baseball_spiel import InputError, solve_lp, verify
 from baseball_spiel.checks import cfr, methods, subject
 from baseball_spiel.efg import cfr_loops, openspiel_lp
 from baseball_spiel.efg.variants import Variant
+from baseball_spiel.evaluation.response import BestResponse
 from baseball_spiel.game.loading import load_game
 from baseball_spiel.solvers import count_state, programs
-from baseball_spiel.solvers.response import BestResponse
+from baseball_spiel.trees.induction import by_count
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.traversal import Responder
 from tests.support import CARDS, CUES_AND_FOULS, FOULS, HIDDEN, SEQUENCING, TINY, TOY, slow_unless
@@ -94,7 +95,7 @@ def test_a_corrupted_array_fails_its_checks_and_no_other(monkeypatch, attribute,
 
 
 def test_a_corrupted_count_state_policy_fails(monkeypatch, run):
-    honest = count_state.induct
+    honest = by_count.induct
 
     def corrupted(model):
         profile, values = honest(model)

@@ -13,7 +13,6 @@ from baseball_spiel import (
     TooLargeError,
     game_tree,
     load_game,
-    memory,
     score,
     sequence_form,
     solve,
@@ -23,6 +22,7 @@ from baseball_spiel import (
 )
 from baseball_spiel.efg import lp
 from baseball_spiel.efg.program import Pull
+from baseball_spiel.runtime import memory
 from baseball_spiel.solvers import count_state, double_oracle, programs
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.choice import tree_engine

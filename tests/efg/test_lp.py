@@ -15,8 +15,6 @@ from baseball_spiel import (
     SolverError,
     TooLargeError,
     best_response,
-    memory,
-    progress,
     sequence_form,
     solve,
     solve_lp,
@@ -25,6 +23,7 @@ from baseball_spiel.efg import interior, lp
 from baseball_spiel.efg.highs import Highs
 from baseball_spiel.efg.openspiel_lp import clarabel
 from baseball_spiel.efg.program import Answer
+from baseball_spiel.runtime import memory, progress
 from tests.support import EXPECTED, TINY, TOY
 
 
@@ -167,8 +166,8 @@ def test_a_program_past_the_free_memory_is_refused(monkeypatch):
 
 @pytest.mark.slow
 def test_the_large_routes_to_the_duals_agree_with_the_recursion(monkeypatch):
-    monkeypatch.setattr("baseball_spiel.solvers.response._ISOLATED_FROM", 0)
-    monkeypatch.setattr("baseball_spiel.solvers.response._PRESOLVED_FROM", 0)
+    monkeypatch.setattr("baseball_spiel.evaluation.response._ISOLATED_FROM", 0)
+    monkeypatch.setattr("baseball_spiel.evaluation.response._PRESOLVED_FROM", 0)
     game = pyspiel.load_game(TINY)
     response = best_response(game, 0, policy.UniformRandomPolicy(game))
     assert response.least_dual[1:] == pytest.approx(response.counterfactual_values, abs=1e-12)

@@ -47,7 +47,7 @@ def test_a_reset_with_a_seed_plays_as_a_new_environment_does():
 
 
 def test_a_size_that_the_free_memory_cannot_hold_is_refused(monkeypatch):
-    monkeypatch.setattr("baseball_spiel.memory.free_bytes", lambda: 10**8)
+    monkeypatch.setattr("baseball_spiel.runtime.memory.free_bytes", lambda: 10**8)
     with pytest.raises(TooLargeError, match="Give a smaller size"):
         BatchEnvironment("python_baseball", 10**6)
 

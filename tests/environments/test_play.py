@@ -8,8 +8,8 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel import BatchEnvironment, InputError, game_tree, score, sequence_form
+from baseball_spiel.arguments import VIEWS
 from baseball_spiel.model.rules import SWING, TAKE
-from baseball_spiel.views import VIEWS
 from tests.support import CARDS, HIDDEN, ONE_CARD, REMATCH, ROOT, SMALL_GAMES, Network
 
 BASEBALL = SMALL_GAMES | {

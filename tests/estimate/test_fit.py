@@ -4,11 +4,11 @@ from statsmodels.discrete.discrete_model import MNLogit
 
 import baseball_spiel
 from baseball_spiel import InputError, Notice, fit
-from baseball_spiel.arrays import normalized
 from baseball_spiel.estimate import logit
 from baseball_spiel.estimate.effects import baseline_of
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.model.rules import FOUL, POSSIBLE, STRIKE, SWING
+from baseball_spiel.numerics.arrays import normalized
 from baseball_spiel.pitches.classify import LOCATED, read_pitches
 from tests import synthetic
 

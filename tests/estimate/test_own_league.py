@@ -3,14 +3,14 @@ import pandas as pd
 import pytest
 
 from baseball_spiel import Notice, plan
-from baseball_spiel.advice.request import read_request
-from baseball_spiel.advice.split import splits_of
 from baseball_spiel.estimate.own_league import is_league
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model import zone
 from baseball_spiel.model.rules import STRIKE, TAKE
 from baseball_spiel.model.variants import Setting
 from baseball_spiel.pitches.classify import HANDED, read_pitches
+from baseball_spiel.scouting.advice.request import read_request
+from baseball_spiel.scouting.advice.split import splits_of
 from tests import synthetic
 from tests.synthetic import ACE, SLUGGER, as_trackman
 

@@ -5,10 +5,10 @@ import html
 import re
 
 import baseball_spiel
+from baseball_spiel.evaluation.choices import choices_in
 from baseball_spiel.explorer.pages import application
 from baseball_spiel.explorer.phrases import Caption
 from baseball_spiel.policies.given import as_policy
-from baseball_spiel.solvers.choices import choices_in
 from tests.support import CARDS, network
 
 

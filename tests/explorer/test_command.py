@@ -126,7 +126,7 @@ def test_ctrl_c_during_the_solve_ends_it_at_once(served, monkeypatch):
 
 
 def test_a_busy_port_is_refused_before_the_solve(served, monkeypatch):
-    monkeypatch.delattr(baseball_spiel, "solve")
+    monkeypatch.setattr(baseball_spiel, "solve", None)
     with socket.create_server(("127.0.0.1", 0)) as taken:
         done, _ = served(f"--port={taken.getsockname()[1]}")
     assert done.status == 2 and "is in use" in done.err and "--port=0" in done.err

@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import baseball_spiel
+from baseball_spiel.evaluation.choices import choices_in
 from baseball_spiel.explorer.addresses import practice_at, spot_at
 from baseball_spiel.explorer.practice import Practice
 from baseball_spiel.explorer.spots import leak_rows
 from baseball_spiel.formats.catalog import DATA
 from baseball_spiel.policies.given import as_policy
-from baseball_spiel.solvers.choices import choices_in
 from tests.explorer.reading import client_of, links, next_links, poor, text_of
 from tests.support import (
     CARDS,

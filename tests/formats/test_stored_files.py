@@ -10,10 +10,10 @@ import pyspiel
 import pytest
 
 import baseball_spiel
+from baseball_spiel.evaluation.cards import face_up_values
 from baseball_spiel.formats.catalog import load_kernel
 from baseball_spiel.formats.deck_file import write_deck
 from baseball_spiel.formats.kernel_file import write_kernel
-from baseball_spiel.solvers.cards import face_up_values
 from tests.support import CARD_GAME, ROOT, openspiel_exploitability, play
 
 STORED = ROOT / "tests/stored"

@@ -10,7 +10,7 @@ from open_spiel.python.policy import UniformRandomPolicy
 
 import baseball_spiel
 from baseball_spiel import BatchEnvironment, InputError, TooLargeError, load_game
-from baseball_spiel.views import VIEWS
+from baseball_spiel.arguments import VIEWS
 from tests.support import CARD_GAME, CARDS, REMATCH, Network, all_states, play
 
 REAL = f"{CARD_GAME}(meetings=3)"
@@ -129,7 +129,7 @@ def test_whatever_lists_the_tree_refuses_real_counts_and_says_what_fits(name):
 
 
 def test_the_refusal_counts_the_meetings_that_fit(monkeypatch):
-    monkeypatch.setattr("baseball_spiel.memory.free_bytes", lambda: 8 * 10**9)
+    monkeypatch.setattr("baseball_spiel.runtime.memory.free_bytes", lambda: 8 * 10**9)
     with pytest.raises(TooLargeError, match="meetings=2 fits"):
         baseball_spiel.solve("rematch_small(meetings=5)")
     assert {check.status for check in baseball_spiel.verify(REAL).checks} == {"skipped"}

@@ -5,7 +5,7 @@ import pyspiel
 import pytest
 from open_spiel.python.algorithms import ismcts, mcts
 
-from baseball_spiel.views import VIEWS
+from baseball_spiel.arguments import VIEWS
 from tests.support import CUES, HIDDEN, HIDDEN_CUES, SMALL_GAMES, TINY, all_states, play
 
 

@@ -9,9 +9,9 @@ import pytest
 
 import baseball_spiel
 from baseball_spiel import InputError, Notice
-from baseball_spiel.advice.request import read_request
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.pitches.classify import HANDED, MOVES, read_pitches
+from baseball_spiel.scouting.advice.request import read_request
 from tests.synthetic import ACE, SLUGGER, as_trackman
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample", "ignore:The files' only")

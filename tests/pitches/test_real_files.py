@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import baseball_spiel
-from baseball_spiel.advice.request import read_request
 from baseball_spiel.formats.catalog import load_kernel, load_run_expectancy
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.model.rules import PLAYERS
 from baseball_spiel.pitches.classify import MOVES, read_pitches
+from baseball_spiel.scouting.advice.request import read_request
 
 pytestmark = pytest.mark.filterwarnings("ignore:Small sample")
 SEASON = "2024_regular_season.parquet"

@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from baseball_spiel import InputError, Notice, plan, plan_lineup
-from baseball_spiel.advice.request import read_request, read_requests
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.pitches.classify import HANDED, MOVES, read_pitches
 from baseball_spiel.pitches.columns import FLIGHT, _batter_in
 from baseball_spiel.pitches.names import a_letter_apart
-from baseball_spiel.players.sides import notes_on
+from baseball_spiel.scouting.advice.request import read_request, read_requests
+from baseball_spiel.scouting.players.sides import notes_on
 from tests.synthetic import ACE, FIRST_GAME, SLUGGER, as_trackman
 
 pytestmark = pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")

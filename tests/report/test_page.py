@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import baseball_spiel
-from baseball_spiel.advice.scouting import Tally
 from baseball_spiel.model import zone
-from baseball_spiel.report import zone_maps
+from baseball_spiel.scouting.advice.evidence import Tally
+from baseball_spiel.scouting.pages import zone_maps
 from tests.support import ROOT, TYPED_KERNEL
 from tests.synthetic import ACE, SLUGGER
 

@@ -7,11 +7,12 @@ from open_spiel.python.policy import UniformRandomPolicy
 
 from baseball_spiel import SolverError, score, solve, solve_subgames
 from baseball_spiel.efg import normal_form, openspiel_lp
+from baseball_spiel.evaluation import count_figures, history_figures
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.policies.baseball import tables_of
-from baseball_spiel.solvers import count_state, history_figures, recursion
 from baseball_spiel.trees.explicit.certify import certify
 from baseball_spiel.trees.explicit.histories import HistoryTree
+from baseball_spiel.trees.induction import by_count, recursion
 from baseball_spiel.trees.public.histories import PublicTree
 from tests.support import CARDS, CUES, TINY, TOY, Network, openspiel_exploitability
 
@@ -47,11 +48,11 @@ def test_a_slightly_wrong_local_answer_of_either_player_is_noticed(
 @pytest.mark.parametrize("game", [TOY, CUES])
 def test_both_certificates_measure_what_openspiel_measures(game):
     game, random = solve(game).game, np.random.default_rng(0)
-    mix, swing = count_state.equilibrium(game.model)
-    profile = count_state.Profile(
+    mix, swing = by_count.equilibrium(game.model)
+    profile = by_count.Profile(
         random.dirichlet(np.ones(mix.shape[-1]), mix.shape[:-1]), random.random(swing.shape)
     )
-    played, tree = count_state.solution_of(game, game.model, profile), HistoryTree(game.model)
+    played, tree = count_figures.solution_of(game, game.model, profile), HistoryTree(game.model)
     on_tree = certify(tree, tables_of(*(p[tree.nodes.count, tree.nodes.previous] for p in profile)))
     expected = openspiel_exploitability(played)
     assert expected > 1e-3

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import optimize
 
-from baseball_spiel.solvers.local_games import COMPILE_FROM, solve_local_games
+from baseball_spiel.trees.induction.local_games import COMPILE_FROM, solve_local_games
 
 # Few distinct entries make ties and repeated rows common.
 DEGENERATE = st.integers(-2, 2).map(float)

@@ -111,7 +111,7 @@ def test_hidden_history_is_solved_by_lp_and_cfr_alone():
     ],
 )
 def test_too_large_a_tree_is_refused_before_it_is_built(game, method, message, monkeypatch):
-    monkeypatch.setattr("baseball_spiel.memory.free_bytes", lambda: 8 * 10**9)
+    monkeypatch.setattr("baseball_spiel.runtime.memory.free_bytes", lambda: 8 * 10**9)
     monkeypatch.delattr("baseball_spiel.trees.explicit.histories.HistoryTree.__init__")
     with pytest.raises(TooLargeError, match=message):
         solve(game, method)

@@ -19,8 +19,6 @@ from baseball_spiel import (
     InputError,
     TooLargeError,
     best_response,
-    memory,
-    progress,
     score,
     sequence_form,
     solve,
@@ -29,6 +27,7 @@ from baseball_spiel import (
 from baseball_spiel.benchmarking.ladder import Instance
 from baseball_spiel.efg.variants import CFR_VARIANTS
 from baseball_spiel.game.loading import load_game
+from baseball_spiel.runtime import memory, progress
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public import cfr, traversal
 from tests.support import (

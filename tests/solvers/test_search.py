@@ -17,12 +17,12 @@ from baseball_spiel import (
     game_tree,
     load_game,
     load_policy,
-    progress,
     save_policy,
     score,
     search,
     solve_subgames,
 )
+from baseball_spiel.runtime import progress
 from baseball_spiel.solvers import searching, subgames
 from baseball_spiel.trees.public import traversal
 from baseball_spiel.trees.public.subgames import SubgameCFR

@@ -15,11 +15,11 @@ from baseball_spiel import (
     TooLargeError,
     game_tree,
     load_game,
-    memory,
     solve,
     solve_lp,
     solve_subgames,
 )
+from baseball_spiel.runtime import memory
 from baseball_spiel.solvers import subgames
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public import traversal

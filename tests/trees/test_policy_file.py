@@ -20,7 +20,7 @@ from baseball_spiel import (
     solve,
     solve_lp,
 )
-from baseball_spiel.solvers.rates import at_every_base_out
+from baseball_spiel.solvers.methods import at_every_base_out
 from baseball_spiel.trees import policy_origin
 from tests.support import (
     CARDS,

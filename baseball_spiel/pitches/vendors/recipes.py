@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.formats.delimited import as_word, is_missing
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import (
     COORDINATES,
     FLIGHT,
@@ -20,7 +20,7 @@ from baseball_spiel.pitches.columns import (
     id_of_text,
     numbers_in,
 )
-from baseball_spiel.pitches.source import Batches, Source
+from baseball_spiel.pitches.source import Batches, PitchTable
 
 Columns = Mapping[str, pa.Array]
 
@@ -113,7 +113,7 @@ def columns_of(recipes: Mapping[str, Recipe]) -> frozenset[str]:
     return frozenset(key for recipe in recipes.values() for key in recipe.keys)
 
 
-def follow(recipes: Mapping[str, Recipe], source: Source, **vendors_names: str) -> Source:
+def follow(recipes: Mapping[str, Recipe], source: PitchTable, **vendors_names: str) -> PitchTable:
     """Makes the source yield Statcast's columns.
 
     Messages call a column by its recipe's parts. `vendors_names` has the exceptions, and the

@@ -1,6 +1,6 @@
 """Statcast downloads under the column names of the R package sabRmetrics."""
 
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 
 _RENAMED = {
     "pitcher_id": "pitcher",
@@ -19,7 +19,7 @@ _RENAMED = {
 COLUMNS = frozenset(_RENAMED)
 
 
-def adapted(source: Source) -> Source:
+def adapted(source: PitchTable) -> PitchTable:
     """A column under Statcast's own name always wins."""
     has = set(source.columns)
     if "pitcher_name" in has:  # then each name is that of its own role

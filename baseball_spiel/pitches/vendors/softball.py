@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import RELEASE_POINT
 from baseball_spiel.pitches.rows import PITCHES_PER_KEY
 

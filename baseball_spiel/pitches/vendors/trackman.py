@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError
 from baseball_spiel.formats.delimited import as_word
 from baseball_spiel.model.rules import REAL_BALLS, REAL_STRIKES
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import RELEASE, RELEASE_HEIGHT, by_value, id_of_text, numbers_in
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 from baseball_spiel.pitches.vendors import recipes
 from baseball_spiel.pitches.vendors.recipes import (
     OTHER,
@@ -143,12 +143,12 @@ _RECIPES = {
 COLUMNS = recipes.columns_of(_RECIPES)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: PitchTable) -> bool:
     marks = {"taggedpitchtype", "pitchcall", "platelocheight"}
     return bool(marks.intersection(source.columns)) and "description" not in source.columns
 
 
-def adapted(source: Source) -> Source:
+def adapted(source: PitchTable) -> PitchTable:
     theirs = source.columns
     missing = [name for name in _REQUIRED if name.lower() not in theirs]
     if not {"taggedpitchtype", "autopitchtype"}.intersection(theirs):

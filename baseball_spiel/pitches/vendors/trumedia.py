@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.formats.delimited import as_number, is_missing
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import VOCABULARY, by_value, date_of, day_in
-from baseball_spiel.pitches.source import Source
+from baseball_spiel.pitches.source import PitchTable
 from baseball_spiel.pitches.vendors import recipes
 from baseball_spiel.pitches.vendors.recipes import OTHER, UNDEFINED, Columns, Recipe, only, scaled
 
@@ -131,11 +131,11 @@ _RECIPES = {
 COLUMNS = recipes.columns_of(_RECIPES)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: PitchTable) -> bool:
     return "pitchresult" in source.columns and not {"description", "pitchcall"} & {*source.columns}
 
 
-def adapted(source: Source) -> Source:
+def adapted(source: PitchTable) -> PitchTable:
     needed = (_RECIPES[name] for name in ("pitch_type", "plate_x", "plate_z"))
     if missing := [r.parts[0] for r in needed if not set(r.keys).intersection(source.columns)]:
         raise InputError(

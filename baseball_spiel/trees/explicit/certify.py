@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
-from baseball_spiel.compiling import compiled
 from baseball_spiel.model.rules import SWING, TAKE
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
+from baseball_spiel.runtime.compiling import compiled
 
 if TYPE_CHECKING:  # or the compiled code's cache would follow all that the game imports
     from baseball_spiel.trees.explicit.histories import HistoryTree

@@ -15,15 +15,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
 from baseball_spiel.efg.sequence_form import ChanceWeights, SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import ACTIONS, BATTER, NONE, OUTCOMES, PITCHER, SWING
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
 from baseball_spiel.policies.baseball import HistoryPolicy
+from baseball_spiel.policies.baseball_sets import BaseballSets, by_history
 from baseball_spiel.policies.policy import Pair
-from baseball_spiel.policies.sets import BaseballSets, by_history
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.explicit.certify import certify
 from baseball_spiel.trees.explicit.histories import HistoryKernel, HistoryTree

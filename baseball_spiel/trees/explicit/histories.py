@@ -15,20 +15,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel import progress
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import InputError, TooLargeError
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import NONE, OUTCOMES
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.baseball import AllHistories
+from baseball_spiel.runtime import progress
 from baseball_spiel.trees.limits import MAX_CELLS
 
 # Keeps a batch of probabilities within the processor's cache.
 _CELLS_PER_BATCH = 50_000
 
 
-class Histories(NamedTuple):
+class HistoryBatch(NamedTuple):
     """A batch of equally long histories, as a history kernel receives them."""
 
     balls: Array  # [history]
@@ -40,7 +40,7 @@ class Histories(NamedTuple):
     base: Array  # [history, pitch, cue, action, outcome]: the game's own kernel
 
 
-HistoryKernel = Callable[[Histories], Array]
+HistoryKernel = Callable[[HistoryBatch], Array]
 
 
 @dataclass(eq=False)
@@ -128,11 +128,11 @@ class HistoryTree(AllHistories):
                     probabilities = self.model.as_played(checked)
                 yield batch, probabilities
 
-    def _histories(self, batch: Array, places: Array, base: Array) -> Histories:
+    def _histories(self, batch: Array, places: Array, base: Array) -> HistoryBatch:
         balls, strikes = np.divmod(places, self.model.rules.strikes)
         cycles = np.array([cycle[1:] for cycle in self.cycles_to(batch)], int)
         pitches, cues, actions, outcomes = cycles.reshape(-1, 4, len(batch)).transpose(1, 2, 0)
-        return Histories(balls, strikes, pitches, cues, actions, outcomes, base)
+        return HistoryBatch(balls, strikes, pitches, cues, actions, outcomes, base)
 
     def over_outcomes(self, weights: Array) -> Array:
         """[node, both cards, pitch, cue, action]: the sum of P x `weights[count, outcome]`."""

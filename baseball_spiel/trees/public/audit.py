@@ -9,12 +9,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.errors import SolverError
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.game.position import OVER, Position
 from baseball_spiel.game.state import BaseballState
 from baseball_spiel.model.rules import BATTER, NONE, OUTCOMES, in_words
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.sets import state_after
 from baseball_spiel.trees.public.histories import PublicTree
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import shares
 from baseball_spiel.efg.variants import LEAST_RESTARTED_REGRET, Variant, positive_discount
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.numerics.arrays import shares
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.public.histories import PublicTree

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pyspiel
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
 from baseball_spiel.efg.restriction import Restriction
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.efg.variants import Variant
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
 from baseball_spiel.policies.baseball import CountPolicy, HistoryPolicy
+from baseball_spiel.policies.baseball_sets import BaseballSets
 from baseball_spiel.policies.checks import safe_sizes, shaped
 from baseball_spiel.policies.given import Uniform
 from baseball_spiel.policies.policy import Pair, Policy
-from baseball_spiel.policies.sets import BaseballSets
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.by_count import CountEngine
 from baseball_spiel.trees.engine import TreeEngine

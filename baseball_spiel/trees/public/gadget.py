@@ -1,7 +1,7 @@
 """The gadget of safe re-solving: with each card, the opponent enters the subgame or opts out."""
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.compiling import compiled
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime.compiling import compiled
 
 
 @compiled

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.game.position import Cycle
 from baseball_spiel.model.plate_appearance import PlateAppearance
 from baseball_spiel.model.rules import ACTIONS, NONE
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.policies.baseball import AllHistories
 
 LEAF = -2  # in place of a state's successors

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from baseball_spiel.arguments import is_pair
-from baseball_spiel.arrays import Array, ratio, shares
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.rules import PLAYERS, AnyCount, in_words
+from baseball_spiel.numerics.arrays import Array, ratio, shares
 from baseball_spiel.policies.checks import as_numbers
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees.public.histories import PublicTree

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.compiling import compiled
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime.compiling import compiled
 from baseball_spiel.trees.public.blocks import (
     Shape,
     any_positive,

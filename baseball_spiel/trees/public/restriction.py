@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from baseball_spiel.arrays import Array
 from baseball_spiel.efg.restriction import Restriction, centred
 from baseball_spiel.efg.sequence_form import SequenceForm
 from baseball_spiel.efg.treeplex import Treeplex
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import PITCHER
+from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.trees.public.histories import PublicTree
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.compiling import compiled
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime.compiling import compiled
 from baseball_spiel.trees.public.blocks import (
     any_positive,
     load,

@@ -13,10 +13,10 @@ import numpy as np
 from baseball_spiel.arguments import (
     whole_number,
 )
-from baseball_spiel.arrays import Array, shares
 from baseball_spiel.efg.variants import VARIANTS, positive_discount
 from baseball_spiel.errors import InputError
 from baseball_spiel.model.rules import BATTER, AnyCount
+from baseball_spiel.numerics.arrays import Array, shares
 from baseball_spiel.policies.checks import as_numbers, check_player, non_negative, shaped
 from baseball_spiel.policies.policy import Pair
 from baseball_spiel.trees import limits

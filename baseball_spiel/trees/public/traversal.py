@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.certificate import Score
-from baseball_spiel.cores import checked_threads
 from baseball_spiel.game.game import BaseballGame
 from baseball_spiel.model.rules import BATTER, PITCHER
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.numerics.certificate import Score
+from baseball_spiel.runtime.cores import checked_threads
 from baseball_spiel.trees.public import loop
 from baseball_spiel.trees.public.audit import audit
 from baseball_spiel.trees.public.blocks import shape_of

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from baseball_spiel.arrays import Array
-from baseball_spiel.compiling import compiled
+from baseball_spiel.numerics.arrays import Array
+from baseball_spiel.runtime.compiling import compiled
 from baseball_spiel.trees.public.blocks import greatest, load, shape_of, store, total, where_above
 
 if TYPE_CHECKING:  # or the compiled code's cache would follow all that the game imports

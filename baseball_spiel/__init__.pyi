@@ -1,0 +1,50 @@
+# The public names. `__init__.py` reads this file, and imports each name when it is first used.
+
+from .benchmarking.results import load_benchmark as load_benchmark
+from .benchmarking.suite import benchmark as benchmark
+from .checks.verify import verify as verify
+from .efg.sequence_form import SequenceForm as SequenceForm
+from .environments.batch import BatchEnvironment as BatchEnvironment
+from .environments.for_jax import jax_environment as jax_environment
+from .errors import InputError as InputError
+from .errors import Notice as Notice
+from .errors import SolverError as SolverError
+from .errors import TooLargeError as TooLargeError
+from .estimate.base_running import fit_base_running as fit_base_running
+from .estimate.fit import fit as fit
+from .estimate.run_expectancy import fit_run_expectancy as fit_run_expectancy
+from .evaluation.information_states import information_states as information_states
+from .evaluation.path import strategy_along as strategy_along
+from .evaluation.response import best_response as best_response
+from .evaluation.scoring import score as score
+from .evaluation.solution import Solution as Solution
+from .evaluation.summary import summarize as summarize
+from .game.loading import load_game as load_game
+from .game.win_expectancy import win_expectancy as win_expectancy
+from .model.rules import OUTCOMES as OUTCOMES
+from .pitches.fetch import fetch as fetch
+from .policies.given import Population as Population
+from .report.convergence import plot_convergence as plot_convergence
+from .report.convergence import plot_scaling as plot_scaling
+from .report.path_plot import plot_path as plot_path
+from .report.plots import plot_aims as plot_aims
+from .report.plots import plot_leverage as plot_leverage
+from .report.plots import plot_strategy as plot_strategy
+from .report.plots import plot_swing_rates as plot_swing_rates
+from .reporting import write_report as write_report
+from .scouting.advice.matchup import matchup as matchup
+from .scouting.advice.plan import plan as plan
+from .scouting.advice.plan import plan_lineup as plan_lineup
+from .solvers.cfr import CFRSolver as CFRSolver
+from .solvers.methods import solve as solve
+from .solvers.programs import solve_double_oracle as solve_double_oracle
+from .solvers.programs import solve_lp as solve_lp
+from .solvers.searching import search as search
+from .solvers.subgames import solve_subgames as solve_subgames
+from .trees.choice import sequence_form as sequence_form
+from .trees.game_tree import GameTree as GameTree
+from .trees.game_tree import game_tree as game_tree
+from .trees.policy_file import load_policy as load_policy
+from .trees.policy_file import save_policy as save_policy
+
+__version__: str

@@ -1,0 +1,224 @@
+"""Best responses, and the dual variables that equal their counterfactual values.
+
+Against a fixed opponent, let c be the responder's payoff by sequence and C his constraints.
+    primal: max c'r subject to C r = (1, 0, ...), r >= 0
+    dual:   min p[0] subject to C'p >= c
+Every optimal dual has p(v) >= reach weight x conditional value, with equality on the response's
+own path. The least feasible dual has equality everywhere.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from baseball_spiel.arguments import INFORMATION_STATE
+from baseball_spiel.efg import isolation
+from baseball_spiel.efg.highs import Highs
+from baseball_spiel.efg.lp import CERTIFIED_BELOW, require_lp_size
+from baseball_spiel.efg.sequence_form import SequenceForm
+from baseball_spiel.errors import SolverError
+from baseball_spiel.game.loading import AnyGame
+from baseball_spiel.numerics.arrays import Array, ratio
+from baseball_spiel.numerics.ties import TIED_PAYOFFS
+from baseball_spiel.policies.checks import check_player
+from baseball_spiel.policies.given import as_policy
+from baseball_spiel.policies.policy import Policy
+from baseball_spiel.trees.choice import tree_engine
+from baseball_spiel.trees.engine import TreeEngine
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# In the responder's sequences.
+_PRESOLVED_FROM = 10_000
+_ISOLATED_FROM = 200_000
+
+
+def _minimized(presolve: str, *program: Any) -> tuple[Array, Array]:
+    return Highs(presolve=presolve).minimize(*program)
+
+
+class BestResponse:
+    """Values are in the responder's own payoff. Each is worked out when first asked for.
+
+    A dual has one entry for the root, then one for each of `form.infoset_labels(player)`.
+    """
+
+    def __init__(self, engine: TreeEngine, player: int, others: Array) -> None:
+        self._engine, self.player, self._others = engine, player, others
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_engine" not in state:  # up to version 0.3, with one class for each engine
+            engine = tree_engine(state.get("_game") or state["form"], "best_response")
+            others = state["_others" if "_game" in state else "opponent_strategy"]
+            state = {"_engine": engine, "player": state["player"], "_others": others}
+        vars(self).update(state)
+
+    def __repr__(self) -> str:
+        return f"BestResponse(player={self.player}, value={self.value})"
+
+    @property
+    def form(self) -> SequenceForm:
+        return self._engine.form
+
+    @cached_property
+    def value(self) -> float:
+        """By the Bellman recursion."""
+        return self._engine.response_value(self.player, self._others)
+
+    @cached_property
+    def _reach_weights(self) -> Array:
+        return self._engine.reach_weights(self.player, self._others)
+
+    def _action_values(self) -> Array:
+        values = self._engine.action_values(self.player, self._others)
+        np.copyto(values, -np.inf, where=~self._engine.legal(self.player))
+        return values
+
+    @cached_property
+    def policy(self) -> Policy:
+        """The pure best response, with the opponent's strategy. The first action wins a tie."""
+        engine = self._engine
+        enough = self._reach_weights * -engine.payoffs.tolerance(TIED_PAYOFFS)
+        values = self._action_values()
+        enough += values.max(axis=1, keepdims=True)
+        chosen = values >= enough
+        del values
+        for action in range(1, chosen.shape[1]):
+            chosen[:, action] &= ~chosen[:, :action].any(axis=1)
+        strategies = [self._others, self._others]
+        strategies[self.player] = engine.strategy_of(self.player, chosen.astype(self._others.dtype))
+        return engine.policy(strategies)
+
+    @cached_property
+    def counterfactual_values(self) -> Array:
+        return self._engine.in_set_order(self._action_values().max(axis=1, keepdims=True)).ravel()
+
+    @cached_property
+    def reach_weights(self) -> Array:
+        return self._engine.in_set_order(self._reach_weights).ravel()
+
+    @cached_property
+    def opponent_strategy(self) -> Array:
+        """As the sequence form has it."""
+        rows = self._engine.in_set_order(self._engine.table_of(1 - self.player, self._others))
+        return np.append(1.0, rows[self.form.legal[1 - self.player]])
+
+    @cached_property
+    def _payoffs(self) -> Array:
+        plan = self.form.players[1 - self.player].plan(self.opponent_strategy)
+        return self.form.leaf_payoffs(self.player, plan)
+
+    @property
+    def conditional_values(self) -> Array:
+        """NaN where the opponent and chance never lead."""
+        return ratio(self.counterfactual_values, self.reach_weights, np.nan)
+
+    @cached_property
+    def _constraints(self) -> Any:
+        require_lp_size(self.form)
+        return self.form.E if self.player == 1 else self.form.F
+
+    @property
+    def _root(self) -> Array:
+        return np.eye(1, self._constraints.shape[0])[0]
+
+    @property
+    def _scale(self) -> float:
+        """Deep sequences pay tiny amounts, which would drown in HiGHS's absolute tolerance."""
+        largest = float(np.abs(self._payoffs).max()) or 1.0
+        return 2.0 ** (10 - round(math.log2(largest)))
+
+    def _minimize(self, presolve: bool, *program: Any) -> tuple[Array, Array]:
+        arguments = "on" if presolve else "off", *program
+        if len(self._payoffs) < _ISOLATED_FROM:
+            return _minimized(*arguments)
+        return isolation.call(_minimized, lambda: arguments)
+
+    @cached_property
+    def _primal(self) -> tuple[Array, Array]:
+        if len(self._payoffs) >= _ISOLATED_FROM:  # the dual program is many times faster
+            dual, plan = self._dual
+            self._certify(float(plan @ self._payoffs))
+            return plan, dual
+        bounds = np.zeros(len(self._payoffs)), np.full(len(self._payoffs), np.inf)
+        plan, multipliers = self._minimize(
+            False, -self._scale * self._payoffs, self._constraints, (self._root, self._root), bounds
+        )
+        self._certify(float(plan @ self._payoffs))
+        return plan, -multipliers / self._scale
+
+    @property
+    def plan(self) -> Array:
+        """The primal LP's solution."""
+        return self._primal[0]
+
+    @property
+    def multipliers(self) -> Array:
+        """The optimal dual that the simplex method ends with when it finds `plan`."""
+        return self._primal[1]
+
+    @cached_property
+    def _dual(self) -> tuple[Array, Array]:
+        return self._solve_dual(self._root)
+
+    @property
+    def dual(self) -> Array:
+        """The dual LP's solution."""
+        return self._dual[0]
+
+    @cached_property
+    def least_dual(self) -> Array:
+        return self._solve_dual(np.ones(len(self._root)))[0]
+
+    def _solve_dual(self, cost: Array) -> tuple[Array, Array]:
+        rows = self._scale * self._payoffs, np.full(len(self._payoffs), np.inf)
+        free = np.full(len(cost), -np.inf), np.full(len(cost), np.inf)
+        presolve = len(self._payoffs) >= _PRESOLVED_FROM
+        dual, plan = self._minimize(presolve, cost, self._constraints.T, rows, free)
+        self._certify(dual[0] / self._scale)
+        return dual / self._scale, plan
+
+    def _certify(self, objective: float) -> None:
+        if not abs(objective - self.value) <= self.form.payoffs.tolerance(CERTIFIED_BELOW):
+            raise SolverError(f"The LP gives {objective}, but the best response {self.value}.")
+
+    def table(self) -> pd.DataFrame:
+        """One row per information set."""
+        import pandas as pd  # slow to load, and only this needs it
+
+        return pd.DataFrame(
+            {
+                "information_set": self.form.infoset_labels(self.player),
+                "reach_weight": self.reach_weights,
+                "conditional_value": self.conditional_values,
+                "counterfactual_value": self.counterfactual_values,
+                "dual": self.multipliers[1:],
+                "least_dual": self.least_dual[1:],
+                "on_path": self.plan[self.form.players[self.player].parent] > 0.5,
+            }
+        )
+
+
+def best_response(
+    game: AnyGame,
+    player: int,
+    opponent: Any,
+    view: str = INFORMATION_STATE,
+    *,
+    threads: int | None = None,
+) -> BestResponse:
+    """`player`'s best response to the other's part of `opponent`, a policy as for `score`.
+
+    The result has its `value` and `policy`, each information set's `reach_weights`,
+    `conditional_values` and `counterfactual_values`, the LP's `dual` and `least_dual`, and
+    `table()`, which sets them side by side. The last three need a game that has a sequence form.
+    Large trees use every core, or at most `threads`.
+    """
+    player, opponent = check_player(player), as_policy(opponent, view)
+    engine = tree_engine(game, "best_response", threads, opponent)
+    return BestResponse(engine, player, engine.strategy(opponent, 1 - player))

@@ -1,0 +1,1 @@
+"""Arrays, ties, payoff ranges and certificates, with no game in them."""

@@ -1,0 +1,1 @@
+"""The analysts' half: real players, advice for them, and its printed pages."""

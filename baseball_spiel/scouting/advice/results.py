@@ -1,0 +1,342 @@
+"""What `plan` returns, and the parts that `matchup` shares."""
+
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from baseball_spiel.evaluation.figures import CountFigures, mixed_row
+from baseball_spiel.evaluation.solution import Solution
+from baseball_spiel.game.game import BaseballGame
+from baseball_spiel.moved import renamed
+from baseball_spiel.pitches.rows import Account
+from baseball_spiel.scouting.advice.evidence import Scouting
+from baseball_spiel.scouting.advice.strike_zone import RULE_BOOK, StrikeZone
+from baseball_spiel.solvers.count_state import solve_count_state
+
+STYLES = ("forecast", "plan", "nash")
+LEVEL = 0.9
+DEFAULT_CHANGE = 0.15  # and the one that `Paid` is measured at
+_NOT_SCOUTED = Scouting()
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, samples: Any) -> "Interval":
+        """Weibull's quantiles hold a further sample as often as LEVEL says, even among few."""
+        ends = (1 - LEVEL) / 2, (1 + LEVEL) / 2
+        return cls(*np.quantile(samples, ends, method="weibull").tolist())
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Who plays, and how many pitches are known of him."""
+
+    pitcher: str
+    batter: str
+    pitcher_id: int | None = None
+    batter_id: int | None = None
+    pitcher_pitches: int | None = None
+    batter_pitches: int | None = None
+    position_player: bool = False
+    account: Account | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        flat = asdict(self)
+        account = flat.pop("account")
+        return flat | (account or {})
+
+
+@dataclass(frozen=True)
+class Change:
+    """`usual` and `planned` are shares of the pitches at its `counts`, or swing rates."""
+
+    text: str
+    player: str
+    balls: int  # with `strikes`, the commonest of its counts
+    strikes: int
+    opponent_hand: str | None
+    pitch: str  # the type, or for a batter the family that it looks like; empty for any
+    where: str
+    usual: float
+    planned: float
+    worth_per_100: float  # plate appearances against that hand
+    interval: Interval | None
+    # Whether enough pitches put the interval above 0 and the league's worth; None without one.
+    supported: bool | None
+    counts: tuple[str, ...] = ()
+    own_hand: str | None = None  # where the player stands for those of either hand
+    pitches: int | None = None  # such ones, that he threw or saw there; if unnamed, his opponent
+    league_worth_per_100: float | None = None  # of the same shift of average players' habits
+
+
+@dataclass(frozen=True)
+class Call:
+    """What to throw a batter at some counts, in one line."""
+
+    text: str
+    pitches: tuple[tuple[str, str], ...]  # each a type and a place, the commoner first
+    own: bool  # whether it differs from the call for any batter from his side
+    pitches_seen: int | None  # his, at such counts
+    apart: str = ""  # the part that is not true of any batter from his side
+    counts: tuple[str, ...] = ()
+    spots: tuple[str, ...] = ()  # the ninths of the zone at which it asks for more pitches
+
+
+@dataclass(frozen=True)
+class Miss:
+    """The ninth of the zone that a pitcher should keep away from."""
+
+    where: str
+    aimed_there: tuple[str, ...]  # the types whose maps are darkest there all the same
+    pitches: int | None  # real ones that arrived there: to the batter, or else from the pitcher
+    of: int | None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A place where a batter should swing at one type of pitch, or should lay off it."""
+
+    pitch: str
+    two_strikes: bool
+    swing: bool
+    where: str
+    share: float  # of those pitches, that arrive there
+
+
+@dataclass(frozen=True)
+class SidePlan:
+    """The pitcher's plan for an average batter from one side, and that batter's for him."""
+
+    start: Call
+    finish: Call
+    changes: list[Change]
+    decisions: list[Decision]
+    # Older pickles have these defaults.
+    put_away: Call | None = None
+    two_two: Call | None = None
+    miss: Miss | None = None
+
+
+@dataclass(frozen=True)
+class Paid:
+    """The share of promised gains from the mix of types that held-out pitches paid."""
+
+    share: float
+    low: float
+    high: float
+    level: float
+    pitchers: int
+    pitches: int
+
+
+@dataclass(frozen=True)
+class Repeated:
+    """The share of the differences between batters in the model that held-out pitches showed."""
+
+    by: str  # "pitch type" or "place"
+    share: float
+    low: float
+    high: float
+    batters: int
+
+
+@dataclass(frozen=True)
+class Gains:
+    """Per 100 plate appearances, as the model promises them if the opponent keeps his habits."""
+
+    pitcher_per_100: float
+    batter_per_100: float
+    league_pitcher_per_100: float
+    league_batter_per_100: float
+    paid: Paid
+    repeated: tuple[Repeated, ...] = ()
+
+
+@dataclass(frozen=True)
+class ForecastIntervals:
+    samples: int
+    value: Interval
+    strikeout: Interval
+    walk: Interval
+    level: float = LEVEL
+
+
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """One pair of hands. A hand is None where the game's kernel knows of none."""
+
+    pitcher_hand: str | None
+    batter_side: str | None
+    share: float
+    forecast: Solution
+    plan: Solution
+    # Older pickles have these defaults.
+    start: Call | None = None
+    finish: Call | None = None
+    scouting: Scouting = _NOT_SCOUTED
+    usual: SidePlan | None = None
+    worst_miss: str | None = None
+    strike_zone: StrikeZone = RULE_BOOK
+    put_away: Call | None = None  # at 0-2 and 1-2
+    two_two: Call | None = None
+    miss: Miss | None = None  # `worst_miss`, with its evidence
+
+    @cached_property
+    def nash(self) -> Solution:
+        return solve_count_state(self.forecast.game)
+
+    def figures(self, style: str) -> dict[str, Any]:
+        return Outlook.of([getattr(self, style)], [1.0]).to_dict()
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "start", "finish", "put_away", "two_two", "miss", "usual"
+        parts = {name: getattr(self, name) for name in names}
+        return (
+            vars(self)
+            | {style: self.figures(style) for style in STYLES}
+            | {name: part and asdict(part) for name, part in parts.items()}
+            | {"scouting": self.scouting.to_dict()}
+            | {"strike_zone": self.strike_zone.outline(self.batter_side).round(2).tolist()}
+        )
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One style of play over all pairings, with the figures of a `Solution`."""
+
+    value: float
+    exploitability: float
+    outcomes: dict[str, float]
+    pitches_per_plate_appearance: float
+    counts: list[CountFigures] = field(repr=False)
+
+    @classmethod
+    def of(cls, solutions: list[Solution], shares: list[float]) -> "Outlook":
+        def mean(numbers: list[float]) -> float:
+            return float(np.dot(numbers, shares))
+
+        by_count = zip(*(solution.rows for solution in solutions), strict=True)
+        counts = [mixed_row(rows, shares) for rows in by_count]
+        return cls(
+            mean([solution.value for solution in solutions]),
+            mean([solution.exploitability for solution in solutions]),
+            {n: mean([s.outcomes[n] for s in solutions]) for n in solutions[0].outcomes},
+            sum(row.pitches_thrown for row in counts),
+            counts,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = [row.to_dict() for row in self.counts]
+        return vars(self) | {"outcomes": dict(self.outcomes), "counts": counts}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A forecast and advice for two players. `to_dict()` has all of it."""
+
+    game: BaseballGame  # the league's, which the players were fitted against
+    evidence: Evidence
+    season: int
+    arsenal: tuple[str, ...]
+    pairings: list[Pairing] = field(repr=False)
+    league: Outlook = field(repr=False)  # the forecast for average players with the same hands
+    change: float
+    temperature: float | None
+    changes: list[Change] = field(repr=False)
+    batter_changes: list[Change] = field(repr=False)
+    gains: Gains
+    intervals: ForecastIntervals | None = field(repr=False)
+    assumptions: list[str] = field(repr=False)
+    kernel_path: Path | None = None
+    league_pitches: int = 0  # those that the league was fitted to; 0 if it is the kernel's
+    simulated: bool = False
+    batter_switches: bool = False
+    pitch_names: dict[str, str] = field(default_factory=dict, repr=False)  # by type: his words
+    notes: dict[str, list[str]] = field(
+        default_factory=dict, repr=False
+    )  # by role, or of the files
+    scouting: Scouting = field(default=_NOT_SCOUTED, repr=False)  # against both hands
+    # By role: a named player's first and last date, as YYYY-MM-DD, if the files have dates.
+    dates: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        added: dict[str, Any] = {"pitch_names": {}, "notes": {}, "dates": {}}
+        vars(self).update(added | renamed(state, billing="evidence"))
+
+    @property
+    def billing(self) -> Evidence:
+        """An earlier name of `evidence`."""
+        return self.evidence
+
+    @property
+    def pitcher(self) -> str:
+        return self.evidence.pitcher
+
+    @property
+    def batter(self) -> str:
+        return self.evidence.batter
+
+    def outlook(self, style: str) -> Outlook:
+        """Of `forecast`, `plan` or `nash`."""
+        solutions = [getattr(pairing, style) for pairing in self.pairings]
+        return Outlook.of(solutions, [pairing.share for pairing in self.pairings])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `plan --format=json` prints."""
+        model = self.game.model
+        styles = {style: self.outlook(style).to_dict() for style in STYLES}
+        styles["plan"] |= {"change": self.change, "temperature": self.temperature}
+        return self.evidence.to_dict() | {
+            "game": str(self.game),
+            **model.base_out._asdict(),
+            "unit": model.unit,
+            "season": self.season,
+            "arsenal": list(self.arsenal),
+            "changes": [asdict(change) for change in self.changes],
+            "batter_changes": [asdict(change) for change in self.batter_changes],
+            "gains": asdict(self.gains),
+            "intervals": self.intervals and asdict(self.intervals),
+            **styles,
+            "league": {k: v for k, v in self.league.to_dict().items() if k != "counts"},
+            "league_pitches": self.league_pitches,
+            "pairings": [pairing.to_dict() for pairing in self.pairings],
+            "scouting": self.scouting.to_dict(),
+            "pitch_names": dict(self.pitch_names),
+            "notes": {role: list(notes) for role, notes in self.notes.items()},
+            "dates": {role: list(dates) for role, dates in self.dates.items()},
+            "simulated": self.simulated,
+            "batter_switches": self.batter_switches,
+            "assumptions": list(self.assumptions),
+            "kernel": self.kernel_path and str(self.kernel_path),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Lineup:
+    """One pitcher's plan against each batter, in the order given."""
+
+    plans: list[Plan]
+    opponent: str | None = None
+    left_out: tuple[str, ...] = ()  # sentences on the team's other batters
+    lineup: str | None = None  # "busiest" or "latest"; None if the batters were listed
+    basis: str = ""  # a sentence on how the batters were picked
+    date: str | None = None  # of the latest line-up, as YYYY-MM-DD
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `plan --format=json` prints for a line-up."""
+        return {
+            "pitcher": self.plans[0].pitcher,
+            "pitcher_id": self.plans[0].evidence.pitcher_id,
+            "opponent": self.opponent,
+            "lineup": self.lineup,
+            "date": self.date,
+            "left_out": list(self.left_out),
+            "plans": [plan.to_dict() for plan in self.plans],
+        }
