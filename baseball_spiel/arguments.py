@@ -74,7 +74,7 @@ def switch(name: str, given: Any) -> bool:
 
 
 def is_function(given: Any) -> bool:
-    """An OpenSpiel policy can be called too, but is never what such an argument means."""
+    """Says whether the value is a function. An OpenSpiel policy can be called too, but is none."""
     return callable(given) and not hasattr(given, "action_probabilities")
 
 

@@ -47,7 +47,7 @@ def brief(named: object) -> str:
 
 
 def unknown(kind: str, given: object, choices: Iterable[object], hint: str = "") -> InputError:
-    """The error for a mistyped name: it lists the valid ones."""
+    """Returns the error for a mistyped name: it lists the valid ones."""
     names = [str(choice) for choice in choices]
     close = difflib.get_close_matches(str(given), names, n=1, cutoff=0.7)
     guess = f" Did you mean {close[0]}?" if close else ""
@@ -57,6 +57,6 @@ def unknown(kind: str, given: object, choices: Iterable[object], hint: str = "")
 
 
 def spelled(number: int) -> str:
-    """A size for a message, readable even where it is too large for a float."""
+    """Returns a size for a message, readable even where it is too large for a float."""
     digits = str(number)
     return f"{number:,}" if len(digits) <= 12 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"

@@ -90,12 +90,12 @@ _RENAMED = {
 
 
 def renamed(state: dict[str, Any], **names: str) -> dict[str, Any]:
-    """A pickle's attributes under today's names."""
+    """Returns a pickle's attributes under today's names."""
     return {names.get(name, name): value for name, value in state.items()}
 
 
 def forwarded_to(module: str, only: tuple[str, ...] = ()) -> Callable[[str], Any]:
-    """A module's `__getattr__` that looks in another of the package's modules."""
+    """Returns a module's `__getattr__` that looks in another of the package's modules."""
 
     def find(name: str) -> Any:
         if name.startswith("__") or (only and name not in only):

@@ -26,11 +26,13 @@ def variants() -> Iterator[Finding]:
         baseball_spiel.CFRSolver(LADDER[rung]).run(iterations=1)  # which compiles
         times = {n: seconds_to_gaps(LADDER[rung], *e, gaps, limit) for n, e in _ENTRANTS.items()}
         for index, gap in enumerate(gaps):
-            reached = sorted((own[index], n) for n, own in times.items() if own[index] < np.inf)
+            reached = sorted(
+                (by_gap[index], n) for n, by_gap in times.items() if by_gap[index] < np.inf
+            )
             listed = ", ".join(f"`{name}` {duration(seconds)}" for seconds, name in reached)
             yield Finding(f"To {gap:.0e} on `{rung}`, within {limit} s", listed or "none")
-        for name, own in times.items():  # `solve` stops at 1e-4
-            products[name] *= min(own[gaps.index(1e-4)], limit)
+        for name, by_gap in times.items():  # `solve` stops at 1e-4
+            products[name] *= min(by_gap[gaps.index(1e-4)], limit)
     best = min(products, key=products.__getitem__)
     what = "The quickest to 1e-4, by the geometric mean over those rungs"
     yield Finding(what, f"`{best}`", f"`{CARD_VARIANT}`", best == CARD_VARIANT)

@@ -108,7 +108,9 @@ def _traffic(form: baseball_spiel.SequenceForm) -> int:
     written (64), and its plan read twice and rewritten from its strategy (32). A set has two
     indices read twice (16).
     """
-    return 24 * form.A.nnz + sum(100 * own.sequences + 16 * own.infosets for own in form.players)
+    return 24 * form.A.nnz + sum(
+        100 * treeplex.sequences + 16 * treeplex.infosets for treeplex in form.players
+    )
 
 
 def _step(solver: baseball_spiel.CFRSolver, iterations: int) -> None:

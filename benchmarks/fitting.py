@@ -35,8 +35,8 @@ def _lineups(season: Path, frame: pd.DataFrame) -> Iterator[Finding]:
     pitcher, batters = frame["pitcher"].mode()[0], frame["batter"].value_counts().index[:9]
     flags = [f"--pitcher={pitcher}", *(f"--batter={batter}" for batter in batters)]
     with tempfile.TemporaryDirectory() as folder:
-        own = frame[(frame["pitcher"] == pitcher) | frame["batter"].isin(batters)]
-        own.to_csv(downloads := Path(folder, "downloads.csv"))
+        players_rows = frame[(frame["pitcher"] == pitcher) | frame["batter"].isin(batters)]
+        players_rows.to_csv(downloads := Path(folder, "downloads.csv"))
         for name, file in (("the season", season), ("their own pitches", downloads)):
             runs = [
                 [command("plan", str(file), *chosen).seconds for chosen in (flags, flags[:2])]

@@ -54,13 +54,15 @@ def _one_set_at_a_time() -> float:
     """The time to read the network at every set of the full game, from a sample of them."""
     form, seconds = baseball_spiel.sequence_form("python_baseball"), 0.0
     network = Network(form.game.information_state_tensor_size(), form.game.num_distinct_actions())
-    for player, own in enumerate(form.players):
+    for player, treeplex in enumerate(form.players):
         started = time.perf_counter()
-        for infoset in np.random.default_rng(0).integers(own.infosets, size=_SAMPLED_SETS).tolist():
+        for infoset in (
+            np.random.default_rng(0).integers(treeplex.infosets, size=_SAMPLED_SETS).tolist()
+        ):
             state = state_after(form.game, form.source.history(player, infoset))
             tensors = np.array([state.information_state_tensor()], np.float32)
             network(player, tensors, np.array([state.legal_actions_mask()], bool))
-        seconds += (time.perf_counter() - started) * own.infosets / _SAMPLED_SETS
+        seconds += (time.perf_counter() - started) * treeplex.infosets / _SAMPLED_SETS
     return seconds
 
 

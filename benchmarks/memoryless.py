@@ -35,7 +35,10 @@ class Search:
 
     def averaged(self, tables: list[np.ndarray]) -> list[np.ndarray]:
         reach = (self.tree.reach(p, tables) * self.tree.reach_weights(p, tables) for p in range(2))
-        return [shares(self._by_count(*own)) for own in zip(tables, reach, strict=True)]
+        return [
+            shares(self._by_count(*players_play))
+            for players_play in zip(tables, reach, strict=True)
+        ]
 
     def policy(self, rules: list[np.ndarray]) -> Policy:
         return self.tree.policy([rule[self._counts] for rule in rules])

@@ -23,8 +23,8 @@ def _action_values() -> Iterator[Finding]:
         tables = [table.astype(tree.dtype) for table in tree.tables(solver.current_policy())]
         iteration, into, new = fastest(
             solver.evaluate_and_update_policy,
-            lambda own=tables: [tree.action_values(p, own, out=out[p]) for p in range(2)],
-            lambda own=tables: [tree.action_values(p, own) for p in range(2)],
+            lambda pair=tables: [tree.action_values(p, pair, out=out[p]) for p in range(2)],
+            lambda pair=tables: [tree.action_values(p, pair) for p in range(2)],
         )
         what = f"Both players' action values on `{GAME}`, against an iteration after {iterations}"
         yield at_most(what, into, iteration, 6)

@@ -61,12 +61,12 @@ def _work(solver: CFRSolver) -> tuple[float, float, float]:
     reach = [public.reach(player, played.tables)[:, 0] for player in range(2)]
     moved = operations = visited = 0.0
     for player in range(2):
-        own, others = (played.tables[each][0] for each in (player, 1 - player))
+        table, others = (played.tables[each][0] for each in (player, 1 - player))
         held = reach[1 - player] > 0
         histories = np.count_nonzero(held.any(axis=1))
-        moved += histories * (2 * own.nbytes + 3 * others.nbytes)
-        operations += np.count_nonzero(held) * 2 * own.size * len(others)
-        operations += histories * (10 * own.size + 6 * others.size)
+        moved += histories * (2 * table.nbytes + 3 * others.nbytes)
+        operations += np.count_nonzero(held) * 2 * table.size * len(others)
+        operations += histories * (10 * table.size + 6 * others.size)
         visited += histories / len(tree) / 2
     return moved, operations, visited
 

@@ -52,8 +52,8 @@ def _runs_on(rung: str) -> list[dict]:
 def ladder() -> Iterator[Finding]:
     runs = []
     for rung in LADDER:
-        runs += (own := _runs_on(rung))
-        yield Finding(f"`{rung}`: to 1e-3 / 1e-6 / 1e-8", ", ".join(map(_times, own)))
+        runs += (rungs_runs := _runs_on(rung))
+        yield Finding(f"`{rung}`: to 1e-3 / 1e-6 / 1e-8", ", ".join(map(_times, rungs_runs)))
     results = BenchmarkResults(describe_environment(), runs)
     (ROOT / "build").mkdir(exist_ok=True)
     results.save(ROOT / "build/ladder.json")

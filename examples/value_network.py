@@ -66,7 +66,7 @@ def self_play(game, network: ValueNetwork, random) -> list[torch.Tensor]:
         found = baseball_spiel.solve_subgames(
             game, count, beliefs, iterations=100, depth=1, leaf_values=leaf_values
         )
-        targets = (torch.from_numpy(own).float() for own in found.values)
+        targets = (torch.from_numpy(values).float() for values in found.values)
         examples.append((network.encoded(count, len(beliefs)), torch.from_numpy(beliefs), *targets))
     return [torch.cat(column) for column in zip(*examples, strict=True)]
 

@@ -71,7 +71,7 @@ def _our_lp(method: str, game: pyspiel.Game, seed: int, /, **options: Any) -> St
 
 
 def variant_in(name: str) -> tuple[str, float | None]:
-    """`sapcfr+^8` is that variant with averaging_power=8."""
+    """Returns the variant and the averaging power in a name. `sapcfr+^8` has the power 8."""
     variant, caret, power = name.partition("^")
     return variant, as_number(power) if caret else None
 

@@ -25,12 +25,12 @@ class Entry(NamedTuple):
         return f"{self.name}({listed})" if listed else self.name
 
     def recorded(self) -> dict[str, Any]:
-        """The arguments as JSON holds them, and as text where it cannot."""
+        """Returns the arguments as JSON holds them, and as text where it cannot."""
         return {key: _for_json(value) for key, value in self.arguments.items()}
 
 
 def _spelt(value: Any) -> str:
-    """A function's `repr` has its address, which would differ from run to run."""
+    """Returns the value as text. A function is named, as its `repr` differs from run to run."""
     named = getattr(value, "__qualname__", None)
     return f"{value.__module__}.{named}" if named else repr(_plain(value))
 
@@ -47,7 +47,7 @@ def _for_json(value: Any) -> Any:
 
 
 def _parsed(text: str) -> Entry:
-    """Nothing in the text is run."""
+    """Returns the entry that the text names. Nothing in the text is run."""
     name, bracket, rest = text.strip().partition("(")
     if not bracket:
         return Entry(name, {})
@@ -84,7 +84,7 @@ def _of_object(solver: Any) -> Entry:
 
 
 def _check_importable(name: str) -> None:
-    """The module is only run in the worker."""
+    """Raises `InputError` if a worker could not import the class. The module is not run here."""
     module, _, kind = name.partition(":")
     if module == "__main__" or not (kind.isidentifier() and module.replace(".", "").isidentifier()):
         raise InputError(

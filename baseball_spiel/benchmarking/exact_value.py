@@ -27,7 +27,10 @@ class _NeedsMoreTime(Exception):
 
 
 def _by_double_oracle(portable: PortableGame) -> float:
-    """In a process of its own. Each line that it prints becomes the parent's status."""
+    """Returns the game's value, and runs in a child process.
+
+    Each line that it prints is a status.
+    """
 
     @contextmanager
     def printing(description: str, total: float | None) -> Iterator[progress.Advance]:
@@ -58,7 +61,10 @@ def solved_value(instance: Instance, time_limit: float = math.inf) -> float:
 
 
 def exact_value(instance: Instance, time_limit: float) -> float | None:
-    """Player 1's. If it cannot be had it is None, and a notice says why."""
+    """Returns the game's value to player 1.
+
+    If that cannot be had it is None, and a notice says why.
+    """
     if stored := figures_of(str(instance.game)):
         return stored.exact_value
     try:

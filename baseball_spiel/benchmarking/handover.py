@@ -24,7 +24,10 @@ class _InFile(NamedTuple):
 
 @dataclass
 class Handover:
-    """Each process has one, for the same `folder`. The entrant waits while it is being scored."""
+    """Passes strategies from an entrant to its scorer, each of which has one for the `folder`.
+
+    The entrant waits while it is being scored.
+    """
 
     folder: Path
     _mapped: dict[_InFile, Array] = field(default_factory=dict)

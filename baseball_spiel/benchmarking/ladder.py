@@ -48,7 +48,10 @@ class Instance:
 
     @property
     def is_listable(self) -> bool:
-        """If not, only a policy of the observation can be scored on it."""
+        """Whether the tree can be listed.
+
+        If not, only a policy of the observation can be scored.
+        """
         return not isinstance(self.game, BaseballGame) or limits.fits(self.game.model, "score")
 
     @cached_property
@@ -57,7 +60,7 @@ class Instance:
 
     @cached_property
     def _tree(self) -> TreeEngine:
-        """Of the game as the entrants get it, so that their sets are numbered as the scorer's."""
+        """The engine of the game as the entrants get it, so that both number the sets alike."""
         tree = tree_engine(self.portable.load(), "score")
         self._engines[tree.name] = tree
         return tree
@@ -67,7 +70,7 @@ class Instance:
         return self._tree.form
 
     def engine(self, layout: str) -> Engine:
-        """The scorer's own, for strategies in that layout."""
+        """Returns the scorer's engine for strategies in that layout."""
         if layout not in self._engines:
             is_of_the_form = layout == SparseEngine.name
             self._engines[layout] = ENGINES[layout](self.form if is_of_the_form else self.game)
@@ -80,14 +83,14 @@ class Instance:
 
     @cached_property
     def nodes(self) -> int:
-        """The states that OpenSpiel's algorithms would visit."""
+        """The number of states that OpenSpiel's algorithms would visit."""
         if isinstance(self.game, BaseballGame):
             return self.game.model.size.nodes
         return estimate_nodes(self.form.game, counts_impossible=True)
 
     @property
     def sizes(self) -> tuple[int | None, int | None, int | None]:
-        """Each player's information sets, and the non-zeros of A."""
+        """The number of each player's information sets, and of the non-zeros of A."""
         if not self.is_listable:
             return None, None, None
         return self._tree.sets(0), self._tree.sets(1), self._tree.nonzeros()

@@ -47,7 +47,7 @@ class _NotingGame(BaseballGame):
 
 
 class OutcomeSampling:
-    """Has a race's two solver methods, and counts its `samples`."""
+    """Outcome-sampling MCCFR with a race's two solver methods. It counts its `samples`."""
 
     def __init__(self, game: BaseballGame, **options: Any) -> None:
         self._game, self._visits = game, _Visits()
@@ -65,7 +65,10 @@ class OutcomeSampling:
 
     @cached_property
     def _tables(self) -> list[Array]:
-        """A row of zeros plays uniformly, as the solver does at a set that it never visited."""
+        """The average policy's tables.
+
+        A set that was never visited has zeros, and so plays uniformly.
+        """
         return [np.zeros(self._engine.table_shape(p), self._engine.precision) for p in range(2)]
 
     def _index(self, position: Position, player: int) -> Any:

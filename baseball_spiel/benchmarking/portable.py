@@ -13,7 +13,7 @@ from baseball_spiel.game.loading import load_game
 
 
 def _is_in_its_string(game: pyspiel.Game) -> bool:
-    """Whether a fresh process gets this game from its string.
+    """Says whether a fresh process gets this game from its string.
 
     That of a game made from data lacks the data, and a user's own game is not registered there.
     """

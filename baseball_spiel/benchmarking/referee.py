@@ -24,7 +24,7 @@ _MEGABYTE = 2**20
 
 
 class _Ended(Exception):
-    """Carries the run's status and its explanation."""
+    """The end of a run. It carries the run's status and its explanation."""
 
 
 class _Worker(Child):
@@ -64,7 +64,7 @@ class _Worker(Child):
 def _scored(
     instance: Instance, run: Run, layout: str, strategies: Pair
 ) -> tuple[float, float | None]:
-    """The exploitability, and the error in the value where the exact one is known."""
+    """Returns the exploitability, and the error in the value where the exact one is known."""
     engine = instance.engine(layout)
     try:
         strategies = engine.checked(strategies)
@@ -77,7 +77,7 @@ def _scored(
 
 
 def _ending(name: str, limits: Limits, point: Point, is_finished: bool) -> str:
-    """The run's status if it ends at this checkpoint, and else empty."""
+    """Returns the run's status if it ends at this checkpoint, and else empty."""
     endings = {
         "solved": name in EXACT,
         "reached_target": point.exploitability <= limits.target_exploitability,

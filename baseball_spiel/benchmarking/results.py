@@ -41,7 +41,7 @@ class Limits(NamedTuple):
 
 @dataclass(frozen=True)
 class Point:
-    """One checkpoint."""
+    """One checkpoint of a run."""
 
     iterations: int
     seconds: float
@@ -151,7 +151,7 @@ class BenchmarkResults:
 
     @property
     def _format_version(self) -> int:
-        """Older results keep their version until they are merged with newer ones."""
+        """The version to store. Older results keep theirs until they are merged with newer ones."""
         return min(map(_version_of, self.runs), default=FORMAT_VERSION)
 
     def to_dict(self) -> dict[str, Any]:
@@ -193,7 +193,7 @@ def _typed(row: dict[str, Any], kinds: dict[str, type]) -> dict[str, Any]:
 
 
 def _shared_environment(runs: list[dict[str, Any]]) -> dict[str, str]:
-    """Where the runs differ, each value is listed."""
+    """Returns the runs' environment. Where they differ, each value is listed."""
     values: dict[str, dict[str, None]] = {}
     for run in runs:
         for name, value in run["environment"].items():

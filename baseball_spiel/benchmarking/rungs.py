@@ -40,7 +40,7 @@ FIGURES = {
 
 
 def figures_of(game: str) -> Figures | None:
-    """If `game` is a rung's string, as `str` gives it."""
+    """Returns a rung's stored figures, if `game` is its string as `str` gives it."""
     name = game.partition("(")[0]
     alike = (rung for rung, text in LADDER.items() if text.partition("(")[0] == name)
     return next((FIGURES[rung] for rung in alike if str(load_game(LADDER[rung])) == game), None)

@@ -25,7 +25,10 @@ class Band(NamedTuple):
 
 
 def by_instance(results: BenchmarkResults) -> list[list[StoredRun]]:
-    """By the game, whatever it was called. Games made from data may share one string."""
+    """Groups the runs by their game, whatever it was called.
+
+    Games made from data may share one string.
+    """
     grouped: dict[tuple[Any, ...], list[StoredRun]] = {}
     for run in results.runs:
         sizes = run["information_sets_0"], run["information_sets_1"], run["nonzeros"]
@@ -107,7 +110,9 @@ def counts_samples(run: StoredRun) -> bool:
 
 
 def band(runs: Sequence[StoredRun], axis: str) -> Band:
-    """Exploitability against `axis`, wherever most of the runs have a figure. Each has a trace.
+    """Returns the exploitability against `axis`, where most runs have a figure.
+
+    Each must have a trace.
 
     Between its checkpoints a run is taken to go straight on logarithmic axes.
     """
@@ -115,7 +120,7 @@ def band(runs: Sequence[StoredRun], axis: str) -> Band:
         [[p[axis], p["exploitability"]] for p in run["trace"] if axis != "samples" or p[axis]]
         for run in runs
     )
-    traces = [np.maximum(own, _FLOOR) for own in points]
+    traces = [np.maximum(trace, _FLOOR) for trace in points]
     if len(runs) == 1:
         return Band(traces[0][:, 0], *[traces[0][:, 1]] * 3)
     traces = [np.log(trace) for trace in traces]
@@ -134,12 +139,15 @@ def band(runs: Sequence[StoredRun], axis: str) -> Band:
 
 
 def seconds_to(run: StoredRun, target: float) -> float | None:
-    """At the first checkpoint that is no more exploitable than `target`."""
+    """Returns the seconds at the first checkpoint that is no more exploitable than `target`."""
     return next((p["seconds"] for p in run["trace"] if p["exploitability"] <= target), None)
 
 
 def median_seconds_to(runs: Sequence[StoredRun], target: float) -> float | None:
-    """A run that never got there counts as the slowest."""
+    """Returns the runs' median seconds to the target.
+
+    One that never got there counts as the slowest.
+    """
     times = (seconds_to(run, target) for run in runs)
     median = float(np.median([np.inf if seconds is None else seconds for seconds in times]))
     return median if median < np.inf else None

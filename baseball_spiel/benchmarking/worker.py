@@ -49,7 +49,10 @@ class _Reader:
         return self._ask("histories")
 
     def _by_state(self, policy: Policy, player: int) -> Array:
-        """Without enumerating the game here, or the entrant's memory would count ours."""
+        """Returns the player's strategy by asking at each state.
+
+        To enumerate the game here would add our memory to the entrant's.
+        """
         answers = [np.ones(1)]
         for first in range(0, len(self._histories[player]), _STATES_PER_BATCH):
             histories = self._histories[player][first : first + _STATES_PER_BATCH]
@@ -60,7 +63,9 @@ class _Reader:
     def read(self, played: Any, view: str) -> tuple[str, Pair]:
         policy = as_policy(played, view)
         members = [member for player in range(2) for _, member in policy.members(player)]
-        is_asked_by_state = len(members) == 2 and all(own.is_asked_by_state for own in members)
+        is_asked_by_state = len(members) == 2 and all(
+            member.is_asked_by_state for member in members
+        )
         if is_asked_by_state and not isinstance(self._game, BaseballGame):
             return SparseEngine.name, list(map(self._by_state, members, range(2)))
         engine = scoring_engine(self._solved, policy)
@@ -75,7 +80,7 @@ def _cpu_seconds() -> float:
 
 
 def _wait_for_jax() -> None:
-    """JAX returns before its work is done, which would leave that work off the clock."""
+    """Waits for JAX's work. JAX returns before that is done, which would leave it off the clock."""
     if jax := sys.modules.get("jax"):
         jax.block_until_ready(jax.live_arrays())
 
@@ -146,7 +151,7 @@ def _race(
 
 
 def _described(error: BaseException) -> str:
-    """With the last line that it passed in the user's own files, or else in his libraries."""
+    """Describes the error, with its last line in the user's own files, or else in his libraries."""
     places = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
     if isinstance(error, SyntaxError) and error.filename:
         places.append((error.filename, error.lineno))

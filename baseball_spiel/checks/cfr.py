@@ -23,26 +23,31 @@ _AT_MOST = {"balls": 2, "strikes": 2, "max_fouls": 1}
 
 def _error(form: SequenceForm, engine: TreeEngine, weights: Variant) -> float:
     (alpha, keep_negative, prediction, power), solver = weights, engine.cfr(weights)
-    regrets, sums = ([np.zeros(own.sequences) for own in form.players] for _ in range(2))
-    played, errors = [own.uniform() for own in form.players], []
+    regrets, sums = ([np.zeros(treeplex.sequences) for treeplex in form.players] for _ in range(2))
+    played, errors = [treeplex.uniform() for treeplex in form.players], []
     for iteration in range(1, _ITERATIONS + 1):
         solver.iterate(1)
         following = engine.policy(solver.current())
-        for player, own in enumerate(form.players):
-            sums[player] += iteration**power * own.plan(played[player])
+        for player, treeplex in enumerate(form.players):
+            sums[player] += iteration**power * treeplex.plan(played[player])
             leaves = form.gradient(player, form.players[1 - player].plan(played[1 - player]))
-            by_set, worth, _ = own.back_up(leaves / form.payoffs.unit, played[player])
-            gain = worth - own.spread(by_set, worth[0])
+            by_set, worth, _ = treeplex.back_up(leaves / form.payoffs.unit, played[player])
+            gain = worth - treeplex.spread(by_set, worth[0])
             regret = regrets[player] + gain
             keep_positive = 1 - 1 / (iteration**alpha + 1) if alpha < np.inf else 1.0
             regrets[player] = regret * np.where(regret > 0, keep_positive, keep_negative)
             positive = np.maximum(regrets[player] + prediction * gain, 0)
             played[player] = form.strategy_of(following, player)
             errors.append(
-                np.abs(played[player] * own.spread(own.totals(positive), 0) - positive).max()
+                np.abs(
+                    played[player] * treeplex.spread(treeplex.totals(positive), 0) - positive
+                ).max()
             )
     average = engine.policy(solver.average())
-    errors += [np.abs(form.plan_of(average, p) - own / own[0]).max() for p, own in enumerate(sums)]
+    errors += [
+        np.abs(form.plan_of(average, p) - plan_sum / plan_sum[0]).max()
+        for p, plan_sum in enumerate(sums)
+    ]
     return float(np.max(errors))
 
 

@@ -21,17 +21,21 @@ CONDITIONAL_VALUES = "conditional value = V(count)"
 
 
 def _conservation_error(response: BestResponse) -> float:
-    """A set's reach weight against that of the leaves and sets which follow each action."""
+    """Returns how far a set's reach weight is from that of the leaves and sets after an action."""
     form, player, weights = response.form, response.player, response.reach_weights
-    own, leaves = form.players[player], form.chance.leaves
+    treeplex, leaves = form.players[player], form.chance.leaves
     opponent_plan = form.players[1 - player].plan(response.opponent_strategy)
     ending = leaves @ opponent_plan if player == 1 else opponent_plan @ leaves
-    continuing = np.bincount(own.parent, weights, own.sequences)
-    return float(np.abs(own.spread(weights, 1.0) - ending - continuing).max())
+    continuing = np.bincount(treeplex.parent, weights, treeplex.sequences)
+    return float(np.abs(treeplex.spread(weights, 1.0) - ending - continuing).max())
 
 
 def _dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float, float, float]:
-    """The solver's duals: too low anywhere, and off on the path. Then the least dual: off."""
+    """Returns three errors against the counterfactual values.
+
+    They are how far the solver's duals are too low anywhere, how far they are off on the path, and
+    how far the least dual is off.
+    """
     on_path = response.plan[response.form.players[response.player].parent] > 0.5
     excess = np.array([response.multipliers[1:], response.dual[1:]]) - counterfactuals
     return (
@@ -42,7 +46,7 @@ def _dual_errors(response: BestResponse, counterfactuals: Array) -> tuple[float,
 
 
 def _conditional_error(response: BestResponse, state_values: Array) -> float:
-    """Conditional values against the count-state `state_values[count, previous]`."""
+    """Returns the conditional values' error against `state_values[count, previous]`."""
     source = response.form.source
     assert isinstance(source, BaseballSource)
     nodes = source.tree.nodes

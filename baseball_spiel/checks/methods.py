@@ -33,7 +33,10 @@ def _exploitability(subject: Subject, played: Any, certified: float | None = Non
 
 
 def _openspiels_answer(subject: Subject) -> tuple[float, float]:
-    """Its own failure says nothing about this package, so it is a reason to skip."""
+    """Runs OpenSpiel's LP.
+
+    Its own failure says nothing about this package, so it is a reason to skip.
+    """
     if (sequences := max(subject.form.A.shape)) > openspiel_lp.MAX_SEQUENCES:
         raise TooLargeError(f"{sequences:,} sequences are too many for OpenSpiel's dense LP.")
     try:
@@ -95,7 +98,7 @@ def _program_checks(subject: Subject, method: str, found: LPSolution) -> list[Ch
 
 
 def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
-    """The value, the exploitability and any checks of the method's own."""
+    """Returns the value, the exploitability and any checks of the method's own."""
     if method in BACKWARD:
         solution = solve(subject.game, method)
         gap = _exploitability(subject, solution.policy, solution.exploitability)
@@ -105,21 +108,21 @@ def _answer(subject: Subject, method: str) -> tuple[float, float, list[Check]]:
         return *_openspiels_answer(subject), []
     found = solve_by_programs(subject.game_or_form(method), method)
     subject.equilibrium = subject.equilibrium or found.policy
-    own = _program_checks(subject, method, found)
-    return found.value, _exploitability(subject, found.policy), own
+    methods_checks = _program_checks(subject, method, found)
+    return found.value, _exploitability(subject, found.policy), methods_checks
 
 
 def checks_of(method: str, subject: Subject) -> list[Check]:
     reference = subject.reference
     agreement = f"value: {method} = {reference[0] if reference else 'the others'}"
     try:
-        value, gap, own = _answer(subject, method)
+        value, gap, methods_checks = _answer(subject, method)
     except (InputError, SolverError) as cause:
         return [not_run(name, cause) for name in (agreement, f"exploitability: {method}")]
     relative = openspiel_lp.CERTIFIED_BELOW if method == "openspiel_lp" else TOLERANCE
     tolerance = subject.payoffs.tolerance(relative)
     judge = "OpenSpiel" if subject.openspiel_can_judge else "our best response"
-    checks = [judged(f"exploitability: {method}", gap, tolerance, f"by {judge}"), *own]
+    checks = [judged(f"exploitability: {method}", gap, tolerance, f"by {judge}"), *methods_checks]
     if reference is None:
         subject.reference = method, value
         return checks

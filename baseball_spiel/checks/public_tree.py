@@ -32,7 +32,9 @@ def _response_error(by_matrix: BestResponse, opponent: Policy) -> float:
 
 
 def _memoryless_errors(game: BaseballGame, seed: int) -> tuple[float, float]:
-    """For a random policy of the card and the count, at any size.
+    """Returns the errors in a value and a best response, for a random policy of card and count.
+
+    It works at any size.
 
     The first is in its value, against the count-state recursion deal by deal. The second is
     between what each best response claims and what its policy then earns.
@@ -51,7 +53,9 @@ def _memoryless_errors(game: BaseballGame, seed: int) -> tuple[float, float]:
         face_up = replace(model, deck=model.deck and model.deck.dealt(i, j), card_weights=((), ()))
         profile = by_count.Profile(rows[PITCHER][i], rows[BATTER][j][..., [SWING]])
         by_deal[i, j] = count_figures.evaluate(face_up, profile).values[0, 0]
-    strategies = engine.strategies(CountPolicy(game, [np.moveaxis(own, 0, -1) for own in rows]))
+    strategies = engine.strategies(
+        CountPolicy(game, [np.moveaxis(by_card, 0, -1) for by_card in rows])
+    )
     unearned = 0.0
     for player, sign in enumerate((-1, 1)):
         response = BestResponse(engine, player, strategies[1 - player])

@@ -12,7 +12,7 @@ from baseball_spiel.errors import SolverError
 class Check:
     name: str
     status: str  # passed, failed or skipped
-    error: float | None = None  # the largest
+    error: float | None = None  # the largest error that it found
     tolerance: float | None = None
     detail: str = ""
 
@@ -38,13 +38,19 @@ def judged(name: str, error: float, tolerance: float, detail: str = "") -> Check
 
 
 def worst(name: str, errors: dict[str, float], tolerance: float) -> Check:
-    """It names the worst case only if that fails. Among the others, rounding would pick it."""
+    """Returns the check of the largest error.
+
+    It names that case only if it fails, as otherwise rounding would pick the case.
+    """
     case = list(errors)[int(np.argmax(list(errors.values())))]
     named = f"; largest: {case}" if errors[case] > tolerance else ""
     return judged(name, errors[case], tolerance, f"{len(errors)} cases{named}")
 
 
 def not_run(name: str, cause: Exception) -> Check:
-    """A method that gave up for its size gave no wrong answer, so its check is only skipped."""
+    """Returns the check of a method that did not run.
+
+    One that gave up for the game's size gave no wrong answer, so it is only skipped.
+    """
     is_wrong = isinstance(cause, SolverError) and not getattr(cause, "is_too_large", False)
     return Check(name, "failed" if is_wrong else "skipped", detail=str(cause))

@@ -34,13 +34,15 @@ LEFT_OUT = "Left out, as it is slow at this size. Add --thorough."
 
 def sample_opponents(form: SequenceForm, seed: int) -> Iterator[tuple[str, Pair]]:
     random = np.random.default_rng(seed)
-    yield "uniform", [own.uniform() for own in form.players]
-    mixed = [own.strategy(random.random(own.sequences)) for own in form.players]
+    yield "uniform", [treeplex.uniform() for treeplex in form.players]
+    mixed = [treeplex.strategy(random.random(treeplex.sequences)) for treeplex in form.players]
     yield "random", mixed
     partly_pure = []
-    for own, strategy in zip(form.players, mixed, strict=True):
-        pure = own.spread(random.random(own.infosets) < 0.5, 0.0) > 0
-        partly_pure.append(own.strategy(np.where(pure, own.likeliest(strategy), strategy)))
+    for treeplex, strategy in zip(form.players, mixed, strict=True):
+        pure = treeplex.spread(random.random(treeplex.infosets) < 0.5, 0.0) > 0
+        partly_pure.append(
+            treeplex.strategy(np.where(pure, treeplex.likeliest(strategy), strategy))
+        )
     yield "partly pure", partly_pure
 
 
@@ -102,7 +104,7 @@ class Subject:
         return SparseEngine(self.form).strategies(policy), values
 
     def responses(self) -> Iterator[tuple[str, BestResponse, SequencePolicy]]:
-        """Each player's, on the matrix, to several kinds of opponent."""
+        """Yields each player's best response, on the matrix, to several kinds of opponent."""
         known = []
         if self.equilibrium:
             known.append(("equilibrium", SparseEngine(self.form).strategies(self.equilibrium)))
@@ -113,7 +115,9 @@ class Subject:
                 yield f"{who} against {kind}", response, SequencePolicy(self.form, strategies)
 
     def openspiels_counterfactuals(self, player: int, opponent: SequencePolicy) -> Array:
-        """[set]: reach weight x conditional value, by OpenSpiel's best response alone."""
+        """Returns each set's reach weight times its value, by OpenSpiel's best response."""
         response = BestResponsePolicy(self.game, player, opponent)
         sets = (response.infosets[label] for label in self._labels(player))
-        return np.array([sum(p * response.value(state) for state, p in own if p) for own in sets])
+        return np.array(
+            [sum(p * response.value(state) for state, p in members if p) for members in sets]
+        )

@@ -19,7 +19,8 @@ Group = tuple[tuple[str, ...], Callable[[Subject], list[Check]]]  # its checks' 
 
 
 def _groups(subject: Subject) -> Iterator[Group]:
-    for method in (*methods.BACKWARD * subject.has_recursion, *methods.PROGRAMS, "openspiel_lp"):
+    backward = methods.BACKWARD if subject.has_recursion else ()
+    for method in (*backward, *methods.PROGRAMS, "openspiel_lp"):
         yield (method,), partial(methods.checks_of, method)
     yield (duals.CONSERVATION,), duals.conservation
     yield duals.OF_RESPONSES, duals.of_responses

@@ -58,12 +58,12 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def _split(text: str) -> list[str]:
-    """At commas outside brackets, unless all of it is a file's name."""
+    """Splits the text at commas outside brackets, unless all of it is a file's name."""
     if os.path.isfile(os.path.expanduser(text)):
         return [text]
     parts, depth = [""], 0
     for token in re.findall(r"""(?<=[=(,\[ ])(?:'[^']*'|"[^"]*")|.""", text, re.DOTALL):
-        depth += (token == "(") - (token == ")")
+        depth += {"(": 1, ")": -1}.get(token, 0)
         if token == "," and depth <= 0:
             parts.append("")
         else:

@@ -37,7 +37,10 @@ def add_flags(parser: ArgumentParser) -> None:
 
 
 def _loaded(flags: Namespace) -> tuple[BaseballGame, Policy]:
-    """A policy carries over to any game that is given, which also stands in for one that moved."""
+    """Returns the game and the saved policy.
+
+    A game that is given takes the place of the file's own.
+    """
     if flags.method:
         raise InputError("A saved policy is not solved again. Leave out --method, or --policy.")
     changes = shared.overrides(flags)
@@ -47,7 +50,7 @@ def _loaded(flags: Namespace) -> tuple[BaseballGame, Policy]:
 
 
 def _solved(game: BaseballGame, flags: Namespace) -> Solution:
-    """After Ctrl-C, `solve` would give a notice and sum up what it has. Here it ends at once."""
+    """Solves the game, and ends at once on Ctrl-C, where `solve` would sum up what it has."""
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "Interrupted", Notice)
         try:

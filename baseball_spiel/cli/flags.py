@@ -36,7 +36,7 @@ _PARAMETER_HELP = {
 
 
 def share(text: str) -> float:
-    """0.15, or 15%."""
+    """Reads a share, which is written as 0.15 or as 15%."""
     return float(text[:-1]) / 100 if text.endswith("%") else float(text)
 
 
@@ -66,7 +66,7 @@ def overrides(flags: Namespace) -> dict[str, Any]:
 
 
 def given(flags: Namespace, *names: str) -> dict[str, Any]:
-    """The flags that were set, so that the library's defaults hold for the rest."""
+    """Returns the flags that were set, so that the library's defaults hold for the rest."""
     return {name: getattr(flags, name) for name in names if getattr(flags, name) is not None}
 
 

@@ -19,13 +19,16 @@ from baseball_spiel.runtime.cores import checked_threads
 SEQUENCES_PER_THREAD = 150_000
 
 
-def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
-    """Each level as runs of sets that share no parent, so that threads never write one cell."""
+def _shares(treeplex: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
+    """Splits each level into runs of sets that share no parent.
+
+    So two threads never write one cell.
+    """
     levels = []
-    for first, last in pairwise(own.level_starts):
-        sequences = int(own.start[last] - own.start[first])
+    for first, last in pairwise(treeplex.level_starts):
+        sequences = int(treeplex.start[last] - treeplex.start[first])
         runs = max(min(threads, sequences // SEQUENCES_PER_THREAD), 1)
-        parent = own.parent[first:last]
+        parent = treeplex.parent[first:last]
         lowest_after = np.minimum.accumulate(parent[::-1])[::-1]
         safe = first + 1 + np.flatnonzero(np.maximum.accumulate(parent)[:-1] < lowest_after[1:])
         wanted = np.linspace(first, last, runs + 1)[1:-1]
@@ -35,22 +38,24 @@ def _shares(own: Treeplex, threads: int) -> list[list[tuple[int, int]]]:
 
 
 def _learner(form: SequenceForm, player: int) -> tuple[Array, ...]:
-    own, opponent, matrix = form.players[player], form.players[1 - player], form.centred_A
+    treeplex, opponent, matrix = form.players[player], form.players[1 - player], form.centred_A
     if player == 0:
         matrix = matrix.T.tocsr()
         matrix.data *= -1
-    table = np.zeros((5, own.sequences))
-    table[STRATEGY] = own.uniform()
-    table[PLAN] = own.plan(table[STRATEGY])
+    table = np.zeros((5, treeplex.sequences))
+    table[STRATEGY] = treeplex.uniform()
+    table[PLAN] = treeplex.plan(table[STRATEGY])
     row_start, column = (
         part.astype(np.int32, copy=False).view(INDEX) for part in (matrix.indptr, matrix.indices)
     )
     shorter = opponent.spread(opponent.parent, 0).astype(np.int64)
-    guard = cfr_loops.guards(own.start, own.parent, row_start, column, shorter)
-    flags = np.zeros((2, own.infosets), bool)
+    guard = cfr_loops.guards(treeplex.start, treeplex.parent, row_start, column, shorter)
+    flags = np.zeros((2, treeplex.infosets), bool)
     # Numba dispatches on a plain tuple much faster than on a named one.
     return tuple(
-        Learner(own.start, own.parent, row_start, column, matrix.data, table, guard, flags)
+        Learner(
+            treeplex.start, treeplex.parent, row_start, column, matrix.data, table, guard, flags
+        )
     )
 
 
@@ -60,8 +65,8 @@ class CFR:
     def __init__(self, form: SequenceForm, weights: Variant, threads: int | None = None) -> None:
         self.form, self._weights, self.iterations = form, tuple(weights), 0
         self._learners = _learner(form, 0), _learner(form, 1)
-        self._shares = [_shares(own, checked_threads(threads)) for own in form.players]
-        self._threads = max((len(runs) for own in self._shares for runs in own), default=1)
+        self._shares = [_shares(treeplex, checked_threads(threads)) for treeplex in form.players]
+        self._threads = max((len(runs) for levels in self._shares for runs in levels), default=1)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_sides" in state:  # pickled by version 0.1, which kept no guards
@@ -83,13 +88,13 @@ class CFR:
 
     def restart(self, averaging_power: float) -> None:
         self._weights, self._since = (*self._weights[:-1], averaging_power), self.iterations
-        for own, learner, average in zip(
+        for treeplex, learner, average in zip(
             self.form.players, self._learners, self.average(), strict=True
         ):
             table, flags = Learner(*learner).table, Learner(*learner).flags
-            sizes = own.totals(np.maximum(table[REGRET], 0)) + LEAST_RESTARTED_REGRET
-            table[REGRET], table[PLAN_SUM] = average * own.spread(sizes, 0.0), 0
-            table[STRATEGY], table[PLAN], flags[:] = average, own.plan(average), False
+            sizes = treeplex.totals(np.maximum(table[REGRET], 0)) + LEAST_RESTARTED_REGRET
+            table[REGRET], table[PLAN_SUM] = average * treeplex.spread(sizes, 0.0), 0
+            table[STRATEGY], table[PLAN], flags[:] = average, treeplex.plan(average), False
 
     def _rows(self, row: int) -> list[Array]:
         return [Learner(*learner).table[row] for learner in self._learners]

@@ -50,7 +50,10 @@ def _common_prefix(first: int, second: int, shorter: Array) -> int:
 
 @compiled
 def guards(start: Array, parent: Array, row_start: Array, column: Array, shorter: Array) -> Array:
-    """[set]. `shorter[sequence]` is an opponent's sequence without its last action."""
+    """Returns each set's guard.
+
+    `shorter[sequence]` is an opponent's sequence without its last action.
+    """
     below = np.full(start[-1], _NO_LEAF, np.int64)
     found = np.zeros(len(parent), np.uint32)
     for infoset in range(len(parent) - 1, -1, -1):
@@ -155,7 +158,7 @@ def iterate(
     done: int,
     more: int,
 ) -> None:
-    """Alternating updates, player 0 first, as in OpenSpiel."""
+    """Runs iterations with alternating updates, player 0 first, as in OpenSpiel."""
     for iteration in range(done + 1, done + more + 1):
         _update_player(first, second[5], weights, since, iteration)
         _update_player(second, first[5], weights, since, iteration)

@@ -36,7 +36,10 @@ class _Infoset(NamedTuple):
 
 
 def in_turns(game: pyspiel.Game) -> pyspiel.Game:
-    """The game, with any simultaneous moves made in turn and unseen. Refuses one with no form."""
+    """Returns the game with any simultaneous moves made in turn and unseen.
+
+    It refuses one with no form.
+    """
     kind = game.get_type()
     faults = {
         f"it has {game.num_players()} players": game.num_players() != 2,
@@ -76,7 +79,10 @@ def _moves(game: pyspiel.Game, state: pyspiel.State) -> list[int]:
 
 
 def _chances(game: pyspiel.Game, state: pyspiel.State) -> list[tuple[int, float]]:
-    """A file's decimals, such as three of 0.3333333, are scaled to sum to 1."""
+    """Returns chance's moves.
+
+    A file's decimals, such as three of 0.3333333, are scaled to sum to 1.
+    """
     _moves(game, state)
     outcomes = state.chance_outcomes()
     if abs((total := sum(share for _, share in outcomes)) - 1) <= 1e-12:
@@ -94,7 +100,9 @@ def _unsupported(game: pyspiel.Game, fault: str) -> InputError:
 
 
 def _probe(game: pyspiel.Game, counts_impossible: bool) -> int:
-    """Knuth's estimate: along a random path, the product of the branchings counts a level.
+    """Returns Knuth's estimate of the nodes.
+
+    Along a random path, the product of the branchings counts a level.
 
     Paths go together until they part, as one deal of cards can take a second to list.
     """
@@ -118,7 +126,11 @@ def _probe(game: pyspiel.Game, counts_impossible: bool) -> int:
 
 
 def estimate_nodes(game: pyspiel.Game, counts_impossible: bool = False) -> int:
-    """Our enumeration skips chance's moves of probability 0, but OpenSpiel's algorithms do not."""
+    """Estimates the tree's nodes.
+
+    Our enumeration skips chance's moves of probability 0, but OpenSpiel's algorithms do not, and
+    `counts_impossible` includes them.
+    """
     with _blaming(game):
         return _probe(game, counts_impossible)
 
@@ -132,7 +144,7 @@ def too_many_nodes(game: pyspiel.Game, nodes: str) -> TooLargeError:
 
 
 class _Enumeration:
-    """Depth first, numbering sets and sequences as they are met."""
+    """A depth-first walk of a game, which numbers sets and sequences as it meets them."""
 
     def __init__(self, game: pyspiel.Game) -> None:
         self.game, self.nodes, self.skips_branches = game, 0, False
@@ -210,7 +222,7 @@ def _payoff_range(game: pyspiel.Game, first: Array, second: Array) -> PayoffRang
 
 
 def require_enumerable(game: pyspiel.Game, nodes: int | None = None) -> int:
-    """The size of the tree: `nodes` where that is known, and else an estimate."""
+    """Refuses a tree that is too large, and returns its size: `nodes`, or else an estimate."""
     # An estimate gets room for its error; enumerating stops at the limit.
     expected, slack = (nodes, 1) if nodes else (estimate_nodes(game), 2)
     if expected > slack * MAX_ENUMERATED_NODES:
@@ -219,7 +231,10 @@ def require_enumerable(game: pyspiel.Game, nodes: int | None = None) -> int:
 
 
 def enumerated_form(game: pyspiel.Game, nodes: int | None = None) -> SequenceForm:
-    """`nodes` is the size of the tree, where it is known."""
+    """Returns the form of any game by walking its tree.
+
+    `nodes` is the tree's size, if that is known.
+    """
     simultaneous, game = game if is_simultaneous(game) else None, in_turns(game)
     found = _Enumeration(game)
     with (

@@ -33,5 +33,8 @@ def _lines(game: pyspiel.Game) -> Iterator[str]:
 
 
 def as_gambit(game: pyspiel.Game) -> str:
-    """The same tree, information sets and payoffs. Moves are numbered from 0 at each node."""
+    """Returns the game in Gambit's format, with the same tree, information sets and payoffs.
+
+    Moves are numbered from 0 at each node.
+    """
     return "\n".join(_lines(game))

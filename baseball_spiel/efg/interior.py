@@ -21,7 +21,9 @@ MAX_ITERATIONS = 250
 
 
 def usual_tilt(form: "SequenceForm") -> float:
-    """A *tilt* shrinks the variables and grows the multipliers by that factor.
+    """Returns the tilt to start with.
+
+    A *tilt* shrinks the variables and grows the multipliers by that factor.
 
     PIQP loses digits in whichever are much the smaller. On the ladder, and in poker, this one
     leaves the variables' norm at a tenth to a half of the multipliers'.
@@ -30,31 +32,37 @@ def usual_tilt(form: "SequenceForm") -> float:
 
 
 def tilt_from(answer: Answer, tilt: float) -> float:
-    """The one that would have balanced an answer found under `tilt`."""
+    """Returns the tilt that would have balanced an answer which was found under `tilt`."""
     variables, multipliers = (np.linalg.norm(part) for part in answer[:2])
     return tilt * math.sqrt(4 * variables / multipliers)
 
 
 def balancing_scales(form: "SequenceForm", tilt: float = 1.0) -> tuple[Array, Array]:
-    """For the program's rows and columns: the square root of their size under uniform play."""
-    opponent, own = form.players
-    plan = own.plan(own.uniform())
+    """Returns scales for the program's rows and columns.
+
+    Each is the square root of its size under uniform play.
+    """
+    opponent, treeplex = form.players
+    plan = treeplex.plan(treeplex.uniform())
     at_stake = plan @ abs(form.centred_A) / form.payoffs.unit
     by_set, by_sequence, _ = opponent.back_up(at_stake, opponent.uniform())
     # Where nothing is at stake, any scale will do.
     least = by_set[by_set > 0].min(initial=1.0)
     by_set, root = np.maximum(by_set, least), max(by_sequence[0], least)
-    rows = np.concatenate([opponent.spread(by_set, root), [1.0], plan[own.parent]])
+    rows = np.concatenate([opponent.spread(by_set, root), [1.0], plan[treeplex.parent]])
     return rows**-0.5 / tilt, np.concatenate([plan, [root], by_set]) ** 0.5 * tilt
 
 
 def tolerance_for(form: "SequenceForm") -> float:
-    """As tight as rounding allows, which adds up over the program. Past that the method stalls."""
+    """Returns the tightest tolerance that rounding allows.
+
+    Rounding adds up over the program, and past that the method stalls.
+    """
     return min(max(4e-16 * form.entries, 1e-12), 4e-9)
 
 
 def minimize(program: Program, tolerance: float, verbose: bool) -> Answer:
-    """The last iterate, converged or not: the caller certifies it.
+    """Returns the last iterate, converged or not: the caller certifies it.
 
     It empties `program`, as PIQP keeps copies of its own.
     """

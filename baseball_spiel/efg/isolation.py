@@ -34,7 +34,9 @@ def call(
     on_line: Callable[[str], None] = lambda line: None,
     time_limit: float = math.inf,
 ) -> Any:
-    """`function(*make_arguments())`. The arguments are made late, so that none is kept here.
+    """Returns `function(*make_arguments())` from a child process.
+
+    The arguments are made late, so that none is kept here.
 
     After `time_limit` seconds it raises `TimeoutError`.
     """

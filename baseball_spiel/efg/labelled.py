@@ -16,8 +16,8 @@ _STATES_PER_BATCH = 8_192
 
 
 def _label(state: Any, player: int) -> str:
-    """As in OpenSpiel's turn-based form of a game with simultaneous moves."""
-    turn = f"Current player: {player}\n" * is_simultaneous(state.get_game())
+    """Returns the set's string, as OpenSpiel's turn-based form has it if moves are simultaneous."""
+    turn = f"Current player: {player}\n" if is_simultaneous(state.get_game()) else ""
     return turn + state.information_state_string(player)
 
 

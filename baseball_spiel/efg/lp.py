@@ -79,14 +79,17 @@ def _by_simplex(program: Program, **settings: Any) -> Answer:
 
 
 def _quick_plans(form: SequenceForm) -> Pair:
-    opponent, own = form.players
-    rows, columns = opponent.sequences + own.infosets + 1, own.sequences + opponent.infosets + 1
+    opponent, treeplex = form.players
+    rows, columns = (
+        opponent.sequences + treeplex.infosets + 1,
+        treeplex.sequences + opponent.infosets + 1,
+    )
     answer = _by_simplex(program_of(form, np.ones(rows), np.ones(columns)), **_QUICK_SIMPLEX)
-    return answer.multipliers, answer.primal[: own.sequences]
+    return answer.multipliers, answer.primal[: treeplex.sequences]
 
 
 def _plans(form: SequenceForm, backend: str, tilt: float, pull: Pull | None) -> tuple[Pair, Answer]:
-    opponent, own = form.players
+    opponent, treeplex = form.players
     isolated = form.entries >= _ISOLATED_FROM[backend]
     solver: Any = _by_simplex
     options: tuple[Any, ...] = ()
@@ -105,7 +108,7 @@ def _plans(form: SequenceForm, backend: str, tilt: float, pull: Pull | None) -> 
         else:
             answer = solver(*arguments())
     y, x = answer.multipliers * rows[: opponent.sequences], answer.primal * columns
-    return (y, x[: own.sequences]), answer
+    return (y, x[: treeplex.sequences]), answer
 
 
 def tidiest(form: SequenceForm, strategies: Pair, gap_of: Callable[[Pair], float]) -> Pair:
@@ -122,7 +125,9 @@ def tidiest(form: SequenceForm, strategies: Pair, gap_of: Callable[[Pair], float
 def attempts(
     form: SequenceForm, backend: str = "auto", pull: Pull | None = None
 ) -> Iterator[Attempt]:
-    """Answers, for as long as the caller finds them wanting. There is at least one, or an error.
+    """Yields answers for as long as the caller finds them wanting.
+
+    It gives at least one, or an error.
 
     HiGHS tries a small program as it is, and then scaled. If PIQP got near an answer, it tries once
     more, balanced by what it found. `auto` picks by size, and then hands over to the other. Only
@@ -134,7 +139,8 @@ def attempts(
         return Attempt(strategies, form.certify(strategies), name, status)
 
     order = ["highs", "piqp"] if form.entries <= _HIGHS_UP_TO else ["piqp", "highs"]
-    backends = order[: 1 + (form.entries <= _FALLBACK_UP_TO)] if backend == "auto" else [backend]
+    automatic = order if form.entries <= _FALLBACK_UP_TO else order[:1]
+    backends = automatic if backend == "auto" else [backend]
     if backends[0] == "highs" and form.entries <= _HIGHS_UP_TO:
         with suppress(SolverError):
             yield attempt(_quick_plans(form), "highs", "solved")

@@ -14,13 +14,16 @@ from baseball_spiel.numerics.arrays import Array
 MAX_ENTRIES = 1_000_000
 
 
-def strategy_digits(own: Treeplex) -> float:
-    """The base-10 logarithm of the number of pure strategies."""
-    return float(np.log10(own.widths).sum())
+def strategy_digits(treeplex: Treeplex) -> float:
+    """Returns the base-10 logarithm of the number of pure strategies."""
+    return float(np.log10(treeplex.widths).sum())
 
 
 def require_toy(digits: list[float], remedy: str) -> None:
-    """`digits` holds each player's `strategy_digits`."""
+    """Refuses a game with too many pure strategies.
+
+    `digits` has each player's `strategy_digits`.
+    """
     if sum(digits) > math.log10(MAX_ENTRIES):
         first, second = (
             f"{round(10**size):,}" if size < 9 else f"about 10^{size:,.0f}" for size in digits
@@ -31,20 +34,20 @@ def require_toy(digits: list[float], remedy: str) -> None:
         )
 
 
-def _pure_plans(own: Treeplex) -> Array:
-    """[pure strategy, sequence]."""
+def _pure_plans(treeplex: Treeplex) -> Array:
+    """Returns the realization plan of each pure strategy, as [pure strategy, sequence]."""
     plans = []
-    for chosen in itertools.product(*itertools.starmap(range, itertools.pairwise(own.start))):
-        strategy = np.zeros(own.sequences)
+    for chosen in itertools.product(*itertools.starmap(range, itertools.pairwise(treeplex.start))):
+        strategy = np.zeros(treeplex.sequences)
         strategy[list(chosen)] = 1
-        plans.append(own.plan(strategy))
+        plans.append(treeplex.plan(strategy))
     return np.array(plans)
 
 
 def solve_normal_form(form: SequenceForm) -> SequencePolicy:
-    """Behavioural strategies equivalent to the matrix game's saddle point."""
-    require_toy([strategy_digits(own) for own in form.players], "Use the method lp.")
-    columns, rows = (_pure_plans(own) for own in form.players)
+    """Returns behavioural strategies that are equivalent to the matrix game's saddle point."""
+    require_toy([strategy_digits(treeplex) for treeplex in form.players], "Use the method lp.")
+    columns, rows = (_pure_plans(treeplex) for treeplex in form.players)
     matrix = rows @ (form.centred_A @ columns.T) / form.payoffs.unit
     # Minimise v subject to v >= each row's payoff; the multipliers are the row player's mix.
     program = np.block([[-matrix, np.ones((len(rows), 1))], [np.ones(len(columns)), 0]])

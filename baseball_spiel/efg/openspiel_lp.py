@@ -29,7 +29,7 @@ class _Joined(policy.Policy):
 
 
 def clarabel() -> Any:
-    """A solver for OpenSpiel's LPs that comes with cvxpy on every version of Python.
+    """Returns a solver for OpenSpiel's LPs that comes with cvxpy on every version of Python.
 
     OpenSpiel's default, ECOS, has no wheel past Python 3.12, and any other solver is still handed
     ECOS's options. This one ignores them.
@@ -49,14 +49,14 @@ def clarabel() -> Any:
 
 
 def obstacle(game: pyspiel.Game) -> str:
-    """Why it cannot be run on this game, if it cannot."""
+    """Says why OpenSpiel's LP cannot be run on this game. The text is empty if it can."""
     if game.get_type().utility != pyspiel.GameType.Utility.ZERO_SUM:
         return "OpenSpiel's LP takes no constant-sum game. Use lp."
     return ""
 
 
 def solve_openspiel_lp(game: pyspiel.Game) -> tuple[float, policy.Policy]:
-    """Player 1's value and both players' policy. The caller must certify them."""
+    """Returns player 1's value and both players' policy. The caller must certify them."""
     if reason := obstacle(game):
         raise InputError(reason)
     from open_spiel.python.algorithms import sequence_form_lp  # cvxpy takes a second to load

@@ -31,7 +31,7 @@ class Program:
 
 
 class Pull(NamedTuple):
-    """Holds player 1 near a strategy wherever the program leaves him free.
+    """A term that holds player 1 near a strategy, wherever the program leaves him free.
 
     He pays for the square of each probability's change, in proportion to what is at stake at its
     set. That makes the program quadratic, and its answer inexact by a small share of `strength`.
@@ -53,7 +53,10 @@ def _rescale(matrix: sparse.csc_array, rows: Array, columns: Array) -> None:
 
 
 def _curvature(form: "SequenceForm", pull: Pull, columns: Array) -> sparse.csc_array:
-    """A change is x[sequence] - strategy[sequence] x[parent], which is linear in the plan."""
+    """Returns the pull's quadratic term.
+
+    A change is x[sequence] - strategy[sequence] x[parent], which is linear in the plan.
+    """
     opponent, sets = form.players
     at_stake = sets.greatest(abs(form.centred_A) @ np.ones(opponent.sequences)) / form.payoffs.unit
     # At a set that he hardly enters, dividing by his own reach would make the program too stiff.
@@ -72,9 +75,12 @@ def _curvature(form: "SequenceForm", pull: Pull, columns: Array) -> sparse.csc_a
 def program_of(
     form: "SequenceForm", rows: Array, columns: Array, pull: Pull | None = None
 ) -> Program:
-    """With payoffs in units of half their range, and each row and column times its scale."""
-    opponent, own = form.players
-    flows, values = own.constraints().tocsc(), -opponent.constraints().T
+    """Returns the form's program, with each row and column times its scale.
+
+    Payoffs are in units of half their range.
+    """
+    opponent, treeplex = form.players
+    flows, values = treeplex.constraints().tocsc(), -opponent.constraints().T
     # A in rows is A' in columns, so the first block is joined without being converted.
     inequalities = sparse.hstack([form.centred_A.T, values], format="csc")
     inequalities.data[: form.centred_A.nnz] /= form.payoffs.unit
@@ -83,8 +89,8 @@ def program_of(
     _rescale(inequalities, rows[: opponent.sequences], columns)
     _rescale(equalities, rows[opponent.sequences :], columns)
     return Program(
-        -np.eye(1, len(columns), own.sequences)[0] * columns,
-        np.repeat([0, -np.inf], [own.sequences, values.shape[1]]),
+        -np.eye(1, len(columns), treeplex.sequences)[0] * columns,
+        np.repeat([0, -np.inf], [treeplex.sequences, values.shape[1]]),
         np.eye(1, flows.shape[0])[0] * rows[opponent.sequences :],
         [inequalities, equalities],
         pull and _curvature(form, pull, columns),

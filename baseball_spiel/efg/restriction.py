@@ -11,7 +11,7 @@ from baseball_spiel.numerics.payoff_range import PayoffRange
 
 
 class Restriction(NamedTuple):
-    """The restricted player is always player 0 of the `form`, which is zero-sum.
+    """A game in which one player has only some actions. He is player 0 of the zero-sum `form`.
 
     The other keeps all of his actions wherever something is still at stake. So a strategy of the
     restricted player's guarantees the same here as in the whole game.

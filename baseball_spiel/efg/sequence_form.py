@@ -33,27 +33,30 @@ class ChanceWeights(NamedTuple):
 
 
 class Source(Protocol):
-    """What ties the arrays back to the game. It is asked only when needed."""
+    """What ties a form's arrays back to its game. It is asked only when needed."""
 
     @property
     def changes_the_game(self) -> bool:
         """Whether the arrays are of another game than the form's `game`."""
 
     def history(self, player: int, infoset: int) -> list[int]:
-        """The moves to one state in the information set."""
+        """Returns the moves to one state in the information set."""
 
     def infoset_of(self, state: Any, player: int) -> int: ...
 
     def batches(self, form: "SequenceForm", player: int) -> Iterator[Sets]:
-        """All of the player's sets, in order."""
+        """Yields all of the player's sets, in order."""
 
     def policy(self, form: "SequenceForm", strategies: Pair) -> Policy:
-        """The strategies in a shape that answers at states, which may be of a related game."""
+        """Returns the strategies as a policy that answers at states, even of a related game."""
 
     def chance_weights(self) -> ChanceWeights: ...
 
     def certify(self, form: "SequenceForm", strategies: Pair) -> Score | None:
-        """By best responses that do not read A; None if the game has none."""
+        """Scores the strategies by best responses that do not read A.
+
+        It is None if the game has none.
+        """
 
 
 def _strategy_of_plan(sets: Treeplex, given: Any, name: str) -> Array:
@@ -87,7 +90,7 @@ class SequenceForm:
     simultaneous: pyspiel.Game | None = None  # the game as given, if `game` is it in turns
 
     def whole_game(self) -> pyspiel.Game:
-        """For what takes a game and has no use for its form."""
+        """Returns the form's game, for a function that has no use for the form."""
         if self.source.changes_the_game:
             raise InputError(
                 "This form was built with a history kernel, which its game lacks. Use it with "
@@ -97,13 +100,13 @@ class SequenceForm:
 
     @property
     def centred_A(self) -> sparse.csr_array:
-        """A, less any offset that all payoffs share. It has the same equilibria."""
+        """The payoff matrix less any offset that all payoffs share. It has the same equilibria."""
         return self.A if self.shifted is None else self.shifted
 
     @property
     def entries(self) -> int:
         """The size of its linear program."""
-        return self.A.nnz + sum(own.sequences + own.infosets for own in self.players)
+        return self.A.nnz + sum(treeplex.sequences + treeplex.infosets for treeplex in self.players)
 
     @cached_property
     def E(self) -> sparse.csr_array:
@@ -118,7 +121,7 @@ class SequenceForm:
         return self.source.chance_weights()
 
     def leaf_payoffs(self, player: int, opponent_plan: Array) -> Array:
-        """[own sequence], in the player's own payoff: A y for player 1, and -A'x for player 0."""
+        """Returns the player's payoff by his sequence: A y for player 1, and -A'x for player 0."""
         if player == 1:
             return self.A @ opponent_plan
         if self.payoffs.total:
@@ -128,23 +131,23 @@ class SequenceForm:
         return -(opponent_plan @ self.A)
 
     def gradient(self, player: int, opponent_plan: Array) -> Array:
-        """Like `leaf_payoffs`, but zero-sum and less the offset."""
+        """Returns `leaf_payoffs` as they are in the zero-sum game, less the offset."""
         return self.centred_A @ opponent_plan if player == 1 else -(opponent_plan @ self.centred_A)
 
     def states(self, player: int) -> Iterator[pyspiel.State]:
-        """One state of each information set, in order."""
+        """Yields one state of each information set, in order."""
         batches = self.source.batches(self, check_player(player))
         return (state for sets in batches for state in sets.states())
 
     @cached_property
     def legal(self) -> Pair:
-        """By player, [set, action]: up to the last action that he ever has."""
+        """Each player's legal actions as [set, action], up to the last action that he ever has."""
         found = []
-        for player, own in enumerate(self.players):
+        for player, treeplex in enumerate(self.players):
             actions = [sets.legal_actions() for sets in self.source.batches(self, player)]
             flat = np.concatenate([np.zeros(0, int), *actions])
-            found.append(np.zeros((own.infosets, flat.max(initial=0) + 1), bool))
-            found[-1][np.repeat(np.arange(own.infosets), own.widths), flat] = True
+            found.append(np.zeros((treeplex.infosets, flat.max(initial=0) + 1), bool))
+            found[-1][np.repeat(np.arange(treeplex.infosets), treeplex.widths), flat] = True
             found[-1].flags.writeable = False
         return found
 
@@ -162,17 +165,17 @@ class SequenceForm:
         ]
 
     def strategy_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
-        """[sequence]: the probability that a policy gives the sequence's last action."""
-        own, policy = self.players[player], as_policy(played, view)
+        """Returns the probability that a policy gives the sequence's last action, as [sequence]."""
+        treeplex, policy = self.players[player], as_policy(played, view)
 
         def read(member: Policy) -> Array:
             if isinstance(member, SequencePolicy) and member.form is self:
                 return member.strategies[player]
-            answers = member.answers(self.source.batches(self, player), own.infosets)
+            answers = member.answers(self.source.batches(self, player), treeplex.infosets)
             return np.concatenate([[1.0], *(answer for _, answer in answers)])
 
-        found = policy.strategy_by(player, read, own.plan)
-        return own.strategy(found) if policy.members(player)[1:] else found
+        found = policy.strategy_by(player, read, treeplex.plan)
+        return treeplex.strategy(found) if policy.members(player)[1:] else found
 
     def plan_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
         """The realization plan of a player under a policy, given as for `score`."""
@@ -185,14 +188,17 @@ class SequenceForm:
         A plan that is not finite, not of the right length, negative or all 0 raises `InputError`.
         """
         strategies = [
-            _strategy_of_plan(own, plan, f"The plan {name}")
-            for own, plan, name in zip(self.players, (y, x), "yx", strict=True)
+            _strategy_of_plan(treeplex, plan, f"The plan {name}")
+            for treeplex, plan, name in zip(self.players, (y, x), "yx", strict=True)
         ]
         return SequencePolicy(self, strategies)
 
     def certify(self, strategies: Pair) -> Score:
-        """From the strategies alone, by each player's best response."""
-        plans = [own.plan(strategy) for own, strategy in zip(self.players, strategies, strict=True)]
+        """Scores the strategies by each player's best response, from nothing but the strategies."""
+        plans = [
+            treeplex.plan(strategy)
+            for treeplex, strategy in zip(self.players, strategies, strict=True)
+        ]
         leaves = [self.gradient(player, plans[1 - player]) for player in range(2)]
         first, second = (float(self.players[p].back_up(leaves[p])[1][0]) for p in range(2))
         offset, total = self.payoffs.offset, self.payoffs.total
@@ -203,16 +209,18 @@ class SequenceForm:
         )
 
     def certify_apart(self, strategies: Pair) -> Score:
-        """Without A where the game allows, so that a wrong payoff in A is not certified."""
+        """Scores the strategies without A if the game allows, so that a wrong A cannot pass."""
         return self.source.certify(self, strategies) or self.certify(strategies)
 
     def score(self, strategies: Pair) -> tuple[float, float]:
-        """Player 1's expected payoff, and the exploitability: half of NashConv."""
+        """Returns player 1's expected payoff, and the exploitability: half of NashConv."""
         sound = [
             checked_probabilities(
-                strategy, (own.sequences,), f"Player {player}'s strategy", own.totals
+                strategy, (treeplex.sequences,), f"Player {player}'s strategy", treeplex.totals
             )
-            for player, (own, strategy) in enumerate(zip(self.players, strategies, strict=True))
+            for player, (treeplex, strategy) in enumerate(
+                zip(self.players, strategies, strict=True)
+            )
         ]
         found = self.certify(sound)
         return found.value, found.exploitability

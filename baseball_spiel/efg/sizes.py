@@ -9,5 +9,8 @@ _BYTES_PER_ENTRY = 290
 
 
 def lp_shortage(entries: int) -> str:
-    """Empty if a program of this size fits in the free memory, and else the words for why not."""
+    """Says why a program of this size does not fit in the free memory.
+
+    The text is empty if it fits.
+    """
     return memory.shortage(entries * _BYTES_PER_ENTRY)

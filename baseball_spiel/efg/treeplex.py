@@ -72,32 +72,38 @@ class Treeplex:
         return np.concatenate([[1], self.widths])
 
     def spread(self, by_set: Array, empty: float) -> Array:
-        """[set] -> [sequence]: each sequence gets its set's number."""
+        """Gives each sequence its set's number, from [set] to [sequence]."""
         return np.repeat(np.concatenate([[empty], by_set]), self._repeats)
 
     def totals(self, by_sequence: Array) -> Array:
-        """[sequence] -> [set]: the sum over each set's actions."""
+        """Returns the sum over each set's actions, from [sequence] to [set]."""
         return np.add.reduceat(by_sequence, self.start[:-1].astype(int))
 
     def greatest(self, by_sequence: Array) -> Array:
-        """[sequence] -> [set]: the greatest over each set's actions."""
+        """Returns the greatest over each set's actions, from [sequence] to [set]."""
         return np.maximum.reduceat(by_sequence, self.start[:-1].astype(int))
 
     def likeliest(self, strategy: Array) -> Array:
-        """[sequence]: whether no action of its set has a greater probability."""
+        """Marks each sequence whose set has no action with a greater probability."""
         return strategy == self.spread(self.greatest(strategy), 1.0)
 
     def sets_of(self, sequences: Array) -> Array:
         return np.searchsorted(self.start, sequences.astype(INDEX), "right") - 1
 
     def only(self, sequences: Array) -> "Treeplex":
-        """With just these sequences, which are sorted and include all of their prefixes."""
+        """Returns the treeplex of just these sequences.
+
+        They must be sorted, and include all their prefixes.
+        """
         sets, widths = np.unique(self.sets_of(sequences[1:]), return_counts=True)
         depths = np.searchsorted(self.level_starts, sets, "right") - 1
         return Treeplex.of(widths, np.searchsorted(sequences, self.parent[sets]), depths)
 
     def constraints(self) -> sparse.csr_array:
-        """E or F: row 0 fixes the empty sequence, and row v + 1 splits set v's parent."""
+        """Returns the matrix E or F.
+
+        Row 0 fixes the empty sequence, and row v + 1 splits set v's parent.
+        """
         sets = np.arange(1, self.infosets + 1)
         rows = np.concatenate([self.spread(sets, 0), sets])
         columns = np.concatenate([np.arange(self.sequences), self.parent])
@@ -113,12 +119,17 @@ class Treeplex:
         return plan
 
     def strategy(self, plan: Array) -> Array:
-        """Uniform wherever the plan never goes. A solver's slightly negative weights count as 0."""
+        """Returns the plan's strategy, which is uniform wherever the plan never goes.
+
+        A solver's slightly negative weights count as 0.
+        """
         weights = np.maximum(plan, 0)
         return ratio(weights, self.spread(self.totals(weights), 0.0), self.uniform())
 
     def back_up(self, leaves: Array, strategy: Array | None = None) -> tuple[Array, Array, Array]:
-        """The Bellman recursion on the payoffs `leaves[sequence]`, best actions if no strategy.
+        """Runs the Bellman recursion on the payoffs `leaves[sequence]`.
+
+        With no strategy, it takes the best actions.
 
         Returns the counterfactual value of each set and of each sequence, and the strategy.
         """

@@ -46,7 +46,7 @@ LEAST_RESTARTED_REGRET = 1e-25
 
 
 def positive_discount(alpha: float, iteration: int) -> float:
-    """What positive regrets keep after an iteration."""
+    """Returns the share of a positive regret that is kept after an iteration."""
     return float(iteration) ** alpha / (float(iteration) ** alpha + 1) if alpha < math.inf else 1.0
 
 

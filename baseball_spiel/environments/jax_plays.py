@@ -82,7 +82,7 @@ class JaxEnvironment(ABC):
 
 
 class ListedPlays(JaxEnvironment):
-    """Any game but baseball. A play is a node of its tables."""
+    """The environment of any game but baseball. A play's state is a node of its tables."""
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
@@ -118,7 +118,10 @@ class _BaseballEpisode(NamedTuple):
 
 
 class BaseballPlays(JaxEnvironment):
-    """Under `vmap` each row may have its own mover, so a step works out both players' moves."""
+    """The environment of baseball.
+
+    Under `vmap` each row may have its own mover, so a step works out both players' moves.
+    """
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)

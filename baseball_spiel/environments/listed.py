@@ -29,7 +29,10 @@ class Halvings(NamedTuple):
 
 
 class ListedTables(NamedTuple):
-    """Sets are numbered from player 0's first to player 1's last."""
+    """A game's tree as lookup tables.
+
+    Sets are numbered from player 0's first to player 1's last.
+    """
 
     player: Array  # [set]
     place: Array  # [set] -> its row in its player's table
@@ -86,7 +89,7 @@ def _after_chance(state: pyspiel.State) -> Iterator[tuple[Any, float]]:
 
 
 class _Walk:
-    """Lists the moves depth first, so that few states are held at a time."""
+    """A walk that lists the moves depth first, so that few states are held at a time."""
 
     def __init__(self, form: SequenceForm) -> None:
         self._form, self._waiting = form, list[tuple[int, pyspiel.State]]()

@@ -14,7 +14,7 @@ from baseball_spiel.trees.public.histories import PublicTree
 
 
 class PublicNumbering(NamedTuple):
-    """On the public tree, an index is a history and a card."""
+    """The numbering of the public tree, on which an index is a history and a card."""
 
     offsets: Array  # [count, previous, pitch, cue, action, outcome]: the child less its parent
 
@@ -26,7 +26,7 @@ class PublicNumbering(NamedTuple):
 
 
 class ExplicitNumbering(NamedTuple):
-    """In a sequence form, an index is the number of an information set."""
+    """The numbering of a sequence form, in which an index is the number of an information set."""
 
     ranks: Array  # [count, previous, pitch, cue, action, outcome]: the child's among its siblings
     first_child: Array  # [history]

@@ -16,7 +16,10 @@ from baseball_spiel.numerics.arrays import Array
 
 
 class BaseballRows:
-    """A finished row starts again with the next pitch, so all rows have the same mover."""
+    """Rows of baseball.
+
+    A finished one starts again with the next pitch, so all have the same mover.
+    """
 
     def __init__(
         self, layout: Layout, size: int, numbering: Numbering | None, pays_expected: bool

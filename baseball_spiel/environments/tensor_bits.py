@@ -18,7 +18,10 @@ _NO_PITCH = Cycle(NONE, NONE, NONE, NONE, NONE)
 
 
 class TensorBits(NamedTuple):
-    """Each table ends in [player, word], for the tensor that he sees when he is to move."""
+    """A game's tensors as bits.
+
+    Each table ends in [player, word], for the tensor that he sees when he is to move.
+    """
 
     by_count: Array  # [count, ...]
     by_card: Array  # [his card, ...]

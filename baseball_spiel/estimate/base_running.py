@@ -110,17 +110,22 @@ def _keep_plays(rows: Rows) -> Array:
 
 
 def _with_other_outs(plays: Array) -> Array:
-    """Each cell's stand-ins: the same bases and result at other outs, moved to its own outs."""
+    """Returns each cell's stand-ins.
+
+    Those are plays with the same bases and result at other outs, moved to its own outs.
+    """
     moved = np.zeros(SHAPE)
-    for (own, base_out), (other, source) in product(enumerate(BASE_OUT_STATES), repeat=2):
-        if base_out.bases != source.bases or own == other:
+    for (target, base_out), (other, source) in product(enumerate(BASE_OUT_STATES), repeat=2):
+        if base_out.bases != source.bases or target == other:
             continue
         # A play that ended an inning does not show where the runners would have gone.
         for reached, after in enumerate(BASE_OUT_STATES):
             if (outs := base_out.outs + after.outs - source.outs) >= 3:
-                moved[own, :, THREE_OUTS, 0] += plays[other, :, reached].sum(axis=-1)
+                moved[target, :, THREE_OUTS, 0] += plays[other, :, reached].sum(axis=-1)
             elif outs >= base_out.outs:
-                moved[own, :, index_of(BaseOutState(after.bases, outs))] += plays[other, :, reached]
+                moved[target, :, index_of(BaseOutState(after.bases, outs))] += plays[
+                    other, :, reached
+                ]
     return moved
 
 

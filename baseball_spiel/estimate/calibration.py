@@ -44,7 +44,7 @@ Chances = Callable[[Array], Array]  # [count, term] -> [..., count, share]
 
 
 class _Shares:
-    """The four, in one setting."""
+    """The model's four calibrated shares, in one setting."""
 
     def __init__(self, variants: Variants, setting: Setting) -> None:
         self.surface, self.opposite = variants.surface(setting), setting.opposite
@@ -56,11 +56,11 @@ class _Shares:
 
     @cached_property
     def usual(self) -> Array:
-        """[count, share]: the league's."""
+        """The league's shares, as [count, share]."""
         return self.modelled(self.surface, self.play)(np.zeros((COUNTS, _TERMS)))
 
     def tally(self, rows: Rows, group: Array, groups: int) -> Array:
-        """[group, count, share]."""
+        """Returns how the rows fall into the four shares, as [group, count, share]."""
         count, seen = rows["balls"] * REAL_STRIKES + rows["strikes"], np.zeros((groups, COUNTS, 4))
         had = rows["action"][:, None] == _ACTION_OF_SHARE
         np.add.at(seen, (group, count), self._given_action[count, rows["cell"]] * had)
@@ -73,8 +73,8 @@ class _Shares:
 
         def chances(terms: Array) -> Array:
             leanings = Leanings.of_calibration(terms.reshape(CALIBRATION[2:]))
-            own = leanings.applied_to(play, self.opposite)
-            arrives, swings = cells.played(replace(own, pitch_mix=own.pitch_mix[..., thrown]))
+            leaned = leanings.applied_to(play, self.opposite)
+            arrives, swings = cells.played(replace(leaned, pitch_mix=leaned.pitch_mix[..., thrown]))
             swung = np.einsum("tkx,tkx->kx", arrives, swings)  # type, count, cell
             by_action = np.stack([swung, arrives.sum(axis=0) - swung], axis=1)
             return (by_action @ self._given_action)[:, _ACTION_OF_SHARE, range(4)]
@@ -86,7 +86,10 @@ _shares_in = lru_cache(maxsize=8)(_Shares)  # each player of a line-up needs the
 
 
 def _matching(chances: Chances, seen: Array, group: Array, variance: float | None) -> Array:
-    """[count, term]. `seen` is [..., count, share], and the counts of a `group` share terms."""
+    """Returns the terms [count, term] that match the shares `seen[..., count, share]`.
+
+    The counts of a `group` have the same terms.
+    """
     members, totals = np.eye(group.max() + 1)[group].T, seen.sum(axis=-1, keepdims=True)
 
     def by_group(by_count: Array) -> Array:
@@ -108,23 +111,29 @@ def _matching(chances: Chances, seen: Array, group: Array, variance: float | Non
 def _by_hands(
     variants: Variants, rows: Rows, year: int, start: Array
 ) -> Iterator[tuple[Setting, Chances, Array]]:
-    """Each pair's shares in the model as `start` calibrates it, and [1, count, share] seen."""
+    """Yields each pair of hands, with its shares in the model and in the rows.
+
+    The model is as `start` calibrates it, and the rows' tallies are [1, count, share].
+    """
     for hand, side in np.ndindex(2, 2):
         setting = Setting(hand, side, year)
         shares, play = _Shares(variants, setting), variants.league(setting, calibrated=False).play
         play = Leanings.of_calibration(start[hand, setting.opposite]).applied_to(
             play, setting.opposite
         )
-        own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
+        pairs_rows = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
         yield (
             setting,
             shares.modelled(shares.surface, play),
-            shares.tally(own, np.zeros(len(own), int), 1),
+            shares.tally(pairs_rows, np.zeros(len(pairs_rows), int), 1),
         )
 
 
 def shared_calibration(variants: Variants, rows: Rows, year: int) -> Array:
-    """That of `year`, moved by what all counts and hands share. Few rows are enough for that."""
+    """Returns the calibration of `year`, moved by what all counts and hands share.
+
+    Few rows are enough for that.
+    """
     usual = variants.season(year).calibration
     assert usual is not None
     _, modelled, seen = zip(*_by_hands(variants, rows, year, usual), strict=True)
@@ -136,7 +145,10 @@ def shared_calibration(variants: Variants, rows: Rows, year: int) -> Array:
 
 
 def fit_calibration(variants: Variants, rows: Rows, year: int, usual: Array | None) -> Array:
-    """A league's, by count and pair of hands. It is pooled toward `usual`, if that is given."""
+    """Returns a league's calibration by count and pair of hands.
+
+    It is pooled toward `usual`, if that is given.
+    """
     fitted = np.zeros(CALIBRATION) if usual is None else usual.copy()
     variance = _FREE_VARIANCE if usual is None else _SEASONS_VARIANCE
     for setting, chances, seen in _by_hands(variants, rows, year, fitted):
@@ -176,23 +188,27 @@ class PlayersShares:
 
     @property
     def _tilt(self) -> Array:
-        """[count, share]: the first player's, in log odds."""
+        """How the first player's shares differ from the league's in log odds, by [count, share]."""
         terms = self.pooled.coefficients[0].reshape(-1, 4)
         return terms[0] + terms[1 + _STAGE]
 
     def wanted(self) -> Wanted:
-        """The first player's."""
+        """Returns the shares that the first player's habits should have."""
         seen = self._seen[:, 0].sum(axis=-1, keepdims=True) + 1
         return Wanted(self._in_settings, tilted(self._usual, self._tilt) * seen / seen.sum())
 
     def wanted_against(self, other: "PlayersShares", setting: Setting) -> Wanted:
-        """His against `other`'s player, whose shares add to his in log odds.
+        """Returns the shares that he should have against `other`'s player.
+
+        The two players' differences from the league add up, in log odds.
 
         Their own calibrations would not add: each multiplies the odds of rare aims off the plate,
         and a patient batter would walk twice as often against a precise pitcher as against others.
         """
         shares = _shares_in(self._variants, setting)
-        seen = sum(own._seen[:, 0].sum(axis=(0, 2)) for own in (self, other)) + np.ones(COUNTS)
+        seen = sum(player._seen[:, 0].sum(axis=(0, 2)) for player in (self, other)) + np.ones(
+            COUNTS
+        )
         wanted = tilted(shares.usual, self._tilt + other._tilt) * normalized(seen)[:, None]
         return Wanted([shares], wanted[None])
 
@@ -200,7 +216,9 @@ class PlayersShares:
 def calibration_for(
     wanted: Wanted, styles: Sequence[Style], leanings: Sequence[Leanings], arsenal: Array
 ) -> Leanings:
-    """What gives players with these errors their shares, on average over their `leanings`.
+    """Returns the leanings that give players with these errors their shares.
+
+    That holds on average over their `leanings`.
 
     `arsenal[type]` marks the pitches in play.
     """
@@ -209,7 +227,7 @@ def calibration_for(
         surface = shares.surface
         for style in styles:
             surface = style.applied_to(surface)
-        plays = [own.applied_to(shares.play, shares.opposite) for own in leanings]
+        plays = [leaning.applied_to(shares.play, shares.opposite) for leaning in leanings]
         mix = np.mean([normalized(play.pitch_mix * thrown) for play in plays], axis=0)
         swings = np.mean([play.swing_by_cue for play in plays], axis=0)
         modelled.append(

@@ -22,7 +22,9 @@ SWINGS, TAKES = slice(POSSIBLE[SWING].sum()), slice(POSSIBLE[SWING].sum(), None)
 
 
 class Cells:
-    """For a surface with illusions and no sequencing. `kinds` limits it to some types.
+    """A surface's pitches by the cell where they arrive.
+
+    It must have illusions and no sequencing, and `kinds` limits it to some types.
 
     A `step` above 1 is a quick, coarse grid.
     """
@@ -45,12 +47,15 @@ class Cells:
 
     @cached_property
     def outcomes(self) -> Array:
-        """[type, move, count, cell]: given the move's action."""
+        """Each move's chance given its action, as [type, move, count, cell]."""
         by_kind = [self._surface.possible_outcomes(kind, self._step)[0] for kind in self._kinds]
         return np.reshape(by_kind, (len(by_kind), len(ACTION_OF_MOVE), COUNTS, -1))
 
     def played(self, play: Play) -> tuple[Array, Array]:
-        """[type, count, cell]: the chance that a pitch arrives there, and that he then swings."""
+        """Returns the chance that a pitch arrives, and that the batter then swings.
+
+        Both are [type, count, cell].
+        """
         mix = play.pitch_mix.reshape(COUNTS, len(self._kinds), -1).swapaxes(0, 1)
         rates = play.swing_by_cue.reshape(COUNTS, -1)
         return np.asarray(mix, self._precision) @ self.landing, np.asarray(
@@ -58,11 +63,11 @@ class Cells:
         ) @ self.cues
 
     def moves(self, arrives: Array, swings: Array) -> Array:
-        """[count, move], from what `played` gives."""
+        """Returns the chance of each [count, move], from what `played` gives."""
         swung = arrives * swings
         # t: type, m: move, k: count, x: cell
         by_action = (
-            np.einsum("tmkx,tkx->km", self.outcomes[:, own], chance)
-            for own, chance in ((SWINGS, swung), (TAKES, arrives - swung))
+            np.einsum("tmkx,tkx->km", self.outcomes[:, of_action], chance)
+            for of_action, chance in ((SWINGS, swung), (TAKES, arrives - swung))
         )
         return np.hstack(list(by_action)).astype(float)

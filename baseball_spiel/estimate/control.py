@@ -19,7 +19,7 @@ _ENOUGH_FOR_THE_TAIL = 3_000
 
 
 def fit_control(rows: Rows) -> Array:
-    """[family, sideways or in height]: the spread of four-seamers at 3-0, in feet.
+    """Returns the spread of four-seamers at 3-0 in feet, as [family, sideways or in height].
 
     Other pitches are too rare at 3-0 to measure, so every family gets the same.
     """
@@ -39,7 +39,7 @@ def fit_control(rows: Rows) -> Array:
 
 
 def _misses(rows: Rows) -> tuple[Array, Array]:
-    """Each pitch's distance [row, axis] from the mean of its like, and its degrees of freedom.
+    """Returns each pitch's miss [row, axis] from the mean of its like, and its degrees of freedom.
 
     Alike are one pitcher's pitches of one type to one side, with as many strikes.
     Sideways is toward the glove side, so that the tilt has one sign for every pair of hands.
@@ -55,7 +55,9 @@ def _misses(rows: Rows) -> tuple[Array, Array]:
 
 
 def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...], float]:
-    """The spread [type, axis], same-handed tilt [type] and tail, within a pitcher, at 3-0 and 3-1.
+    """Fits control within pitchers, at 3-0 and 3-1.
+
+    It returns the spread [type, axis], the same-handed tilt [type] and the tail.
 
     Each type is pooled toward its family, and a family with few pitches toward the league's.
     """
@@ -79,7 +81,10 @@ def fit_control_by_type(rows: Rows) -> tuple[Array, tuple[float, ...], float]:
 
 
 def _tail(squares: Array) -> float:
-    """From the kurtosis: (v - 2) / (v - 4) times the Gaussian's at v degrees of freedom."""
+    """Returns the misses' tail, from their kurtosis.
+
+    At v degrees of freedom that is (v - 2) / (v - 4) times the Gaussian's.
+    """
     if len(squares) < _ENOUGH_FOR_THE_TAIL:
         return load_variants().shared.tail
     excess = max(float(np.mean(squares**2) / np.mean(squares) ** 2) / 2 - 1, 0.0)

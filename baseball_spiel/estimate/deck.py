@@ -14,14 +14,14 @@ from baseball_spiel.pitches.columns import MADE_UP_IDS
 from baseball_spiel.pitches.names import spoken
 from baseball_spiel.pitches.rows import Rows
 
-REGULAR = 2_000  # pitches
+REGULAR = 2_000  # a regular player has so many pitches
 LEAGUE_PITCHES = 60.0
 # Where regulars are too few, the busiest stand in. Below this a card would be nearly the league.
 FEWEST_PITCHES = 100
 
 
 def _busiest(rows: Rows, player: int) -> tuple[Array, Array]:
-    """The candidates' ids and their numbers of pitches, busiest first."""
+    """Returns the candidates' ids and their numbers of pitches, busiest first."""
     role, ids = PLAYERS[player], rows[PLAYERS[player]]
     numbers, seen = np.unique(ids[ids >= 0], return_counts=True)
     regulars, usable = (np.count_nonzero(seen >= least) for least in (REGULAR, FEWEST_PITCHES))
@@ -46,14 +46,17 @@ def _cards(rows: Rows, player: int, numbers: Array, shape: tuple[int, ...]) -> t
 
 
 def _run_values() -> Array:
-    """[outcome], with nobody on or out. A strike or a foul counts as a third of a strikeout."""
+    """Returns each outcome's runs with nobody on or out.
+
+    A strike or a foul is a third of a strikeout.
+    """
     utilities = result_utilities(BaseOutState(0, 0), load_run_expectancy("tango_2010_2015"))
     ending, going_on = (make_rules(1, strikes, 0).payoffs(utilities)[0] for strikes in (1, 2))
     return going_on + (ending - going_on) / REAL_STRIKES
 
 
 def _most_contrasting(profiles: Array) -> list[int]:
-    """The row furthest from the mean, then each time the one furthest from those taken."""
+    """Returns the row furthest from the mean, then each time the one furthest from those taken."""
     taken = [int(first_largest(np.linalg.norm(profiles - profiles.mean(axis=0), axis=1)))]
     while len(taken) < min(len(profiles), MAX_CARDS):
         nearest = np.linalg.norm(profiles[:, None] - profiles[taken], axis=2).min(axis=1)
@@ -63,7 +66,7 @@ def _most_contrasting(profiles: Array) -> list[int]:
 
 
 def fit_deck(rows: Rows, league: Array) -> Deck:
-    """`league` has the tallies [pitch, action, outcome] of all the rows."""
+    """Fits a deck to the rows. `league` has the tallies [pitch, action, outcome] of all of them."""
     busiest = [_busiest(rows, player) for player in range(2)]
     for role, (_, seen) in zip(PLAYERS, busiest, strict=True):
         if seen[-1] < REGULAR:
@@ -73,7 +76,7 @@ def fit_deck(rows: Rows, league: Array) -> Deck:
             )
     candidates = tuple(_cards(rows, p, ids, league.shape) for p, (ids, _) in enumerate(busiest))
     everyone, dealt = Deck(league, candidates, LEAGUE_PITCHES), []
-    for player, own in enumerate(candidates):
+    for player, players_cards in enumerate(candidates):
         swing_values = everyone.rates(player)[:, :, SWING] @ _run_values()
-        dealt.append(tuple(own[index] for index in _most_contrasting(swing_values)))
+        dealt.append(tuple(players_cards[index] for index in _most_contrasting(swing_values)))
     return Deck(league, tuple(dealt), LEAGUE_PITCHES)

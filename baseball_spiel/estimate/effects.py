@@ -30,12 +30,15 @@ class Baseline(NamedTuple):
     state: Array
 
     def tilted(self, rows: Rows, effects: Array) -> "Baseline":
-        """With a further [row, outcome] of log odds. It costs a table row for each pitch."""
+        """Returns the baseline with a further [row, outcome] of log odds.
+
+        That costs a table row for each pitch.
+        """
         return Baseline.by_row(tilted(self.table[self.state, rows["action"]], effects))
 
     @classmethod
     def by_row(cls, chances: Array) -> "Baseline":
-        """From [row, outcome], for the action that each row had."""
+        """Returns the baseline of chances [row, outcome], each for the action that its row had."""
         table = np.broadcast_to(chances[:, None], (len(chances), len(ACTIONS), len(OUTCOMES)))
         return cls(table, np.arange(len(chances)))
 
@@ -48,39 +51,50 @@ class Effects(NamedTuple):
     families: int
 
     def log_odds(self, random: np.random.Generator | None = None) -> tuple[Array, Array]:
-        """By family and by situation, each [group, family or situation, action, outcome]."""
+        """Returns the effects by family and by situation.
+
+        Each is [group, family or situation, action, outcome].
+        """
         terms = _by_action([pooled.drawn(random) for pooled in self.by_action])
         return terms[:, :1] + terms[:, 1 : 1 + self.families], terms[:, 1 + self.families :]
 
     @property
     def variances(self) -> Array:
-        """[shared, by family, then each situation, action, outcome]."""
+        """The effects' variances, as [term, action, outcome].
+
+        The terms are the shared one, that by family, and then each situation's.
+        """
         return _by_action([pooled.variances[None] for pooled in self.by_action])[0]
 
 
 def _by_action(parts: list[Array]) -> Array:
-    """From each action's [group, (term, possible outcome)] to [group, term, action, outcome]."""
-    split = [p.reshape(len(p), -1, own.sum()) for p, own in zip(parts, POSSIBLE, strict=True)]
+    """Joins each action's [group, (term, possible outcome)] into [group, term, action, outcome]."""
+    split = [
+        p.reshape(len(p), -1, possible.sum()) for p, possible in zip(parts, POSSIBLE, strict=True)
+    ]
     joined = np.zeros((*split[0].shape[:2], *POSSIBLE.shape))
     joined[..., POSSIBLE] = np.concatenate(split, axis=-1)
     return joined
 
 
 def _by_setting(variants: Variants, rows: Rows) -> Baseline:
-    """Each row by its own hands and season."""
+    """Returns the baseline in which each row has its own hands and season."""
     settings, index = settings_of(rows)
     design, chances = features(BY_TYPE.features), np.zeros((len(rows), len(OUTCOMES)))
     for number, setting in enumerate(settings):
         coefficients, here = variants.surface(setting).coefficients, np.flatnonzero(index == number)
         for kind, action in np.ndindex(coefficients.shape[:2]):
-            own = here[(rows["type"][here] == kind) & (rows["action"][here] == action)]
-            at = design[rows["balls"][own], rows["strikes"][own], rows["cell"][own]]
-            chances[own] = tilted(POSSIBLE[action], at @ coefficients[kind, action])
+            chosen = here[(rows["type"][here] == kind) & (rows["action"][here] == action)]
+            at = design[rows["balls"][chosen], rows["strikes"][chosen], rows["cell"][chosen]]
+            chances[chosen] = tilted(POSSIBLE[action], at @ coefficients[kind, action])
     return Baseline.by_row(chances)
 
 
 def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
-    """For a fitted kernel with all of its pitches. An unknown previous pitch counts as none."""
+    """Returns the baseline of a fitted kernel that has all its pitches.
+
+    An unknown previous pitch counts as none.
+    """
     if kernel.variants:
         return _by_setting(kernel.variants, rows)
     where: tuple[Array, ...]
@@ -97,19 +111,19 @@ def baseline_of(kernel: Kernel, rows: Rows) -> Baseline:
 
 
 def family_in(kernel: Kernel, rows: Rows) -> Array:
-    """Each row's index into `kernel.families`."""
+    """Returns each row's index into `kernel.families`."""
     surface = kernel.surface
     return rows[surface.repertoire.name] if surface else rows["pitch"] // len(zone.LOCATIONS)
 
 
 def situations_of(rows: Rows) -> Array:
-    """[row, situation]."""
+    """Returns how far each row is in each situation, as [row, situation]."""
     design = features(BY_TYPE.features)[..., list(SITUATIONS.values())]
     return design[rows["balls"], rows["strikes"], rows["cell"]]
 
 
 def _scattered(places: Array, values: Array, size: int) -> sparse.csr_array:
-    """[row, size], from each row's few places and their values."""
+    """Returns a sparse [row, size], from each row's few places and their values."""
     starts = np.arange(len(places) + 1) * math.prod(places.shape[1:])
     return sparse.csr_array((values.ravel(), places.ravel(), starts), (len(places), size))
 
@@ -122,7 +136,10 @@ def fit_action(
     variances: Array | None,
     situations: Array | None = None,
 ) -> Pooled:
-    """From [row, outcome] arrays, each row belonging to a (group, family) cell."""
+    """Fits one action's effects to [row, outcome] arrays.
+
+    Each row belongs to a (group, family) cell.
+    """
     (groups, families), outcomes, (group, family) = shape, counts.shape[1], divmod(cell, shape[1])
     situations = np.empty((len(cell), 0)) if situations is None else situations
     # A group's terms are the shared one, each family's and each situation's.
@@ -159,7 +176,9 @@ def fit_effects(
     variances: Array | None = None,
     situations: Array | None = None,
 ) -> Effects:
-    """`shape` is (groups, families). A negative group leaves the row out.
+    """Fits each group's effects on the baseline.
+
+    `shape` is (groups, families), and a negative group leaves the row out.
 
     Without `variances`, they are estimated too. Rows with one state have the same `situations`.
     """

@@ -90,7 +90,10 @@ def _fit_zones(tallies: Array, specification: str) -> Kernel:
 
 
 def _with_sequencing(kernel: Kernel, by_count: Kernel, rows: Rows) -> Kernel:
-    """Effects are measured against `by_count`, or the count's would pass for the last pitch's."""
+    """Returns the kernel with the previous pitch's effects.
+
+    They are measured against `by_count`, or the count's would pass for them.
+    """
     names, column = (FAMILIES, "family") if kernel.surface else (ZONE_PITCHES, "pitch")
     previous = rows[f"after_{column}"] - 1
     if not (previous >= 0).any():
@@ -145,9 +148,14 @@ def fit_kernel(
 def _say_what_was_mended(rows: Rows, by_player: bool) -> None:
     for note in tag_notes(rows, "the"):
         notify(note)
-    if by_player and (joined := [note for own in rows.directory.notes.values() for note in own]):
+    if by_player and (
+        joined := [
+            note for players_notes in rows.directory.notes.values() for note in players_notes
+        ]
+    ):
         more = len(joined) - _MOST_JOINED
-        notify(" ".join([*joined[:_MOST_JOINED], *[f"Likewise {more:,} more."] * (more > 0)]))
+        others = f" Likewise {more:,} more." if more > 0 else ""
+        notify(" ".join(joined[:_MOST_JOINED]) + others)
 
 
 @one_blas_thread()

@@ -68,7 +68,7 @@ class Habits(NamedTuple):
     by_name: dict[str, Pooled]
 
     def style(self, random: np.random.Generator | None = None) -> Style:
-        """The first group's estimate, or with `random` a draw."""
+        """Returns the first group's estimate, or with `random` a draw."""
         drawn = {name: pooled.drawn(random)[0] for name, pooled in self.by_name.items()}
         return _style(drawn)
 
@@ -84,7 +84,7 @@ def _style(coefficients: dict[str, Array]) -> Style:
 
 
 def random_style(variances: dict[str, Array], random: np.random.Generator) -> Style:
-    """That of a player drawn from the prior."""
+    """Returns the style of a player who is drawn from the prior."""
     drawn = {name: random.normal(0, np.sqrt(variances[name][_design(name)[1]])) for name in SHAPES}
     return _style(drawn)
 
@@ -96,7 +96,10 @@ class _Habit(NamedTuple):
 
 @cache
 def _design(name: str) -> tuple[Array, Array]:
-    """[setting, trait, coefficient]: which coefficients add up there. Also each one's part."""
+    """Returns which coefficients add up, and each one's part of the prior.
+
+    The first is [setting, trait, coefficient].
+    """
     opposite, balls, strikes, *rest = np.indices(SHAPES[name])
     count, standing, trait = balls * REAL_STRIKES + strikes, np.sign(strikes - balls), rest[-1]
     if name == "aims":
@@ -118,10 +121,10 @@ def _design(name: str) -> tuple[Array, Array]:
         levels, index = np.unique(stacked, axis=0, return_inverse=True)
         blocks.append(np.eye(len(levels))[index.ravel()][:, levels[:, 0] >= 0])
         # Pitch types share a variance. Other traits are on scales of their own.
-        own = np.zeros(blocks[-1].shape[1], int)
+        blocks_parts = np.zeros(blocks[-1].shape[1], int)
         if name != "usage":
-            own = levels[levels[:, 0] >= 0, 0]
-        part = np.append(part, part.max(initial=-1) + 1 + own)
+            blocks_parts = levels[levels[:, 0] >= 0, 0]
+        part = np.append(part, part.max(initial=-1) + 1 + blocks_parts)
     design = np.hstack(blocks).reshape(-1, SHAPES[name][-1], len(part))
     for _ in range(ERRORS[name]):  # each is one more trait, coefficient and part
         design, part = np.pad(design, ((0, 0), (0, 1), (0, 1))), np.append(part, part.max() + 1)
@@ -136,7 +139,10 @@ def _sparse_design(name: str) -> sparse.csr_array:
 
 
 def _swing_scores(variants: Variants, rows: Rows, rates: Array) -> Scores:
-    """`rates` is the league's [row, cue]."""
+    """Returns the rows' scores as a function of the swings' traits.
+
+    `rates` is the league's [row, cue].
+    """
     opposite, kind = (rows["p_throws"] != rows["stand"]).astype(int), rows["type"]
     surfaces = [variants.surface(Setting(0, side)) for side in range(2)]
     usual_noise = np.array([each.location_noise for each in surfaces])[opposite, None, None]
@@ -170,7 +176,10 @@ def _swing_scores(variants: Variants, rows: Rows, rates: Array) -> Scores:
 
 
 def _aim_scores(rows: Rows, aims: Array, control: Array, shared: Surface) -> Scores:
-    """The league's `aims` is [row, aim], and its `control` [row, axis]."""
+    """Returns the rows' scores as a function of the aims' traits.
+
+    The league's `aims` is [row, aim], and its `control` [row, axis].
+    """
     opposite = rows["p_throws"] != rows["stand"]
     tilt = (np.array(shared.tilt)[rows["type"]] * np.where(opposite, -1, 1))[:, None]
     spots = np.array([rows["x"], rows["z"]])[..., None]
@@ -181,18 +190,20 @@ def _aim_scores(rows: Rows, aims: Array, control: Array, shared: Surface) -> Sco
         sideways, vertical = missed * np.exp(-leaning[:, -2:].T[..., None])
         both = tilt * sideways * vertical
         by_axis = [(axis**2 - both) / (1 - tilt**2) for axis in (sideways, vertical)]
-        squares = by_axis[0] + by_axis[1]  # `squared_miss`
+        squares = by_axis[0] + by_axis[1]  # as `squared_miss` gives them
         likely = normalized(weights * (miss_density(squares, shared.tail) + 1e-12))
         # For the slope of a miss's log density in the logarithm of each spread.
         surprise = likely * (1 + 2 * shared.tail) / (1 + (squares - 2) * shared.tail)
-        by_spread = (np.einsum("ri,ri->r", surprise, own) - 1 for own in by_axis)  # r: row, i: aim
+        by_spread = (
+            np.einsum("ri,ri->r", surprise, axis_squares) - 1 for axis_squares in by_axis
+        )  # r: row, i: aim
         return np.column_stack([(likely - weights) @ AIM_TRAITS, *by_spread])
 
     return scores
 
 
 def _habits(variants: Variants, rows: Rows, arsenals: Array) -> dict[str, _Habit]:
-    """`arsenals` broadcasts to [row, type]."""
+    """Returns each habit that is to be fitted, by name. `arsenals` broadcasts to [row, type]."""
     settings, index = settings_of(rows)
     plays = [variants.league(setting).play for setting in settings]
     where, kind = (index, rows["balls"], rows["strikes"]), rows["type"]
@@ -226,7 +237,7 @@ def _fit(name: str, habit: _Habit, group: Array, variances: Array | None) -> Poo
     summed = sparse.csr_array(ones, (groups * settings, len(cell)))
 
     def slopes(coefficients: Array) -> tuple[Array, Array]:
-        """The scores' outer products stand in for the information."""
+        """Returns the gradient and the information, which is the scores' outer products."""
         scores = habit.scores((coefficients @ flat.T).reshape(-1, traits)[cell])
         squares = np.stack([summed @ (scores * scores[:, [b]]) for b in range(traits)], axis=1)
         loaded = squares.reshape(groups, settings, traits, traits) @ design
@@ -243,14 +254,20 @@ def fit_habits(
     variances: dict[str, Array] | None = None,
     arsenals: Array | None = None,
 ) -> Habits:
-    """The variances are estimated unless given. Pitchers come with `arsenals[group, type]`."""
+    """Fits each group's habits.
+
+    The variances are estimated unless given, and pitchers come with `arsenals[group, type]`.
+    """
     habits = _habits(variants, rows, np.ones(len(TYPES)) if arsenals is None else arsenals[group])
     given = variances or {}
-    return Habits({name: _fit(name, own, group, given.get(name)) for name, own in habits.items()})
+    return Habits(
+        {name: _fit(name, habit, group, given.get(name)) for name, habit in habits.items()}
+    )
 
 
 def league_style(variants: Variants, rows: Rows, own_control: bool = False) -> Style:
-    """Of all the rows' players together. They keep the eye of `variants`."""
+    """Returns the style of all the rows' players together. They keep the eye of `variants`."""
     variances = {name: np.full(PRIOR_PARTS[name], _LEAGUES_VARIANCE) for name in SHAPES}
-    variances["aims"][-2:], variances["swings"][-2:] = _LEAGUES_VARIANCE * own_control, 0
+    variances["aims"][-2:] = _LEAGUES_VARIANCE if own_control else 0
+    variances["swings"][-2:] = 0
     return fit_habits(variants, rows, np.zeros(len(rows), int), variances).style()

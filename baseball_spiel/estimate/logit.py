@@ -16,7 +16,7 @@ ENOUGH = 200
 
 
 def _terms(specification: str, shape: tuple[int, ...]) -> list[Array]:
-    """For each term of the model, the level of each row of a [balls, strikes, pitch] table."""
+    """Returns each term's level in each row of a [balls, strikes, pitch] table."""
     balls, strikes, pitch = np.indices(shape).reshape(3, -1)
     if specification == "additive":
         return list(np.divmod(pitch, len(LOCATIONS)))
@@ -24,7 +24,10 @@ def _terms(specification: str, shape: tuple[int, ...]) -> list[Array]:
 
 
 def shortfall(tallies: Array) -> Array:
-    """[balls, strikes, pitch, action]: the pitches missing from its pitch's or count's ENOUGH."""
+    """Returns how many pitches each cell lacks, for its pitch or its count to have ENOUGH.
+
+    The cells are [balls, strikes, pitch, action].
+    """
     seen = tallies.sum(axis=-1)
     by_pitch, by_count = seen.sum(axis=(0, 1), keepdims=True), seen.sum(axis=2, keepdims=True)
     return np.maximum(ENOUGH - np.minimum(by_pitch, by_count), 0)
@@ -40,7 +43,7 @@ def topped_up(tallies: Array, league: Array) -> Array:
 
 
 def _fit_action(counts: Array, terms: list[Array]) -> Array:
-    """[row, outcome] counts -> probabilities."""
+    """Fits one action's probabilities to counts [row, outcome]."""
     # It takes a second to load, and only the model `zones` needs it.
     from statsmodels.genmod.families import Poisson
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -67,7 +70,7 @@ def _fit_action(counts: Array, terms: list[Array]) -> Array:
 
 
 def fit_logit(tallies: Array, specification: str) -> Array:
-    """[balls, strikes, pitch, action, outcome] tallies -> probabilities of the same shape."""
+    """Fits probabilities to tallies. Both are [balls, strikes, pitch, action, outcome]."""
     terms = _terms(specification, tallies.shape[:3])
     by_action = np.moveaxis(tallies, 3, 0)
     fitted = [_fit_action(counts.reshape(-1, counts.shape[-1]), terms) for counts in by_action]

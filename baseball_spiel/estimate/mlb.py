@@ -40,12 +40,12 @@ _SHARE_NEARBY, _NEARBY_FEET = 0.15, 0.55  # of 0, 0.15 and 0.4, the likeliest fo
 
 
 def _perception(rows: Rows, start: Variants | None, shared: Surface, opposite: int) -> Perception:
-    own = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
+    pairs_rows = rows.where((rows["p_throws"] ^ rows["stand"]) == opposite)
     usual = start.surface(Setting(0, opposite)) if start else None
     # With a handful of pitches the fit would get next to no weight.
-    if usual and len(own) < ENOUGH / 200:
+    if usual and len(pairs_rows) < ENOUGH / 200:
         return Perception(*(getattr(usual, name) for name in Perception._fields))
-    decisions = tally(own, **BY_COUNT, action=len(ACTIONS), type=len(TYPES), cell=zone.CELLS)
+    decisions = tally(pairs_rows, **BY_COUNT, action=len(ACTIONS), type=len(TYPES), cell=zone.CELLS)
     fitted = fit_perception(np.moveaxis(decisions.sum(axis=0), 1, -1), BY_TYPE)
     by_count = decisions.reshape(-1, *decisions.shape[2:])
     fitted = fitted._replace(
@@ -53,12 +53,12 @@ def _perception(rows: Rows, start: Variants | None, shared: Surface, opposite: i
     )
     if usual is None:
         return fitted
-    share, parts = min(len(own) / ENOUGH, 1), fitted._asdict().items()
+    share, parts = min(len(pairs_rows) / ENOUGH, 1), fitted._asdict().items()
     return Perception(*(share * part + (1 - share) * getattr(usual, name) for name, part in parts))
 
 
 def _shared(rows: Rows, start: Variants | None, coefficients: Array) -> tuple[Surface, Perception]:
-    """The surface of a same-handed pair, and how an opposite-handed one's perception differs."""
+    """Returns a same-handed pair's surface, and how an opposite-handed one's perception differs."""
     spread, tilt, tail = control.fit_control_by_type(rows)
     effects = np.zeros((1, len(TYPES), *POSSIBLE.shape))
     unseen = Surface(spread, 0.0, 1.0, coefficients, effects, BY_TYPE, tilt, tail=tail)
@@ -67,13 +67,15 @@ def _shared(rows: Rows, start: Variants | None, coefficients: Array) -> tuple[Su
 
 
 def _steadied(play: Play, usual: Play | None = None) -> Play:
-    """Each count's aims for a type, pooled toward `usual`'s or else those of all like counts.
+    """Returns the play with each count's aims for a type pooled.
+
+    They are pooled toward `usual`'s, or else toward those of all like counts.
 
     Aims are told apart only through wide misses, so a few hundred pitches say little about them.
     """
 
-    def by_type(own: Play) -> Array:
-        return own.pitch_mix.reshape(REAL_BALLS, REAL_STRIKES, len(TYPES), -1)
+    def by_type(habits: Play) -> Array:
+        return habits.pitch_mix.reshape(REAL_BALLS, REAL_STRIKES, len(TYPES), -1)
 
     aimed = by_type(play) * play.pitches_seen[..., None, None]
     prior = normalized(by_type(usual) if usual else aimed.sum(axis=0))
@@ -82,7 +84,10 @@ def _steadied(play: Play, usual: Play | None = None) -> Play:
 
 
 def _loosened(play: Play) -> Play:
-    """The likeliest aims are few, and no pitcher could lean toward one that has no weight."""
+    """Spreads some of each aim to those nearby.
+
+    The likeliest aims are few, and no pitcher could lean toward one that has no weight.
+    """
     gaps = ((BY_TYPE.targets[:, None] - BY_TYPE.targets) ** 2).sum(axis=-1)
     nearby = normalized(np.exp(-gaps / (2 * _NEARBY_FEET**2)))
     aims = play.pitch_mix.reshape(-1, len(nearby))
@@ -91,7 +96,7 @@ def _loosened(play: Play) -> Play:
 
 
 def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) -> list[list[Play]]:
-    """Each pair's habits, pooled toward those of it and its mirror image together."""
+    """Returns each pair's habits, pooled toward those of it and its mirror image together."""
     counts = (REAL_BALLS, REAL_STRIKES)
     even = Play(
         np.zeros(counts),
@@ -110,8 +115,8 @@ def _plays(variants: Variants, rows: Rows, start: Variants | None, season: int) 
         else:
             both = _steadied(observed_play(kernel, mirrored, even, _SMOOTHING_PITCHES))
         for hand in range(2):
-            own = mirrored.where(mirrored["p_throws"] == hand)
-            play = _steadied(observed_play(kernel, own, both, _PITCHES_FOR_AIMS), both)
+            hands_rows = mirrored.where(mirrored["p_throws"] == hand)
+            play = _steadied(observed_play(kernel, hands_rows, both, _PITCHES_FOR_AIMS), both)
             plays[hand, hand ^ opposite] = play if start else _loosened(play)
     return [[plays[hand, side] for side in range(2)] for hand in range(2)]
 
@@ -121,14 +126,14 @@ def _calibrated(variants: Variants, rows: Rows, year: int, usual: Array | None) 
 
 
 def _other_season(variants: Variants, main: Rows, rows: Rows, year: int) -> Season:
-    """`variants` has the main season alone."""
+    """Fits how that year differs from the main season, which is the only one in `variants`."""
     everyone, shape = np.zeros(len(rows), int), (-1, len(zone.LOCATIONS), *POSSIBLE.shape)
-    own, usual = (
+    in_year, usual = (
         normalized(moves_of(each).reshape(shape).sum(axis=0) + 5) for each in (rows, main)
     )
     season = Season(
         Stages(rows, variants).fit(everyone, 1)[0],
-        np.log(own / usual) * POSSIBLE,
+        np.log(in_year / usual) * POSSIBLE,
         Leanings.none(),
         league_rates(moves_of(rows)),
         height_scale=round(float(rows["stretch"].mean() / main["stretch"].mean()), 4),
@@ -139,22 +144,27 @@ def _other_season(variants: Variants, main: Rows, rows: Rows, year: int) -> Seas
     return _calibrated(variants.with_season(year, season), rows, year, calibration)
 
 
-def _as_bundled(own: Season, base: Season, main: Season) -> Season:
-    """The season that is to `main` as the bundled `own` is to `base`."""
-    rates = {name: rate + own.rates[name] - base.rates[name] for name, rate in main.rates.items()}
-    assert not (own.calibration is None or base.calibration is None or main.calibration is None)
+def _as_bundled(bundled: Season, base: Season, main: Season) -> Season:
+    """Returns the season that is to `main` as the `bundled` one is to `base`."""
+    rates = {
+        name: rate + bundled.rates[name] - base.rates[name] for name, rate in main.rates.items()
+    }
+    assert not (bundled.calibration is None or base.calibration is None or main.calibration is None)
     return Season(
-        own.coefficients - base.coefficients,
-        own.by_location - base.by_location,
-        own.leanings.plus(base.leanings, -1),
+        bundled.coefficients - base.coefficients,
+        bundled.by_location - base.by_location,
+        bundled.leanings.plus(base.leanings, -1),
         {name: max(rate, 0) for name, rate in rates.items()},
-        main.calibration + own.calibration - base.calibration,
-        own.height_scale / base.height_scale,
+        main.calibration + bundled.calibration - base.calibration,
+        bundled.height_scale / base.height_scale,
     )
 
 
 def fit_variants(everything: Rows, season: int) -> Variants:
-    """`season` is the main one. The rows need `season` and both hands."""
+    """Fits a league by hands and season, with `season` as the main one.
+
+    The rows need `season` and both hands.
+    """
     rows, start = everything.where(everything["season"] == season), None
     if len(rows) < ENOUGH or len(settings_of(rows)[0]) < 4:
         notify(f"Small sample: {len(rows):,} pitches, so the fit is shrunk toward the league's.")
@@ -196,7 +206,7 @@ def fit_variants(everything: Rows, season: int) -> Variants:
 
 
 def _all_seasons(variants: Variants, rows: Rows, main: int) -> dict[int, Season]:
-    """Those of the rows, and the other bundled ones if the main one is among them."""
+    """Returns the rows' seasons, and the other bundled ones if the main one is among them."""
     seasons, bundled = dict(variants.seasons), load_variants().seasons
     of_year = {year: rows.where(rows["season"] == year) for year in set(rows["season"].tolist())}
     for year in of_year.keys() - {main}:

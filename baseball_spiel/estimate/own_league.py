@@ -46,7 +46,7 @@ _PITCHES_FOR_LEANINGS = 30_000  # calibration, which comes after them, has all
 
 
 def is_league(rows: Rows) -> bool:
-    """Whether the rows are of so many players that they stand for a league."""
+    """Says whether the rows are of so many players that they stand for a league."""
     if len(rows) < FEWEST_PITCHES or rows.origin.is_filtered:
         return False
     busy, named = [], []
@@ -61,7 +61,7 @@ def is_league(rows: Rows) -> bool:
 
 
 def centred(rows: Rows) -> Rows:
-    """With places measured from the point that the league plays around, if that is far off centre.
+    """Measures places from the point that the league plays around, if that is far off centre.
 
     A tracker that is set up askew moves pitches, swings and calls alike, and the model has them
     all around the plate. Batters on both sides swing at pitches away, so their sides cancel out.
@@ -84,22 +84,24 @@ def centred(rows: Rows) -> Rows:
 
 
 def _level_slopes(variants: Variants, setting: Setting, seen: Array) -> tuple[Array, Array]:
-    """The gradient and the information in each move's log odds, by count."""
+    """Returns the gradient and the information in each move's log odds, by count."""
     cells = Cells(variants.surface(setting), range(len(TYPES)))
     arrives, swings = cells.played(variants.league(setting).play)
     gradient, information = np.zeros(seen.shape), np.zeros((*seen.shape, seen.shape[1]))
-    for own, chance in ((SWINGS, arrives * swings), (TAKES, arrives * (1 - swings))):
-        pitches = chance * ratio(seen[:, own].sum(axis=1), chance.sum(axis=(0, 2)))[:, None]
-        shares = cells.outcomes[:, own].swapaxes(1, 2)  # [type, count, move, cell]
+    for of_action, chance in ((SWINGS, arrives * swings), (TAKES, arrives * (1 - swings))):
+        pitches = chance * ratio(seen[:, of_action].sum(axis=1), chance.sum(axis=(0, 2)))[:, None]
+        shares = cells.outcomes[:, of_action].swapaxes(1, 2)  # [type, count, move, cell]
         together = ((shares * pitches[:, :, None]) @ shares.swapaxes(2, 3)).sum(axis=0)
         expected = together.sum(axis=-1)
-        gradient[:, own] = seen[:, own] - expected
-        information[:, own, own] = expected[..., None] * np.eye(expected.shape[1]) - together
+        gradient[:, of_action] = seen[:, of_action] - expected
+        information[:, of_action, of_action] = (
+            expected[..., None] * np.eye(expected.shape[1]) - together
+        )
     return gradient, information
 
 
 def _level(variants: Variants, rows: Rows, year: int) -> Array:
-    """Coefficients by hands that give the habits the rows' outcomes of swings and of takes.
+    """Returns coefficients by hands that give the habits the rows' outcomes of swings and of takes.
 
     Outcomes that are right for each location are a little off on the whole, as habits only
     approximate where pitches go, and a plate appearance adds that up.
@@ -124,15 +126,18 @@ def _level(variants: Variants, rows: Rows, year: int) -> Array:
         return gradient - fitted @ information, information[None]
 
     fitted = pool(slopes, 1, np.zeros(len(gradient), int), np.array([_LEVEL_VARIANCE])).coefficients
-    shared, *own = fitted.reshape(5, len(COUNT_FEATURES), -1)
+    shared, *by_hands = fitted.reshape(5, len(COUNT_FEATURES), -1)
     level = np.zeros((2, 2, *COEFFICIENTS))
     places = ACTION_OF_MOVE, np.array(COUNT_FEATURES)[:, None], OUTCOME_OF_MOVE
-    level[:, :, *places] = (shared + own).reshape(2, 2, *shared.shape)
+    level[:, :, *places] = (shared + by_hands).reshape(2, 2, *shared.shape)
     return level
 
 
 def with_own_league(variants: Variants, rows: Rows, year: int) -> Variants:
-    """The rows' league takes the place of `year`, a calibrated season, and is pooled toward it."""
+    """Returns the variants with the rows' league in the place of `year`.
+
+    That is a calibrated season, and the league is pooled toward it.
+    """
     stages, season = Stages(rows, variants), variants.seasons[year]
     shifts = stages.fit(np.zeros(len(rows), int), 1, most_variance=_MOST_VARIANCE)[0]
     by_hands = stages.fit(rows["p_throws"] * 2 + rows["stand"], 4).reshape(2, 2, *COEFFICIENTS)

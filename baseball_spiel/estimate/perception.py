@@ -22,7 +22,9 @@ _NUDGE = 1e-6  # feet, for the slope of the distance from the zone
 
 
 def _illusion_basis(repertoire: Repertoire) -> Array:
-    """[type, family seen, parameter]: a displacement of all pitches, then each type's movement.
+    """Returns the basis of illusions, as [type, family seen, parameter].
+
+    It has a displacement of all pitches, and then each type's movement.
 
     Movement is relative to the first type's, and a family's is the mean of its types'.
     """
@@ -33,7 +35,10 @@ def _illusion_basis(repertoire: Repertoire) -> Array:
 
 
 def fit_perception(decisions: Array, repertoire: Repertoire = BY_FAMILY) -> Perception:
-    """From [strikes, type, cell, action] tallies. Whole families move only downward."""
+    """Fits the batter's perception to [strikes, type, cell, action] tallies.
+
+    Whole families move only downward.
+    """
     strikes, kind, cell = np.nonzero(decisions.sum(axis=-1))
     swings, takes = decisions[strikes, kind, cell].T / decisions.sum()
     family, basis = repertoire.family[kind], _illusion_basis(repertoire)
@@ -72,7 +77,7 @@ def fit_perception(decisions: Array, repertoire: Repertoire = BY_FAMILY) -> Perc
             (0.7, 1 / len(FAMILIES), 1),  # accuracy
             *[(0, -sideways, sideways)] * types,
             (0, -1, 1),  # batters like the ball a little higher or lower than the middle
-            *[(0.8 * (each > 0), 0, 3) for each in repertoire.family[1:]],  # drops
+            *[(0.8 if each else 0.0, 0, 3) for each in repertoire.family[1:]],  # drops
             *[(0, -2, 2)] * REAL_STRIKES,  # limits
             *[(0.8, 0, 1)] * REAL_STRIKES,  # readiness
         ]

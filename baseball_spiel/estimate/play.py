@@ -35,7 +35,10 @@ PRIOR_PITCHES = 50
 
 
 def _aims(arrivals: Array, landing: Array, prior: Array) -> Array:
-    """[count, family, cell] tallies -> [count, family, aim] tallies, the prior's included."""
+    """Infers tallies [count, family, aim] from tallies [count, family, cell].
+
+    They include the prior's.
+    """
     arrivals, prior = arrivals.swapaxes(0, 1), prior.swapaxes(0, 1)
     aims = np.ones(prior.shape)
     for _ in range(_STEPS):
@@ -44,7 +47,7 @@ def _aims(arrivals: Array, landing: Array, prior: Array) -> Array:
 
 
 def _swing_by_cue(decisions: Array, cues: Array, prior: Array) -> Array:
-    """[count, action, place] tallies and [place, cue] -> [count, cue]."""
+    """Infers swing rates [count, cue] from tallies [count, action, place] and cues [place, cue]."""
     rates = np.full(prior.shape, 0.5)
     for _ in range(_STEPS):
         expected = rates * (ratio(decisions, rates @ cues.T) @ cues) + prior
@@ -53,7 +56,9 @@ def _swing_by_cue(decisions: Array, cues: Array, prior: Array) -> Array:
 
 
 def likeliest_noise(surface: Surface, decisions: Array) -> float:
-    """From [count, action, type, cell] tallies, with the swing rate at each count and cue free.
+    """Returns the batter's likeliest noise, given tallies [count, action, type, cell].
+
+    The swing rate at each count and cue is free.
 
     A batter with one limit needs much noise to explain his swings. Batters differ in their limits,
     though, and the game lets a rate be anything, so its own likelihood asks for less.
@@ -73,7 +78,10 @@ def likeliest_noise(surface: Surface, decisions: Array) -> float:
 def observed_play(
     kernel: Kernel, rows: Rows, league: Play | None = None, strength: float = PRIOR_PITCHES
 ) -> Play:
-    """Play with all of a fitted model's pitches, with `strength` of `league`'s at each count."""
+    """Returns the rows' play, with all of a fitted model's pitches.
+
+    At each count it adds `strength` of `league`'s.
+    """
     counts = REAL_BALLS * REAL_STRIKES
     names = kernel.surface.repertoire.pitches if kernel.surface else ZONE_PITCHES
     mix, swings = np.zeros((counts, len(names))), np.zeros((counts, len(ACTIONS), len(kernel.cues)))
@@ -109,7 +117,10 @@ def observed_play(
 
 
 def moves_of(rows: Rows) -> Array:
-    """[balls, strikes, pitch, action, outcome]; one count stands for all if a row has none."""
+    """Returns tallies [balls, strikes, pitch, action, outcome].
+
+    One count stands for all if a row has none.
+    """
     move = {"pitch": len(ZONE_PITCHES), "action": len(ACTIONS), "outcome": len(OUTCOMES)}
     if (rows["balls"] < 0).any():
         return tally(rows, **move)[None, None]
@@ -117,7 +128,7 @@ def moves_of(rows: Rows) -> Array:
 
 
 def league_rates(tallies: Array) -> dict[str, float]:
-    """From [balls, strikes, pitch, action, outcome] tallies."""
+    """Returns a league's rates by name, from tallies [balls, strikes, pitch, action, outcome]."""
     results = results_by_count()
     by_count = tallies.sum(axis=(2, 3)).reshape(results.shape)
     ended = np.bincount(results[results != NONE], by_count[results != NONE])

@@ -36,7 +36,7 @@ class Pooled:
         return np.linalg.cholesky(self.covariance)
 
     def drawn(self, random: np.random.Generator | None) -> Array:
-        """Coefficients from Laplace's approximate posterior, or with None the likeliest."""
+        """Returns coefficients from Laplace's approximate posterior, or with None the likeliest."""
         if random is None:
             return self.coefficients
         noise = random.standard_normal((*self.coefficients.shape, 1))
@@ -46,7 +46,9 @@ class Pooled:
 def pool(
     slopes: Slopes, groups: int, part: Array, variances: Array | None = None, most: float = np.inf
 ) -> Pooled:
-    """`part` numbers each coefficient's variance, and `most` caps those that are estimated.
+    """Fits each group's coefficients under a Gaussian prior.
+
+    `part` numbers each coefficient's variance, and `most` caps those that are estimated.
 
     It warns if it does not converge.
     """

@@ -31,13 +31,13 @@ _PITCHES_FOR_HABITS = 250_000
 
 
 def pair_of_hands(rows: Rows) -> Array:
-    """Each row's (pitcher's hand, batter's side), flattened; NONE if either is missing."""
+    """Returns each row's (pitcher's hand, batter's side), flattened; NONE if either is missing."""
     known = (rows["p_throws"] >= 0) & (rows["stand"] >= 0)
     return np.where(known, rows["p_throws"] * len(HANDS) + rows["stand"], NONE)
 
 
 def with_platoon(kernel: Kernel, platoon: Array, rows: Rows) -> Baseline:
-    """The league's prediction for each row, given the two hands."""
+    """Returns the league's prediction for each row, given the two hands."""
     by_hands = platoon.reshape(-1, *platoon.shape[2:])
     by_hands = np.concatenate([by_hands, np.zeros_like(by_hands[:1])])  # where NONE points
     effects = by_hands[pair_of_hands(rows), family_in(kernel, rows), rows["action"]]
@@ -45,7 +45,7 @@ def with_platoon(kernel: Kernel, platoon: Array, rows: Rows) -> Baseline:
 
 
 def numbered_players(rows: Rows, role: str) -> tuple[Array, Array]:
-    """The ids of the pitchers or the batters, and each row's index into them."""
+    """Returns the ids of the pitchers or the batters, and each row's index into them."""
     ids, index = np.unique(rows[role], return_inverse=True)
     return ids[~np.isnan(ids)], np.where(np.isnan(rows[role]), NONE, index)
 
@@ -53,7 +53,7 @@ def numbered_players(rows: Rows, role: str) -> tuple[Array, Array]:
 def _outcome_variances(
     kernel: Kernel, rows: Rows, baseline: Baseline, situations: Array | None = None
 ) -> Array:
-    """[player, ...], the rest as `Effects.variances`."""
+    """Returns `Effects.variances` for pitchers and for batters, stacked."""
     players, variances = [numbered_players(rows, role) for role in PLAYERS], []
     if (fewest := min(len(ids) for ids, _ in players)) < FEWEST_PLAYERS:
         raise InputError(
@@ -69,7 +69,7 @@ def _outcome_variances(
 
 
 def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
-    """For a kernel that knows nothing of hands."""
+    """Fits how hands and players differ from a kernel that knows nothing of hands."""
     cells = pair_of_hands(rows), family_in(kernel, rows), (len(HANDS) ** 2, len(kernel.families))
     platoon = fit_effects(rows, baseline_of(kernel, rows), *cells).log_odds()[0]
     platoon = platoon.reshape(len(HANDS), len(HANDS), *platoon.shape[1:])
@@ -78,7 +78,7 @@ def fit_pooling(kernel: Kernel, rows: Rows) -> Pooling:
 
 
 def arsenals_of(kind: Array, group: Array, kinds: int) -> Array:
-    """[group, family or type]: whether he throws it."""
+    """Marks what each pitcher throws, as [group, family or type]."""
     thrown = np.bincount(group * kinds + kind, minlength=(group.max() + 1) * kinds)
     return normalized(thrown.reshape(-1, kinds)) >= ARSENAL_SHARE
 
@@ -91,7 +91,7 @@ def _some_players(rows: Rows, role: str) -> tuple[Rows, Array]:
 
 
 def with_priors(kernel: Kernel, variants: Variants, rows: Rows) -> Kernel:
-    """For a kernel with hands and seasons."""
+    """Returns a kernel with hands and seasons, and with how much its players differ."""
     variances = _outcome_variances(kernel, rows, baseline_of(kernel, rows), situations_of(rows))
     pitchers, group = _some_players(rows, "pitcher")
     arsenals = arsenals_of(pitchers["type"], group, len(TYPES))
@@ -100,10 +100,14 @@ def with_priors(kernel: Kernel, variants: Variants, rows: Rows) -> Kernel:
             fit_habits(variants, pitchers, group, None, arsenals),
             fit_habits(variants, *_some_players(rows, "batter")),
         )
-    prior = {name: np.array([own.by_name[name].variances for own in by_role]) for name in SHAPES}
+    prior = {
+        name: np.array([habits.by_name[name].variances for habits in by_role]) for name in SHAPES
+    }
     known = rows.where(~np.isnan(rows["pitcher"] + rows["batter"]))
     shares = [PlayersShares(variants, known, numbered_players(known, r)[1]) for r in PLAYERS]
-    prior["shares"] = np.reshape([own.pooled.variances for own in shares], (2, 2, -1))
+    prior["shares"] = np.reshape(
+        [roles_shares.pooled.variances for roles_shares in shares], (2, 2, -1)
+    )
     no_platoon = np.zeros((len(HANDS), len(HANDS), len(TYPES), *POSSIBLE.shape))
     return replace(
         kernel,

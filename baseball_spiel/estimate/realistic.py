@@ -22,7 +22,10 @@ ENOUGH = 50_000
 
 
 def league_pitches(kernel: Kernel, pitches: float) -> Array:
-    """[balls, strikes, family, cell, action, outcome]: the expected tallies of a fitted league."""
+    """Returns a fitted league's expected tallies.
+
+    They are [balls, strikes, family, cell, action, outcome].
+    """
     assert kernel.surface and kernel.league
     surface, play = kernel.surface, kernel.league.play
     thrown = pitches * play.pitch_mix * (play.pitches_seen / play.pitches_seen.sum())[..., None]

@@ -48,7 +48,7 @@ class RunExpectancyFit:
 
 
 def base_outs_of(rows: Rows) -> Array:
-    """Each row's index into BASE_OUT_STATES; NONE if its outs are missing."""
+    """Returns each row's index into BASE_OUT_STATES; NONE if its outs are missing."""
     digits = np.zeros(len(rows), np.int16)
     for base, column in enumerate(RUNNERS, start=1):
         digits = np.where(rows[column] > 0, digits * 10 + base, digits)
@@ -62,7 +62,7 @@ def starts_of(values: Array) -> Array:
 
 
 def _half_innings(rows: Rows) -> tuple[Array, Array]:
-    """For each row, whether its half-inning is whole, and the batting side's score at its end."""
+    """Returns whether each row's half-inning is whole, and the batting side's score at its end."""
     appearance = rows["key"] // PITCHES_PER_KEY
     half = (
         appearance // PITCHES_PER_KEY * 1_000

@@ -8,7 +8,7 @@ from baseball_spiel.pitches.rows import Rows
 
 
 def commonest_season(rows: Rows) -> int | None:
-    """None if no row is dated."""
+    """Returns the year with the most rows, or None if no row is dated."""
     years = rows["year"][rows["year"] > 0]
     return int(np.bincount(years).argmax()) if len(years) else None
 
@@ -19,7 +19,7 @@ def assign_seasons(rows: Rows, undated: int) -> None:
 
 
 def settings_of(rows: Rows) -> tuple[list[Setting], Array]:
-    """The settings that occur, and each row's index into them. Rows need both hands."""
+    """Returns the settings that occur, and each row's index into them. Rows need both hands."""
     codes = (rows["season"].astype(int) * 2 + rows["p_throws"]) * 2 + rows["stand"]
     distinct, index = np.unique(codes, return_inverse=True)
     return [Setting(code // 2 % 2, code % 2, code // 4) for code in distinct.tolist()], index

@@ -22,7 +22,7 @@ class Sample(NamedTuple):
         return special.log_softmax(self.offset + self.design @ coefficients, axis=1)
 
     def gradient(self, logs: Array) -> Array:
-        """Of the log likelihood, flattened."""
+        """Returns the gradient of the log likelihood, flattened."""
         expected = self.counts.sum(axis=1, keepdims=True) * np.exp(logs)
         return (self.design.T @ (self.counts - expected)).ravel()
 
@@ -38,7 +38,7 @@ class Sample(NamedTuple):
 
 
 def fit_logit_surface(design: Array, counts: Array, start: Array | None = None) -> Array:
-    """[row, feature] and [row, outcome] -> [feature, outcome]."""
+    """Fits coefficients [feature, outcome] to a design [row, feature] and counts [row, outcome]."""
     sample, shape = Sample(design, counts), (design.shape[1], counts.shape[1])
 
     def loss(flat: Array) -> tuple[float, Array]:
@@ -62,7 +62,7 @@ def fit_logit_surface(design: Array, counts: Array, start: Array | None = None) 
 def fit_shifts(
     samples: list[Sample], free_constants: bool = False, most_variance: float = _MOST_VARIANCE
 ) -> Array:
-    """[sample, feature, outcome]: each one's shift from its offset, pooled toward none.
+    """Fits each sample's shift from its offset, pooled toward none, as [sample, feature, outcome].
 
     The strength of the pooling comes from how much the samples really differ from their offsets.
     With `free_constants`, each sample keeps its own overall rate of every outcome.

@@ -18,7 +18,7 @@ COEFFICIENTS = (len(ACTIONS), BY_TYPE.features, len(OUTCOMES))
 
 
 class Stages:
-    """Holds each row's log odds so far, which the next stage adds to."""
+    """A fit in stages. It holds each row's log odds so far, which the next stage adds to."""
 
     def __init__(self, rows: Rows, start: Variants | None) -> None:
         self.rows, self._design = rows, features(BY_TYPE.features).reshape(-1, BY_TYPE.features)
@@ -33,17 +33,19 @@ class Stages:
 
     def _add(self, group: Array, coefficients: Array) -> None:
         for number, action in np.ndindex(coefficients.shape[:2]):
-            own = np.flatnonzero((group == number) & (self.rows["action"] == action))
-            self._log_odds[own] += self._design[self._place[own]] @ coefficients[number, action]
+            chosen = np.flatnonzero((group == number) & (self.rows["action"] == action))
+            self._log_odds[chosen] += (
+                self._design[self._place[chosen]] @ coefficients[number, action]
+            )
         self._alike = np.unique(self._alike * len(coefficients) + group, return_inverse=True)[1]
 
     def _sample(self, marked: Array, action: int) -> Sample:
-        own = np.flatnonzero(marked & (self.rows["action"] == action))
-        keys = self._alike[own] * len(self._design) + self._place[own]
+        chosen = np.flatnonzero(marked & (self.rows["action"] == action))
+        keys = self._alike[chosen] * len(self._design) + self._place[chosen]
         _, first, index = np.unique(keys, return_index=True, return_inverse=True)
         counts = np.zeros((len(first), len(OUTCOMES)))
-        np.add.at(counts, (index, self.rows["outcome"][own]), 1)
-        possible, first = POSSIBLE[action], own[first]
+        np.add.at(counts, (index, self.rows["outcome"][chosen]), 1)
+        possible, first = POSSIBLE[action], chosen[first]
         return Sample(
             self._design[self._place[first]],
             counts[:, possible],
@@ -51,7 +53,10 @@ class Stages:
         )
 
     def fit(self, group: Array, groups: int, pooled: bool = True, **pooling: Any) -> Array:
-        """[group, action, feature, outcome]. `pooling` is for `fit_shifts`."""
+        """Fits the next stage, as [group, action, feature, outcome].
+
+        The options of pooling go to `fit_shifts`.
+        """
         coefficients = np.zeros((groups, *COEFFICIENTS))
         for action, possible in enumerate(POSSIBLE):
             samples = [self._sample(group == number, action) for number in range(groups)]

@@ -14,7 +14,10 @@ _ByCount = list[tuple[float, Array]]  # the reach and the play at each count
 
 
 def face_up_values(model: PlateAppearance) -> Array:
-    """[count, pitcher's card, batter's card]. With no secret, each deal splits by count."""
+    """Returns the values [count, pitcher's card, batter's card] when both cards are shown.
+
+    Each deal then splits by count.
+    """
     tables, unit = model.tables.reshape(-1, *model.tables.shape[2:]), model.working_unit
     values, _, _ = backward_induction(
         model.rules, tables, model.kernel.context_after, model.utilities[None] / unit
@@ -72,8 +75,8 @@ def card_figures(
             value=float(by_deal.take(number, axis=player) @ model.prior(1 - player)),
             face_up_value=float(face_up.take(number, axis=player) @ model.prior(1 - player)),
             counts=[
-                at_count(player, r, *own)
-                for r, own in zip(rows, plays[player][number], strict=True)
+                at_count(player, r, *reach_and_play)
+                for r, reach_and_play in zip(rows, plays[player][number], strict=True)
             ],
             prior=float(model.prior(player)[number]),
         )

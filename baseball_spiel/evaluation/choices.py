@@ -64,7 +64,10 @@ def _leaks(values: Array, table: Array, reach: Array, legal: Array | bool = True
 
 
 def _by_count(engine: CountEngine, strategies: Pair, responds: Sequence[bool]) -> list[_Sets]:
-    """A count's leak is summed over all previous pitches, and put where the most of it is."""
+    """Returns both players' sets for play by the count.
+
+    A count's leak is summed over all previous pitches, and put where the most of it is.
+    """
     tables = [np.maximum(strategy, TREMBLE) for strategy in strategies]
     visits, ways = engine.visits(tables), engine.likeliest_ways(tables)
     routes, memories = routes_by_count(engine.game, visits, ways), strategies[PITCHER].shape[1]
@@ -93,7 +96,10 @@ def _by_count(engine: CountEngine, strategies: Pair, responds: Sequence[bool]) -
 def _by_history(
     game: BaseballGame, engine: TreeEngine, policy: Policy, responds: Sequence[bool]
 ) -> list[_Sets]:
-    """The policy trembles, so that a set which the other player never leads to has values too."""
+    """Returns both players' sets for play by history.
+
+    The policy trembles, so that a set which the other player never leads to has values too.
+    """
     tree = GameTree(engine)
     tables = [table.astype(tree.dtype, copy=False) for table in tree.tables(policy)]
     for player, table in enumerate(tables):
@@ -146,7 +152,7 @@ class Choices:
     game: BaseballGame
     policy: Policy
     score: Score
-    is_equilibrium: bool  # or near one
+    is_equilibrium: bool  # whether the policy is an equilibrium, or near one
     recall: Recall  # what the play and the odds at a pitch depend on, beside any cue
     _sets: Sequence[_Sets]
 

@@ -25,7 +25,7 @@ from baseball_spiel.trees.induction.by_count import Profile
 
 
 def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = None) -> Evaluation:
-    """The values of a profile, after `responder`'s strategy is replaced by his best response."""
+    """Returns a profile's values, with `responder`'s strategy replaced by his best response."""
     rules, board, context_after = model.rules, model.rules.board, model.kernel.context_after
     payoffs = rules.payoffs(model.utilities)
     mix, swing = profile.mix.copy(), profile.swing.copy()
@@ -47,7 +47,7 @@ def evaluate(model: PlateAppearance, profile: Profile, responder: int | None = N
 
 
 def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:
-    """The probability of each state [count, previous], and of each [count, outcome]."""
+    """Returns the probability of each state [count, previous], and of each [count, outcome]."""
     rules, board = model.rules, model.rules.board
     reach, flow = np.zeros(profile.mix.shape[:2]), np.zeros(rules.next_count.shape)
     reach[0, 0] = 1
@@ -64,7 +64,7 @@ def visits(model: PlateAppearance, profile: Profile) -> tuple[Array, Array]:
 def solution_of(
     game: BaseballGame, model: PlateAppearance, profile: Profile, method: str = "count_state"
 ) -> Solution:
-    """Everything that follows from playing `profile`, its exploitability included."""
+    """Returns all that follows from playing `profile`, its exploitability included."""
     values = evaluate(model, profile).values
     pitcher, batter = (evaluate(model, profile, player) for player in (PITCHER, BATTER))
     reach, flow = visits(model, profile)

@@ -20,7 +20,7 @@ class Evaluation(NamedTuple):
 
 
 class NodeFigures(NamedTuple):
-    """Each array has one row per node. Values are in runs for the batter."""
+    """Figures with one row for each node. Values are the batter's."""
 
     value: Array
     mix: Array  # [node, pitch]
@@ -129,7 +129,10 @@ class CardFigures:
 
 
 def count_weights(places: Array, reach: Array) -> Array:
-    """Each node's share of its count: by reach, or equal where play never gets to the count."""
+    """Returns each node's share of its count, by reach.
+
+    The shares are equal where play never gets to the count.
+    """
     return ratio(reach, np.bincount(places, reach)[places], 1 / np.bincount(places)[places])
 
 
@@ -156,7 +159,10 @@ def meeting_figures(model: PlateAppearance, flow: Array) -> tuple[MeetingFigures
 
 
 def reach_by_row(rules: Rules, flow: Array) -> Array:
-    """[summary row]: the chance of getting there. A replayed foul does not get there again."""
+    """Returns the chance of getting to each summary row.
+
+    A replayed foul does not get there again.
+    """
     row = rules.summary_row
     arrives = (rules.next_count != NONE) & (row[rules.next_count] != row[:, None])
     reach = np.bincount(row[rules.next_count[arrives]], flow[arrives], row[-1] + 1).astype(float)
@@ -165,7 +171,7 @@ def reach_by_row(rules: Rules, flow: Array) -> Array:
 
 
 def count_rows(model: PlateAppearance, found: PlayFigures) -> list[CountFigures]:
-    """One row per count that the tree has, meeting by meeting."""
+    """Returns one row per count that the tree has, meeting by meeting."""
     places, weights, nodes, flow, _ = found
     rules, kernel = model.rules, model.kernel
     reach, thrown = reach_by_row(rules, flow), np.bincount(rules.summary_row, flow.sum(axis=1))
@@ -215,7 +221,7 @@ def count_rows(model: PlateAppearance, found: PlayFigures) -> list[CountFigures]
 
 
 def mixed_row(rows: Sequence[CountFigures], shares: Sequence[float]) -> CountFigures:
-    """One count over several games, of which chance picks one by `shares` for both to see."""
+    """Returns one count over several games, of which chance picks one by `shares`, in public."""
     thrown = normalized(np.multiply(shares, [row.pitches_thrown for row in rows]))
 
     def mean(parts: list[Any], weights: Any) -> Any:

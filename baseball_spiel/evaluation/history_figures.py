@@ -44,7 +44,9 @@ def reach_of(tree: HistoryTree, profile: Profile) -> Array:
 def figures_of(
     tree: HistoryTree, profile: Profile, afterwards: Sequence[Array]
 ) -> figures.PlayFigures:
-    """`afterwards` has the nodes' values that gaps assume from the next pitch on.
+    """Returns the profile's figures.
+
+    `afterwards` has the nodes' values that gaps assume from the next pitch on.
 
     An equilibrium may play badly after a mistake, which would hide the mistake's cost. So they are
     the subgames' values, or else one array for each player's best response.

@@ -44,7 +44,10 @@ def steps_of(path: LineOfPlay) -> list[list[str]]:
 
 
 def end_of(game: BaseballGame, path: LineOfPlay, may_stop_midway: bool = False) -> Position:
-    """Where the path leads. With `may_stop_midway`, its last step may lack its last words."""
+    """Returns where the path leads.
+
+    With `may_stop_midway`, its last step may lack its last words.
+    """
     kernel, state = game.model.kernel, state_after(game, game.referee.deal_moves())
     kinds = {"pitch": kernel.pitches, "cue": kernel.cues, "action": ACTIONS, "outcome": OUTCOMES}
     if len(kernel.cues) == 1:
@@ -66,7 +69,7 @@ def end_of(game: BaseballGame, path: LineOfPlay, may_stop_midway: bool = False) 
 
 
 def check_path(game: BaseballGame, path: LineOfPlay, cards: Cards = None) -> None:
-    """For before a long solve."""
+    """Raises `InputError` if the path cannot be played, so that a slip fails before a solve."""
     if cards is not None and not game.model.deck:
         raise InputError("This game has no cards. Leave cards out.")
     sizes = game.model.cards
@@ -84,7 +87,7 @@ def check_path(game: BaseballGame, path: LineOfPlay, cards: Cards = None) -> Non
 def _play_along(
     game: BaseballGame, policy: Policy, player: int, end: Position, shown: list[Array]
 ) -> Iterator[Array]:
-    """Before each pitch: his play [cue, card, action] at the `shown` cues.
+    """Yields the player's play before each pitch, as [cue, card, action] at the `shown` cues.
 
     A member of a population counts as far as its own play leads there.
     """
@@ -112,22 +115,24 @@ class Pitch:
     outcomes: Array  # [i, j, pitch, cue, action, outcome]: the kernel
 
     def moves(self, belief: Array) -> Array:
-        """[pitch, cue, action, outcome]: their chance together, given a `belief` [i, j]."""
-        mixes, actions = (np.maximum(own, TREMBLE) for own in (self.mixes, self.actions))
+        """Returns the chance of each [pitch, cue, action, outcome], given a `belief` [i, j]."""
+        mixes, actions = (np.maximum(chances, TREMBLE) for chances in (self.mixes, self.actions))
         return np.einsum("ij,ip,cja,ijpcao->pcao", belief, mixes, actions, self.outcomes)
 
     def joint_after(self, cycle: Cycle) -> Array:
         _, pitch, cue, action, outcome = cycle
         cue = int(self.cues.searchsorted(cue))
         played = self.mixes[:, pitch], self.actions[cue, :, action]
-        chosen = np.outer(*(np.maximum(own, TREMBLE) for own in played))
+        chosen = np.outer(*(np.maximum(chances, TREMBLE) for chances in played))
         return self.joint * chosen * self.outcomes[:, :, pitch, cue, action, outcome]
 
 
 def pitches_along(game: BaseballGame, policy: Policy, end: Position) -> Iterator[Pitch]:
-    """Each pitch that is thrown on the way to `end`, and any that is next or under way."""
+    """Yields each pitch that is thrown on the way to `end`, and any that is next or under way."""
     model, joint = game.model, game.model.deal
-    counts = [cycle.count_before for cycle in end.cycles] + [end.count_index] * (end.phase != OVER)
+    counts = [cycle.count_before for cycle in end.cycles]
+    if end.phase != OVER:
+        counts.append(end.count_index)
     contexts = [0, *(model.kernel.context_after[cycle.pitch] for cycle in end.cycles)]
     places = list(zip(model.rules.board[counts], contexts, strict=False))
     shown = [np.flatnonzero(model.cue_probabilities[place].any(axis=0)) for place in places]
@@ -143,7 +148,10 @@ def pitches_along(game: BaseballGame, policy: Policy, end: Position) -> Iterator
 def _with_cards(
     joint: Array, deal: Array, mixes: Array, swings: Array, cards: Cards
 ) -> dict[str, Any]:
-    """`joint` is the chance of each deal and the path. With no `cards`, all deals count."""
+    """Returns one row's play, reach and beliefs.
+
+    `joint` is the chance of each deal and the path. With no `cards`, all deals count.
+    """
     if cards is None:
         of_pitcher, of_batter = normalized(joint.sum(axis=1)), normalized(joint.sum(axis=0))
         mix, swing, reach = of_pitcher @ mixes, of_batter @ swings, joint.sum()

@@ -24,7 +24,10 @@ _TREMBLE = 1e-15
 def _state_figures(
     engine: PublicEngine, tables: Sequence[Array], own_reach: Sequence[Array], played: Array
 ) -> figures.NodeFigures:
-    """Gaps assume an equilibrium of the next subgame, or with none, the player's best response."""
+    """Returns each state's figures.
+
+    Gaps assume an equilibrium of the next subgame, or with none, the player's best response.
+    """
     tree, model = engine.tree, engine.tree.model
     reach = np.einsum("sipaj->s", played)
     mix, actions = (normalized(np.einsum(f"sipaj->s{kept}", played)) for kept in "pa")
@@ -46,9 +49,9 @@ def _state_figures(
 
 
 def _without_trembles(played: Array) -> Array:
-    """So that a move which a card never makes at a state shows as exactly 0."""
-    pitches, actions = (normalized(np.einsum(f"sipaj->{own}", played)) for own in ("sip", "sja"))
-    is_thrown, is_chosen = (own > 100 * _TREMBLE for own in (pitches, actions))
+    """Takes the trembles out, so that a move which a card never makes shows as exactly 0."""
+    pitches, actions = (normalized(np.einsum(f"sipaj->{axes}", played)) for axes in ("sip", "sja"))
+    is_thrown, is_chosen = (chances > 100 * _TREMBLE for chances in (pitches, actions))
     return np.einsum("sipaj,sip,sja->sipaj", played, is_thrown, is_chosen)
 
 

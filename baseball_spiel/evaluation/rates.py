@@ -19,7 +19,7 @@ COMPARED = {
 
 
 def _in_zone(kernel: Kernel) -> Array | None:
-    """[pitch]: the chance that it arrives in the zone, where the kernel says."""
+    """Returns the chance that it arrives in the zone, where the kernel says, as [pitch]."""
     if kernel.surface:
         by_pitch = (kernel.surface.landing() @ (zone.CELL_DISTANCE <= 0)).ravel()
         return by_pitch[
@@ -35,7 +35,7 @@ def is_fastball(pitch: str) -> bool:
 
 
 def rates_of(solution: Solution) -> dict[str, float]:
-    """The figures in COMPARED, but for those that a typed kernel's names do not reveal."""
+    """Returns the figures in COMPARED, but for those that a typed kernel's names do not reveal."""
     kernel, report = solution.game.model.kernel, solution.to_dict()
     pitches = report["pitches_per_plate_appearance"]
     thrown = [row["pitches_thrown"] for row in report["counts"]]

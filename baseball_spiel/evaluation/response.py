@@ -33,7 +33,7 @@ from baseball_spiel.trees.engine import TreeEngine
 if TYPE_CHECKING:
     import pandas as pd
 
-# In the responder's sequences.
+# These sizes of a program are in the responder's sequences.
 _PRESOLVED_FROM = 10_000
 _ISOLATED_FROM = 200_000
 
@@ -104,7 +104,7 @@ class BestResponse:
 
     @cached_property
     def opponent_strategy(self) -> Array:
-        """As the sequence form has it."""
+        """The opponent's strategy, as the sequence form has it."""
         rows = self._engine.in_set_order(self._engine.table_of(1 - self.player, self._others))
         return np.append(1.0, rows[self.form.legal[1 - self.player]])
 
@@ -129,7 +129,10 @@ class BestResponse:
 
     @property
     def _scale(self) -> float:
-        """Deep sequences pay tiny amounts, which would drown in HiGHS's absolute tolerance."""
+        """The factor on the LP's payoffs.
+
+        Deep sequences pay tiny amounts, which would drown in HiGHS's absolute tolerance.
+        """
         largest = float(np.abs(self._payoffs).max()) or 1.0
         return 2.0 ** (10 - round(math.log2(largest)))
 

@@ -21,7 +21,10 @@ from baseball_spiel.trees.public.engine import PublicEngine
 def solution_on_tree(
     solved: AnyGame, policy: Policy, method: str, score: Score | None = None
 ) -> Solution:
-    """`solved` is the game or its form, and `score` the policy's certificate, if there is one."""
+    """Returns the policy's `Solution`.
+
+    `solved` is the game or its form, and `score` the policy's certificate, if there is one.
+    """
     engine = tree_engine(solved, "score", policy=policy)
     strategies = engine.strategies(policy)
     if isinstance(engine, PublicEngine):

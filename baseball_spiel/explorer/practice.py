@@ -15,7 +15,7 @@ from baseball_spiel.model.rules import BATTER
 
 
 class Totals(NamedTuple):
-    """Of the user's plays so far. The payoff is his own."""
+    """The totals of the user's plays so far. The payoff is his own."""
 
     played: int = 0
     cost: float = 0.0
@@ -43,12 +43,12 @@ class Practice:
     choices: Choices
     player: int  # the user
     seed: int
-    moves: Sequence[int] = ()  # his own
+    moves: Sequence[int] = ()  # the user's choices so far
     earlier: Totals = Totals()  # noqa: RUF009
 
     @cached_property
     def spot(self) -> Spot:
-        """His next decision, or the end."""
+        """The user's next decision, or the end."""
         state, left = self.choices.game.new_initial_state(), list(self.moves)
         random = np.random.default_rng([self.seed, self.earlier.played])
         while not state.is_terminal() and (left or state.current_player() != self.player):
@@ -87,7 +87,7 @@ class Practice:
 
     @property
     def totals(self) -> Totals:
-        """With this play, once it is over."""
+        """The totals, with this play once it is over."""
         if not self.spot.is_over:
             return self.earlier
         played, cost, payoff = self.earlier

@@ -12,7 +12,7 @@ from baseball_spiel.explorer.pages import LOOPBACK
 
 class _Handler(WSGIRequestHandler):
     def log_message(self, *_: Any) -> None:
-        """A line for each click would bury the address."""
+        """Logs nothing, as a line for each click would bury the address."""
 
 
 class Server(ThreadingMixIn, WSGIServer):
@@ -31,7 +31,10 @@ class Server(ThreadingMixIn, WSGIServer):
 
 
 def listening(port: int) -> Server:
-    """It answers once it has been given an application, and `serve_forever` is called."""
+    """Returns a server on that port.
+
+    It answers once it has an application, and `serve_forever` is called.
+    """
     remedy = "Give another --port, or --port=0 for any free one."
     if not 0 <= port <= 65_535:
         raise InputError(f"There is no port {port}, as they go up to 65535. {remedy}")

@@ -144,7 +144,7 @@ class Spot:
 
     @property
     def payoff(self) -> float:
-        """The batter's, from all the plate appearances that are over."""
+        """The batter's payoff from all the plate appearances that are over."""
         return self.game.referee.payoff(self.end)
 
     def meeting_ended_by(self, thrown: int) -> tuple[str, float] | None:
@@ -198,7 +198,7 @@ class Spot:
         return common, [move for move in self.options if move not in common]
 
     def belief(self, joint: Array, knowing: Sequence[int] = (PITCHER, BATTER)) -> Array:
-        """[i, j], for someone who knows any picked cards of those players."""
+        """Returns each deal's chance [i, j], given any picked cards of the `knowing` players."""
         known = [
             np.ones(cards) if card is None or player not in knowing else np.eye(cards)[card]
             for player, (cards, card) in enumerate(zip(joint.shape, self.picked, strict=True))
@@ -208,7 +208,10 @@ class Spot:
         return shares((weights if weights.any() else possible).ravel(), 0).reshape(joint.shape)
 
     def beliefs_in(self, holder: int) -> Array:
-        """[pitch, card]: the other player's belief in `holder`'s cards, and at any end too."""
+        """Returns the other player's belief in `holder`'s cards, as [pitch, card].
+
+        If play is over, a last row has the belief at the end.
+        """
         joints = [pitch.joint for pitch in self.pitches]
         joints += [self.pitches[-1].joint_after(self.end.cycles[-1])] if self.is_over else []
         other = 1 - holder
@@ -255,7 +258,10 @@ class LeakRow(NamedTuple):
 
 
 def leak_rows(choices: Choices, player: int) -> list[LeakRow]:
-    """A batter does not know the pitch, so his spots follow the likeliest one."""
+    """Returns the player's largest leaks.
+
+    A batter does not know the pitch, so his spots follow the likeliest one.
+    """
     rows = []
     for gain, at in choices.largest_leaks(player):
         picked = [

@@ -75,7 +75,7 @@ def refuse_overwriting(out: PathLike, inputs: Iterable[PathLike]) -> None:
 
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A stream whose content takes the place of `path` if the block ends well."""
+    """Gives a stream whose content takes the place of `path` if the block ends well."""
     target = Path(os.path.realpath(check_writable(path)))
     partial = _partial_beside(target)
     try:

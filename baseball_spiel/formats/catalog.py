@@ -57,7 +57,7 @@ class StoredFile:
 
     @cached_property
     def digest(self) -> str:
-        """Of its place too, so that a digest says nothing about any other file."""
+        """The digest of the file's content and place, which says nothing about any other file."""
         return _place(self.kind, self.path) + _hash(self.content, 12)
 
     @cached_property
@@ -86,7 +86,7 @@ _held: WeakValueDictionary[str, Any] = WeakValueDictionary()
 
 
 def hold_kernel(kernel: Kernel) -> UnsavedKernel:
-    """While the result is alive, `find` gives it for its digest."""
+    """Holds a kernel in memory. While the result is alive, `find` gives it for its digest."""
     digest = _UNSAVED + _hash(pickle.dumps(kernel.league) + kernel.probabilities.tobytes(), 12)
     return _held.setdefault(digest, UnsavedKernel(digest, kernel))
 
@@ -96,13 +96,16 @@ def _unpickled_kernel(digest: str, content: bytes) -> UnsavedKernel:
 
 
 def hold(kind: str, path: PathLike, content: bytes) -> StoredFile:
-    """While the result is alive, `find` gives it for its digest, whatever is on the disk."""
+    """Holds a file's content.
+
+    While the result is alive, `find` gives it for its digest, whatever is on the disk.
+    """
     file = StoredFile(kind, Path(path), content)
     return _held.setdefault(file.digest, file)
 
 
 def bundled(kind: str) -> dict[str, Path]:
-    """The bundled files of one of the kinds in PARSERS, by name."""
+    """Returns the bundled files of one of the kinds in PARSERS, by name."""
     return {path.stem: path for path in sorted((DATA / kind).glob("[!.]*"))}
 
 
@@ -133,7 +136,10 @@ def _on_disk(kind: str, name: PathLike) -> StoredFile:
 
 
 def find(kind: str, name: PathLike, digests: Collection[str] = ()) -> GameFile:
-    """The file. If one of `digests` is of this path, the content is the one that it names."""
+    """Returns the named file.
+
+    If one of `digests` is of this path, the content is the one that it names.
+    """
     if str(name).startswith(_UNSAVED):
         if (unsaved := _held.get(str(name))) is None:
             raise InputError(
@@ -167,7 +173,10 @@ def load_run_expectancy(name: PathLike) -> RunExpectancy:
 
 
 def load_base_running(name: PathLike) -> BaseRunning:
-    """`paper` is the paper's rules, with results as common as in the 2024 league."""
+    """Returns the named base running.
+
+    `paper` is the paper's rules, with results as common as in the 2024 league.
+    """
     return _papers_base_running() if name == "paper" else find("base_running", name).parsed
 
 
@@ -177,14 +186,14 @@ def _papers_base_running() -> BaseRunning:
 
 
 def load_variants() -> Variants:
-    """The bundled league by hands and season."""
+    """Returns the bundled league by hands and season."""
     variants = load_kernel(FORECAST_KERNEL).variants
     assert variants is not None
     return variants
 
 
 def league_of(kernel: Kernel) -> League:
-    """The players that a kernel was fitted to, or else the 2024 league."""
+    """Returns the players that a kernel was fitted to, or else the 2024 league."""
     league = kernel.league or load_kernel("mlb_2024").league
     assert league is not None
     return league

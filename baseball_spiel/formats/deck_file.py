@@ -56,7 +56,7 @@ def _deck(document: Part) -> Deck:
     if not (added := float(array(document, "league_pitches"))) > 0:
         raise ValueError("league_pitches is not above 0")
     cards = tuple(tuple(_card(part, league) for part in document[side]) for side in _SIDES)
-    if not all(1 <= len(own) <= MAX_CARDS for own in cards):
+    if not all(1 <= len(players_cards) <= MAX_CARDS for players_cards in cards):
         raise ValueError(f"a side does not have 1 to {MAX_CARDS} cards")
     return Deck(league, cards, added, dict(document["provenance"]))
 
@@ -68,5 +68,7 @@ def parse_deck(raw: bytes, source: str) -> Deck:
         document = json.loads(text)
         check_stamp(document, "deck", FORMAT_VERSION, source, _COMMAND)
         deck = _deck(document)
-    check_code_page(raw, source, [card.label for own in deck.cards for card in own])
+    check_code_page(
+        raw, source, [card.label for players_cards in deck.cards for card in players_cards]
+    )
     return deck

@@ -34,7 +34,7 @@ class Header(NamedTuple):
 
 
 def wide_encoding(head: bytes) -> str | None:
-    """The codec of UTF-16 or UTF-32 text; None when ASCII characters take one byte."""
+    """Returns the codec of UTF-16 or UTF-32 text; None when ASCII characters take one byte."""
     if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return "utf-32"
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -47,7 +47,7 @@ def wide_encoding(head: bytes) -> str | None:
 
 
 def decode(raw: bytes) -> str:
-    """UTF-8, or else the Western code page that spreadsheets write."""
+    """Decodes the bytes as UTF-8, or else in the Western code page that spreadsheets write."""
     try:
         return raw.decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -55,7 +55,10 @@ def decode(raw: bytes) -> str:
 
 
 def check_code_page(raw: bytes, source: str, names: Iterable[str]) -> None:
-    """A file does not say which code page it is in, so names that `decode` guessed at are shown."""
+    """Gives a notice of the names that `decode` guessed at.
+
+    A file does not say which code page it is in.
+    """
     with contextlib.suppress(UnicodeDecodeError):
         raw.decode()
         return
@@ -74,7 +77,7 @@ def check_code_page(raw: bytes, source: str, names: Iterable[str]) -> None:
 
 
 def as_word(text: object) -> str:
-    """A header or keyword, whatever its case and spacing: 'Home Run' is home_run."""
+    """Returns a header or a keyword in one spelling: 'Home Run' is home_run."""
     return re.sub(r"[\s\-]+", "_", str(text).strip().strip("\ufeff\"'").strip().lower())
 
 
@@ -83,7 +86,7 @@ def is_missing(text: str) -> bool:
 
 
 def as_number(text: str) -> float:
-    """A number with either decimal mark; NaN if it is missing or not a number."""
+    """Reads a number with either decimal mark. It is NaN if it is missing or not a number."""
     cleaned = text.strip().lstrip("'").replace("\u2212", "-").replace(",", ".")
     if cleaned.endswith((")", "-")):  # an accountant's minus: (0.5) or 0.5-
         cleaned = "-" + cleaned[:-1].removeprefix("(")
@@ -95,7 +98,7 @@ def as_number(text: str) -> float:
 
 
 def find_header(head: bytes, known: Collection[str]) -> Header:
-    """The early line that names the most known columns. Titles above it are skipped."""
+    """Returns the early line that names the most known columns. Titles above it are skipped."""
     best, most = Header([], ",", 1, 0), (-1, 0)
     for number, line in zip(range(1, HEADER_SEARCH_LINES + 1), _LINE.finditer(head), strict=False):
         text = decode(line.group()).rstrip("\r\n")
@@ -113,7 +116,7 @@ def find_header(head: bytes, known: Collection[str]) -> Header:
 
 
 def read_small_file(path: Path) -> bytes:
-    """The bytes of a kernel, deck or table, with wide encodings turned into UTF-8."""
+    """Returns the bytes of a kernel, deck or table, with wide encodings turned into UTF-8."""
     try:
         if path.stat().st_size > MAX_TYPED_BYTES:
             raise InputError(
@@ -130,12 +133,12 @@ def read_small_file(path: Path) -> bytes:
 def typed_rows(
     raw: bytes, source: str, required: Collection[str], optional: Collection[str] = ()
 ) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each row of a small table as (where it is, its cells by column)."""
+    """Yields each row of a small table as (where it is, its cells by column)."""
     known = {*required, *optional}
     header = find_header(raw, known)
     if missing := [column for column in required if column not in header.columns]:
         raise InputError(
-            f"{source} lacks the column{'s' * (len(missing) > 1)} {', '.join(missing)}. "
+            f"{source} lacks the column{'s' if len(missing) > 1 else ''} {', '.join(missing)}. "
             f"Save it as CSV with a header that names {', '.join(required)}."
         )
     if repeated := sorted(column for column in known if header.columns.count(column) > 1):

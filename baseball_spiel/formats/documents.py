@@ -59,7 +59,7 @@ def array(part: Part, name: str, *shape: int, least: float = -np.inf) -> Array:
 
 
 def laid_out(value: Any, indent: str = "") -> str:
-    """JSON with a line for each field and each row, so that files can be read and compared."""
+    """Returns JSON with a line for each field and each row, so that files are easy to compare."""
     inner = indent + " "
     if isinstance(value, dict) and value:
         lines = (f"{inner}{json.dumps(str(k))}: {laid_out(v, inner)}" for k, v in value.items())

@@ -77,7 +77,7 @@ def _tree_in_17(game: Any, select: Callable[..., Any]) -> _Tree:
 
 
 def _nodes(root: Any, look: Callable[[Any], _Seen], players: int) -> list[Node]:
-    """Breadth first, so that the root is node 0."""
+    """Lists the tree's nodes breadth first, so that the root is node 0."""
     nodes: list[Node] = []
     met, infosets = [(root, [Fraction()] * players)], dict[Hashable, int]()
     for node, paid in met:  # it grows as children are met
@@ -112,6 +112,8 @@ def read_gambit(text: str, source: str) -> list[Node] | Table:
             game.get_strategies(player) if is_17 else [each.label for each in player.strategies]
             for player in game.players
         )
-        return Table(list(names), [np.array(own, float) for own in game.to_arrays()])
+        return Table(
+            list(names), [np.array(players_payoffs, float) for players_payoffs in game.to_arrays()]
+        )
     tree = _tree_in_17(game, pygambit.H.path) if is_17 else _tree_in_16(game)
     return _nodes(*tree, len(game.players))

@@ -117,7 +117,7 @@ def kernel_from_rows(source: str, table: Iterable[tuple[str, Mapping[str, str]]]
 
 
 def rows_of(kernel: Kernel) -> list[dict[str, Any]]:
-    """The inverse of `kernel_from_rows`, for a kernel without cues."""
+    """Returns the rows that `kernel_from_rows` reads, for a kernel without cues."""
     table = kernel.probabilities[:, :, :, :, 0]
     rows = []
     for place in np.ndindex(table.shape[:-1]):

@@ -26,7 +26,7 @@ def from_text(cell: str) -> str:
 
 
 def flattened(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested keys joined by dots."""
+    """Returns the row with its nested keys joined by dots."""
     flat: dict[str, Any] = {}
     for key, value in row.items():
         name = f"{prefix}{key}"

@@ -23,7 +23,7 @@ _INNER_OUTCOME = re.compile(r"\}\s*0*[1-9]")
 
 @contextmanager
 def _quietly() -> Iterator[None]:
-    """OpenSpiel prints each failed C++ check, as well as raising it."""
+    """Silences OpenSpiel, which prints each failed C++ check as well as raising it."""
     with SILENCING:
         kept = os.dup(2)
         try:
@@ -36,7 +36,7 @@ def _quietly() -> Iterator[None]:
 
 
 def file_named_by(text: str) -> str | None:
-    """If `text` is a path, or OpenSpiel's string for a game in a file."""
+    """Returns the file's path, if `text` is one or is OpenSpiel's string for a game in a file."""
     if named := re.fullmatch(r"\s*[en]fg_game\(filename=(.*)\)\s*", text):
         return named[1]
     return text if text.lower().endswith((".efg", ".nfg")) else None
@@ -50,7 +50,10 @@ def _text_of(path: str) -> str:
 
 
 def _misreading(game: pyspiel.Game, text: str) -> str:
-    """How the `game` that OpenSpiel made of an .efg file differs from it; empty if it does not."""
+    """Says how the `game` that OpenSpiel made of an .efg file differs from it.
+
+    The text is empty if it does not.
+    """
     if _INNER_OUTCOME.search(_QUOTED.sub('""', text)):
         return "drops the outcomes at its inner nodes"
     sets: dict[tuple[str, str], list[str]] = {}
@@ -81,7 +84,7 @@ def _by_gambit(path: str, text: str, fault: str) -> pyspiel.Game:
         return ListedGame(path, read)
     if len(read.strategies) != 2:
         raise InputError(f"{path} has {len(read.strategies)} players. Choose a two-player game.")
-    payoffs = (own.tolist() for own in read.payoffs)
+    payoffs = (players_payoffs.tolist() for players_payoffs in read.payoffs)
     return pyspiel.create_matrix_game("matrix_nfg", path, *read.strategies, *payoffs)
 
 
@@ -100,7 +103,10 @@ def load_file(given: str) -> pyspiel.Game:
 
 
 def as_its_file_says(game: pyspiel.Game) -> pyspiel.Game:
-    """For a game that OpenSpiel has loaded, perhaps inside a wrapper, from an .efg file."""
+    """Returns the game as its file has it.
+
+    OpenSpiel may have misread an .efg file, perhaps inside a wrapper.
+    """
     if path := file_named_by(str(game)):
         if not (os.path.isfile(path) and (fault := _misreading(game, text := _text_of(path)))):
             return game
@@ -116,7 +122,7 @@ def as_its_file_says(game: pyspiel.Game) -> pyspiel.Game:
 
 
 def register() -> None:
-    """So that the string of a game that Gambit has read loads it again."""
+    """Registers Gambit's games, so that the string of one that Gambit has read loads it again."""
 
     def factory(parameters: dict[str, str]) -> pyspiel.Game:
         path = unquote(parameters["filename"])

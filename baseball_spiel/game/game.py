@@ -48,7 +48,10 @@ class BaseballGame(pyspiel.Game):
     def __init__(
         self, name: str, params: Mapping[str, Any], given: Collection[str] | None = None
     ) -> None:
-        """`given` names the parameters that the user chose, even if he chose their defaults."""
+        """Builds the game.
+
+        `given` names the parameters that the user chose, even if he chose their defaults.
+        """
         if given is None:  # as in older pickles
             given = {key for key, value in params.items() if value != DEFAULTS[name][key]}
             given |= {"season"} if "kernel" in given else set()
@@ -59,7 +62,7 @@ class BaseballGame(pyspiel.Game):
         info = pyspiel.GameInfo(
             num_distinct_actions=max(len(model.kernel.pitches), len(ACTIONS)),
             max_chance_outcomes=max(
-                FIRST_CUE_MOVE + len(model.kernel.cues) * referee.has_cues, *model.cards
+                FIRST_CUE_MOVE + (len(model.kernel.cues) if referee.has_cues else 0), *model.cards
             ),
             num_players=2,
             min_utility=-largest,
@@ -74,7 +77,7 @@ class BaseballGame(pyspiel.Game):
         self.referee = referee
 
     def get_parameters(self) -> dict[str, Any]:
-        """All of them, also those that `str(game)` leaves out."""
+        """Returns all of the parameters, also those that `str(game)` leaves out."""
         return DEFAULTS[self.get_type().short_name] | super().get_parameters()
 
     @cached_property
@@ -84,7 +87,7 @@ class BaseballGame(pyspiel.Game):
     def new_initial_state(
         self, state: pyspiel.StateStruct | Mapping[str, Any] | str | None = None
     ) -> BaseballState:
-        """The start of the game, or the `state` that `to_struct`, `to_dict` or `to_json` gave."""
+        """Returns the start of the game, or a `state` from `to_struct`, `to_dict` or `to_json`."""
         made = BaseballState(self)
         if self.model.deck:
             made.position = self.referee.start
@@ -107,8 +110,8 @@ class BaseballGame(pyspiel.Game):
     def __reduce__(self) -> tuple[Any, ...]:
         # OpenSpiel's own pickling drops a Python game's attributes.
         parameters = self.get_parameters()
-        own = [file for file in self.files.values() if file.digest in parameters["digests"]]
-        return _unpickled, (self.get_type().short_name, parameters, own, self.given)
+        users_files = [file for file in self.files.values() if file.digest in parameters["digests"]]
+        return _unpickled, (self.get_type().short_name, parameters, users_files, self.given)
 
     def shortened(self, **most: int) -> "BaseballGame":
         """Returns the game with one meeting, and with each of those parameters at most so large."""
@@ -124,7 +127,10 @@ class BaseballGame(pyspiel.Game):
 def _unpickled(
     name: str, parameters: dict[str, Any], files: list[Any], given: set[str] | None = None
 ) -> BaseballGame:
-    """While `files` are alive, the game finds their content by its digests."""
+    """Builds a pickled game again.
+
+    While `files` are alive, it finds their content by its digests.
+    """
     return BaseballGame(name, parameters, given)
 
 

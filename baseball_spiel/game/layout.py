@@ -22,7 +22,7 @@ class Sight(NamedTuple):
     perfect_recall: bool
     public: bool
     private: bool  # whether the pitch is in view
-    cards: tuple[int, ...] = ()  # the players whose cards are
+    cards: tuple[int, ...] = ()  # the players whose cards are in view
 
     def includes_past_pitches(self, model: PlateAppearance) -> bool:
         return self.private or (self.public and model.reveal_pitches)
@@ -75,7 +75,7 @@ def _sight(model: PlateAppearance, kind: pyspiel.IIGObservationType, player: int
 
 
 class Layout:
-    """Named pieces, end to end. Each holds a 1 at what it shows, and 0 elsewhere."""
+    """A tensor's named pieces, end to end. Each holds a 1 at what it shows, and 0 elsewhere."""
 
     def __init__(self, model: PlateAppearance, kind: pyspiel.IIGObservationType) -> None:
         self.model, self.shapes = model, _shapes(model, kind)
@@ -87,14 +87,14 @@ class Layout:
 
     @classmethod
     def of_view(cls, model: PlateAppearance, view: str) -> "Layout":
-        """That of `information_state_tensor` or of `observation_tensor`."""
+        """Returns the layout of `information_state_tensor` or of `observation_tensor`."""
         return cls(
             model,
             pyspiel.IIGObservationType(perfect_recall=checked_view(view) == INFORMATION_STATE),
         )
 
     def _marks(self, player: int, at: Position) -> list[tuple[int, Any]]:
-        """Where each piece starts, and the index in it that is 1; none is, at NONE."""
+        """Returns where each piece starts, and the index in it that is 1. No place is 1 at NONE."""
         model, sight, start = self.model, self.sights[player], self.starts
         marks: list[tuple[int, Any]] = [(start["player"], player)]
 
@@ -137,11 +137,13 @@ class Layout:
         return marks
 
     def ones(self, player: int, at: Position) -> list[int]:
-        """The places that hold a 1 in one position's tensor."""
+        """Returns the places that hold a 1 in one position's tensor."""
         return [start + index for start, index in self._marks(player, at) if index != NONE]
 
     def tensors(self, player: int, at: Position, rows: int) -> Array:
-        """[row, size] for many positions in one phase. Any other field may be an array by row.
+        """Returns the tensors [row, size] of many positions in one phase.
+
+        Any other field may be an array by row.
 
         With perfect recall, shorter histories end in cycles of NONE. Without, only the last cycle
         is read.
@@ -156,7 +158,7 @@ class Layout:
         return tensors
 
     def tensors_by_card(self, player: int, at: Position, rows: int) -> Array:
-        """As `tensors`, with each row repeated for every card that the player may hold."""
+        """Returns the `tensors`, with each row repeated for every card that the player may hold."""
         if not self.model.has_secret_cards:
             return self.tensors(player, at, rows)
         cards = np.arange(self.model.cards[player])
@@ -166,6 +168,6 @@ class Layout:
         return tensors.reshape(-1, self.size)
 
     def legal(self, player: int, rows: int) -> Array:
-        """[row, action], over the game's distinct actions."""
+        """Marks the legal actions as [row, action], over the game's distinct actions."""
         widths = len(self.model.kernel.pitches), len(ACTIONS)
         return np.tile(np.arange(max(widths)) < widths[player], (rows, 1))

@@ -33,7 +33,7 @@ def game_type(utility: Any = _Type.Utility.GENERAL_SUM, players: int = 2) -> pys
 
 
 class ListedGame(pyspiel.Game):
-    """Moves are numbered from 0 at each node."""
+    """A game whose tree is listed node by node. Moves are numbered from 0 at each node."""
 
     def __init__(self, path: str, nodes: list[Node]) -> None:
         payoffs = np.array([node.payoffs for node in nodes if node.player == NOBODY])
@@ -110,7 +110,10 @@ class ListedState(pyspiel.State):
 
 
 class _Observer:
-    """A file says only what the player to move knows: which of his sets he is in."""
+    """A listed game's observer.
+
+    A file says only what the player to move knows: which of his sets he is in.
+    """
 
     def __init__(self, infosets: int) -> None:
         self.tensor = np.zeros(infosets, np.float32)

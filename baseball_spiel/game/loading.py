@@ -19,7 +19,7 @@ from baseball_spiel.game.parameters import DEFAULTS, check_types, overridden, pa
 
 
 class Form(Protocol):
-    """A `SequenceForm`, which is slow to import."""
+    """The type of a `SequenceForm`, which is itself slow to import."""
 
     def whole_game(self) -> pyspiel.Game: ...
 
@@ -28,7 +28,7 @@ AnyGame: TypeAlias = str | os.PathLike[str] | pyspiel.Game | Form
 
 
 def parse_game(text: str) -> tuple[str, dict[str, Any]]:
-    """The name and parameters in an OpenSpiel game string, which may start with a rung's name."""
+    """Returns the name and parameters in a game string, which may start with a rung's name."""
     name, bracket, inside = text.strip().partition("(")
     if name not in (*LADDER, *pyspiel.registered_names()):
         importlib.import_module("open_spiel.python.games")  # registers OpenSpiel's Python games
@@ -106,7 +106,7 @@ def load_baseball(game: AnyGame, **parameters: Any) -> BaseballGame:
 
 
 def files_of(game: pyspiel.Game) -> list[str]:
-    """The paths that a game was read from."""
+    """Returns the paths that a game was read from."""
     if isinstance(game, BaseballGame):
         return [str(file.path) for file in game.files.values() if file.path]
     return re.findall(r"filename=([^,()]+)", str(game))

@@ -12,7 +12,10 @@ from baseball_spiel.model.rules import ACTIONS, NONE, OUTCOMES, PLAYERS, RESULTS
 
 
 def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
-    """For example 'bases empty, no outs | 0-0: fastball_top, take, ball | 1-0: pitch'."""
+    """Returns a position in words.
+
+    An example is 'bases empty, no outs | 0-0: fastball_top, take, ball | 1-0: pitch'.
+    """
     kernel, counts = model.kernel, model.rules.counts
     sees_past = view.includes_past_pitches(model)
     cards = [
@@ -59,7 +62,10 @@ def describe(model: PlateAppearance, position: Position, view: Sight) -> str:
 
 
 class BaseballObserver:
-    """Follows OpenSpiel's PyObserver interface: `dict` holds named views into `tensor`."""
+    """A baseball game's observer.
+
+    As in OpenSpiel's PyObserver, `dict` holds named views into `tensor`.
+    """
 
     def __init__(self, model: PlateAppearance, kind: pyspiel.IIGObservationType) -> None:
         self._layout = layout = Layout(model, kind)

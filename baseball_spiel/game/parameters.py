@@ -114,7 +114,7 @@ def check_types(name: str, given: Mapping[str, Any]) -> None:
 
 
 def parameter_value(key: str, text: str) -> Any:
-    """Typed by the parameter, not by its looks, so that a mistake gets our own message."""
+    """Reads a value by its parameter's type, so that a mistake gets our own message."""
     kind, text = type(DEFAULTS[CARD_GAME].get(key, "")), text.strip()
     if kind is bool:
         return {"true": True, "false": False}.get(text.lower(), text)
@@ -129,7 +129,7 @@ def escaped(text: str) -> str:
 
 
 def _file(kind: str, parameters: Parameters) -> tuple[GameFile, str]:
-    """The file that a parameter names, and its spelling that works from any folder."""
+    """Returns the file that a parameter names, and its spelling that works from any folder."""
     given = parameters[kind]
     name = given if os.path.isfile(os.path.expanduser(given)) else unquote(given)
     file = catalog.find(kind, name, parameters["digests"].split("+"))
@@ -138,14 +138,17 @@ def _file(kind: str, parameters: Parameters) -> tuple[GameFile, str]:
 
 
 def overridden(parameters: Parameters, changes: Parameters) -> Parameters:
-    """A file that is named again is read again."""
+    """Returns the parameters with the changes. A file that is named again is read again."""
     digests = parameters.get("digests", "").split("+")
     kept = "+".join(digest for digest in digests if digest.partition(".")[0] not in changes)
     return parameters | {"digests": kept} | changes
 
 
 def usual_season(parameters: Parameters, files: Mapping[str, GameFile]) -> int:
-    """The one played unless another is chosen: for a user's kernel, the latest in his rows."""
+    """Returns the season that is played unless another is chosen.
+
+    For a user's kernel it is the latest in his rows.
+    """
     is_own = "kernel" in files and parameters["kernel"] not in catalog.bundled("kernel")
     return (is_own and files["kernel"].parsed.latest_season) or DEFAULT_SEASON
 
@@ -170,7 +173,7 @@ def pitches_parameter(pitches: Iterable[str]) -> str:
 
 
 def adjusted(kernel: Kernel, parameters: Parameters) -> Kernel:
-    """The kernel with the game's control, perception and pitches."""
+    """Returns the kernel with the game's control, perception and pitches."""
     errors = parameters["control_error"] / 100, parameters["perception_error"] / 100
     if errors != (1, 1):
         if kernel.surface is None:
@@ -207,7 +210,10 @@ def _situation(parameters: Parameters) -> Situation | None:
 
 
 def _tell_of_unused(name: str, parameters: Parameters, model: PlateAppearance) -> None:
-    """A value that the game would have anyway gets no notice, as every game string has some."""
+    """Gives a notice of each parameter that has no effect.
+
+    A value that the game would have anyway gets none, as every game string has some.
+    """
     changed = {key for key, value in parameters.items() if value != DEFAULTS[name][key]}
     if changed & set(Situation._fields) and not model.situation:
         notify("inning, half, lead and postseason matter only with payoff=wins.")
@@ -215,8 +221,12 @@ def _tell_of_unused(name: str, parameters: Parameters, model: PlateAppearance) -
     if model.situation and parameters["run_expectancy"] not in usual_tables:
         notify("run_expectancy is not used with payoff=wins. Wins follow from base_running.")
     built_in = model.kernel.provenance.get("setting")  # a matchup's hands and season
-    own = built_in if isinstance(built_in, dict) else {}
-    idle = [key for key in _OF_VARIANTS if key in changed and parameters[key] != own.get(key)]
+    kernels_setting = built_in if isinstance(built_in, dict) else {}
+    idle = [
+        key
+        for key in _OF_VARIANTS
+        if key in changed and parameters[key] != kernels_setting.get(key)
+    ]
     if idle and not model.kernel.variants:
         notify(
             f"This kernel does not vary by hand or season, so it has no use for {', '.join(idle)}. "
@@ -230,17 +240,17 @@ def _cards_in_play(deck: Deck, parameters: Parameters) -> Deck:
     for key, cause in _NOT_WITH_CARDS.items():
         if parameters[key] != _FULL[key]:
             raise InputError(f"{CARD_GAME} cannot take {key}={parameters[key]}: {cause}.")
-    for key, own in zip(CARD_COUNTS, deck.cards, strict=True):
-        if parameters[key] > len(own):
+    for key, players_cards in zip(CARD_COUNTS, deck.cards, strict=True):
+        if parameters[key] > len(players_cards):
             raise InputError(
-                f"{key} is {parameters[key]}, and the deck has only {len(own)} for that side. "
-                f"Give at most {len(own)}, or fit the deck to more pitches."
+                f"{key} is {parameters[key]}, and the deck has only {len(players_cards)} for "
+                f"that side. Give at most {len(players_cards)}, or fit the deck to more pitches."
             )
     return deck.top(*(parameters[key] for key in CARD_COUNTS))
 
 
 def _card_weights(parameters: Parameters, key: str, cards: int) -> tuple[float, ...]:
-    """Empty for the usual deal."""
+    """Returns the weights with which the cards are dealt. They are empty for the usual deal."""
     if (given := parameters.get(key, _PRIORS[key])) == _PRIORS[key]:
         return ()
     try:
@@ -268,13 +278,13 @@ def _kernel(stored: Kernel, parameters: Parameters) -> Kernel:
 
 
 def _replaces_the_table(name: str, parameters: Parameters) -> bool:
-    """Other base running brings its own run expectancy, in place of the game's default."""
+    """Says whether other base running brings a run expectancy in place of the game's default."""
     is_usual = parameters["run_expectancy"] == DEFAULTS[name]["run_expectancy"] != "fixed_point"
     return is_usual and parameters["base_running"] != "paper"
 
 
 def given_to_openspiel(name: str, filled: Parameters) -> set[str] | None:
-    """Which parameters the user gave to `pyspiel.load_game`.
+    """Returns which parameters the user gave to `pyspiel.load_game`.
 
     OpenSpiel passes those in alphabetical order, and then the defaults of the rest, also in order.
     If the whole is in order, there is no telling where one part ends, and this gives None.
@@ -294,7 +304,7 @@ def given_to_openspiel(name: str, filled: Parameters) -> set[str] | None:
 def build_model(
     name: str, settings: Mapping[str, Any], given: Collection[str]
 ) -> tuple[PlateAppearance, Parameters, dict[str, GameFile]]:
-    """The model, all of its parameters as a game string can carry them, and its files by kind.
+    """Returns the model, all its parameters as a game string carries them, and its files by kind.
 
     `given` names the `settings` that the user chose.
     """
@@ -311,8 +321,10 @@ def build_model(
         unused = kind == ("kernel" if name == CARD_GAME else "deck")
         if not unused and parameters[kind] not in catalog.WORDS[kind]:
             files[kind], parameters[kind] = _file(kind, parameters)
-    own = (file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind))
-    parameters["digests"] = "+".join(file.digest for file in own)
+    users_files = (
+        file for kind, file in files.items() if parameters[kind] not in catalog.bundled(kind)
+    )
+    parameters["digests"] = "+".join(file.digest for file in users_files)
     if "season" not in given:
         parameters["season"] = usual_season(parameters, files)
     situation = _situation(parameters)

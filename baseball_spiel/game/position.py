@@ -16,7 +16,7 @@ FIRST_CUE_MOVE = len(OUTCOMES)  # chance's moves are the outcomes, then the cues
 
 
 class Cycle(NamedTuple):
-    """One finished pitch."""
+    """One finished pitch, with the batter's reply and the outcome."""
 
     count_before: int
     pitch: int
@@ -38,7 +38,7 @@ class Position(NamedTuple):
 
     @property
     def memory(self) -> int:
-        """0 before the first pitch, and else 1 + the previous pitch."""
+        """The pitcher's last move: 0 before the first pitch, and else 1 + the previous pitch."""
         return 1 + self.cycles[-1].pitch if self.cycles else 0
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Position":
@@ -117,20 +117,24 @@ class Referee:
         return position
 
     def position_of(self, state: Any) -> Position:
-        """Also for the states of OpenSpiel's wrappers, such as a cached tree."""
+        """Returns the state's position, even in an OpenSpiel wrapper such as a cached tree."""
         return getattr(state, "position", None) or self.replay(state.history())
 
     def deal_moves(self, player: int = 0, card: int = 0) -> list[int]:
-        """Moves that lead to the first pitch with that card in that player's hand."""
-        return [card * (each == player) for each in range(2)] if self.model.deck else []
+        """Returns moves that lead to the first pitch with that card in that player's hand."""
+        return [card if each == player else 0 for each in range(2)] if self.model.deck else []
 
     def moves_to(
         self, player: int, card: int, cue: int, past: Iterable[Sequence[int]]
     ) -> list[int]:
-        """Moves to one state of the player's set, after each (pitch, cue, action, outcome)."""
+        """Returns the moves to one state of the player's set.
+
+        `past` has each earlier (pitch, cue, action, outcome).
+        """
         moves = self.deal_moves(player, card)
         for pitch, seen, action, outcome in past:
-            moves += [pitch, *[FIRST_CUE_MOVE + seen] * self.has_cues, action, outcome]
+            look = [FIRST_CUE_MOVE + seen] if self.has_cues else []
+            moves += [pitch, *look, action, outcome]
         if player == PITCHER or not self.has_cues:
             return moves + [0] * player  # the batter decides once some pitch is thrown
         at = self.replay(moves)

@@ -20,7 +20,7 @@ def _draw(weights: Array, sampler: Callable[[], float]) -> int:
 
 
 def deal_odds(model: PlateAppearance, at: Position) -> Array:
-    """[pitcher's card, batter's card]: the posterior of the deal, given the outcomes alone."""
+    """Returns the chance of each [pitcher's card, batter's card], given the outcomes alone."""
     odds, board = model.deal, model.rules.board
     for count, pitch, cue, action, outcome in at.cycles:
         odds *= model.tables[:, :, board[count], 0, pitch, cue, action, outcome]
@@ -36,7 +36,7 @@ def resampled_card(
 
 
 def _likelihoods(model: PlateAppearance, at: Position) -> list[Array]:
-    """For each pitch thrown, [previous, pitch]: the chance of what the batter then saw."""
+    """Returns each thrown pitch's chance of what the batter then saw, as [previous, pitch]."""
     board, pitches = model.rules.board, np.arange(len(model.kernel.pitches))
     seen = [
         model.tables[at.cards][board[count], :, :, cue, action, outcome]

@@ -30,7 +30,10 @@ _EVERYTHING = Sight(perfect_recall=True, public=True, private=True, cards=(PITCH
 
 
 class BaseballState(pyspiel.State):
-    """Holds only a `Position`: the model stays on the game, so clones are cheap."""
+    """A state of the game.
+
+    It holds only a `Position`: the model stays on the game, so clones are cheap.
+    """
 
     position = Position()
 
@@ -81,7 +84,10 @@ class BaseballState(pyspiel.State):
         return tensor
 
     def resample_from_infostate(self, player: int, sampler: Callable[[], float]) -> "BaseballState":
-        """A state that `player` cannot tell from this one. `sampler` gives numbers in [0, 1)."""
+        """Returns a state that `player` cannot tell from this one.
+
+        `sampler` gives numbers in [0, 1).
+        """
         game, moves, at, other = self.get_game(), self.history(), self.position, 1 - player
         if game.model.deck and at.cards[other] != NONE:
             moves[other] = resampled_card(game.model, at, other, sampler)
@@ -100,7 +106,10 @@ class BaseballState(pyspiel.State):
         self.position = self.get_game().referee.after(self.position, action)
 
     def _phase_of(self, player: int, action: int) -> int:
-        """When the move is made. OpenSpiel also asks about moves that are not legal now."""
+        """Returns the phase in which the move is made.
+
+        OpenSpiel also asks about moves that are not legal now.
+        """
         if player != _CHANCE:
             return (PITCH, DECISION)[player]
         if self.position.phase in DEALS:
@@ -136,7 +145,7 @@ class BaseballState(pyspiel.State):
         return structs.move_struct(self.get_game().model, self._phase_of(player, action), action)
 
     def _struct_to_actions(self, struct: structs.Struct) -> list[int]:
-        """One that is no legal move here gives OpenSpiel's invalid action."""
+        """Returns the struct's action, or OpenSpiel's invalid action if it is illegal here."""
         player, moves = self.current_player(), self.legal_actions()
         named = [move for move in moves if self._action_to_struct(player, move) == struct]
         return named or [pyspiel.INVALID_ACTION]

@@ -30,7 +30,7 @@ def move_struct(model: PlateAppearance, phase: int, move: int) -> Struct:
     if phase in DEALS:
         return {_CARD_KEYS[DEALS.index(phase)]: move}
     names = (model.kernel.pitches, model.kernel.cues, ACTIONS, OUTCOMES)[phase]
-    return {_PITCH_KEYS[phase]: names[move - FIRST_CUE_MOVE * (phase == CUE)]}
+    return {_PITCH_KEYS[phase]: names[move - FIRST_CUE_MOVE if phase == CUE else move]}
 
 
 def parsed_move(given: Any) -> Struct:
@@ -44,7 +44,10 @@ def parsed_move(given: Any) -> Struct:
 
 
 def position_struct(model: PlateAppearance, at: Position, sight: Sight) -> Struct:
-    """What has not happened yet is None, and so is what `sight` may not see."""
+    """Returns the position as a struct.
+
+    What has not happened yet is None, and so is what `sight` may not see.
+    """
     kernel, sees_past = model.kernel, sight.includes_past_pitches(model)
 
     def name(names: tuple[str, ...], index: int, seen: bool = True) -> str | None:
@@ -79,7 +82,7 @@ def position_struct(model: PlateAppearance, at: Position, sight: Sight) -> Struc
 
 
 def moves_in(struct: Mapping[str, Any]) -> Iterator[Struct]:
-    """Those that lead to a state's struct, in order."""
+    """Yields the moves that lead to a state's struct, in order."""
     yield from ({key: struct[key]} for key in _CARD_KEYS if struct.get(key) is not None)
     for part in (*struct["past_pitches"], struct):
         yield from ({key: part[key]} for key in _PITCH_KEYS if part.get(key) is not None)

@@ -25,7 +25,7 @@ class BaseOutState(NamedTuple):
         names = [_BASE_NAMES[base] for base in sorted(self.runners)]
         if len(names) in (0, 3):
             return "bases loaded" if names else "bases empty"
-        return f"runner{'s' * (len(names) > 1)} on {' and '.join(names)}"
+        return f"runner{'s' if len(names) > 1 else ''} on {' and '.join(names)}"
 
     def __str__(self) -> str:
         return f"{self.bases_in_words}, {('no outs', 'one out', 'two outs')[self.outs]}"
@@ -43,7 +43,7 @@ def checked_base_out(bases: int, outs: int) -> BaseOutState:
 
 
 def advance(base_out: BaseOutState, result: str) -> tuple[BaseOutState, int]:
-    """The base-out state after a result, and the runs that score on it."""
+    """Returns the base-out state after a result, and the runs that score on it."""
     runners = base_out.runners
     if result in ("out", "strikeout"):
         return BaseOutState(base_out.bases, base_out.outs + 1), 0

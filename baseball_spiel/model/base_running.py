@@ -44,14 +44,14 @@ class BaseRunning:
 
     @cached_property
     def run_expectancy(self) -> RunExpectancy:
-        """The fixed point: each state is worth its next play's runs and the state after it."""
+        """The fixed point at which a state is worth its next play's runs and the state after it."""
         going_on = self._chain[:, :THREE_OUTS].sum(axis=-1)
         runs = np.linalg.solve(np.eye(THREE_OUTS) - going_on, self._chain.sum(axis=1) @ RUNS)
         return dict(zip(BASE_OUT_STATES, runs.tolist(), strict=True))
 
     @cached_property
     def runs_to_come(self) -> Array:
-        """[state or three outs, runs]: the distribution of runs in the rest of the half-inning."""
+        """The chances of runs in the rest of the half-inning, as [state or three outs, runs]."""
         chances = np.zeros((THREE_OUTS + 1, MOST_RUNS + 1))
         chances[THREE_OUTS, 0] = 1
         scoreless = np.eye(THREE_OUTS) - self._chain[:, :THREE_OUTS, 0]
@@ -66,7 +66,7 @@ class BaseRunning:
 def result_utilities(
     base_out: BaseOutState, run_expectancy: RunExpectancy, transitions: Array = PAPER_TRANSITIONS
 ) -> Array:
-    """[result]: the expected change in run expectancy, plus the runs scored."""
+    """Returns the expected change in run expectancy, plus the runs scored, as [result]."""
     remaining = np.array([*(run_expectancy[after] for after in BASE_OUT_STATES), 0.0])
     worth = (remaining - run_expectancy[base_out])[:, None] + RUNS
     return np.einsum("enk,nk->e", transitions[index_of(base_out)], worth)

@@ -19,7 +19,7 @@ class Card(NamedTuple):
 
     @property
     def identity(self) -> tuple[int | None, str | None]:
-        """The same for one player in any deck."""
+        """What tells the card's player from others. It is the same for him in any deck."""
         return self.player_id, self.name if self.player_id is None else None
 
     def is_copy_of(self, other: "Card") -> bool:
@@ -32,7 +32,10 @@ class Card(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """Each side's cards come in an order in which any number from the top is a contrasting set."""
+    """Both sides' cards.
+
+    They come in an order in which any number from the top is a contrasting set.
+    """
 
     league: Array  # [pitch, action, outcome]: tallies
     cards: tuple[tuple[Card, ...], ...]  # by player
@@ -41,7 +44,7 @@ class Deck:
 
     @property
     def kernel(self) -> Kernel:
-        """The league's own."""
+        """The kernel of the deck's league."""
         return Kernel(ZONE_PITCHES, normalized(self.league)[None, None, None, :, None])
 
     def top(self, pitchers: int, batters: int) -> "Deck":
@@ -51,16 +54,16 @@ class Deck:
         return replace(self, cards=((self.cards[0][pitcher],), (self.cards[1][batter],)))
 
     def places_of(self, other: "Deck", player: int) -> list[int]:
-        """For each of the player's cards in `other`, its number here, or NONE.
+        """Returns, for each of the player's cards in `other`, its number here, or NONE.
 
         A card is known by its player. Where that does not single it out, it is known by its
         tallies too, and copies of one card are matched in order.
         """
-        own, theirs, places = self.cards[player], other.cards[player], []
+        ours, theirs, places = self.cards[player], other.cards[player], []
         for number, card in enumerate(theirs):
-            alike = [n for n, each in enumerate(own) if each.identity == card.identity]
+            alike = [n for n, each in enumerate(ours) if each.identity == card.identity]
             if len(alike) > 1 or card.identity == (None, None):
-                alike = [n for n in alike if own[n].is_copy_of(card)]
+                alike = [n for n in alike if ours[n].is_copy_of(card)]
             copies_before = sum(each.is_copy_of(card) for each in theirs[:number])
             places.append(alike[copies_before % len(alike)] if alike else NONE)
         return places
@@ -76,12 +79,12 @@ class Deck:
         ]
 
     def rates(self, player: int) -> Array:
-        """[card, pitch, action, outcome]."""
-        own = np.array([card.tallies for card in self.cards[player]])
-        return normalized(own + self.league_pitches * normalized(self.league))
+        """Returns the player's probabilities [card, pitch, action, outcome], after pooling."""
+        tallies = np.array([card.tallies for card in self.cards[player]])
+        return normalized(tallies + self.league_pitches * normalized(self.league))
 
     def probabilities(self, pitches: tuple[str, ...]) -> Array:
-        """[pitcher's card, batter's card, pitch, action, outcome].
+        """Returns the probabilities [pitcher's card, batter's card, pitch, action, outcome].
 
         Every pair can have exactly the league's outcomes, so no history rules a card out.
         """

@@ -22,7 +22,7 @@ ZONE_PITCHES = tuple(f"{family}_{place}" for family in ZONE_FAMILIES for place i
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """`probabilities` is [balls, strikes, previous, pitch, cue, action, outcome].
+    """A game's `probabilities`, as [balls, strikes, previous, pitch, cue, action, outcome].
 
     Each of the first three axes has length 1 when the kernel does not depend on it.
     `previous` names the contexts: FIRST_PITCH, then pitches or whole families.
@@ -41,7 +41,7 @@ class Kernel:
 
     @classmethod
     def from_surface(cls, surface: Surface, types: Collection[str] | None = None) -> "Kernel":
-        """With every aim of `types`, or of all types."""
+        """Returns a surface's kernel, with every aim of `types`, or of all types."""
         names = surface.repertoire.types
         kinds = [kind for kind, name in enumerate(names) if types is None or name in types]
         pitches = (p for p in surface.repertoire.pitches if types is None or family_of(p) in types)
@@ -54,12 +54,12 @@ class Kernel:
         return replace(kernel, league=variants.league(setting), variants=variants, **parts)
 
     def at(self, setting: Setting) -> "Kernel":
-        """The kernel of a file as it is for these hands and this season."""
+        """Returns the kernel of a file as it is for these hands and this season."""
         return self if self.variants is None or setting == Setting() else _at(self, setting)
 
     @property
     def latest_season(self) -> int | None:
-        """Of those in its `variants` that its own rows are from, if it is known."""
+        """The latest season in its `variants` that its own rows are from, if that is known."""
         years = self.provenance.get("seasons") or self.provenance.get("season")
         year = years[-1] if isinstance(years, list) else years
         return (
@@ -77,7 +77,7 @@ class Kernel:
 
     @property
     def context_after(self) -> Array:
-        """[pitch] -> the `previous` context that the next pitch is thrown in."""
+        """For each pitch, the `previous` context that the next pitch is thrown in."""
         if not self.has_sequencing:
             return np.zeros(len(self.pitches), dtype=int)
         names = [family_of(pitch) if self.surface else pitch for pitch in self.pitches]
@@ -88,7 +88,7 @@ class Kernel:
         return [places[pitch] for pitch in pitches]
 
     def select(self, pitches: Sequence[str]) -> "Kernel":
-        """The kernel of a pitcher who has only these pitches, in this order."""
+        """Returns the kernel of a pitcher who has only these pitches, in this order."""
         for pitch in pitches:
             if pitch not in self.pitches:
                 raise unknown("pitch", pitch, self.pitches, "; join names with +, or say all")
@@ -132,7 +132,7 @@ def _at(kernel: Kernel, setting: Setting) -> Kernel:
 
 
 def family_of(pitch: str) -> str:
-    """The family or the type that a pitch's name starts with."""
+    """Returns the family or the type that a pitch's name starts with."""
     return "four_seam" if pitch.startswith("four_seam_") else pitch.partition("_")[0]
 
 
@@ -141,5 +141,5 @@ def aim_of(pitch: str) -> str:
 
 
 def target_of(pitch: str) -> tuple[float, float] | None:
-    """Where a pitch is aimed, if its name says so."""
+    """Returns where a pitch is aimed, if its name says so."""
     return zone.TARGETS.get(aim_of(pitch))

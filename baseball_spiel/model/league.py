@@ -20,7 +20,10 @@ class Play:
     swing_by_cue: Array  # [balls, strikes, cue]
 
     def among(self, places: Sequence[int], pitches: int) -> "Play":
-        """With that many pitches, of which its own are at `places` and the rest never thrown."""
+        """Returns the play among that many pitches.
+
+        Its own are at `places`, and the rest are never thrown.
+        """
         mix = np.zeros((*self.pitch_mix.shape[:2], pitches))
         mix[..., places] = self.pitch_mix
         return replace(self, pitch_mix=mix)

@@ -39,7 +39,10 @@ def leaned_rates(rates: Array, log_odds: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Leanings:
-    """Each array has its shape in SHAPES."""
+    """How a player's habits differ from the league's, in log odds.
+
+    Each array has its shape in SHAPES.
+    """
 
     usage: Array
     aims: Array
@@ -51,7 +54,10 @@ class Leanings:
 
     @classmethod
     def of_calibration(cls, calibration: Array) -> "Leanings":
-        """From [opposite, balls, strikes, aims' distance from the middle or a first cue trait]."""
+        """Returns a calibration's leanings.
+
+        It is [opposite, balls, strikes, aims' distance from the middle or a first cue trait].
+        """
         leanings = cls.none()
         leanings.aims[..., -1], leanings.swings[..., :2] = (
             calibration[..., :1],
@@ -63,7 +69,7 @@ class Leanings:
         return Leanings(**{n: getattr(self, n) + sign * getattr(other, n) for n in SHAPES})
 
     def applied_to(self, play: Play, opposite: int) -> Play:
-        """`play` has all of BY_TYPE's pitches."""
+        """Returns the play with these leanings. `play` has all of BY_TYPE's pitches."""
         mix = play.pitch_mix.reshape(*SHAPES["usage"][1:], -1)
         usage = normalized(mix.sum(axis=-1) * np.exp(self.usage[opposite]))
         aims = mix * np.exp(self.aims[opposite] @ AIM_TRAITS.T)

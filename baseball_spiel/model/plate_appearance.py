@@ -54,7 +54,7 @@ class PlateAppearance:
 
     @cached_property
     def utilities(self) -> Array:
-        """[result], for the batter."""
+        """The batter's payoff from each result."""
         if self.base_running is None:
             return result_utilities(self.base_out, self.run_expectancy)
         if self.situation:
@@ -80,7 +80,10 @@ class PlateAppearance:
 
     @cached_property
     def payoff_range(self) -> PayoffRange:
-        """Over the results that can happen. 0 is included, as payoffs are changes."""
+        """The payoffs' range over the results that can happen.
+
+        It includes 0, as payoffs are changes.
+        """
         paid = self.utilities[list(self.size.results)] * self.rules.meetings
         return PayoffRange(float(paid.min(initial=0)), float(paid.max(initial=0)))
 
@@ -92,7 +95,10 @@ class PlateAppearance:
 
     @property
     def cards(self) -> tuple[int, int]:
-        """How many each player may be dealt. With no deck, each has the one that both know."""
+        """How many cards each player may be dealt.
+
+        With no deck, each has the one that both know.
+        """
         return (len(self.deck.cards[0]), len(self.deck.cards[1])) if self.deck else (1, 1)
 
     @property
@@ -100,7 +106,7 @@ class PlateAppearance:
         return self.cards != (1, 1)
 
     def places_of_cards(self, other: "PlateAppearance", player: int) -> list[int]:
-        """For each card that the player may hold in `other`, its number here, or NONE."""
+        """Returns, for each card that the player may hold in `other`, its number here, or NONE."""
         if not self.deck or self.cards[player] == 1:  # a card that is no secret stands for any
             return [0] * other.cards[player]
         return self.deck.places_of(other.deck, player) if other.deck else [NONE]
@@ -114,29 +120,38 @@ class PlateAppearance:
         return rules.counts, rules.next_count.tolist(), self.reveal_pitches, *moves, possible
 
     def has_histories_of(self, other: "PlateAppearance") -> bool:
-        """Whether the two have the same moves and hide the same ones, whatever the payoffs."""
+        """Says whether the two have the same moves and hide the same ones, whatever the payoffs."""
         return self is other or self.outline == other.outline
 
     def has_tree_of(self, other: "PlateAppearance") -> bool:
-        """Whether they also have the same cards, and so the same information sets."""
+        """Says whether they also have the same cards, and so the same information sets."""
         places = (self.places_of_cards(other, player) for player in range(2))
-        is_same_deal = all(own == [*range(n)] for own, n in zip(places, self.cards, strict=True))
+        is_same_deal = all(
+            card_places == [*range(n)] for card_places, n in zip(places, self.cards, strict=True)
+        )
         return self is other or (is_same_deal and self.has_histories_of(other))
 
     def prior(self, player: int) -> Array:
-        """[card]: the chance that it is dealt. Unless the game gives weights, all are alike."""
+        """Returns the chance that each of the player's cards is dealt.
+
+        Unless the game gives weights, all are alike.
+        """
         weights = near_one(np.array(self.card_weights[player] or [1.0] * self.cards[player]))
         return weights / weights.sum()
 
     @property
     def deal(self) -> Array:
-        """[pitcher's card, batter's card]: the chance of the pair."""
+        """The chance of the pair, as [pitcher's card, batter's card]."""
         return np.outer(self.prior(0), self.prior(1))
 
     @cached_property
     def tables(self) -> Array:
-        """[pitcher's card, batter's card, place on the scoreboard, previous, pitch, cue, action,
-        outcome], as the tree has it. Its zeros are the same for every deal.
+        """The probabilities as the tree has them.
+
+        They are [pitcher's card, batter's card, place on the scoreboard, previous, pitch, cue,
+        action, outcome].
+
+        Their zeros are the same for every deal.
         """
         board = self.rules.balls, self.rules.strikes
         if self.deck:
@@ -150,17 +165,23 @@ class PlateAppearance:
 
     @cached_property
     def table(self) -> Array:
-        """`tables` for the only deal."""
+        """The `tables` of the only deal."""
         assert not self.has_secret_cards
         return self.tables[0, 0]
 
     @cached_property
     def cue_probabilities(self) -> Array:
-        """[place on the scoreboard, previous, pitch, cue]. They do not depend on the cards."""
+        """The cues' chances, as [place on the scoreboard, previous, pitch, cue].
+
+        They do not depend on the cards.
+        """
         return self.tables[0, 0, ..., 0, :].sum(axis=-1)
 
     def as_played(self, probabilities: Array) -> Array:
-        """With no fouls replayed, a foul is just a strike and gets no branch of its own."""
+        """Returns the probabilities as the game plays them.
+
+        With no fouls replayed, a foul is just a strike.
+        """
         if self.rules.max_fouls:
             return probabilities
         merged = probabilities.copy()
@@ -174,7 +195,7 @@ class PlateAppearance:
 
     @cached_property
     def size(self) -> TreeSize:
-        """Counted from the rules, without building the tree."""
+        """The tree's size, which is counted from the rules without building the tree."""
         rules, board, table = self.rules, self.rules.board, self.tables[0, 0]
         contexts, pitches, cues = table.shape[1:4]
         leads_to = np.eye(contexts, dtype=int)[self.kernel.context_after]
@@ -190,7 +211,7 @@ class PlateAppearance:
             histories, place = arriving[count, context], (board[count], context)
             if not histories:
                 continue
-            nodes += histories * (1 + pitches * (cues > 1) + 3 * int(decisions[place]))
+            nodes += histories * (1 + (pitches if cues > 1 else 0) + 3 * int(decisions[place]))
             for after, outcome in np.argwhere(branches[place]):
                 children = histories * int(branches[place][after, outcome])
                 results.add(int(rules.result[count, outcome]))

@@ -36,12 +36,12 @@ class Repertoire:
 
     @property
     def family(self) -> Array:
-        """[type] -> its index into FAMILIES."""
+        """Each type's index into FAMILIES."""
         return np.array([FAMILIES.index(FAMILY_OF_TYPE.get(kind, kind)) for kind in self.types])
 
     @property
     def targets(self) -> Array:
-        """[aim, sideways or in height], in feet."""
+        """Each aim's place in feet, as [aim, sideways or in height]."""
         return np.array([zone.TARGETS[aim] for aim in self.aims])
 
 

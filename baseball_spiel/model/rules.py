@@ -67,7 +67,9 @@ def in_words(count: AnyCount) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Rules:
-    """Counts in an order in which every transition goes forward, starting from 0-0.
+    """The counts, and where each outcome leads from them.
+
+    They start at 0-0, in an order in which every transition goes forward.
 
     `next_count` and `result` are [count, outcome]. An outcome with a `result` ends a plate
     appearance and is paid. One whose `next_count` is NONE ends the game. The two differ only in a
@@ -84,26 +86,29 @@ class Rules:
 
     @cached_property
     def board(self) -> Array:
-        """[count] -> its place on the scoreboard, which shows neither fouls nor the meeting."""
+        """Each count's place on the scoreboard, which shows neither fouls nor the meeting."""
         return np.array([count.balls * self.strikes + count.strikes for count in self.counts])
 
     @cached_property
     def meetings_before(self) -> Array:
-        """[count] -> how many meetings are over."""
+        """How many meetings are over at each count."""
         return np.array([count.meeting - 1 for count in self.counts])
 
     @cached_property
     def starts_meeting(self) -> Array:
-        """[count] -> whether the pitch at it is the first of a plate appearance."""
+        """Whether the pitch at each count is the first of a plate appearance."""
         return np.diff(self.meetings_before, prepend=NONE) > 0
 
     @cached_property
     def summary_row(self) -> Array:
-        """[count] -> its row in a table by count: each meeting has a scoreboard of its own."""
+        """Each count's row in a table by count, where each meeting has its own scoreboard."""
         return self.meetings_before * self.balls * self.strikes + self.board
 
     def payoffs(self, utilities: Array) -> Array:
-        """[..., result] -> [..., count, outcome], with 0 where the plate appearance goes on."""
+        """Turns utilities [..., result] into payoffs [..., count, outcome].
+
+        A payoff is 0 where the plate appearance goes on.
+        """
         return np.where(self.result == NONE, 0.0, utilities[..., self.result])
 
     def for_meetings(self, meetings: int) -> "Rules":
@@ -161,11 +166,11 @@ def make_rules(balls: int, strikes: int, max_fouls: int) -> Rules:
 
 
 def results_by_count() -> Array:
-    """[place on a real scoreboard, outcome] -> the result, or NONE if play goes on."""
+    """Returns the result at each [place on a real scoreboard, outcome], or NONE if play goes on."""
     rules = make_rules(REAL_BALLS, REAL_STRIKES, max_fouls=1)
     return rules.result[[not count.fouls for count in rules.counts]]
 
 
 def both_actions(swing: Array) -> Array:
-    """Swing probabilities [...] -> action probabilities [..., action]."""
+    """Turns swing probabilities [...] into action probabilities [..., action]."""
     return np.stack([swing, 1 - swing], axis=-1)

@@ -30,7 +30,10 @@ COUNT_FEATURES = (0, 34, 35, 36, 37, 38)  # the constant, and what balls and str
 
 @cache
 def features(how_many: int = BY_FAMILY.features) -> Array:
-    """[balls, strikes, cell, feature]. Stored coefficients depend on this list: add at its end."""
+    """Returns the outcome model's features, as [balls, strikes, cell, feature].
+
+    Stored coefficients depend on this list, so add at its end.
+    """
     distance = np.minimum(zone.CELL_DISTANCE, 1.5)
     centres = (-1.6, -0.8, 0.0, 0.8, 1.6)
     of_location = [
@@ -65,19 +68,22 @@ def features(how_many: int = BY_FAMILY.features) -> Array:
 
 
 def tilted(probabilities: Array, effects: Array) -> Array:
-    """Outcome probabilities with `effects` added to their log odds. Zeros stay zero."""
+    """Returns outcome probabilities with `effects` added to their log odds. Zeros stay zero."""
     weights = probabilities * np.exp(effects)
     return weights / np.einsum("...o->...", weights)[..., None]  # o: outcome; faster than `sum`
 
 
 def confusion(accuracy: float) -> Array:
-    """[family, family seen]: a misread pitch looks like either other family alike."""
+    """Returns the chances [family, family seen].
+
+    A misread pitch looks like either other family alike.
+    """
     mistake = (1 - accuracy) / (len(FAMILIES) - 1)
     return np.where(np.eye(len(FAMILIES), dtype=bool), accuracy, mistake)
 
 
 class Perception(NamedTuple):
-    """As in `Surface`."""
+    """How well a batter sees. The fields are those of `Surface`."""
 
     location_noise: float
     family_accuracy: float
@@ -86,7 +92,7 @@ class Perception(NamedTuple):
 
 @lru_cache(maxsize=128)
 def _bands(noise: float, away: float, up: float) -> Array:
-    """[cell, band]: how far from the zone a pitch looks, if it looks displaced by these feet."""
+    """Returns the chances [cell, band] of how far off a pitch looks, if displaced by these feet."""
     distances = zone.distance_outside(zone.CELL_X + away, zone.CELL_Z + up)
     distances, of_cell = np.unique(distances, return_inverse=True)
     margins = (distances[:, None] - BAND_EDGES) / (max(noise, 1e-9) * math.sqrt(2))
@@ -96,23 +102,32 @@ def _bands(noise: float, away: float, up: float) -> Array:
 
 @lru_cache(maxsize=4)
 def _design(how_many: int, step: int) -> Array:
-    """[feature, (balls, strikes, cell)] on the grid `zone.every(step)`."""
+    """Returns the features as [feature, (balls, strikes, cell)], on the grid `zone.every(step)`."""
     on_grid = features(how_many) if step == 1 else features(how_many)[:, :, zone.every(step)]
     return np.ascontiguousarray(on_grid.reshape(-1, how_many).T, precision_of(step))
 
 
 def precision_of(step: int) -> type:
-    """A coarse grid errs far more than single precision does."""
+    """Returns the precision to work in on that grid.
+
+    A coarse one errs far more than single precision does.
+    """
     return np.float64 if step == 1 else np.float32
 
 
 def squared_miss(sideways: Array, vertical: Array, tilt: Array | float) -> Array:
-    """Mahalanobis's, of a miss in standard deviations whose two axes correlate at `tilt`."""
+    """Returns a miss's squared Mahalanobis distance.
+
+    The miss is in standard deviations, and its two axes correlate at `tilt`.
+    """
     return (sideways**2 + vertical**2 - 2 * tilt * sideways * vertical) / (1 - tilt**2)
 
 
 def miss_density(squares: Array, tail: float) -> Array:
-    """But for a constant: Student's with 1 / `tail` degrees of freedom, or at 0 the Gaussian."""
+    """Returns a miss's density, but for a constant.
+
+    It is Student's with 1 / `tail` degrees of freedom, or at 0 the Gaussian.
+    """
     if not tail:
         return np.exp(-squares / 2)
     return (1 + squares / (1 / tail - 2)) ** (-1 - 0.5 / tail)
@@ -142,23 +157,23 @@ class Surface:
         )
 
     def landing(self, kinds: Sequence[int] | None = None, step: int = 1) -> Array:
-        """[type, aim, cell]: where a pitch of `kinds` arrives, on every `step`th cell."""
+        """Returns where a pitch of `kinds` arrives on every `step`th cell, as [type, aim, cell]."""
         cells, (x, z) = zone.every(step), self.repertoire.targets.T[:, :, None]
-        least, own = step * zone.CELL_SIZE / 10, slice(None) if kinds is None else list(kinds)
-        sideways, vertical = np.maximum(self.control[own], least).T[:, :, None, None]
+        least, chosen = step * zone.CELL_SIZE / 10, slice(None) if kinds is None else list(kinds)
+        sideways, vertical = np.maximum(self.control[chosen], least).T[:, :, None, None]
         misses = (zone.CELL_X[cells] - x) / sideways, (zone.CELL_Z[cells] - z) / vertical
-        parts = *misses, np.array(self.tilt)[own, None, None]
+        parts = *misses, np.array(self.tilt)[chosen, None, None]
         squares = squared_miss(*(part.astype(precision_of(step), copy=False) for part in parts))
         return normalized(miss_density(squares, self.tail))
 
     def _displacements(self, kind: int) -> list[tuple[float, float]]:
-        """By the family seen."""
+        """Returns how far a pitch of that type seems to be displaced, by the family seen."""
         if self.illusions is None:
             return [(0.0, 0.0)] * len(FAMILIES)
         return [(away, up) for away, up in self.illusions[kind].tolist()]
 
     def cues(self) -> Array:
-        """[type, cell, cue]."""
+        """Returns the chance of each cue, as [type, cell, cue]."""
         bands = [
             [_bands(self.location_noise, *displaced) for displaced in self._displacements(kind)]
             for kind in range(len(self.repertoire.types))
@@ -167,7 +182,10 @@ class Surface:
         return np.concatenate(np.swapaxes(looks[:, :, None, None] * bands, 0, 1), axis=-1)
 
     def outcomes(self) -> Array:
-        """[previous, type, action, balls, strikes, cell, outcome], for a known location."""
+        """Returns the outcomes' chances at a known location.
+
+        They are [previous, type, action, balls, strikes, cell, outcome].
+        """
         chances = np.zeros((*self.effects.shape, REAL_BALLS, REAL_STRIKES, zone.CELLS))
         for kind in range(len(self.repertoire.types)):
             chances[:, kind, POSSIBLE] = self.possible_outcomes(kind).reshape(
@@ -176,7 +194,10 @@ class Surface:
         return np.moveaxis(chances, 3, -1)
 
     def possible_outcomes(self, kind: int, step: int = 1) -> Array:
-        """[previous, possible (action, outcome), (balls, strikes, cell)]: long inner loops."""
+        """Returns one type's outcomes, in a shape that has long inner loops.
+
+        That is [previous, possible (action, outcome), (balls, strikes, cell)].
+        """
         design, parts = _design(self.repertoire.features, step), []
         for action, possible in enumerate(POSSIBLE):
             odds = self.coefficients[kind, action][:, possible].T.astype(design.dtype) @ design
@@ -186,7 +207,9 @@ class Surface:
         return np.concatenate(parts, axis=1)
 
     def kernel_array(self, kinds: Sequence[int] | None = None) -> Array:
-        """[balls, strikes, previous, pitch, cue, action, outcome], pitch being (type, aim).
+        """Returns a kernel's array, [balls, strikes, previous, pitch, cue, action, outcome].
+
+        A pitch is a (type, aim).
 
         `kinds` limits it to some types.
         """

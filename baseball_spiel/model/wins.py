@@ -30,7 +30,9 @@ class Situation(NamedTuple):
 
     def __str__(self) -> str:
         score = f"batting side {'up' if self.lead > 0 else 'down'} {abs(self.lead)}"
-        when = f"{self.half} of inning {self.inning}{' in the postseason' * self.postseason}"
+        when = (
+            f"{self.half} of inning {self.inning}{' in the postseason' if self.postseason else ''}"
+        )
         return f"{when}, {score if self.lead else 'tied'}"
 
 
@@ -43,7 +45,10 @@ def checked_situation(inning: int, half: str, lead: int, postseason: bool) -> Si
 
 
 def _during(running: BaseRunning, at_the_end: Array) -> Array:
-    """[lead] when the half ends -> [state or three outs, lead] while it goes on."""
+    """Returns the chances while a half goes on, from those by [lead] when it ends.
+
+    They are [state or three outs, lead].
+    """
     leads = np.minimum(np.arange(len(at_the_end)) + np.arange(MOST_RUNS + 1)[:, None], 2 * _WIDEST)
     # By the chance of losing too, so that a sure thing comes out as exactly 1.
     wins, losses = (running.runs_to_come @ side[leads] for side in (at_the_end, 1 - at_the_end))
@@ -52,7 +57,7 @@ def _during(running: BaseRunning, at_the_end: Array) -> Array:
 
 @lru_cache(maxsize=64)
 def _chances(running: BaseRunning, inning: int, half: str, postseason: bool) -> Array:
-    """[state or three outs, lead + _WIDEST], for the batting side.
+    """Returns the batting side's chance of winning, as [state or three outs, lead + _WIDEST].
 
     A home side that leads in the ninth or later has won, so a walk-off and an unplayed bottom half
     need no case of their own: runs that it would go on to score change nothing.
@@ -71,7 +76,10 @@ def chance_of_winning(running: BaseRunning, situation: Situation, base_out: Base
 
 
 def win_utilities(running: BaseRunning, situation: Situation, base_out: BaseOutState) -> Array:
-    """[result]: the expected change in the batting side's chance; all 0 in a decided game."""
+    """Returns each result's expected change in the batting side's chance.
+
+    All are 0 in a decided game.
+    """
     inning, half, lead, postseason = situation
     after = _chances(running, inning, half, postseason)[:, lead + _WIDEST + RUNS]
     change = after - chance_of_winning(running, situation, base_out)

@@ -71,7 +71,7 @@ TARGETS = AIMS | TYPE_AIMS | LOCATIONS
 
 
 def distance_outside(x: Array, z: Array) -> Array:
-    """Feet from the zone's edge: negative inside."""
+    """Returns the feet from the zone's edge, which are negative inside it."""
     sideways, vertical = np.abs(x) - HALF_WIDTH, np.abs(z) - HALF_HEIGHT
     outside = np.hypot(np.maximum(sideways, 0), np.maximum(vertical, 0))
     return outside + np.minimum(np.maximum(sideways, vertical), 0)
@@ -81,7 +81,10 @@ CELL_DISTANCE = distance_outside(CELL_X, CELL_Z)
 
 
 def statcast_zone(x: Array, z: Array) -> Array:
-    """From 0: the zone's ninths, then the quarters outside it. Rows go down, and `x` along each."""
+    """Returns each place's zone, from 0: the ninths, and then the quarters outside.
+
+    Rows go down, and `x` along each.
+    """
     column, row = (
         np.digitize(feet, [-half / 3, half / 3])
         for feet, half in ((x, HALF_WIDTH), (-z, HALF_HEIGHT))
@@ -91,13 +94,13 @@ def statcast_zone(x: Array, z: Array) -> Array:
 
 @cache
 def every(step: int) -> Array:
-    """The cells of a grid that is `step` times coarser."""
+    """Returns the cells of a grid that is `step` times coarser."""
     column, row = (place - _CELLS_FROM_MIDDLE for place in np.divmod(np.arange(CELLS), len(_AXIS)))
     return np.flatnonzero((column % step == 0) & (row % step == 0))
 
 
 def cell_of(x: Array, z: Array) -> Array:
-    """The nearest cell. Wild pitches land in the border cells."""
+    """Returns the nearest cell. Wild pitches land in the border cells."""
     limit = _CELLS_FROM_MIDDLE
     column, row = (np.clip(np.rint(feet / CELL_SIZE), -limit, limit) + limit for feet in (x, z))
     return (column * len(_AXIS) + row).astype(np.int32)

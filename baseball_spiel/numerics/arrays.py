@@ -9,7 +9,7 @@ Array = NDArray[Any]
 
 
 def ratio(numerator: Array, denominator: Array, otherwise: Array | float = 0.0) -> Array:
-    """Elementwise quotient, with `otherwise` where the denominator is not positive."""
+    """Divides element by element, and gives `otherwise` where the denominator is not positive."""
     positive = denominator > 0
     return np.where(positive, numerator / np.where(positive, denominator, 1), otherwise)
 
@@ -20,12 +20,12 @@ def near_one(weights: Array) -> Array:
 
 
 def normalized(weights: Array) -> Array:
-    """Probabilities along the last axis; uniform where all weights are 0."""
+    """Returns probabilities along the last axis, which are uniform where all weights are 0."""
     return ratio(weights, weights.sum(axis=-1, keepdims=True), 1 / weights.shape[-1])
 
 
 def shares(weights: Array, axis: int = 1) -> Array:
-    """Like `normalized`, for a table of any precision whose negative numbers count as 0."""
+    """Returns the weights `normalized`, in any precision, with negative numbers counted as 0."""
     found = np.maximum(weights, 0, dtype=float)
     found += ~found.any(axis=axis, keepdims=True)
     found /= found.sum(axis=axis, keepdims=True)

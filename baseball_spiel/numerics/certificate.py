@@ -22,13 +22,16 @@ class Score:
 
     @property
     def bracket(self) -> tuple[float, float]:
-        """What the game's value lies between."""
+        """The two numbers that the game's value lies between."""
         most = self.best_response_values[1]
         return most - 2 * self.exploitability, most
 
     @classmethod
     def between(cls, least: float, value: float, most: float) -> "Score":
-        """From player 1's payoff when player 0 responds, when nobody does, and when he does."""
+        """Returns the score, from three payoffs of player 1's.
+
+        They are those when player 0 responds, when nobody does, and when he does.
+        """
         return cls(float(value), max(float(most - least) / 2, 0.0), (-float(least), float(most)))
 
 

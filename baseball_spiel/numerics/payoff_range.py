@@ -13,7 +13,7 @@ class PayoffRange(NamedTuple):
 
     @property
     def unit(self) -> float:
-        """Half the range; 1 where every outcome pays the same."""
+        """Half the range, or 1 where every outcome pays the same."""
         return (self.high - self.low) / 2 or 1.0
 
     @property
@@ -22,6 +22,6 @@ class PayoffRange(NamedTuple):
         return min(max(self.low, 0.0), self.high)
 
     def tolerance(self, relative: float) -> float:
-        """For comparing values, which carry the rounding of the payoffs themselves."""
+        """Returns a tolerance for values, which carry the rounding of the payoffs themselves."""
         largest = max(abs(self.low), abs(self.high), abs(self.total))
         return relative * self.unit + 64 * sys.float_info.epsilon * largest

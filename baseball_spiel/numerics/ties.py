@@ -29,12 +29,12 @@ def exceeds(figure: float, other: float) -> bool:
 
 
 def first_largest(figures: Array) -> Array:
-    """`figures.argmax(axis=0)`, with the rule for ties."""
+    """Returns `figures.argmax(axis=0)`, with the rule for ties."""
     return (figures >= figures.max(axis=0) - _margin(figures)).argmax(axis=0)
 
 
 def largest_first(items: Iterable[Item], key: Callable[[Item], float]) -> list[Item]:
-    """Sorted by `key`. Tied items keep their order."""
+    """Sorts the items by `key`, largest first. Tied items keep their order."""
     listed = list(items)
     figures = np.array([key(item) for item in listed], float)
     order = np.argsort(-figures)

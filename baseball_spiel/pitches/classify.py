@@ -39,7 +39,7 @@ _LOCATION_OF_ZONE = np.array([NONE, *np.repeat([TOP, MIDDLE, BOTTOM], 3), NONE, 
 
 
 def _lookup(values: list[int], otherwise: int) -> Array:
-    """A table indexed by code; the two negative codes land on `otherwise`."""
+    """Returns a table indexed by code; the two negative codes land on `otherwise`."""
     return np.array([*values, otherwise, otherwise], np.int8)
 
 
@@ -53,7 +53,7 @@ _IN_PLAY = _lookup(
 
 
 def _height(rows: Rows) -> tuple[Array, Array]:
-    """Feet above the middle of the zone, stretched so that it is `model.zone`'s, and the stretch.
+    """Returns the feet above the middle of the zone, stretched to `model.zone`'s, and the stretch.
 
     The zone is that of the row's own batter and season.
     """
@@ -68,7 +68,7 @@ def _height(rows: Rows) -> tuple[Array, Array]:
 
 
 def in_zone_of_2024(rows: Rows) -> Rows:
-    """The located rows as 2024 would have measured them, for kernels that know no other zone."""
+    """Returns the located rows as 2024 measured them, for kernels that know no other zone."""
     stretch = 2 * zone.HALF_HEIGHT / (_NEW_TOP - _NEW_BOTTOM + 2 * zone.BALL_RADIUS)
     rise = (_NEW_TOP + _NEW_BOTTOM - zone.AVERAGE_TOP - zone.AVERAGE_BOTTOM) / 2
     then = rows["z"] / stretch + rise + _FALL_TO_THE_MIDDLE[rows["type"]]
@@ -92,7 +92,7 @@ def _locations(rows: Rows, height: Array | None) -> Array:
 
 
 def outcomes_of(rows: Rows) -> Array:
-    """Each row's index into OUTCOMES, or NONE."""
+    """Returns each row's index into OUTCOMES, or NONE."""
     outcome = _OUTCOME[rows["description"]]
     return np.where(outcome == OUT, _IN_PLAY[rows["events"]], outcome)
 
@@ -145,7 +145,8 @@ def classify(rows: Rows, needs: Needs) -> Rows:
     if height is not None and stretch is not None and "plate_x" in needs.required:
         away = np.where(rows["stand"] == code_of("stand", "l"), -rows["plate_x"], rows["plate_x"])
         reasons["coordinates"] = np.isnan(away + height)
-        blank = {name: rows[name] < 0 for name in ("stand", "p_throws")[: 1 + needs.both_hands]}
+        hands = ("stand", "p_throws") if needs.both_hands else ("stand",)
+        blank = {name: rows[name] < 0 for name in hands}
         arrays["lacks_hand"] = np.any(list(blank.values()), axis=0)
         if not needs.keeps_handless or np.any([arrays["lacks_hand"], *reasons.values()], 0).all():
             reasons |= blank
@@ -173,12 +174,12 @@ def read_pitches(
 
 
 def results_of(rows: Rows) -> Array:
-    """[row]: its index into RESULTS, or NONE if the plate appearance went on."""
+    """Returns each row's index into RESULTS, or NONE if the plate appearance went on."""
     return results_by_count()[rows["balls"] * REAL_STRIKES + rows["strikes"], rows["outcome"]]
 
 
 def tally(rows: Rows, **sizes: int) -> Array:
-    """The number of rows at each combination of the named arrays. NONE leaves a row out."""
+    """Returns the number of rows at each combination of the named arrays. NONE leaves a row out."""
     flat, known = np.zeros(len(rows), np.int64), np.ones(len(rows), bool)
     for name, size in sizes.items():
         flat *= size

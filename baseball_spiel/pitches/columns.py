@@ -139,7 +139,10 @@ def id_in(text: str) -> float:
 
 
 def id_of_text(text: str) -> float:
-    """A number for a game or a player that has only a name. It is above any of Statcast's."""
+    """Returns a number for a game or a player that has only a name.
+
+    It is above any of Statcast's.
+    """
     if is_missing(text):
         return math.nan
     digest = hashlib.sha256(text.strip().casefold().encode()).digest()
@@ -147,7 +150,7 @@ def id_of_text(text: str) -> float:
 
 
 def day_in(text: str, day_first: bool) -> float:
-    """Days since 1970, for any usual spelling of a date."""
+    """Returns the days since 1970, for any usual spelling of a date."""
     if is_missing(text):
         return math.nan
     number = as_number(text)
@@ -167,7 +170,7 @@ def date_of(day: float) -> datetime.date:
 
 
 def days_of(texts: list[str]) -> Array | None:
-    """Each date as days since 1970; None if they read both as day first and as month first."""
+    """Returns each date as days since 1970, or None if day and month could be swapped."""
     pairs = [re.match(r"\s*(\d\d?)[-/. ](\d\d?)[-/. ]\d", text) for text in texts]
     numbers = np.array([pair.groups() for pair in pairs if pair], int).reshape(-1, 2)
     day_first, month_first = numbers.max(axis=0, initial=0) > 12
@@ -177,7 +180,7 @@ def days_of(texts: list[str]) -> Array | None:
 
 
 def years_of(texts: list[str]) -> Array:
-    """Each date's year, which is the same whether the day or the month comes first; 0 if none."""
+    """Returns each date's year, or 0. It is the same whether the day or the month comes first."""
     days = (day_in(text, day_first=False) for text in texts)
     years = [0 if math.isnan(day) else date_of(day).year for day in days]
     return np.array(years, np.int16)
@@ -216,13 +219,19 @@ def numbers_in(cells: pa.Array, column: str) -> Array:
 
 
 def _batter_in(play: str) -> str:
-    """From Savant's words on a plate appearance. They may be of a runner alone, and name none."""
+    """Returns the batter's name in Savant's words on a play.
+
+    They may be of a runner alone, and name none.
+    """
     found = _BATTER_IN_PLAY.search(" ".join(play.split()))
     return found[1] or found[2] if found else ""
 
 
 def read_cells(column: str, cells: pa.Array, labels: dict[str, int]) -> Array:
-    """One column as an array. Free text becomes codes into `labels`, which grows as needed."""
+    """Returns one column as an array.
+
+    Free text becomes codes into `labels`, which grows as needed.
+    """
     if column in VOCABULARY:
         return by_value(cells, partial(_code, column), np.int8)
     if column in (*NAMES, *TEAMS, "game_date"):

@@ -16,11 +16,14 @@ _FEWEST_TWINS = 3  # fewer pitches of a game can agree by chance
 
 
 def _as_before(*columns: Array) -> Array:
-    return np.append(False, np.all([own[1:] == own[:-1] for own in columns], axis=0))
+    return np.append(False, np.all([column[1:] == column[:-1] for column in columns], axis=0))
 
 
 def _by_id(rows: Rows) -> Array:
-    """An id that was given to pitches in different places is no id."""
+    """Marks the rows that repeat an id.
+
+    An id that was given to pitches in different places is no id.
+    """
     order = np.argsort(rows["pitch_id"], kind="stable")
     again = _as_before(rows["pitch_id"][order])
     starts, group = np.flatnonzero(~again), np.cumsum(~again) - 1
@@ -41,19 +44,24 @@ def _by_content(rows: Rows) -> Array:
     return (alike & (_as_before(ids[order]) | by_counters))[np.argsort(order)]
 
 
-def _twins(rows: Rows, occasion: Array, by_speed: bool) -> Array:
-    """Marks the second copies of pitches, within each game or day that has several."""
+def _twins(rows: Rows, occasion: Array, is_day: bool) -> Array:
+    """Marks the second copies of pitches within each game or day, where there are several.
+
+    A day can have so many games that some places agree by chance. So there the speeds must agree
+    too, and the several must be of one pitcher in one game.
+    """
     is_tracked, keys = ~np.isnan(rows["plate_x"] + rows["plate_z"]), rows["key"]
     # The batter and the call stand in for missing counters and a missing place.
     counters = np.where(keys == NO_KEY, -2 - rows["batter_name"], keys % PITCHES_PER_KEY**2)
     untracked = (np.where(is_tracked, 0, rows[n]) for n in ("batter_name", "description"))
     places = (rows[name].round(2) for name in (*COORDINATES, *COUNT) if name in rows.arrays)
-    speeds = [rows["release_speed"].round(1)] if by_speed else []
+    speeds = [rows["release_speed"].round(1)] if is_day else []
     parts = counters, *untracked, *places, *speeds
     content = [*(np.nan_to_num(part, nan=-99) for part in parts), occasion]
     order = np.lexsort(content)
     again = _as_before(*(column[order] for column in content))[np.argsort(order)]
-    group = np.unique(occasion, return_inverse=True)[1]
+    outings = [occasion, keys // PITCHES_PER_KEY**2, rows["pitcher_name"]] if is_day else [occasion]
+    group = np.unique(np.column_stack(outings), axis=0, return_inverse=True)[1].ravel()
     twins, tracked = (np.bincount(group, each) for each in (again & is_tracked, is_tracked))
     return again & (twins >= np.clip(tracked / 2, 1, _FEWEST_TWINS))[group]
 
@@ -64,19 +72,18 @@ def exported_again(rows: Rows, among: Array) -> Array:
     if "description" not in rows.arrays or not rows["outside_mlb"].any():
         return marked
     games = np.where(rows["key"] == NO_KEY, np.nan, rows["key"] // PITCHES_PER_KEY**2)
-    # A day can have so many games that places alone would agree by chance.
-    for occasion, by_speed in (games, False), (rows["day"], True):
+    for occasion, is_day in (games, False), (rows["day"], True):
         if (left := among & ~marked & rows["outside_mlb"] & ~np.isnan(occasion)).any():
-            marked[left] = _twins(rows.where(left), occasion[left], by_speed)
+            marked[left] = _twins(rows.where(left), occasion[left], is_day)
     return marked
 
 
 def repeats(rows: Rows) -> Array:
     """Marks all but one row of each pitch. The rows are in the order of their keys."""
     marked = _as_before(rows["key"]) & (rows["key"] != NO_KEY)
-    if (own := rows["outside_mlb"]).any() and set(COORDINATES) <= set(rows.arrays):
-        theirs = rows.where(own)
+    if (outside_mlb := rows["outside_mlb"]).any() and set(COORDINATES) <= set(rows.arrays):
+        theirs = rows.where(outside_mlb)
         again = _by_id(theirs)
         again[~again] = _by_content(theirs.where(~again))
-        marked[own] = again
+        marked[outside_mlb] = again
     return marked

@@ -101,7 +101,7 @@ def _request(address: str, timeout: float) -> bytes:
 def _fetch_day(
     url: str, day: datetime.date, pause: float, timeout: float, retries: int
 ) -> tuple[bytes, int, bool]:
-    """The table, its rows, and whether every reply on the way was sound."""
+    """Returns the table, its rows, and whether every reply on the way was sound."""
     query = urllib.parse.urlencode(_QUERY | {"game_date_gt": day, "game_date_lt": day})
     attempt, sound = 0, True
     while True:
@@ -187,7 +187,7 @@ def fetch(
     total, doubtful = 0, []
     with progress.track("Downloading days", len(missing)) as advance:
         for day in missing:
-            time.sleep(pause * (day != missing[0]))
+            time.sleep(0 if day == missing[0] else pause)
             file = folder / f"{day}.csv"
             body, rows, sound = _fetch_day(url, day, pause, timeout, retries)
             if not rows and sound and file.exists():

@@ -26,7 +26,7 @@ _UNUSABLE_GAMES = {"units": units.in_feet, "softball": softball.softball_rows}
 
 
 class Needs(NamedTuple):
-    """A job's columns. With `zone` required, the coordinates may stand in for it."""
+    """The columns that a job needs. With `zone` required, the coordinates may stand in for it."""
 
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
@@ -54,7 +54,7 @@ class File:
     @property
     def is_one_players(self) -> bool:
         ids = (self.arrays[who] for who in PLAYERS if who in self.arrays)
-        return self.source.is_statcast and any((own == own[0]).all() for own in ids)
+        return self.source.is_statcast and any((players == players[0]).all() for players in ids)
 
 
 def _columns_to_read(source: PitchTable, needs: Needs) -> list[str]:
@@ -150,7 +150,10 @@ def _read_file(
 
 
 def _without_odd_filters(files: list[File]) -> tuple[list[File], list[File]]:
-    """A filtered file among more rows that are not is odd, unless it is one player's download."""
+    """Returns the files to use, and the odd ones.
+
+    A filtered file among more rows that are not is odd, unless it is one player's download.
+    """
     filtered = sum(len(file) for file in files if file.filter)
     is_minority = 2 * filtered < sum(map(len, files))
     odd = [file for file in files if is_minority and file.filter and not file.is_one_players]
@@ -158,7 +161,10 @@ def _without_odd_filters(files: list[File]) -> tuple[list[File], list[File]]:
 
 
 def read_files(inputs: Any, needs: Needs, names: dict[str, int]) -> tuple[list[File], Counter[str]]:
-    """Those that can be used, and the rows of all that are already dropped. `names` grows."""
+    """Returns the files that can be used, and the rows of all that are already dropped.
+
+    `names` grows.
+    """
     sources, faults = open_sources(inputs)
     # A day without games leaves a header and no rows, and its columns do not matter.
     sources = [source for source in sources if not source.is_bare_header] or sources

@@ -22,7 +22,7 @@ _ZONES = {
 
 
 def _beyond(marked: Array, most: float) -> bool:
-    """Whether the marked share is implausibly far above `most`, by Chernoff's bound."""
+    """Says whether the marked share is implausibly far above `most`, by Chernoff's bound."""
     total, share = len(marked), float(marked.mean()) if len(marked) else 0.0
     if share <= most:
         return False
@@ -80,7 +80,7 @@ def _by_zone(arrays: dict[str, Array]) -> str | None:
 
 
 def _has_gaps(keys: Array) -> bool:
-    """Whether many pitches lack the one before them in their plate appearance."""
+    """Says whether many pitches lack the one before them in their plate appearance."""
     later = keys[(keys >= 0) & (keys % 1_000 > 1)]
     return _beyond(~np.isin(later - 1, keys), 0.05)
 
@@ -100,7 +100,7 @@ def _by_type(arrays: dict[str, Array], has_gaps: bool) -> str | None:
 
 
 def by_pitch(arrays: dict[str, Array]) -> list[str]:
-    """The filters on the count, the zone and the pitch type, in words."""
+    """Returns the filters on the count, the zone and the pitch type, in words."""
     found = [sign for sign in (_by_count(arrays), _by_zone(arrays)) if sign]
     # A scorer's counters have gaps of their own, and an automatic tagger may see no fastball.
     unexplained = not found and not arrays["outside_mlb"].any() and _has_gaps(arrays["key"])

@@ -15,7 +15,7 @@ _LEAST_RELEASE_FEET, _CLEAR_SHARE = 0.3, 0.9
 
 
 def usual_hands(group: Array, hands: Array) -> Array:
-    """[group]: the commoner of the hands that its rows give, or ABSENT."""
+    """Returns the commoner of the hands that each group's rows give, or ABSENT."""
     left, right = (np.bincount(group, hands == hand) for hand in (1, 0))
     return np.where(left + right > 0, left > right, ABSENT).astype(np.int8)
 
@@ -26,7 +26,7 @@ def _from_other_rows(hands: Array, players: Array, facing: Array | int = 0) -> A
 
 
 def _from_release(rows: Rows, hands: Array) -> Array:
-    """A right-hander lets go of the ball on the catcher's left."""
+    """Fills in pitchers' hands from their release. A right-hander lets go on the catcher's left."""
     hands, sideways = hands.copy(), rows[RELEASE]
     for number in np.unique(rows["pitcher"][(hands < 0) & (rows["pitcher"] > 0)]):
         his = rows["pitcher"] == number
@@ -44,7 +44,10 @@ def _from_release(rows: Rows, hands: Array) -> Array:
 
 
 def fill_hands(rows: Rows, otherwise: Hands) -> None:
-    """From the player's other rows, then from `otherwise`, and else from where he lets go."""
+    """Fills in missing hands.
+
+    They come from the player's other rows, then from `otherwise`, and else from where he lets go.
+    """
     for role, (column, given) in enumerate(zip(HAND_COLUMNS, otherwise, strict=True)):
         if column not in rows.arrays:
             continue

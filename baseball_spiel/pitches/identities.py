@@ -31,7 +31,10 @@ _SAME_RELEASE_FEET = 0.3
 
 @dataclass(eq=False)
 class _Player:
-    """Each counter is of rows. What a row leaves blank is not in it."""
+    """The rows that are taken for one player.
+
+    Each counter is of rows, and leaves out what a row leaves blank.
+    """
 
     role: int
     appearances: list[int] = field(default_factory=list)
@@ -66,7 +69,7 @@ class _Player:
         return bool(ours & theirs)
 
     def could_be(self, other: "_Player") -> bool:
-        """For one of the same name, with no id in common."""
+        """Says whether he may be the other, who has the same name and no id in common."""
         two_ids = bool(self.ids and other.ids)
         stray = min(self.rows, other.rows) < _STRAY_SHARE * (self.rows + other.rows)
         if self.teams and other.teams and not self.plays_with(other):
@@ -89,25 +92,28 @@ class _Player:
         return self.role == BATTER and not any(a[0] <= b[1] and b[0] <= a[1] for a, b in pairs)
 
     def may_be_misspelt_as(self, other: "_Player") -> bool:
-        """Brothers' names can be as near, so this is only pointed out."""
+        """Says whether the other may be him, misspelt.
+
+        Brothers' names can be as near, so this is only pointed out.
+        """
         hands = {_commonest(each.hands, 0) for each in (self, other) if each.hands}
         is_alike = len(hands) < 2 and a_letter_apart(name_key(self.name), name_key(other.name))
         return is_alike and self.plays_with(other)
 
     def details(self) -> str:
-        """What tells him from a namesake."""
+        """Returns what tells him from a namesake."""
         hand = ("right-handed", "left-handed", "")[_commonest(self.hands, 2)]
         return ", ".join(filter(None, (_commonest(self.teams, ""), hand, f"{self.rows:,} rows")))
 
     def joined(self) -> str:
-        """The ids, spellings and teams that were taken for one; empty if there is one of each."""
+        """Lists the ids, spellings and teams that were taken for one, where there are several."""
         ids = [f"id {number} ({rows:,} rows)" for number, rows in self.ids.most_common()]
         ids += [f"another's id {n} ({rows:,} rows)" for n, rows in self.borrowed_ids.most_common()]
         if ids and (blank := self.rows - self.ids.total() - self.borrowed_ids.total()):
             ids.append(f"no id ({blank:,} rows)")
         spellings = [f'"{text}" ({rows:,} rows)' for text, rows in self.spellings.most_common()]
         teams = [f"for {team} ({rows:,} rows)" for team, rows in self.teams.most_common()]
-        kinds = ids, spellings, teams * (len(set(map(name_key, self.teams))) > 1)
+        kinds = ids, spellings, teams if len(set(map(name_key, self.teams))) > 1 else []
         return "; ".join(", ".join(kind) for kind in kinds if len(kind) > 1)
 
 
@@ -116,7 +122,7 @@ def _commonest(counted: Counter[Item], otherwise: Item) -> Item:
 
 
 def _alike(one: str, other: str) -> bool:
-    """Whether two names under one id can be one man's."""
+    """Says whether two names under one id can be one man's."""
     first, second = name_words(one), name_words(other)
     if not (first and second) or first[-1] in second or second[-1] in first:
         return True
@@ -131,7 +137,7 @@ def _releases(rows: Rows, pitches: Array) -> list[Array]:
 
 
 def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
-    """Each row's (name, id, team, game), and a player for each (name, id, team, hand)."""
+    """Returns each row's (name, id, team, game), and a player for each (name, id, team, hand)."""
     who, labels = PLAYERS[role], [*rows.origin.labels, ""]
     game = rows["key"] // PITCHES_PER_KEY**2
     columns = rows[f"{who}_name"], np.nan_to_num(rows[who]), rows[f"{who}_team"], game
@@ -150,11 +156,11 @@ def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
             role,
             [appearance],
             size,
-            Counter({labels[name]: size * bool(name_key(labels[name]))}),
-            Counter({number: size * (number > 0)}),
-            Counter({labels[team]: size * bool(name_key(labels[team]))}),
-            Counter({hand: size * (hand >= 0)}),
-            Counter({played: size * (played >= 0)}),
+            Counter({labels[name]: size if name_key(labels[name]) else 0}),
+            Counter({number: size if number > 0 else 0}),
+            Counter({labels[team]: size if name_key(labels[team]) else 0}),
+            Counter({hand: size if hand >= 0 else 0}),
+            Counter({played: size if played >= 0 else 0}),
             spans=[(rows["key"][his].min(), rows["key"][his].max())],
             releases=[] if role == BATTER else _releases(rows, his),
         )
@@ -169,14 +175,14 @@ def _busiest_first(players: list[_Player]) -> list[_Player]:
 def _by_id(players: list[_Player]) -> Iterator[_Player]:
     holders: dict[int, list[_Player]] = defaultdict(list)
     for player in _busiest_first(players):
-        own = holders[min(player.ids)] if player.ids else []
-        same = next((other for other in own if _alike(other.name, player.name)), None)
-        if own and same is not own[0]:
+        same_id = holders[min(player.ids)] if player.ids else []
+        same = next((other for other in same_id if _alike(other.name, player.name)), None)
+        if same_id and same is not same_id[0]:
             player.ids, player.borrowed_ids = Counter(), player.ids
         if same:
             same.add(player)
         else:
-            own.append(player)
+            same_id.append(player)
             yield player
 
 
@@ -199,9 +205,9 @@ def _by_name(players: list[_Player]) -> Iterator[_Player]:
 
 def identify(rows: Rows) -> None:
     """Gives each player outside MLB one id in all of his rows, and lists him in the directory."""
-    own, directory = rows["outside_mlb"], rows.directory
+    outside_mlb, directory = rows["outside_mlb"], rows.directory
     for role, who in enumerate(PLAYERS):
-        index, players = _appearances(rows.where(own), role)
+        index, players = _appearances(rows.where(outside_mlb), role)
         numbers, taken = np.full(index.max(initial=0) + 1, np.nan), set()
         players, by_team = list(_by_name(list(_by_id(players)))), defaultdict(list)
         for player in players:
@@ -233,5 +239,5 @@ def identify(rows: Rows) -> None:
                 for other in teammates
                 if player.may_be_misspelt_as(other)
             )
-        rows[who][own] = numbers[index]
+        rows[who][outside_mlb] = numbers[index]
         del rows.arrays[f"{who}_name"]

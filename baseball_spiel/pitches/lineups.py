@@ -99,7 +99,10 @@ def _recent_starters(rows: Rows, games: list[_Game], picked: list[int]) -> list[
 
 
 def _busiest(rows: Rows, team: str, codes: list[int]) -> Batters:
-    """A *regular* has at least half as many plate appearances as the last batter who is picked."""
+    """Returns the nine who bat most.
+
+    A *regular* has at least half as many plate appearances as the last of them.
+    """
     turns = Counter[int]()
     for (batter, code), count in rows.directory.turns.items():
         if code in codes:

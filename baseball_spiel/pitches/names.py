@@ -25,7 +25,7 @@ _NOBODY = (("undefined",), ("unknown",), ("unknown", "unknown"))
 
 
 def spoken(name: str) -> str:
-    """'Skubal, Tarik' as Tarik Skubal."""
+    """Returns a name as it is spoken: 'Skubal, Tarik' is Tarik Skubal."""
     last, *rest = (part.strip() for part in name.split(","))
     suffixes = [part for part in rest if part.casefold().strip(".") in _SUFFIXES]
     return " ".join(filter(None, [*(p for p in rest if p not in suffixes), last, *suffixes]))
@@ -33,7 +33,7 @@ def spoken(name: str) -> str:
 
 @lru_cache(maxsize=100_000)
 def name_words(name: str) -> tuple[str, ...]:
-    """As spoken, and blind to case and accents: 'Ramírez, José' is jose ramirez."""
+    """Returns a name's words as spoken, without case or accents: 'Peña, José' is jose pena."""
     letters = unicodedata.normalize("NFKD", "" if is_missing(name) else spoken(name))
     plain = "".join(c for c in letters if not unicodedata.combining(c))
     words = tuple(re.findall(r"\w+", re.sub(r"[.'\u2019]", "", plain.casefold())))
@@ -41,12 +41,15 @@ def name_words(name: str) -> tuple[str, ...]:
 
 
 def name_key(name: str) -> str:
-    """The same for every spelling of one name; empty if it names nobody."""
+    """Returns a key that is the same for every spelling of one name.
+
+    It is empty if that names nobody.
+    """
     return "".join(name_words(name))
 
 
 def a_letter_apart(one: str, other: str) -> bool:
-    """Whether two keys differ by one letter that is changed, added, or swapped with the next."""
+    """Says whether two keys differ by one letter that is changed, added or swapped."""
     for _ in range(2):  # what they share goes from the front, and then from the back
         while one[:1] == other[:1] != "":
             one, other = one[1:], other[1:]
@@ -114,7 +117,10 @@ def _mentions(file: Columns, column: str, names: list[str]) -> list[_Mention]:
 
 
 def _roles_in_file(mentions: list[_Mention]) -> list[set[int]]:
-    """A name with too few rows to tell, or that two players share, goes with the clear ones."""
+    """Returns the roles of each name in one file.
+
+    A name with too few rows to tell, or that two players share, goes with the clear ones.
+    """
     votes = Counter(min(m.roles) for m in mentions if len(m.roles) == 1)
     usual = (
         {votes.most_common(1)[0][0]} if votes and max(votes.values()) > votes.total() / 2 else set()
@@ -126,14 +132,14 @@ def _roles_in_file(mentions: list[_Mention]) -> list[set[int]]:
 
 
 def _name_batters_by_play(directory: Directory, files: list[Columns], names: list[str]) -> None:
-    """Those who have no other name get the commonest that `des` gives them."""
+    """Gives each batter who has no other name the commonest that `des` gives him."""
     seen: dict[int, Counter[str]] = defaultdict(Counter)
     for file in files:
         if (codes := file.pop("des", None)) is not None and "batter" in file:
             pairs = np.column_stack([file["batter"], codes])[file["batter"] > 0].astype(np.int64)
             keys, rows = np.unique(pairs @ (len(names), 1), return_counts=True)
             for batter, code, count in np.column_stack([*divmod(keys, len(names)), rows]).tolist():
-                seen[batter][names[code]] += count * bool(names[code])
+                seen[batter][names[code]] += count if names[code] else 0
     for batter, spellings in seen.items():
         if spellings.total():
             directory.names[BATTER].setdefault(

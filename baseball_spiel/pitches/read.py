@@ -69,8 +69,12 @@ def _day_limits(start: Date, end: Date) -> tuple[float, float]:
 
 def _origin(sources: list[PitchTable], labels: list[str], is_filtered: bool) -> Origin:
     named = dict.fromkeys(name for source in sources for name in source.own_names)
-    own = {name: " or ".join(dict.fromkeys(s.column(name) for s in sources)) for name in named}
-    return Origin(own, labels, is_filtered, any("simulated" in s.columns for s in sources))
+    vendors_names = {
+        name: " or ".join(dict.fromkeys(s.column(name) for s in sources)) for name in named
+    }
+    return Origin(
+        vendors_names, labels, is_filtered, any("simulated" in s.columns for s in sources)
+    )
 
 
 def _drop_repeats(rows: Rows, files: int) -> None:
@@ -93,7 +97,7 @@ def _drop_repeats(rows: Rows, files: int) -> None:
 def read_rows(
     inputs: Any, needs: Needs, start: Date = None, end: Date = None, spring: bool = False
 ) -> Rows:
-    """The rows in the order thrown, if they have keys; rows without keys come first."""
+    """Returns the rows in the order thrown, if they have keys; rows without keys come first."""
     first_day, last_day = _day_limits(start, end)
     spring = switch("spring", spring)
     needs = needs.plus(("game_date",) if start or end else ())

@@ -40,7 +40,10 @@ class Side(NamedTuple):
         return None if self.rows is None else int(self.rows.sum())
 
     def facing(self, hand: int | None, rows: Rows | None) -> "Side":
-        """A switch hitter bats opposite the pitcher's hand, and only that side's pitches count."""
+        """Returns the side as it faces that hand.
+
+        A switch hitter bats opposite it, and only that side's pitches count.
+        """
         if not self.switches or hand is None or rows is None or self.rows is None:
             return self
         return self._replace(hand=1 - hand, rows=self.rows & (rows["stand"] == 1 - hand))
@@ -60,14 +63,17 @@ def _words(name: str) -> frozenset[str]:
 
 
 def _likeness(wanted: frozenset[str], name: str) -> float:
-    """Word by word. Matt is as good as Matthew."""
+    """Returns how alike two names are, word by word. Matt is as good as Matthew."""
 
     def of_words(one: str, other: str) -> float:
         short, long = sorted((one, other), key=len)
         begins = len(short) > 2 and long.startswith(short)
         return max(SequenceMatcher(None, one, other).ratio(), 0.9 * begins)
 
-    return sum(max((of_words(word, own) for own in _words(name)), default=0) for word in wanted)
+    return sum(
+        max((of_words(word, other_word) for other_word in _words(name)), default=0)
+        for word in wanted
+    )
 
 
 def _fitting(names: dict[int, str], wanted: frozenset[str]) -> list[int]:
@@ -163,11 +169,13 @@ def why_unusable(rows: Rows, role: int, number: int) -> str:
 
 
 def _only_player(rows: Rows, role: int) -> int | None:
-    """The id that every row has in this role, as in one player's download."""
-    own, other = (np.unique(rows[PLAYERS[each]]) for each in (role, 1 - role))
-    if len(own) != 1 or np.isnan(own[0]):
+    """Returns the id that every row has in this role, as in one player's download."""
+    in_role, other = (np.unique(rows[PLAYERS[each]]) for each in (role, 1 - role))
+    if len(in_role) != 1 or np.isnan(in_role[0]):
         return None
-    return int(own[0]) if len(other) > 1 or int(own[0]) in rows.directory.names[role] else None
+    return (
+        int(in_role[0]) if len(other) > 1 or int(in_role[0]) in rows.directory.names[role] else None
+    )
 
 
 def _player(rows: Rows, role: int, number: int) -> Side:

@@ -46,7 +46,7 @@ class Origin:
         return ", ".join(f"{n:,} for {self.column(reason)}" for reason, n in dropped.most_common())
 
     def losses(self, dropped: Counter[str]) -> str:
-        """Why rows were dropped and what would keep them, in the files' own words."""
+        """Returns why rows were dropped and what would keep them, in the files' own words."""
         ((main, _),) = dropped.most_common(1)
         remedies = {
             "outside_dates": "Widen start and end",
@@ -87,7 +87,7 @@ class Rows:
         return replace(self, arrays=arrays, dropped=self.dropped.copy(), _gone=dict(self._gone))
 
     def modelled(self) -> "Rows":
-        """Without those that lack a hand which the model needs."""
+        """Returns the rows without those that lack a hand which the model needs."""
         return self.where(~self["lacks_hand"]) if self["lacks_hand"].any() else self
 
     def drop(self, reasons: dict[str, Array]) -> None:
@@ -100,9 +100,11 @@ class Rows:
         self.keep(kept)
 
     def dropped_of(self, role: str, number: int) -> Counter[str]:
-        """One player's share of `dropped`."""
-        own = {why: ids for (whose, why), ids in self._gone.items() if whose == role}
-        return +Counter({why: int(np.count_nonzero(ids == number)) for why, ids in own.items()})
+        """Returns one player's share of `dropped`."""
+        by_reason = {why: ids for (whose, why), ids in self._gone.items() if whose == role}
+        return +Counter(
+            {why: int(np.count_nonzero(ids == number)) for why, ids in by_reason.items()}
+        )
 
     def keep(self, rows: Array) -> None:
         for name, array in self.arrays.items():  # one at a time, to bound memory

@@ -29,7 +29,8 @@ def require_columns(source: PitchTable, required: Sequence[str]) -> None:
     missing = [name for name in dict.fromkeys(required) if name not in has]
     if not missing:
         return
-    lacks = f"lacks the column{'s' * (len(missing) > 1)} {', '.join(map(source.column, missing))}"
+    noun = "columns" if len(missing) > 1 else "column"
+    lacks = f"lacks the {noun} {', '.join(map(source.column, missing))}"
     if set(missing) <= set(HAND_COLUMNS):
         raise InputError(f"{source.name} {lacks}. {'. '.join(map(remedy_for, missing))}.")
     if has & {"total_pitches", "pitch_percent"}:
@@ -48,15 +49,18 @@ def require_columns(source: PitchTable, required: Sequence[str]) -> None:
 
 
 def _counts_are_after_the_pitch(arrays: dict[str, Array]) -> bool:
-    """Then no ball is ever thrown with no balls, and no strike called with no strikes."""
+    """Says whether counts were recorded after each pitch.
+
+    Then no ball is ever thrown with no balls, and no strike called with no strikes.
+    """
     if not {"balls", "strikes"} <= set(arrays):
         return False
     balls, strikes, description = arrays["balls"], arrays["strikes"], arrays["description"]
-    own = np.append(
+    counts_before = np.append(
         balls[description == code_of("description", "ball")],
         strikes[description == code_of("description", "called_strike")],
     )
-    if len(own) < 8 or np.mean(own == 0) > 0.02:
+    if len(counts_before) < 8 or np.mean(counts_before == 0) > 0.02:
         return False
     # A search for full counts looks the same, but has none of these.
     first = (arrays["key"] >= 0) & (arrays["key"] % 1_000 == 1)

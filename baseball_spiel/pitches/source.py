@@ -16,7 +16,10 @@ Batches = Iterator[list[pa.Array]]
 
 @dataclass
 class PitchTable:
-    """`read` yields batches of the columns at the given positions."""
+    """A table of pitches that can be read.
+
+    `read` yields batches of the columns at the given positions.
+    """
 
     name: str
     columns: list[str]
@@ -31,7 +34,10 @@ class PitchTable:
         self._read_as_saved = partial(self.read, list(range(len(self.columns))))
 
     def count_rows(self) -> int:
-        """Those with anything in any cell, but for the malformed. It reads the whole table."""
+        """Counts the rows with anything in any cell, but for the malformed.
+
+        It reads the whole table.
+        """
         rows, self.malformed_rows = 0, 0
         for cells in self._read_as_saved():
             filled = [
@@ -44,5 +50,5 @@ class PitchTable:
         return rows
 
     def column(self, name: str) -> str:
-        """As the file's owner knows it."""
+        """Returns the name by which the file's owner knows one of Statcast's columns."""
         return self.own_names.get(name, name)

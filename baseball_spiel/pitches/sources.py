@@ -44,7 +44,7 @@ def explained(name: str) -> Iterator[None]:
 
 
 def _open_text(path: Path) -> IO[bytes]:
-    """The file's text as bytes in which ASCII characters take one byte."""
+    """Returns the file's text as bytes in which ASCII characters take one byte."""
     with path.open("rb") as probe:
         zipped = probe.read(2) == b"\x1f\x8b"
     stream: Any = gzip.open(path) if zipped else path.open("rb")  # noqa: SIM115
@@ -53,7 +53,7 @@ def _open_text(path: Path) -> IO[bytes]:
 
 
 class _Rejoined(io.RawIOBase):
-    """Bytes already read, then the rest of their stream."""
+    """A stream of the bytes that were already read, and then of the rest."""
 
     def __init__(self, head: bytes, rest: IO[bytes]) -> None:
         self._head, self._rest = head, rest
@@ -80,7 +80,8 @@ def _text_source(path: Path) -> PitchTable:
     lines = max(head.count(b"\n"), head.count(b"\r"))
 
     def skip(row: Any) -> str:
-        source.malformed_rows += bool((row.text or "").strip(' \t,;|"\x1a'))
+        if (row.text or "").strip(' \t,;|"\x1a'):
+            source.malformed_rows += 1
         return "skip"
 
     def read(positions: list[int]) -> Batches:
@@ -182,7 +183,7 @@ def _frame_source(frame: Any) -> PitchTable:
 
 
 def _table_source(given: Any) -> PitchTable:
-    """From an Arrow table, or from anything that turns into one, such as a Polars frame."""
+    """Opens an Arrow table, or anything that turns into one, such as a Polars frame."""
     given = given.collect() if hasattr(given, "collect") else given
     table = given.to_arrow() if hasattr(given, "to_arrow") else pa.table(given)
 
@@ -228,13 +229,13 @@ def paths_in(inputs: Any) -> list[Any]:
 
 
 def adapted(source: PitchTable) -> PitchTable:
-    """With Statcast's columns, whoever made it."""
+    """Returns the table with Statcast's columns, whoever made it."""
     vendors = (vendor for vendor in (trumedia, trackman) if vendor.recognises(source))
     return next(vendors, sabrmetrics).adapted(source)
 
 
 def open_sources(inputs: Any) -> tuple[list[PitchTable], list[InputError]]:
-    """Those that open, and why the others do not.
+    """Returns the tables that open, and why the others do not.
 
     `inputs` is a file, a folder, a data frame or an Arrow table, or a list of them.
     """

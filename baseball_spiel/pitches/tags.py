@@ -38,15 +38,15 @@ _NO_SYNONYMS = ("sv", "fo", *_UNLIKE_THEIR_TYPE)
 _NAMED_FROM = 0.2  # of a type's pitches
 
 
-def _fastballs_in_disguise(own: dict[str, Array]) -> Array:
+def _fastballs_in_disguise(pitches: dict[str, Array]) -> Array:
     """Marks those of one pitcher's rows that have a speed."""
-    speeds, tags = own["release_speed"], own["pitch_type"]
+    speeds, tags = pitches["release_speed"], pitches["pitch_type"]
     hard = speeds > np.quantile(speeds, 0.95) - _HARD_MPH
     usual, slow_tag = np.median(speeds[hard]), tags >= len(PITCH_TYPES["fastball"])
     if len(speeds) < _FEWEST_SPEEDS or (usual >= _TRUSTED_MPH and slow_tag[hard].mean() < 0.5):
         return np.zeros(len(speeds), bool)
-    marked = slow_tag & own["automatic_tag"] & (speeds > usual - _SLOWER_MPH)
-    moves = np.column_stack([own["pfx_x"], own["pfx_z"]])
+    marked = slow_tag & pitches["automatic_tag"] & (speeds > usual - _SLOWER_MPH)
+    moves = np.column_stack([pitches["pfx_x"], pitches["pfx_z"]])
     if (measured := hard & ~np.isnan(moves).any(axis=1)).any():
         marked &= ~(np.hypot(*(moves - np.median(moves[measured], axis=0)).T) > _OTHER_BREAK)
     return marked & (tags != code_of("pitch_type", "kn"))
@@ -72,39 +72,47 @@ def check_tags(rows: Rows) -> None:
 
 
 def _own_codes(tags: Array) -> dict[str, list[str]]:
-    """By type: the tags that he uses for it, commonest first."""
-    seen, own = Counter(np.array(VOCABULARY["pitch_type"])[tags].tolist()), {}
+    """Returns, by type, the tags that the pitcher uses for it, commonest first."""
+    seen, used = Counter(np.array(VOCABULARY["pitch_type"])[tags].tolist()), {}
     for kind, codes in TYPE_CODES.items():
         least = _NAMED_FROM * sum(seen[code] for code in codes)
-        own[kind] = [code for code, count in seen.most_common() if code in codes and count >= least]
-    return own
+        used[kind] = [
+            code for code, count in seen.most_common() if code in codes and count >= least
+        ]
+    return used
 
 
 def pitch_names(tags: Array) -> dict[str, str]:
-    """By type: what a pitcher with these tags calls it. Two pitches of one type get both names."""
+    """Returns, by type, what a pitcher with these tags calls it.
+
+    Two pitches of one type get both names.
+    """
     names = {}
     for kind, codes in _own_codes(tags).items():
         codes = codes or list(TYPE_CODES[kind])[:1]
-        own = codes if set(codes) & set(_NO_SYNONYMS) else codes[:1]
-        names[kind] = "/".join(_NAMES.get(code, kind) for code in own)
+        named_codes = codes if set(codes) & set(_NO_SYNONYMS) else codes[:1]
+        names[kind] = "/".join(_NAMES.get(code, kind) for code in named_codes)
     return names
 
 
 def borrowed_types(tags: Array) -> dict[str, str]:
-    """His types that stand in for a pitch too rare to have its own, with that pitch's name."""
-    own = [
+    """Returns each type that stands in for one of the pitcher's rare pitches, with its name."""
+    thrown = [
         (kind, codes)
         for kind, codes in _own_codes(tags).items()
         if np.isin(tags, [code_of("pitch_type", c) for c in TYPE_CODES[kind]]).mean()
         >= ARSENAL_SHARE
     ]
     return {
-        kind: _NAMES[code] for kind, codes in own for code in codes if code in _UNLIKE_THEIR_TYPE
+        kind: _NAMES[code] for kind, codes in thrown for code in codes if code in _UNLIKE_THEIR_TYPE
     }
 
 
 def tag_notes(rows: Rows, whose: str) -> Iterator[str]:
-    """`whose` is a possessive, as in "Pat Hurler's"."""
+    """Yields a note on automatic tags, if there are any.
+
+    `whose` is a possessive, as in "Pat Hurler's".
+    """
     if "retagged" not in rows.arrays or not (automatic := rows["automatic_tag"].sum()):
         return
     checked = "No pitch was renamed"

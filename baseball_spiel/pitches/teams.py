@@ -20,7 +20,7 @@ _MLB = re.compile(
 
 
 def _shares_players(rows: Rows, one: int, other: int) -> bool:
-    """Whether most rows of one label are of players who also have the other."""
+    """Says whether most rows of one label are of players who also have the other."""
     known = []
     for who in PLAYERS:
         players = np.where(rows[who] > 0, rows[who], -2.0 - rows[f"{who}_name"])
@@ -29,7 +29,10 @@ def _shares_players(rows: Rows, one: int, other: int) -> bool:
 
 
 def _join_stray_labels(rows: Rows) -> None:
-    """A spreadsheet counts up a year that is dragged down, and a scorer mistypes a letter."""
+    """Gives a stray label's rows to its team.
+
+    A spreadsheet counts up a year that is dragged down, and a scorer mistypes a letter.
+    """
     labels, typed = rows.origin.labels, [rows[name][rows["outside_mlb"]] for name in TEAMS[:2]]
     sizes = np.bincount(np.concatenate(typed) + 1, minlength=len(labels) + 1)[1:]
     keys = {
@@ -51,7 +54,7 @@ def _join_stray_labels(rows: Rows) -> None:
         meant[code] = meant[larger[0]] if larger else code
     for team in np.unique(meant[:-1][meant[:-1] != np.arange(len(labels))]):
         first, *more = (labels[code] for code in keys if meant[code] == team != code)
-        others = f" and {len(more)} more such label{'s' * (len(more) > 1)}" * bool(more)
+        others = f" and {len(more)} more such label{'s' if len(more) > 1 else ''}" if more else ""
         notify(
             f'"{first}"{others}, on few rows, {"are" if more else "is"} taken for {labels[team]}.'
         )
@@ -94,7 +97,10 @@ def settle_teams(rows: Rows) -> None:
 
 
 def count_turns(rows: Rows) -> None:
-    """Before pitches are dropped for what they lack, so that no regular is lost with them."""
+    """Counts each batter's turns.
+
+    This comes before pitches are dropped for what they lack, so that no regular is lost with them.
+    """
     if {"batter_team", "batter", "balls", "strikes"} <= set(rows.arrays):
         known = (rows["batter"] > 0) & (rows["batter_team"] >= 0)
         pairs = rows["batter"][known].astype(np.int64) * len(rows.origin.labels)

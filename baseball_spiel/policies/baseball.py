@@ -34,7 +34,7 @@ _RULED_OUT = "its game's kernel rules out a history of this one"
 
 
 def tables_of(mix: Array, swing: Array) -> Pair:
-    """From [..., pitch] and the swing rates [..., cue]."""
+    """Returns both players' tables, from the mix [..., pitch] and the swing rates [..., cue]."""
     return mix[..., None], both_actions(swing).swapaxes(-1, -2)
 
 
@@ -46,10 +46,10 @@ class AllHistories(Histories):
 
     @abstractmethod
     def child(self, histories: Any, cycle: Cycle) -> Any:
-        """Where a pitch leads from one history or many; NONE where it cannot happen."""
+        """Returns where a pitch leads from one history or many, or NONE where it cannot happen."""
 
     def find(self, at: Position) -> int:
-        """The history at which the position's current pitch starts."""
+        """Returns the history at which the position's current pitch starts."""
         history = 0
         for cycle in at.cycles:
             if (history := self.child(history, cycle)) == NONE:
@@ -63,16 +63,19 @@ class BaseballPolicy(Policy):
 
     @abstractmethod
     def _place(self, at: Position) -> Any:
-        """Of a position in its own game."""
+        """Returns this policy's row for a position of the game that it was made for."""
 
     @abstractmethod
     def _weights(self, sets: BaseballSets, reading: Translation, columns: Array) -> Array:
-        """[node, card, its own game's action]. `columns[node, card]` index a table's last axis."""
+        """Returns the play as [node, card, its own game's action].
+
+        `columns[node, card]` index a table's last axis.
+        """
 
     @property
     @abstractmethod
     def _batter_recalls(self) -> bool:
-        """Whether he goes by more than the count and the cue."""
+        """Whether the batter goes by more than the count and the cue."""
 
     def answer(self, sets: Sets) -> Array:
         if not isinstance(sets, BaseballSets):
@@ -103,7 +106,10 @@ class BaseballPolicy(Policy):
 
 
 class CountPolicy(BaseballPolicy):
-    """Its tables start with [count, context]: the kernel's context, or else the whole memory."""
+    """A policy whose tables start with [count, context].
+
+    The context is the kernel's, or else the whole memory.
+    """
 
     def __init__(self, game: BaseballGame, tables: Pair, by_memory: bool = False) -> None:
         super().__init__(game, [PITCHER, BATTER])
@@ -135,14 +141,17 @@ class CountPolicy(BaseballPolicy):
 
     @property
     def _any_context(self) -> Array:
-        """[count] -> the first context for which there is play."""
+        """For each count, the first context for which there is play."""
         return self.tables[PITCHER].any(axis=(2, 3)).argmax(axis=1)
 
 
 class _ByHistory(BaseballPolicy):
     @abstractmethod
     def _after(self, player: int, past: Sequence[Cycle], columns: Array, histories: int) -> Array:
-        """As `_weights`, after pitches of its own game. One whose outcome is NONE is skipped."""
+        """Returns the `_weights` after pitches of its own game.
+
+        A pitch whose outcome is NONE is skipped.
+        """
 
     def _weights(self, sets: BaseballSets, reading: Translation, columns: Array) -> Array:
         past, unknown = reading.past(sets.histories.cycles_to(sets.nodes), len(sets.nodes))
@@ -153,7 +162,7 @@ class _ByHistory(BaseballPolicy):
 
 
 class HistoryPolicy(_ByHistory):
-    """Its tables are by the histories of `tree`."""
+    """A policy whose tables are by the histories of `tree`."""
 
     def __init__(self, game: BaseballGame, tree: AllHistories, tables: Pair) -> None:
         super().__init__(game, [PITCHER, BATTER])
@@ -206,7 +215,9 @@ class CarriedTable(_ByHistory):
     def _after(self, player: int, past: Sequence[Cycle], columns: Array, histories: int) -> Array:
         columns = np.broadcast_to(columns, (histories, columns.shape[1]))
         rows = zip(by_history(past, histories), columns.tolist(), strict=True)
-        return np.array([[self._row(player, own, each) for each in cards] for own, cards in rows])
+        return np.array(
+            [[self._row(player, pitches, each) for each in cards] for pitches, cards in rows]
+        )
 
 
 @carried_over.register

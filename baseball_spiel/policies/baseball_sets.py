@@ -27,14 +27,14 @@ class Histories(ABC):
     @property
     @abstractmethod
     def parent(self) -> Array:
-        """[history]."""
+        """The history that each one follows."""
 
     @abstractmethod
     def counts_of(self, histories: Array) -> Array: ...
 
     @abstractmethod
     def cycle_into(self, histories: Array) -> Cycle:
-        """The last pitch of each, with an array in each field but the count."""
+        """Returns each history's last pitch, with an array in each field but the count."""
 
     def memories_of(self, histories: Array) -> Array:
         return np.where(histories, 1 + self.cycle_into(histories).pitch, 0)
@@ -48,7 +48,7 @@ class Histories(ABC):
         return lengths
 
     def cycles_to(self, histories: Array) -> tuple[Cycle, ...]:
-        """All the pitches of histories that are equally long."""
+        """Returns all the pitches of histories that are equally long."""
         cycles = []
         while histories[0]:
             cycles.append(self.cycle_into(histories))
@@ -72,7 +72,7 @@ class BaseballSets(Sets):
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Of a policy's answer: [node, card, action]."""
+        """The shape of a policy's answer: [node, card, action]."""
         actions = len(self.game.referee.legal_moves[self.player])
         return len(self.nodes), self.game.model.cards[self.player], actions
 
@@ -122,7 +122,7 @@ class BaseballSets(Sets):
 
 
 def by_history(cycles: Sequence[Cycle], histories: int) -> list[list[list[int]]]:
-    """From cycles of arrays, to each history's list of (pitch, cue, action, outcome)."""
+    """Turns cycles of arrays into each history's list of (pitch, cue, action, outcome)."""
     fields = [np.broadcast_to(field, histories) for cycle in cycles for field in cycle[1:]]
     return np.reshape(fields, (len(cycles), 4, histories)).transpose(2, 0, 1).tolist()
 
@@ -147,5 +147,5 @@ class Line(Histories):
     def sets(
         self, game: BaseballGame, player: int, thrown: int, cues: Sequence[int]
     ) -> BaseballSets:
-        """The player's after so many pitches, with each of `cues`."""
+        """Returns the player's sets after so many pitches, with each of `cues`."""
         return BaseballSets(game, player, self, np.full(len(cues), thrown), np.array(cues))

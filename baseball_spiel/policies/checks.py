@@ -20,7 +20,10 @@ _REMEDY = "Give probabilities that sum to 1 over the legal actions."
 
 
 def _rounding(rows: Array) -> Array:
-    """[row]: how far from 1 its sum may be. Half precision shows in the numbers themselves."""
+    """Returns how far from 1 each row's sum may be.
+
+    Half precision shows in the numbers themselves.
+    """
     with np.errstate(over="ignore"):
         single = rows.astype(np.float32)
         is_float16 = (rows.astype(np.float16) == rows).all(axis=1)
@@ -52,7 +55,7 @@ def no_entry(where: str) -> InputError:
 def checked_row(
     ask: Callable[[Any], Mapping[int, float]], state: pyspiel.State, player: int
 ) -> list[float]:
-    """The probabilities of a state's legal actions, from an `action_probabilities`."""
+    """Returns the probabilities of a state's legal actions, from an `action_probabilities`."""
     try:
         given = dict(ask(state))
     except KeyError as error:
@@ -71,7 +74,7 @@ def checked_row(
 
 
 def as_numbers(given: Any, name: str) -> Array:
-    """From whatever NumPy can read, and from PyTorch's tensors."""
+    """Returns an array of whatever NumPy can read, or of a PyTorch tensor."""
     if hasattr(given, "detach"):  # PyTorch refuses to convert what it may differentiate
         given = given.detach().cpu()
         given = given.float() if "bfloat16" in str(given.dtype) else given
@@ -85,7 +88,7 @@ def as_numbers(given: Any, name: str) -> Array:
 
 
 def checked_rows(returned: Any, player: int, legal: Array, name_row: Callable[[int], str]) -> Array:
-    """The probabilities of the `legal` actions, end to end, from what a function `returned`."""
+    """Returns the `legal` actions' probabilities, end to end, from what a function `returned`."""
     width = int(np.flatnonzero(legal.any(axis=0))[-1]) + 1
     given = as_numbers(returned, "What the policy returned")
     if given.shape != legal.shape:

@@ -62,7 +62,7 @@ def carried_over(sets: Sets, given: Any) -> Array | None:
 
 
 class _Given(Policy):
-    """A user's own, with the `view` that he says it has."""
+    """A user's policy, with the `view` that he says it has."""
 
     def __init__(self, given: Any, view: str) -> None:
         made_for = getattr(given, "game", None)
@@ -84,7 +84,7 @@ class _Given(Policy):
 
 
 class _Function(_Given):
-    """policy(player, tensors[n, size], legal[n, actions]) -> probabilities[n, actions]"""
+    """A user's function from a player, his tensors and his legal actions to probabilities."""
 
     def goes_by_observation(self, model: Any, player: int) -> bool:
         return self._view == OBSERVATION
@@ -100,7 +100,7 @@ class _Function(_Given):
 
 
 class _OpenSpiels(_Given):
-    """One that has `action_probabilities`."""
+    """A policy that has OpenSpiel's `action_probabilities`."""
 
     is_asked_by_state = True
 
@@ -126,12 +126,14 @@ class _OpenSpiels(_Given):
         is_table = type(given) is openspiel.TabularPolicy and not sets.fixed_actions
         if not is_table or given.game is sets.game:
             return shares
-        own = given.states[given.state_lookup[state.information_state_string(player)]]
-        return by_name([shares[move] for move in own.legal_actions(player)], own, state, player)
+        origin = given.states[given.state_lookup[state.information_state_string(player)]]
+        return by_name(
+            [shares[move] for move in origin.legal_actions(player)], origin, state, player
+        )
 
 
 class Uniform(_OpenSpiels):
-    """OpenSpiel's, which in baseball need not be asked."""
+    """OpenSpiel's uniform policy, which need not be asked where every set has the same actions."""
 
     is_asked_by_state = False
 
@@ -165,7 +167,8 @@ def _members(given: Any, player: int, view: str) -> list[tuple[float, Policy]]:
             )
         return _members(given[player], player, view)
     if not callable(given):
-        tables = " For tables, give game_tree(game).policy(tables)." * isinstance(given, np.ndarray)
+        is_table = isinstance(given, np.ndarray)
+        tables = " For tables, give game_tree(game).policy(tables)." if is_table else ""
         raise InputError(
             f"A {type(given).__name__} is no policy. Give an OpenSpiel policy, a function "
             f"policy(player, tensors, legal), a Population, or a pair of them.{tables}"
@@ -174,7 +177,10 @@ def _members(given: Any, player: int, view: str) -> list[tuple[float, Policy]]:
 
 
 def as_policy(given: Any, view: str = INFORMATION_STATE) -> Policy:
-    """From one of ours, an OpenSpiel policy, a function of tensors, a `Population` or a pair."""
+    """Returns a `Policy` for whatever a user hands over.
+
+    That is one of ours, an OpenSpiel policy, a function of tensors, a `Population` or a pair.
+    """
     checked_view(view)
     if isinstance(given, Policy):
         return given

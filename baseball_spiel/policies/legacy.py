@@ -7,13 +7,17 @@ from baseball_spiel.policies.baseball import CountPolicy, HistoryPolicy, tables_
 
 
 class NodePolicy:
-    """It had a function that found a position's node: a tree's method, or else the count's."""
+    """An old policy.
+
+    It had a function that found a position's node: a tree's method, or else the count's.
+    """
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         game, find, mix, swing = (state[name] for name in ("game", "_find", "_mix", "_swing"))
         if isinstance(find, partial):
             by_count = (
-                own.reshape(len(game.model.rules.counts), -1, own.shape[-1]) for own in (mix, swing)
+                by_node.reshape(len(game.model.rules.counts), -1, by_node.shape[-1])
+                for by_node in (mix, swing)
             )
             today: Any = CountPolicy(game, tables_of(*by_count))
         else:
@@ -22,4 +26,4 @@ class NodePolicy:
 
 
 def _state_of() -> None:
-    """Only its name is needed."""
+    """Does nothing. Old pickles name it, so only its name is needed."""

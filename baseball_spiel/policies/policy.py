@@ -18,15 +18,15 @@ AnySets = TypeVar("AnySets", bound=Sets)
 class Policy(policy.Policy):
     """Both players' play. Its `game` is the one that it was made for; None if that is unknown."""
 
-    is_asked_by_state = False  # which is slow
+    is_asked_by_state = False  # whether it must be asked one state at a time, which is slow
 
     @property
     def whole_game(self) -> Any:
-        """`game`, but with any simultaneous moves as they were before they were put in turn."""
+        """The `game`, but with any simultaneous moves as they were before they were put in turn."""
         return self.game
 
     def answer(self, sets: Sets) -> Array:
-        """The checked probabilities of each set's legal actions, end to end."""
+        """Returns the checked probabilities of each set's legal actions, end to end."""
         rows = (
             checked_row(self.action_probabilities, state, sets.player) for state in sets.states()
         )
@@ -45,13 +45,13 @@ class Policy(policy.Policy):
         return False
 
     def members(self, player: int) -> list[tuple[float, "Policy"]]:
-        """The policies among which the player draws one before play starts, with their chances."""
+        """Returns the policies among which the player draws before play, with their chances."""
         return [(1.0, self)]
 
     def strategy_by(
         self, player: int, read: Callable[["Policy"], Array], plan: Callable[[Array], Array]
     ) -> Array:
-        """What `read` makes of the player's one member, or else his mixed realization plan."""
+        """Returns what `read` makes of the player's one member, or his mixed realization plan."""
         members = self.members(player)
         if len(members) == 1:
             return read(members[0][1])
@@ -63,7 +63,7 @@ class Mixture(Policy):
     """A pair of policies, or a population. Only its members answer."""
 
     def __init__(self, by_player: Sequence[list[tuple[float, Policy]]]) -> None:
-        games = (member.game for own in by_player for _, member in own)
+        games = (member.game for members in by_player for _, member in members)
         super().__init__(next(filter(None, games), None), [0, 1])
         self._by_player = by_player
 

@@ -27,11 +27,11 @@ def is_simultaneous(game: Any) -> bool:
     return isinstance(game, pyspiel.Game) and game.get_type().dynamics == at_once
 
 
-def by_name(shares: list[float], own: Any, state: Any, player: int) -> dict[int, float]:
-    """Probabilities of the moves at the state `own`, as those of their namesakes at `state`."""
+def by_name(shares: list[float], origin: Any, state: Any, player: int) -> dict[int, float]:
+    """Returns the probabilities of the moves at `origin`, for their namesakes at `state`."""
     ours, theirs = (
         [each.action_to_string(player, move) for move in each.legal_actions(player)]
-        for each in (own, state)
+        for each in (origin, state)
     )
     if ours != theirs:
         named = dict(zip(ours, shares, strict=True))
@@ -66,27 +66,27 @@ class Sets(ABC):
 
     @abstractmethod
     def states(self) -> Iterator[pyspiel.State]:
-        """One state of each set."""
+        """Yields one state of each set."""
 
     @abstractmethod
     def tensors(self, view: str, rows: int | None = None) -> Iterator[tuple[Array, Array]]:
-        """The sets' tensors and legal actions, at most `rows` at a time."""
+        """Yields the sets' tensors and legal actions, at most `rows` at a time."""
 
     def legal_actions(self) -> Array:
-        """Each set's, end to end."""
+        """Returns each set's legal actions, end to end."""
         return np.concatenate([state.legal_actions(self.player) for state in self.states()])
 
     def label(self, row: int) -> str:
         return next(islice(self.states(), row, None)).information_state_string(self.player)
 
     def as_asked_by(self, made_for: pyspiel.Game | None) -> list["Sets"]:
-        """The forms in which to show the sets to a policy of that game, the likeliest first."""
+        """Returns the forms in which to show the sets to a policy of that game, likeliest first."""
         return [self]
 
 
 @dataclass(eq=False)
 class StateSets(Sets):
-    """Of any game, each given by one of its states."""
+    """Sets of any game, each given by one of its states."""
 
     game: pyspiel.Game
     player: int

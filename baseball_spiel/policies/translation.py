@@ -27,7 +27,7 @@ _loaded = lru_cache(maxsize=8)(load_baseball)
 
 
 def baseball_in(game: pyspiel.Game) -> BaseballGame | None:
-    """The game itself, or the one in a wrapper of OpenSpiel's such as a cached tree."""
+    """Returns the game itself, or the one in a wrapper of OpenSpiel's such as a cached tree."""
     if isinstance(game, BaseballGame):
         return game
     inner = re.search(r"python_\w*baseball\([^()]*\)", str(game))
@@ -35,7 +35,7 @@ def baseball_in(game: pyspiel.Game) -> BaseballGame | None:
 
 
 def game_for(policy: Policy, game: AnyGame | None) -> AnyGame:
-    """`game`, or else the one that the policy was made for."""
+    """Returns `game`, or else the one that the policy was made for."""
     if game is None and policy.game is None:
         raise InputError("This policy does not say which game it is for. Give that as game=.")
     return policy.whole_game if game is None else game
@@ -55,7 +55,10 @@ def _places(wanted: Sequence[Any], among: Sequence[Any]) -> Array:
 
 
 class Translation:
-    """Each array is indexed as in `target`, and holds the index in `source`, or NONE."""
+    """The match between two games.
+
+    Each array is indexed as in `target`, and holds the index in `source`, or NONE.
+    """
 
     def __init__(self, source: PlateAppearance, target: PlateAppearance) -> None:
         self.source, self.target = source, target
@@ -78,7 +81,10 @@ class Translation:
         self.memories = np.append(0, np.where(self.pitches == NONE, NONE, 1 + self.pitches))
 
     def _matching_counts(self) -> Array:
-        """Past the source's last replayed foul, a count is matched with that one."""
+        """Returns each count's match.
+
+        Past the source's last replayed foul, a count is matched with that one.
+        """
         counts = self.source.rules.counts
         places = {(*count[:3], count.meeting): place for place, count in enumerate(counts)}
         most_fouls = {count[:2]: count.fouls for count in counts}
@@ -123,7 +129,7 @@ class Translation:
         return untransferable(f"its batter does not know what to do after {name}")
 
     def mix(self, shares: Array) -> Array:
-        """[..., the source's pitch] -> [..., the target's]."""
+        """Turns shares [..., the source's pitch] into shares [..., the target's]."""
         for lost in set(range(shares.shape[-1])) - set(self.pitches):
             if shares[..., lost].max() > _NEGLIGIBLE:
                 name = self.source.kernel.pitches[lost]
@@ -138,7 +144,7 @@ class Translation:
         return counts
 
     def past(self, cycles: Sequence[Cycle], histories: int) -> tuple[list[Cycle], Array]:
-        """Equally long histories as the source has them, and in each a pitch it lacks, or NONE.
+        """Returns equally long histories as the source has them, and any pitch that it lacks.
 
         The outcome is NONE from such a pitch on, for a foul that the source would not replay, and
         in an earlier meeting if the source starts afresh.

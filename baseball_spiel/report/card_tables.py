@@ -61,7 +61,7 @@ def card_tables(solution: Solution) -> Shown:
     if not (deck := solution.game.model.deck):
         return
     cards, digits = solution.to_dict()["cards"], wording.DIGITS[solution.game.model.unit] + 1
-    labels = [card.label for own in deck.cards for card in own]
+    labels = [card.label for players_cards in deck.cards for card in players_cards]
     yield "The batter's value, given each card"
     yield table(
         ["<Card", "<Who", "Hidden", "Face up"],

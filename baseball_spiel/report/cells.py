@@ -16,7 +16,10 @@ _MOST_PITCHES = 8
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """A header that starts with < marks a column of words; the others hold numbers."""
+    """Returns a table for the terminal.
+
+    A header that starts with < marks a column of words, and the others hold numbers.
+    """
     made = Table(box=box.SIMPLE_HEAD, pad_edge=False, padding=0, show_edge=True)
     for header in headers:
         words = header.startswith("<")
@@ -36,7 +39,7 @@ def cell(number: float | None, spec: str) -> str:
 
 
 def average(number: float | None) -> str:
-    """As a batting average is written."""
+    """Writes the number as a batting average is written."""
     return cell(number, ".3f").removeprefix("0")
 
 

@@ -38,7 +38,7 @@ def _check_results(results: Any) -> None:
 
 
 def _wrapped(solver: str) -> str:
-    """A long module:Class breaks at its colon."""
+    """Returns a solver's name for a legend. A long module:Class breaks at its colon."""
     parts = solver.replace(":", ":\n", 1) if len(solver) > _LABEL_WIDTH else solver
     return "\n".join(textwrap.fill(part, _LABEL_WIDTH) for part in parts.split("\n"))
 
@@ -53,7 +53,10 @@ def _legend_entry(pool: Pool) -> str:
 
 
 def _draw_pool(panel: Any, pool: Pool, axis: str, index: int, variation: int) -> None:
-    """`index` is the solver's, and `variation` counts his earlier curves in the panel."""
+    """Draws one solver's runs.
+
+    `index` is the solver's, and `variation` counts its earlier curves in the panel.
+    """
     from baseball_spiel.report.plots import plain
 
     colour, line = f"C{index}", ("-", "--", ":")[(index // 10 + variation) % 3]
@@ -109,7 +112,7 @@ def plot_convergence(results: BenchmarkResults) -> "Figure":
 
 
 def _name_sizes(panel: Any, sizes: Mapping[str, int]) -> None:
-    """Above the panel and evenly spaced, as instances may be of nearly one size."""
+    """Names the games above the panel, evenly spaced, as they may be of nearly one size."""
     from baseball_spiel.report.plots import plain
 
     leader = {"arrowstyle": "-", "color": "0.6", "linewidth": 0.6, "relpos": (0.5, 0), "shrinkB": 0}
@@ -159,11 +162,16 @@ def plot_scaling(
     for panel, target in zip(panels, numbers, strict=True):
         for index, solver in enumerate(by_solver(results.runs)):
             reached, stopped = [], []
-            for own in (rung[solver] for rung in scored if solver in rung):
-                if (seconds := median_seconds_to(own, target)) is None:
-                    stopped.append((own[0]["nonzeros"], np.median([run["seconds"] for run in own])))
+            for solvers_runs in (rung[solver] for rung in scored if solver in rung):
+                if (seconds := median_seconds_to(solvers_runs, target)) is None:
+                    stopped.append(
+                        (
+                            solvers_runs[0]["nonzeros"],
+                            np.median([run["seconds"] for run in solvers_runs]),
+                        )
+                    )
                 else:
-                    reached.append((own[0]["nonzeros"], seconds))
+                    reached.append((solvers_runs[0]["nonzeros"], seconds))
             dots = {"color": to_rgba(f"C{index}", 0.3), "mfc": f"C{index}", "mec": "w"}
             panel.loglog(*np.reshape(reached, (-1, 2)).T, "o-", label=plain(solver), **dots)
             panel.loglog(*np.reshape(stopped, (-1, 2)).T, "^", color=f"C{index}", mfc="none", ms=9)
@@ -206,7 +214,7 @@ def _cells(run: StoredRun, with_samples: bool) -> list[str]:
 
 
 def value_of(instance: Mapping[str, Any]) -> str:
-    """Exact, or else the rung's certified bracket."""
+    """Returns the game's exact value as text, or else the rung's certified bracket."""
     if instance["exact_value"] is None and (rung := figures_of(instance["game"])):
         return f"{rung.value_low} to {rung.value_high}"
     return "unknown" if instance["exact_value"] is None else f"{instance['exact_value']:z.12f}"
@@ -262,7 +270,11 @@ def benchmark_tables(results: BenchmarkResults) -> Shown:
         if len(grouped) == len(runs):
             yield table(headers, map(cells, runs))
         else:
-            rows = ([str(run["seed"]), *cells(run)] for own in grouped.values() for run in own)
+            rows = (
+                [str(run["seed"]), *cells(run)]
+                for solvers_runs in grouped.values()
+                for run in solvers_runs
+            )
             yield table(["Seed", *headers], rows)
             yield from _medians(runs)
         yield from dict.fromkeys(

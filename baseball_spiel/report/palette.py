@@ -42,7 +42,7 @@ def family_colours(pitches: Sequence[str]) -> dict[str, str]:
 
 
 def marks_of(mix: Mapping[str, float]) -> list[Mark]:
-    """Largest first, so that a smaller disc on the same spot stays visible."""
+    """Returns a mix's discs, largest first, so that a smaller one on top stays visible."""
     colours, marks = family_colours(list(mix)), []
     for pitch, share in thrown(mix):
         if target := target_of(pitch):

@@ -37,12 +37,12 @@ def _stacked(panel: Any, rows: Sequence[Mapping[str, Any]], pitches: Sequence[st
 def _beliefs(
     panel: Any, solution: Solution, rows: Sequence[Mapping[str, Any]], holder: int, cards: Cards
 ) -> None:
-    """The other's belief in each of `holder`'s cards."""
+    """Draws the other player's belief in each of `holder`'s cards."""
     if not (deck := solution.game.model.deck):
         panel.set_axis_off()
         return
-    believer, own = PLAYERS[1 - holder], deck.cards[holder]
-    for number, card in enumerate(own):
+    believer, holders_cards = PLAYERS[1 - holder], deck.cards[holder]
+    for number, card in enumerate(holders_cards):
         is_held = cards is not None and cards[holder] == number
         panel.plot(
             [row[f"{believer}_belief"][number] for row in rows],
@@ -61,7 +61,7 @@ def _beliefs(
     panel.legend(
         loc="center left",
         bbox_to_anchor=(1, 0.5),
-        ncols=1 + len(own) // 9,
+        ncols=1 + len(holders_cards) // 9,
         fontsize=8,
         frameon=False,
     )
@@ -80,7 +80,7 @@ def plot_path(solutions: Solutions, path: LineOfPlay, *, cards: Cards = None) ->
     has_cards = any(solution.game.model.deck for solution in listed)
     size = (9 * len(listed), 9) if has_cards else (max(3.8 * len(listed), 7), 4.2)
     figure = Figure(size, layout="constrained")
-    grid = figure.subplots(1 + 2 * has_cards, len(listed), squeeze=False, sharey="row")
+    grid = figure.subplots(3 if has_cards else 1, len(listed), squeeze=False, sharey="row")
     columns = zip(grid.T, listed, along, titles_of(listed), strict=True)
     for (panel, *below), solution, rows, title in columns:
         _stacked(panel, rows, list(used))

@@ -30,7 +30,7 @@ Solutions = Solution | Sequence[Solution]
 
 
 def plain(text: str) -> str:
-    """A user's text, kept out of matplotlib's formula mode."""
+    """Returns a user's text in a form that keeps matplotlib out of its formula mode."""
     return text.replace("$", r"\$")
 
 

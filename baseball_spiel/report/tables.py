@@ -73,7 +73,8 @@ def solution_tables(solution: Solution) -> Shown:
     )
     if solution.lp and solution.method == "double_oracle":
         rounds, share = solution.lp.rounds, solution.lp.share
-        yield f"It took {rounds} round{'s' * (rounds > 1)}, the last on {share:.2%} of the game."
+        noun = "rounds" if rounds > 1 else "round"
+        yield f"It took {rounds} {noun}, the last on {share:.2%} of the game."
     yield from card_tables.value_lines(solution)
     if solution.temperature:
         yield f"Temperature {solution.temperature:g}, residual {solution.residual:.1e}"

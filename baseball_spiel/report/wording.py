@@ -55,7 +55,7 @@ def indifferent_counts(rows: Iterable[Row], unit: str) -> list[Row]:
 
 
 def cast_of(solution: Solution) -> str:
-    """The hands and the season where the kernel depends on them, or a rematch's meetings."""
+    """Returns the hands and the season if the kernel depends on them, or a rematch's meetings."""
     if solution.game.model.is_rematch:
         return f"; {solution.game.model.rules.meetings} meetings"
     if solution.game.model.kernel.variants is None:
@@ -81,7 +81,7 @@ def by_meeting(rows: Iterable[Row]) -> list[tuple[str, list[Row]]]:
 
 
 def thrown(mix: Mapping[str, float], least: float = SHOWN_FROM) -> list[tuple[str, float]]:
-    """The pitches that are thrown, commonest first."""
+    """Returns the pitches that are thrown, commonest first."""
     # Rounded, or an eighth would print as 12% or as 13% by its last bit.
     shares = ((pitch, round(share, 12)) for pitch, share in mix.items())
     return largest_first((pair for pair in shares if pair[1] >= least), lambda pair: pair[1])
@@ -112,7 +112,7 @@ def league_name(solution: Solution) -> str:
 
 
 def beside_league(solution: Solution) -> list[tuple[str, str, str]]:
-    """(what, the solution's rate, the league's) for each rate that is compared."""
+    """Returns (what, the solution's rate, the league's) for each rate that is compared."""
     league = league_of(solution.game.model.kernel).rates
     return [
         (COMPARED[name], spelled_rate(name, rate), spelled_rate(name, league[name]))

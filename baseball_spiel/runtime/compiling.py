@@ -22,18 +22,21 @@ _IMPORTED_AT = time.time()
 
 
 def _imported_by(file: Path) -> Iterator[Path]:
-    """The package's files that `file` imports at its top level."""
+    """Yields the package's files that `file` imports at its top level."""
     for statement in ast.parse(file.read_bytes()).body:
         prefix = f"{statement.module}." if isinstance(statement, ast.ImportFrom) else ""
         for alias in statement.names if isinstance(statement, ast.Import | ast.ImportFrom) else ():
             top, *parts = (prefix + alias.name).split(".")
-            modules = (_PACKAGE / f"{'/'.join(own)}.py" for own in (parts, parts[:-1]))
+            modules = (_PACKAGE / f"{'/'.join(module)}.py" for module in (parts, parts[:-1]))
             yield from filter(Path.is_file, modules) if top == _PACKAGE.name else ()
 
 
 @cache
 def _digest(file: Path, libraries: str) -> str | None:
-    """Of the file and all that it imports. None if Python may have read an older one of them."""
+    """Returns a digest of the file and all that it imports.
+
+    It is None if Python may have read an older one of them.
+    """
     files = list(dict.fromkeys([file, Path(__file__)]))
     for each in files:  # it grows as imports are met
         files += sorted(set(_imported_by(each)).difference(files))

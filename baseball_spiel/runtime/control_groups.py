@@ -9,13 +9,16 @@ _MEMBERSHIP = Path("/proc/self/cgroup")
 
 
 def _version_1_mount(controllers: str, controller: str) -> Path:
-    """Some kernels list `cpuacct,cpu` for a folder that is named `cpu,cpuacct`, or just `cpu`."""
+    """Returns a controller's folder.
+
+    Some kernels list `cpuacct,cpu` for one that is named `cpu,cpuacct`, or just `cpu`.
+    """
     names = controllers, ",".join(sorted(controllers.split(","))), controller
     return next(filter(os.path.isdir, (_MOUNT / name for name in names)), _MOUNT / controller)
 
 
 def groups_limiting(controller: str) -> Iterator[tuple[int, Path]]:
-    """The version and the folder of this process's group, and of each group above it.
+    """Yields the version and the folder of this process's group, and of each group above it.
 
     A folder need not exist, as a container sees only its own part of the tree.
     """
@@ -25,9 +28,9 @@ def groups_limiting(controller: str) -> Iterator[tuple[int, Path]]:
         return
     for line in lines:
         _, controllers, group = line.split(":", 2)
-        own = Path(group.lstrip("/"))
+        innermost = Path(group.lstrip("/"))
         if not controllers:
-            yield from ((2, _MOUNT / part) for part in (own, *own.parents))
+            yield from ((2, _MOUNT / part) for part in (innermost, *innermost.parents))
         elif controller in controllers.split(","):
             mount = _version_1_mount(controllers, controller)
-            yield from ((1, mount / part) for part in (own, *own.parents))
+            yield from ((1, mount / part) for part in (innermost, *innermost.parents))

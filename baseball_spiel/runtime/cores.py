@@ -17,7 +17,7 @@ _chosen: ContextVar[int | None] = ContextVar("threads", default=None)
 
 
 def _quotas() -> Iterator[float]:
-    """In cores."""
+    """Yields the control groups' quotas of processor time, in cores."""
     for version, folder in groups_limiting("cpu"):
         try:
             text = " ".join((folder / name).read_text() for name in _QUOTA_FILES[version])
@@ -29,13 +29,16 @@ def _quotas() -> Iterator[float]:
 
 
 def usable_cores() -> int:
-    """Those that this process may run on, or as many as a container's quota keeps busy."""
+    """Returns how many cores this process may run on, or what a container's quota keeps busy."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return math.ceil(min([allowed or 1, *_quotas()]))
 
 
 def checked_threads(threads: int | None) -> int:
-    """As given, or as in the enclosing `using_threads`, or else one for each usable core."""
+    """Returns the threads to use.
+
+    They are as given, or as in the enclosing `using_threads`, or else one for each usable core.
+    """
     if threads is None:
         return _chosen.get() or usable_cores()
     return whole_number("threads", threads, least=1)

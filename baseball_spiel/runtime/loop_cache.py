@@ -18,7 +18,7 @@ def _checksum(key: Any, content: bytes = b"") -> str:
 
 
 class _FilesBySignature:
-    """Stands in for Numba's `IndexDataCacheFile`, and keeps one of those for each signature."""
+    """A stand-in for Numba's `IndexDataCacheFile`, which keeps one of those for each signature."""
 
     def __init__(self, folder: str, name: str, source_stamp: Any) -> None:
         self._folder, self._name, self._source_stamp = folder, name, source_stamp
@@ -38,7 +38,10 @@ class _FilesBySignature:
 
 
 class LoopCache(caching.FunctionCache):
-    """A loop that cannot be read is compiled again, and one that cannot be saved is only run."""
+    """Numba's cache of one loop.
+
+    A loop that cannot be read is compiled again, and one that cannot be saved is only run.
+    """
 
     def __init__(self, loop: Any) -> None:
         super().__init__(loop)

@@ -60,13 +60,13 @@ def _room_in_address_space() -> Iterator[int]:
 
 
 def free_bytes() -> int:
-    """The least of what the machine, a container's limit and `ulimit -v` leave."""
+    """Returns the least of what the machine, a container's limit and `ulimit -v` leave."""
     rooms = [psutil.virtual_memory().available, *_room_in_containers(), *_room_in_address_space()]
     return max(min(rooms), 0)
 
 
 def shortage(needed: int) -> str:
-    """Empty if so many bytes are free, and else the words for why not."""
+    """Says why so many bytes cannot be had. The text is empty if they are free."""
     if needed <= _NOT_WORTH_ASKING or needed <= (free := free_bytes()):
         return ""
     amount = f"about {needed / 1e9:,.1f} GB" if needed < 10**15 else "over a million GB"

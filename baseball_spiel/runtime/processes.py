@@ -22,7 +22,10 @@ _DEATH = object()
 
 
 def is_dead_pipe(error: OSError) -> bool:
-    """Windows reports a pipe with no reader as an invalid argument, which names no file."""
+    """Says whether the error is of a pipe with no reader.
+
+    Windows reports that as an invalid argument, which names no file.
+    """
     is_invalid = error.errno == errno.EINVAL and error.filename is None
     return isinstance(error, BrokenPipeError) or (sys.platform == "win32" and is_invalid)
 
@@ -75,7 +78,7 @@ class Child:
         raise TimeoutError
 
     def send(self, message: Any) -> None:
-        """If the child has died, whoever reads from it finds that out."""
+        """Sends the child a message. If it has died, whoever reads from it finds that out."""
         try:
             pickle.dump(message, self.process.stdin, pickle.HIGHEST_PROTOCOL)
             self.process.stdin.flush()
@@ -84,7 +87,10 @@ class Child:
                 raise
 
     def family(self) -> list[psutil.Process]:
-        """With its own children. On Windows the first may only be a launcher for Python."""
+        """Returns the child's process with its own children.
+
+        On Windows the first may only be a launcher for Python.
+        """
         try:
             return [self.process, *self.process.children(recursive=True)]
         except psutil.Error:  # it has ended
@@ -111,7 +117,9 @@ def _leave_with(parent: int) -> None:
 
 
 def join_parent() -> BinaryIO:
-    """In the child: the pipe to the parent. Whatever is printed goes to standard error instead.
+    """Returns, in a child, the pipe to its parent.
+
+    Whatever is printed goes to standard error instead.
 
     The child ends when its parent does, and leaves it to the parent what Ctrl-C means.
     """

@@ -12,7 +12,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def harmless(text: str) -> str:
-    """A name from a file must not be able to steer the terminal."""
+    """Returns the text without control characters, so that a name cannot steer the terminal."""
     return _CONTROL.sub(" ", text)
 
 
@@ -34,7 +34,7 @@ def _silent(description: str, total: float | None) -> Iterator[Advance]:
 
 
 class _Bars:
-    """Bars on a terminal. They are started on first use, as most commands need none."""
+    """Progress bars on a terminal. They are started on first use, as most commands need none."""
 
     def __init__(self) -> None:
         self._bars: Any = None
@@ -63,7 +63,7 @@ class _Bars:
 
 @contextmanager
 def _lines(description: str, total: float | None) -> Iterator[Advance]:
-    """For a log: a line when work has taken a second, then one every ten."""
+    """Reports progress to a log: a line when work has taken a second, and then one every ten."""
     done, latest, finished = 0.0, "", threading.Event()
 
     def report() -> None:
@@ -102,5 +102,5 @@ def shown() -> Iterator[None]:
 
 
 def track(description: str, total: float | None = None) -> AbstractContextManager[Advance]:
-    """A context whose value is called with each amount of work done."""
+    """Returns a context whose value is called with each amount of work done."""
     return display.get()(description, total)

@@ -22,7 +22,7 @@ CERTIFIED_BELOW = 1e-8  # of half the payoffs' range
 
 
 def habits_of(model: PlateAppearance, play: Play | None = None) -> Profile:
-    """`play` at each count; by default the league's, which the kernel carries."""
+    """Returns `play` at each count. By default it is the league's, which the kernel carries."""
     if play is None and model.kernel.league is None:
         raise InputError(
             "This kernel carries no habits. Use a bundled mlb_2024 kernel, or one that `fit` made "

@@ -65,7 +65,9 @@ def _is_reached(engine: TreeEngine, player: int, allowed: Array) -> Array:
 
 
 def _shortfalls(part: Restriction, rivals: Array, worth: Array) -> Array:
-    """[set]: what the restricted player gives up on the way there, even with every action below.
+    """Returns what the restricted player gives up on the way to each set.
+
+    He is taken to have every action below it.
 
     `worth[sequence]` is its value in the whole game. At each step it is set against the best that
     he can do in the restricted game.
@@ -178,7 +180,10 @@ class _Search:
 
 
 def solve_by_double_oracle(engine: TreeEngine, warm: Pair, whole_fits: bool) -> LPSolution:
-    """`warm` has the strategies from a short run of CFR. `whole_fits` is said of the whole LP."""
+    """Solves the game exactly.
+
+    `warm` has the strategies from a short run of CFR, and `whole_fits` is said of the whole LP.
+    """
     search, spent, entries = _Search(engine, warm), 0, engine.entries()
     del warm
     with progress.track("Double oracle") as advance:

@@ -57,8 +57,10 @@ def checked_stops(
 
 
 def next_check_after(iterations: int, excess: float) -> int:
-    """A check costs a few iterations. So checks thin out as the run grows, and those are left out
-    that would fail even if a gap of `excess` times the target fell as 1 / iterations ** 4.
+    """Returns the iteration of the next check.
+
+    A check costs a few iterations, so checks thin out as the run grows. Those are left out that
+    would fail even if a gap of `excess` times the target fell as 1 / iterations ** 4.
     """
     hopeless_until = iterations * min(excess**0.25, 2)
     while (iterations := iterations + 10 + iterations // 20) < hopeless_until:

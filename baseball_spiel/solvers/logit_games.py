@@ -22,14 +22,17 @@ def _sigmoid(log_odds: Array) -> Array:
 
 
 def _softmax(log_weights: Array) -> Array:
-    """Over pitches, which are the first axis; all 0 where none has any weight."""
+    """Returns the softmax over pitches, which are the first axis.
+
+    It is all 0 where none has any weight.
+    """
     largest = log_weights.max(axis=0)
     weights = np.exp(log_weights - np.where(np.isfinite(largest), largest, 0))
     return weights / np.maximum(weights.sum(axis=0), 1)
 
 
 class _Point(NamedTuple):
-    tilt: Array  # z
+    tilt: Array  # z in the module's docstring
     swing: Array
     log_mix: Array  # but for a constant
     belief: Array  # [pitch, cue]: the pitch, given the cue
@@ -38,7 +41,10 @@ class _Point(NamedTuple):
 
 
 class LogitGame:
-    """`payoffs[pitch, cue, action]` includes the factor `cue_chances[pitch, cue]`."""
+    """The quantal game on one pitch.
+
+    `payoffs[pitch, cue, action]` includes the factor `cue_chances[pitch, cue]`.
+    """
 
     def __init__(self, payoffs: Array, cue_chances: Array, mix: Array, swing: Array) -> None:
         self._taking = payoffs[..., TAKE].sum(axis=1)
@@ -57,7 +63,7 @@ class LogitGame:
         return _Point(tilt, swing, log_mix, belief, mean_gain, tilt - mean_gain / temperature)
 
     def _newton_step(self, at: _Point, temperature: float) -> tuple[Array, Array]:
-        """The change in z, and the change in the pitcher's log weights that goes with it."""
+        """Returns the change in z, and the matching change in the pitcher's log weights."""
         reply = self._gain * (-at.swing * (1 - at.swing) / temperature)
         sway = at.belief * (self._gain_given_cue - at.mean_gain) / temperature
         step = np.linalg.solve(np.eye(len(at.tilt)) - sway.T @ reply, -at.error)
@@ -97,7 +103,7 @@ class LogitGame:
         raise SolverError("Quantal play did not converge. Raise the temperature.")
 
     def solve(self, temperature: float, start: Array) -> tuple[float, Array, Array, Array]:
-        """The value, the mix, the swing rates, and z, which is a start for a similar game."""
+        """Returns the value, the mix, the swing rates and z, where a similar game can start."""
         found = self._newton(start, temperature) or self._cooled(temperature)
         mix = _softmax(found.log_mix)
         return float(mix @ (self._taking + self._gain @ found.swing)), mix, found.swing, found.tilt

@@ -17,7 +17,7 @@ def _of(method: str) -> Any:
 
 @dataclass(frozen=True)
 class Options:
-    """None is an option that was not given."""
+    """The options of `solve`. None is an option that was not given."""
 
     target_exploitability: float | None = _of("cfr")
     time_limit: float | None = _of("cfr")

@@ -69,5 +69,5 @@ def solve_double_oracle(game: AnyGame) -> LPSolution:
 
 
 def solve_by_programs(game: AnyGame, method: str, **options: Any) -> LPSolution:
-    """`method` is lp or double_oracle."""
+    """Solves the game by linear programs. `method` is lp or double_oracle."""
     return (solve_lp if method == "lp" else solve_double_oracle)(game, **options)

@@ -64,8 +64,8 @@ def quantal_play(model: PlateAppearance, temperature: float, anchor: Profile) ->
     def local(count: int, matrices: Array) -> tuple[Array, Array, Array]:
         found = []
         for context, payoffs in enumerate(matrices[0, :, 0]):
-            own = (part[count, context] for part in anchor)
-            game = LogitGame(payoffs, cue_chances[board[count], context], *own)
+            anchored = (part[count, context] for part in anchor)
+            game = LogitGame(payoffs, cue_chances[board[count], context], *anchored)
             start = tilts[min(count + 1, len(tilts) - 1), context]
             *answer, tilts[count, context] = game.solve(temperature / model.working_unit, start)
             found.append(answer)
@@ -81,7 +81,7 @@ def _logit_response(anchor: Array, worth: Array, temperature: float) -> Array:
 
 
 def residual(model: PlateAppearance, played: Profile, temperature: float, anchor: Profile) -> float:
-    """The largest gap between a probability and its definition, from the strategies alone."""
+    """Returns the worst gap between a probability and its definition, from the strategies alone."""
     matrices, actions = count_figures.evaluate(model, played).matrices, both_actions(played.swing)
     by_pitch = -np.einsum("kvpca,kvca->kvp", matrices, actions)
     seen = np.einsum("kvp,kvpc->kvc", played.mix, model.cue_probabilities[model.rules.board])

@@ -72,18 +72,25 @@ class BeliefStates:
 
 def _beliefs(chance: Array, reach: Pair, only: int | None) -> Array:
     return weighted(
-        chance, *(own if only in (None, p) else np.ones_like(own) for p, own in enumerate(reach))
+        chance,
+        *(
+            players_reach if only in (None, p) else np.ones_like(players_reach)
+            for p, players_reach in enumerate(reach)
+        ),
     )
 
 
 def unsafe(states: BeliefStates) -> Pair:
-    """Trusts that the opponent has played as the search would have."""
+    """Re-solves from the beliefs, trusting that the opponent has played as the search would."""
     solver = states.cfr(states.beliefs()).run(states.iterations)
     return [solver.strategy(player) for player in range(2)]
 
 
 def _resolved(states: BeliefStates, player: int, opt_out: Array) -> SubgameCFR:
-    """With each card, the opponent learns whether to enter the subgame or to take `opt_out`."""
+    """Returns the solved gadget game.
+
+    With each card, the opponent learns whether to enter the subgame or to take `opt_out`.
+    """
     solver = states.cfr(states.beliefs(player))
     regrets = np.zeros((2, opt_out.size))
     entering = np.full(opt_out.shape, 0.5, solver.dtype)
@@ -95,7 +102,10 @@ def _resolved(states: BeliefStates, player: int, opt_out: Array) -> SubgameCFR:
 
 
 def safe(states: BeliefStates) -> Sequence[SubgameCFR]:
-    """Burch, Johanson and Bowling (2014): no card of the opponent's gains by the new strategy."""
+    """Re-solves so that no card of the opponent's gains by the new strategy.
+
+    The method is that of Burch, Johanson and Bowling (2014).
+    """
     pitchers, batters = states.opt_out
     if pitchers is None or batters is None:  # the first pitch, whose beliefs are certain
         return [states.cfr(states.beliefs()).run(states.iterations)] * 2
@@ -125,17 +135,17 @@ class _SearchersPlay:
             chance[rows] *= tree.steps[edges]
             for player, table in enumerate(self.tables):
                 reach[player][rows] *= table[histories, tree.edges[player][edges]]
-        return chance, [np.maximum(own, LEAST_REACH) for own in reach]
+        return chance, [np.maximum(players_reach, LEAST_REACH) for players_reach in reach]
 
     def states(self, histories: Array, ahead: Lookahead, iterations: int) -> BeliefStates:
-        known = (own[histories] for own in self._opt_out)
-        opt_out = [None if np.isnan(own).any() else own for own in known]
+        known = (values[histories] for values in self._opt_out)
+        opt_out = [None if np.isnan(values).any() else values for values in known]
         return BeliefStates(
             ahead.count, iterations, histories.copy(), *self._weights(histories), opt_out, ahead
         )
 
     def _children(self, histories: Array, player: int) -> Roots:
-        """Weighted by chance and the player's own reach."""
+        """Returns the next pitch's histories as roots, weighted by chance and the player reach."""
         _, edges, children = self.tree.children_of(histories, self.tree.states_of(histories))
         return Roots(
             self.tree.edges.state[edges], children, _beliefs(*self._weights(children), player)

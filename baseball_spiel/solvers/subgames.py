@@ -43,7 +43,10 @@ Result = TypeVar("Result")
 
 
 def searchable(game: AnyGame) -> BaseballGame:
-    """The game, if all that follows a history depends on the count and the beliefs alone."""
+    """Returns the game if it can be searched.
+
+    All that follows a history must depend on the count and the beliefs alone.
+    """
     game = load_baseball(game)
     kernel, most = game.model.kernel, limits.MAX_PUBLIC_TREE_PITCHES
     for fault, remedy, is_faulty in (
@@ -85,11 +88,12 @@ def lookahead(
 
 
 def _subgame_bytes(ahead: Lookahead) -> int:
-    """One subgame's regrets and sums, its beliefs, and those of its leaves."""
+    """Returns the bytes of one subgame's regrets and sums, its beliefs, and those of its leaves."""
     tree, belief = ahead.tree, 8 * int(np.prod(ahead.tree.cards))
     cell = np.dtype(limits.precision(tree.model)).itemsize
     tables = 2 * cell * int(np.dot(tree.actions, tree.cards))
-    return ahead.size * (tables + 8 * belief * bool(ahead.leaf_values)) + 4 * belief
+    leaves = 8 * belief if ahead.leaf_values else 0
+    return ahead.size * (tables + leaves) + 4 * belief
 
 
 def in_parts(
@@ -99,7 +103,9 @@ def in_parts(
     calls_user: bool = False,
     copies: int = 1,
 ) -> Generator[Result, None, None]:
-    """`work` on each part of a batch, in order. It holds so many `copies` of the part's subgames.
+    """Yields the result of `work` on each part of a batch, in order.
+
+    The work holds so many `copies` of the part's subgames.
 
     No subgame's result depends on its part, and so none depends on the number of threads.
     """
@@ -149,7 +155,10 @@ def _arrays_in(solutions: SubgameSolutions) -> list[Array]:
 
 
 def _state_at(model: PlateAppearance, count: Sequence[int]) -> int:
-    """The fouls and the meeting may be left out, and are then 0 and the first."""
+    """Returns a count's state.
+
+    The fouls and the meeting may be left out, and are then 0 and the first.
+    """
     counts = model.rules.counts
     with suppress(TypeError, ValueError):
         if 2 <= len(count) <= 4:

@@ -31,12 +31,15 @@ def _require_toy(model: PlateAppearance) -> None:
     if model.reveal_pitches and len(model.kernel.cues) == 1 and model.size.histories < 10**15:
         widths = len(model.kernel.pitches), 2
         sets = (model.size.histories * cards for cards in model.cards)
-        digits = [own * math.log10(width) for own, width in zip(sets, widths, strict=True)]
+        digits = [number * math.log10(width) for number, width in zip(sets, widths, strict=True)]
         normal_form.require_toy(digits, limits.remedy(model, "normal_form"))
 
 
 def _default_stops(model: PlateAppearance) -> dict[str, Any]:
-    """In wins, a lopsided game may have less at stake in all than the target in runs."""
+    """Returns CFR's default limits.
+
+    In wins, a lopsided game may have less at stake in all than the target in runs.
+    """
     scale = model.payoff_range.unit if model.unit == "wins" else 1.0
     return {"target_exploitability": 1e-4 * scale, "time_limit": 600.0}
 

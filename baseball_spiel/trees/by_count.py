@@ -31,12 +31,12 @@ _SAME = 1e-6  # a network's answer to one tensor can differ by this from batch t
 
 
 def contexts_of(model: PlateAppearance) -> Array:
-    """[memory] -> the kernel's `previous` context."""
+    """Returns each memory's `previous` context in the kernel."""
     return np.append(0, model.kernel.context_after)
 
 
 def _possible(model: PlateAppearance) -> Array:
-    """[count, memory, cue]."""
+    """Marks each [count, memory, cue] that can happen."""
     rules, board, context = model.rules, model.rules.board, contexts_of(model)
     happens: Any = model.tables[0, 0].sum(axis=(3, 4)) > 0  # [place, previous, pitch, outcome]
     reached: Any = np.zeros(
@@ -63,7 +63,10 @@ class _Examples(Histories):
 
     @cached_property
     def _arrivals(self) -> Array:
-        """[parent, pitch, cue, action or outcome; history]."""
+        """How each history arrives, as [part, history].
+
+        The parts are the parent, pitch, cue, action and outcome.
+        """
         model, rules, context = self._model, self._model.rules, contexts_of(self._model)
         arrivals = np.full((5, len(rules.counts) + 1, self._memories), NONE)  # NONE's count is last
         arrivals[:, 0, 0] = 0
@@ -78,7 +81,7 @@ class _Examples(Histories):
         return arrivals.reshape(5, -1)
 
     def arrivals_by_count(self) -> Array:
-        """The same array as [part, count, memory], for a caller who picks other examples."""
+        """Returns the arrivals as [part, count, memory], for a caller who picks other examples."""
         return self._arrivals.reshape(5, -1, self._memories)
 
     @property
@@ -116,7 +119,7 @@ class CountEngine(Engine):
 
     @cached_property
     def _asked(self) -> Pair:
-        """By player, [count, memory, cue]: where he decides. The pitcher sees no cue."""
+        """Where each player decides, as [count, memory, cue]. The pitcher sees no cue."""
         possible: Any = _possible(self.game.model)
         return possible.any(axis=2, keepdims=True), possible
 
@@ -137,7 +140,7 @@ class CountEngine(Engine):
         return *states, actions, cues * self.game.model.cards[player]
 
     def _batches(self, player: int, policy: Policy) -> Iterator[BaseballSets]:
-        """One for each length of history, or one in all for a policy that reads no history."""
+        """Yields a batch for each length of history, or just one if the policy reads no history."""
         asked, examples = self._asked[player], _Examples(self.game.model)
         count, memory, cues = np.nonzero(asked)
         nodes, lengths = count * asked.shape[1] + memory, np.zeros(len(count), int)
@@ -147,7 +150,7 @@ class CountEngine(Engine):
             yield BaseballSets(self.game, player, examples, nodes[are_alike], cues[are_alike])
 
     def strategy(self, policy: Policy, player: int) -> Array:
-        """The policy is taken to depend on the observation alone."""
+        """Returns the player's strategy. The policy is taken to depend on the observation alone."""
         (_, member), *others = policy.members(player)
         if others:
             raise InputError("A population's play depends on all that is past. Give one policy.")
@@ -175,17 +178,22 @@ class CountEngine(Engine):
         return checked_probabilities(given, self.strategy_shape(player), name, totals_of)
 
     def by_context(self, policy: Policy, player: int) -> Array | None:
-        """His table as [count, previous, ...]; None if it needs more of the memory."""
+        """Returns the player's table [count, previous, ...], or None if he recalls more."""
         table, asked = self.strategy(policy, player), self._asked[player][:, :, None]
         contexts = contexts_of(self.game.model)
         groups = [contexts == context for context in range(len(self.game.model.kernel.previous))]
-        most = np.stack([table[:, own].max(axis=1) for own in groups], axis=1)
-        least = [table[:, own].min(axis=1, initial=1, where=asked[:, own]) for own in groups]
+        most = np.stack([table[:, memories].max(axis=1) for memories in groups], axis=1)
+        least = [
+            table[:, memories].min(axis=1, initial=1, where=asked[:, memories])
+            for memories in groups
+        ]
         return most if (most - np.stack(least, axis=1)).max() <= _SAME else None
 
     def _backward(self, strategies: Pair) -> Iterator[tuple[Array, Array, Array]]:
-        """From the last count to the first, in the batter's payoff: the values [memory, case], and
-        what each choice is worth in the first two cases and in the last two.
+        """Yields each count's values, from the last count to the first, in the batter's payoff.
+
+        They are the values [memory, case], and what each choice is worth in the first two cases and
+        in the last two.
 
         The three cases are that the pitcher responds, that nobody does and that the batter does.
         The choices are the pitcher's [case, memory, pitch] and the batter's

@@ -52,24 +52,27 @@ def loaded(game: AnyGame) -> pyspiel.Game | SequenceForm:
 
 
 def plain_game(game: pyspiel.Game | SequenceForm) -> pyspiel.Game | SequenceForm:
-    """The baseball game that a form was built straight from; anything else as it is."""
+    """Returns the baseball game that a form was built straight from; anything else as it is."""
     if isinstance(game, SequenceForm) and isinstance(game.source, BaseballSource):
         return game if game.source.changes_the_game else game.game
     return game
 
 
 def _uses_public_tree(game: pyspiel.Game | SequenceForm) -> TypeGuard[BaseballGame]:
-    """A caller who gives a form gets its matrix used."""
+    """Says whether the game is solved on the public tree.
+
+    A caller who gives a form gets its matrix used.
+    """
     return isinstance(game, BaseballGame) and limits.uses_public_tree(game.model)
 
 
 def with_tree_built(game: pyspiel.Game | SequenceForm) -> pyspiel.Game | SequenceForm:
-    """What to give a solver for the quickest engine: the game's form, unless it needs none."""
+    """Returns what to give a solver for the quickest engine: the game's form, if it needs one."""
     return plain_game(game) if _uses_public_tree(plain_game(game)) else as_form(game, "cfr")
 
 
 def one_pitch_like(game: pyspiel.Game | SequenceForm) -> TreeEngine:
-    """The engine of a game that takes no time, and runs the same compiled loops."""
+    """Returns the engine of a game that takes no time, and runs the same compiled loops."""
     if _uses_public_tree(game):
         return PublicEngine(game.shortened(balls=1, strikes=1, max_fouls=0))
     return SparseEngine(sequence_form(ONE_PITCH))
@@ -95,8 +98,8 @@ def as_form(game: AnyGame, work: str, policy: Policy | None = None) -> SequenceF
     if isinstance(game, BaseballGame):
         limits.require_fit(game.model, work)
     if isinstance(policy, SequencePolicy):
-        own = plain_game(policy.form)
-        if str(own) == str(game) if isinstance(game, BaseballGame) else policy.game is game:
+        made_for = plain_game(policy.form)
+        if str(made_for) == str(game) if isinstance(game, BaseballGame) else policy.game is game:
             return policy.form
     return sequence_form(game)
 
@@ -112,7 +115,10 @@ def tree_engine(
 
 
 def scoring_engine(game: AnyGame, policy: Policy, threads: int | None = None) -> Engine:
-    """The count's where that scores the policy exactly, as it needs no tree."""
+    """Returns the engine by count if that scores the policy exactly, and else the tree's.
+
+    The first needs no tree.
+    """
     checked_threads(threads)
     if isinstance(plain := plain_game(game := loaded(game)), BaseballGame):
         if (by_count := CountEngine(plain)).is_exact_for(policy):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:  # it loads Numba, which the count's engine does not need
 
 
 class Engine(ABC):
-    """Enough to score a policy, and to store it."""
+    """A game in a form that is enough to score a policy, and to store it."""
 
     name: ClassVar[str]  # of its layout, in a policy file and in a race
     game: pyspiel.Game
@@ -32,14 +32,17 @@ class Engine(ABC):
 
     @abstractmethod
     def strategy(self, policy: Policy, player: int) -> Array:
-        """It may be the policy's own array, and so must not be changed."""
+        """Returns the player's strategy.
+
+        It may be the policy's own array, and so must not be changed.
+        """
 
     @abstractmethod
     def policy(self, strategies: Pair) -> Policy: ...
 
     @abstractmethod
     def certify(self, strategies: Pair) -> Score:
-        """From the strategies alone, by both best responses in double precision."""
+        """Scores the strategies alone, by both best responses in double precision."""
 
     def strategies(self, policy: Policy) -> Pair:
         return [self.strategy(policy, player) for player in range(2)]
@@ -73,14 +76,17 @@ class FusedCFR(Protocol):
     def current(self) -> Pair: ...
 
     def average(self) -> Pair:
-        """It may change when the solver runs on."""
+        """Returns the average strategies, which may change when the solver runs on."""
 
     def restart(self, averaging_power: float) -> None:
         """Goes on from the average, with each set's regrets as large as they were."""
 
 
 class TreeEngine(Engine):
-    """One that lists every set. `GameTree` says what a table is, and what these give."""
+    """An engine that lists every set.
+
+    `GameTree` says what a table is, and what these methods give.
+    """
 
     form: "SequenceForm"  # the public tree builds it only if asked
     payoffs: PayoffRange
@@ -94,15 +100,18 @@ class TreeEngine(Engine):
 
     @abstractmethod
     def table_of(self, player: int, strategy: Array) -> Array:
-        """A new table of probabilities."""
+        """Returns a new table of probabilities."""
 
     @abstractmethod
     def strategy_of(self, player: int, table: Array) -> Array:
-        """From weights that he plays in proportion to. It may be that same array."""
+        """Returns the strategy that plays in proportion to the table's weights.
+
+        It may be that same array.
+        """
 
     @abstractmethod
     def in_set_order(self, table: Array) -> Array:
-        """As [set, axis 1], with the sets ordered as in the sequence form."""
+        """Returns the table as [set, axis 1], with the sets ordered as in the sequence form."""
 
     @abstractmethod
     def index_of(self, player: int, sets: Array) -> Array:
@@ -113,16 +122,19 @@ class TreeEngine(Engine):
 
     @abstractmethod
     def action_values(
-        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+        self, player: int, others: Array, strategy: Array | None = None, out: Array | None = None
     ) -> Array:
-        """With no strategy of his `own`, he goes on with his best response."""
+        """Returns each action's counterfactual value.
+
+        If the player has no strategy, he goes on with his best response.
+        """
 
     @abstractmethod
     def leaf_payoffs(self, player: int, others: Array) -> Array:
         """Returns a table of what each of the player's sequences earns at the leaves."""
 
     @abstractmethod
-    def reach(self, player: int, own: Array, out: Array | None = None) -> Array: ...
+    def reach(self, player: int, strategy: Array, out: Array | None = None) -> Array: ...
 
     @abstractmethod
     def reach_weights(self, player: int, others: Array, out: Array | None = None) -> Array: ...
@@ -141,11 +153,11 @@ class TreeEngine(Engine):
 
     @abstractmethod
     def batches(self, player: int) -> Iterator[Sets]:
-        """In the order of the sequence form."""
+        """Yields the player's sets, in the order of the sequence form."""
 
     @abstractmethod
     def nonzeros(self) -> int:
-        """Of the payoff matrix."""
+        """Returns the number of non-zeros in the payoff matrix."""
 
     @abstractmethod
     def treeplex(self, player: int) -> "Treeplex":

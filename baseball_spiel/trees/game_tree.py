@@ -119,8 +119,8 @@ class GameTree:
         player, responds = check_player(player), switch("best_response", best_response)
         out = self._output(player, tables, out, by_action=True)
         others = self._strategy(1 - player, tables, out.dtype)
-        own = None if responds else self._strategy(player, tables, out.dtype)
-        return self._engine.action_values(player, others, own, out)
+        strategy = None if responds else self._strategy(player, tables, out.dtype)
+        return self._engine.action_values(player, others, strategy, out)
 
     def gradient(self, player: int, tables: Sequence[Array], *, out: Array | None = None) -> Array:
         """Returns a table of what each of the player's sequences earns at the leaves.
@@ -206,11 +206,13 @@ class GameTree:
     def tables(self, policy: Any, view: str = INFORMATION_STATE) -> list[Array]:
         """Both players' probabilities under any policy, given as for `score`, in new tables."""
         strategies = self._engine.strategies(as_policy(policy, view))
-        return [self._engine.table_of(player, own) for player, own in enumerate(strategies)]
+        return [
+            self._engine.table_of(player, strategy) for player, strategy in enumerate(strategies)
+        ]
 
 
 def _compile(small: GameTree, precision: Any) -> None:
-    """Now, so that a race does not count it as a solver's first iteration."""
+    """Compiles the tree's loops now, or a race would count that in a solver's first iteration."""
     tables = [small.uniform(player, precision) for player in range(2)]
     for player in range(2):
         for quantity in (small.action_values, small.gradient, small.reach, small.reach_weights):

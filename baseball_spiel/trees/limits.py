@@ -45,14 +45,14 @@ MAX_STATES_READ = 4_000_000
 
 
 def has_public_tree(model: PlateAppearance) -> bool:
-    """Whether all that is not a card is public by the start of the next pitch, with no cues."""
+    """Says whether all that is not a card is public by the next pitch, with no cues."""
     kernel = model.kernel
     is_narrow = len(kernel.cues) == 1 and len(kernel.pitches) <= MAX_PUBLIC_TREE_PITCHES
     return model.reveal_pitches and is_narrow and model.size.histories < 2**31
 
 
 def uses_public_tree(model: PlateAppearance) -> bool:
-    """Whether CFR, best responses and scores use the public tree."""
+    """Says whether CFR, best responses and scores use the public tree."""
     return model.has_secret_cards or (
         has_public_tree(model) and model.size.cells >= PUBLIC_TREE_FROM_CELLS
     )
@@ -69,7 +69,7 @@ def is_slow_to_solve_exactly(model: PlateAppearance) -> bool:
 
 
 def _sequences(model: PlateAppearance) -> tuple[int, int]:
-    """By player, on the public tree."""
+    """Returns each player's number of sequences on the public tree."""
     (pitchers, batters), histories = model.cards, model.size.histories
     return histories * pitchers * len(model.kernel.pitches), histories * batters * len(ACTIONS)
 
@@ -80,7 +80,7 @@ def precision(model: PlateAppearance) -> Any:
 
 
 def _policy_bytes(model: PlateAppearance) -> int:
-    """Of one that CFR returns from the public tree."""
+    """Returns the bytes of a policy that CFR returns from the public tree."""
     return sum(_sequences(model)) * np.dtype(precision(model)).itemsize
 
 
@@ -91,7 +91,8 @@ def _public_tree_bytes(model: PlateAppearance, work: str, predicts: bool) -> int
     # A value for each of one player's sequences, and two reaches for each set.
     figures = 8 * max(sequences) + 16 * histories * sum(model.cards)
     if work == "cfr":  # regrets, any predictions, sums and a copy; or the sums and their figures
-        return fixed + max((3 + predicts) * _policy_bytes(model), _policy_bytes(model) + figures)
+        tables = 4 if predicts else 3
+        return fixed + max(tables * _policy_bytes(model), _policy_bytes(model) + figures)
     if work == "double_oracle":  # two tables each in double precision, and a round's program
         program = min(_DOUBLE_ORACLE_BYTES_PER_ENTRY * lp_entries(model), _BYTES_FOR_A_ROUND)
         return fixed + 20 * sum(sequences) + figures + program
@@ -101,11 +102,11 @@ def _public_tree_bytes(model: PlateAppearance, work: str, predicts: bool) -> int
         return fixed + 3 * _policy_bytes(model) + figures + 8 * histories * sum(model.cards)
     if work == "population":  # the mixture, a member's table and its plans, and a level's copies
         return fixed + 8 * (sum(sequences) + 3 * max(sequences))
-    return fixed + 8 * sum(sequences) + figures * (work == "best_response")
+    return fixed + 8 * sum(sequences) + (figures if work == "best_response" else 0)
 
 
 def lp_entries(model: PlateAppearance) -> int:
-    """`SequenceForm.entries`, or a little more: A, then each player's sequences and sets."""
+    """Returns `SequenceForm.entries` or a little more, without building the form."""
     kernel, size, (pitchers, batters) = model.kernel, model.size, model.cards
     decisions = 3 * len(kernel.cues) * batters if model.reveal_pitches else 0
     return size.cells + size.histories * ((len(kernel.pitches) + 1) * pitchers + decisions)
@@ -114,7 +115,7 @@ def lp_entries(model: PlateAppearance) -> int:
 def excess(
     model: PlateAppearance, method: str, history_dependent: bool = False, predicts: bool = False
 ) -> str:
-    """The limit that the tree is past, in words; empty if there is none."""
+    """Returns the limit that the tree is past, in words; empty if there is none."""
     if method == "count_state":
         return ""
     on_public_tree = needs_no_matrix(model, method, history_dependent)
@@ -170,7 +171,10 @@ def remedy(model: PlateAppearance, method: str, history_dependent: bool = False)
 def require_fit(
     model: PlateAppearance, method: str, history_dependent: bool = False, predicts: bool = False
 ) -> None:
-    """`predicts` is for a CFR variant with a prediction, which keeps one more table."""
+    """Refuses a game that is too large for the method.
+
+    `predicts` is for a CFR variant with a prediction, which keeps one more table.
+    """
     if history_dependent and model.has_secret_cards:
         raise InputError(
             "A history kernel cannot see the cards. Leave it out, or use one card a side."
@@ -183,7 +187,7 @@ def require_fit(
 
 
 def require_listable(model: PlateAppearance) -> None:
-    """For scoring a policy that goes by more than the observation."""
+    """Refuses a game that is too large to score a policy of more than the observation."""
     if model.has_secret_cards:
         require_fit(model, "score")
     elif past := excess(model, "score"):
@@ -205,7 +209,10 @@ def require_few_states(model: PlateAppearance, sets: int) -> None:
 
 
 def require_room_for_every_base_out_state(model: PlateAppearance) -> None:
-    """By CFR. Each solution keeps its policy, and solving the last takes room for four more."""
+    """Refuses a game whose 24 solves by CFR would not fit.
+
+    Each solution keeps its policy, and solving the last takes room for four more.
+    """
     require_fit(model, "cfr")
     needed = (len(BASE_OUT_STATES) + 4) * _policy_bytes(model) * uses_public_tree(model)
     if shortage := memory.shortage(needed):

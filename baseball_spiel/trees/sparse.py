@@ -78,20 +78,20 @@ class SparseEngine(TreeEngine):
     def leaf_payoffs(self, player: int, others: Array) -> Array:
         return self.table_of(player, self._at_leaves(player, others))
 
-    def _sequence_values(self, player: int, others: Array, own: Array | None) -> Array:
-        return self.form.players[player].back_up(self._at_leaves(player, others), own)[1]
+    def _sequence_values(self, player: int, others: Array, strategy: Array | None) -> Array:
+        return self.form.players[player].back_up(self._at_leaves(player, others), strategy)[1]
 
     def response_value(self, player: int, others: Array) -> float:
         return float(self._sequence_values(player, others, None)[0])
 
     def action_values(
-        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+        self, player: int, others: Array, strategy: Array | None = None, out: Array | None = None
     ) -> Array:
-        return _into(out, self.table_of(player, self._sequence_values(player, others, own)))
+        return _into(out, self.table_of(player, self._sequence_values(player, others, strategy)))
 
-    def reach(self, player: int, own: Array, out: Array | None = None) -> Array:
+    def reach(self, player: int, strategy: Array, out: Array | None = None) -> Array:
         sets = self.form.players[player]
-        return _into(out, sets.plan(own)[sets.parent, None])
+        return _into(out, sets.plan(strategy)[sets.parent, None])
 
     def reach_weights(self, player: int, others: Array, out: Array | None = None) -> Array:
         plan = self.form.players[1 - player].plan(others)

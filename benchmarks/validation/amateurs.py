@@ -40,7 +40,7 @@ def amateurs(study: Study) -> Report:
     (odd, even), real = odd_and_even_games(rows), real_rates(rows)[0]
     errors = {
         "Error of MLB's league": _forecast(study, None) - real,
-        "Error of the league fitted to all games": (own := _forecast(study, rows) - real),
+        "Error of the league fitted to all games": (of_all_games := _forecast(study, rows) - real),
         "Fitted to the odd games: error on the even ones": _forecast(study, odd)
         - real_rates(even)[0],
         "The odd games' own rates: error on the even ones": real_rates(odd)[0]
@@ -51,7 +51,7 @@ def amateurs(study: Study) -> Report:
     cells.append(
         ["Luck: the usual gap between two halves", *(f"{100 * gap:.1f}" for gap in _luck(rows))]
     )
-    worst = 100 * np.abs(own).max()
+    worst = 100 * np.abs(of_all_games).max()
     return Report(
         {"amateurs": Table([f"{len(rows):,} pitches", "Strikeouts", "Walks"], cells)},
         [

@@ -82,7 +82,7 @@ def _repeated(
 def batters(study: Study) -> Report:
     averages: dict = {}
     by_batter = [_later_pitches(study, number, averages) for number in study.steady("batter")]
-    batter = np.repeat(range(len(by_batter)), [len(own) for own in by_batter])
+    batter = np.repeat(range(len(by_batter)), [len(his_rows) for his_rows in by_batter])
     predicted, real, *kinds = np.vstack(by_batter).T
     found = [
         _repeated(by, batter, kind.astype(int), predicted, real)

@@ -55,9 +55,14 @@ def coverage(study: Study) -> Report:
         ids = np.random.default_rng(0).permutation(regulars(study.season, role, 100))
         held.append([_held(study, role, int(number)) for number in ids[:PLAYERS_IN_A_ROLE]])
     rows, findings = [], []
-    for size, own in zip(SIZES, np.moveaxis(held, 2, 0), strict=True):  # [role, player, figure]
-        own, above = own[..., :3], own[..., 3]
-        shares = own.mean(), *own.mean(axis=(0, 1)), *own.mean(axis=(1, 2)), above.mean()
+    for size, is_held in zip(SIZES, np.moveaxis(held, 2, 0), strict=True):  # [role, player, figure]
+        is_held, above = is_held[..., :3], is_held[..., 3]
+        shares = (
+            is_held.mean(),
+            *is_held.mean(axis=(0, 1)),
+            *is_held.mean(axis=(1, 2)),
+            above.mean(),
+        )
         rows.append([f"{size:,}", *(f"{share:.0%}" for share in shares)])
         what = f"{LEVEL:.0%} intervals that hold the truth, from {size:,} pitches"
         findings.append(Finding(what, f"{shares[0]:.1%}", "85 to 95%", 0.85 <= shares[0] <= 0.95))

@@ -25,7 +25,7 @@ REGULAR, SEEN_IN_JUNE = 400, 60  # plate appearances
 def _forecasts(game: BaseballGame, rows: Rows, role: str, ids: list[int]) -> Array:
     """[player, rate], against the hands that he faced."""
     by_player = (splits_for(game, rows.where(rows[role] == n), role, n) for n in ids)
-    return np.array([sum(s.share * s.worths.forecast[1:] for s in own) for own in by_player])
+    return np.array([sum(s.share * s.worths.forecast[1:] for s in splits) for splits in by_player])
 
 
 def _real(rows: Rows, role: str, ids: list[int]) -> tuple[Array, Array]:

@@ -42,10 +42,10 @@ def _by_hands(study: Study, rows: Rows, infer: bool) -> Array:
     """Habitual play's rates over the hands in `rows`, with their habits or the kernel's."""
     rates, weights = [], []
     for hand, side in np.ndindex(2, 2):
-        own = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
+        pairs_rows = rows.where((rows["p_throws"] == hand) & (rows["stand"] == side))
         game = study.game("mlb").changed(pitcher_hand=HANDS[hand], batter_side=HANDS[side])
-        rates.append(_rates(game, observed_play(game.model.kernel, own) if infer else None))
-        weights.append(real_rates(own)[1])
+        rates.append(_rates(game, observed_play(game.model.kernel, pairs_rows) if infer else None))
+        weights.append(real_rates(pairs_rows)[1])
     return np.average(rates, 0, weights)
 
 
@@ -123,9 +123,9 @@ def _average_players(study: Study) -> Report:
     """On the season that was fitted."""
     games, rows, worst = (study.bundled, study.uncalibrated, load_baseball(MLB)), [], 0.0
     for hand, side in np.ndindex(2, 2):
-        own = (study.season["p_throws"] == hand) & (study.season["stand"] == side)
+        is_pairs = (study.season["p_throws"] == hand) & (study.season["stand"] == side)
         hands = {"pitcher_hand": HANDS[hand], "batter_side": HANDS[side]}
-        real = 100 * real_rates(study.season.where(own))[0]
+        real = 100 * real_rates(study.season.where(is_pairs))[0]
         off = [100 * _rates(game.changed(**hands), None) - real for game in games]
         worst = max(worst, np.abs(off[0]).max())
         cells = (
@@ -149,11 +149,11 @@ def _locations(study: Study) -> Table:
     ]
     real, fitted = np.zeros((2, 2, len(TYPES), 5))
     for hand, side in np.ndindex(2, 2):
-        own, setting = (
+        pairs_rows, setting = (
             rows.where((rows["p_throws"] == hand) & (rows["stand"] == side)),
             Setting(hand, side),
         )
-        arrived = tally(own, **BY_COUNT, type=len(TYPES), cell=zone.CELLS)
+        arrived = tally(pairs_rows, **BY_COUNT, type=len(TYPES), cell=zone.CELLS)
         aims = normalized(
             kernel.variants.league(setting).play.pitch_mix.reshape(*arrived.shape[:3], -1)
         )

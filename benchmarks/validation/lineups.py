@@ -93,6 +93,6 @@ def lineups(study: Study) -> Report:
     )
     gaps = np.array([_against_log5(study, *pair) for pair in zip(*ids, strict=True)])
     figures = {"Mean": gaps.mean(axis=0), "Root mean square": np.sqrt((gaps**2).mean(axis=0))}
-    rows = [[name, *(f"{100 * gap:.2f}" for gap in own)] for name, own in figures.items()]
+    rows = [[name, *(f"{100 * gap:.2f}" for gap in by_rate)] for name, by_rate in figures.items()]
     report.tables["pairs"] = Table([f"{len(gaps)} pairs of regulars", "Strikeouts", "Walks"], rows)
     return report

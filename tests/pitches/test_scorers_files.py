@@ -104,7 +104,10 @@ def test_pitches_that_agree_by_chance_or_on_another_day_both_count(typed):
     game = typed.assign(GameID="one")
     twins = game[:2].assign(PitchUID=["a", "b"])
     next_day = game.assign(GameID="two", Date="3/15/2026", PitchUID=game["PitchUID"] + "b")
-    for other in (twins, next_day):
+    scattered = next_day.assign(Date=game["Date"], PlateLocSide=game["PlateLocSide"] + 1)
+    scattered["GameID"] = np.resize(["a", "b", "c", "d"], len(game))
+    scattered.loc[:3, "PlateLocSide"] = game["PlateLocSide"]
+    for other in (twins, next_day, scattered):
         assert not read_pitches([game, other], MOVES).dropped
 
 

@@ -20,12 +20,12 @@ COLUMNS = frozenset(_RENAMED)
 
 
 def adapted(source: PitchTable) -> PitchTable:
-    """A column under Statcast's own name always wins."""
+    """Renames sabRmetrics's columns. A column under Statcast's own name always wins."""
     has = set(source.columns)
     if "pitcher_name" in has:  # then each name is that of its own role
         has.add("player_name")
     if has & {"pitch_hand", "bat_side", "pitcher_id", "batter_id"}:
-        source.own_names = {ours: own for own, ours in _RENAMED.items() if ours not in has}
+        source.own_names = {ours: theirs for theirs, ours in _RENAMED.items() if ours not in has}
     source.columns = [
         name if _RENAMED.get(name) in has else _RENAMED.get(name, name) for name in source.columns
     ]

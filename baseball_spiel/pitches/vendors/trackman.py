@@ -83,13 +83,13 @@ def _is_automatic(cells: Columns) -> Array:
 
 
 def _pitch_id(text: str) -> float:
-    """As much of a hash as a float holds."""
+    """Returns as much of a hash of the id as a float holds."""
     digest = hashlib.sha256(text.strip().casefold().encode()).digest()
     return np.nan if recipes.is_blank(text) else float(int.from_bytes(digest[:7]) >> 3)
 
 
 def _at_bat_number(cells: Columns) -> Array:
-    """In order within the game, with gaps."""
+    """Returns numbers that put a game's plate appearances in order, with gaps."""
     half = by_value(
         cells["top/bottom"], lambda t: {"t": 0, "b": 1}.get(as_word(t)[:1], np.nan), float
     )

@@ -15,13 +15,18 @@ _REMEDY = "Export it in feet, mph and inches, or in metres, km/h and centimetres
 
 
 def _is_metric(arrays: dict[str, Array], rows: Array) -> bool | None:
-    """None if the measures fit neither system, or disagree."""
+    """Says whether the rows are metric.
+
+    It is None if the measures fit neither system, or disagree.
+    """
     height, speed, across, up = (
         arrays[name][rows] if name in arrays else np.full(len(rows), np.nan)
         for name in ("plate_z", "release_speed", "pfx_x", "pfx_z")
     )
-    measures = [own[own > 0] for own in (height, speed, 12 * np.hypot(across, up))]
-    high, fast, breaking = (np.quantile(own, 0.9) if len(own) else np.nan for own in measures)
+    measures = [measure[measure > 0] for measure in (height, speed, 12 * np.hypot(across, up))]
+    high, fast, breaking = (
+        np.quantile(measure, 0.9) if len(measure) else np.nan for measure in measures
+    )
     metric = fast > 110 or breaking > 38 or (high < 1.6 and len(measures[0]) >= _FEWEST / 2)
     imperial = high > 2 or (breaking < 28 and len(measures[2]) >= _FEWEST)
     return None if (metric and imperial) or high > 8 else bool(metric)
@@ -37,7 +42,7 @@ def in_feet(name: str, arrays: dict[str, Array]) -> Array:
         for size, end in zip(sizes, sizes.cumsum(), strict=True)
     ]
     metric, unclear = (
-        np.array([own is each for own in systems], bool)[game] for each in (True, None)
+        np.array([system is each for system in systems], bool)[game] for each in (True, None)
     )
     cause = "The heights, speeds and breaks of {} fit neither feet nor metres. " + _REMEDY
     if len(game) and unclear.all():

@@ -23,7 +23,7 @@ _COLDEST, _USUAL, _WARMEST = 1e-4, 0.05, 1e6
 
 
 def _changed(model: PlateAppearance, played: Profile, habits: Profile) -> Array:
-    """In one plate appearance: the pitches that differ from the habit, and all pitches."""
+    """Returns how many pitches of a plate appearance differ from the habit, and the total."""
     reach = count_figures.visits(model, played)[0]
     return np.array([(reach * np.abs(played.mix - habits.mix).sum(axis=-1)).sum() / 2, reach.sum()])
 
@@ -33,7 +33,10 @@ def _mean(splits: Sequence[Split], by_split: Iterable[Array]) -> Array:
 
 
 def _temperature(splits: Sequence[Split], change: float) -> float | None:
-    """None if nothing is to change, or nothing is at stake."""
+    """Returns the temperature that changes that share of pitches.
+
+    It is None if nothing is to change, or nothing is at stake.
+    """
     if change == 0 or splits[0].model.is_decided:
         return None
     unit = splits[0].model.payoff_range.unit
@@ -58,14 +61,17 @@ def _temperature(splits: Sequence[Split], change: float) -> float | None:
 
 def _gains(split: Split, played: Profile) -> Array:
     usual, thrown, swung = (
-        count_figures.evaluate(split.model, split.habits._replace(**own)).values[0, 0]
-        for own in ({}, {"mix": played.mix}, {"swing": played.swing})
+        count_figures.evaluate(split.model, split.habits._replace(**changed_part)).values[0, 0]
+        for changed_part in ({}, {"mix": played.mix}, {"swing": played.swing})
     )
     return np.array([usual - thrown, swung - usual])
 
 
 class Adjustment:
-    """`gains` is by player: what he gains in a plate appearance if the other keeps his habits."""
+    """Both players' plan.
+
+    `gains` is by player: what he gains in a plate appearance if the other keeps his habits.
+    """
 
     def __init__(self, splits: Sequence[Split], change: float) -> None:
         self.splits, self.temperature = splits, _temperature(splits, change)
@@ -76,9 +82,11 @@ class Adjustment:
             for split in splits
         }
         played = self._played.items()
-        changed, thrown = _mean(splits, (_changed(s.model, own, s.habits) for s, own in played))
+        changed, thrown = _mean(
+            splits, (_changed(s.model, profile, s.habits) for s, profile in played)
+        )
         self.change = float(changed / thrown)
-        self.gains = _mean(splits, (_gains(split, own) for split, own in played))
+        self.gains = _mean(splits, (_gains(split, profile) for split, profile in played))
 
     def solution(self, split: Split) -> Solution:
         if not self.temperature:

@@ -60,7 +60,7 @@ class Calls(NamedTuple):
 
 
 def _choices(split: Split) -> dict[tuple[str, str], Array]:
-    """By (type, place in words): its pitches."""
+    """Returns the pitches of each choice, by its type and its place in words."""
     kernel = split.model.kernel
     regions = regions_of(kernel, split.strike_zone)
     kinds = np.array([family_of(pitch) for pitch in kernel.pitches])
@@ -106,7 +106,10 @@ class _Choices:
         ]
 
     def _opposed_by(self, listed: Sequence[Change]) -> Array:
-        """By a change to fewer of them, or to more of the same type somewhere else."""
+        """Marks the choices that a listed change goes against.
+
+        It does so by asking for fewer of them, or for more of the same type somewhere else.
+        """
         split, opposed = self.case.split, np.zeros(len(self.keys), bool)
         groups = pitch_groups(split.model.kernel, split.strike_zone)
         counts = {str(split.forecast.rows[at]) for at in self.places}
@@ -125,7 +128,7 @@ class _Choices:
         return np.select([corners, self._is_vague], [_CORNER, _VAGUE], 1) * scores
 
     def best(self, scores: Array, among: Array | bool = True) -> list[int]:
-        """The one, if any may be named."""
+        """Returns the choice with the best score in a list, which is empty if none may be named."""
         weighted = np.where(self.allowed & among, self.weighted(scores), -np.inf)
         return [int(first_largest(weighted))] if np.isfinite(weighted).any() else []
 
@@ -183,22 +186,25 @@ def _from_and_to(usual: float, planned: float) -> str:
 
 
 def changes_for(split: Split, listed: Sequence[Change]) -> list[Change]:
-    """The pitcher's, for one pair of hands."""
-    own, other = (None if side.hand is None else HANDS[side.hand] for side in split.sides)
-    return [c for c in listed if c.opponent_hand == other and c.own_hand in (None, own)]
+    """Returns the pitcher's listed changes for one pair of hands."""
+    pitchers_hand, other = (None if side.hand is None else HANDS[side.hand] for side in split.sides)
+    return [c for c in listed if c.opponent_hand == other and c.own_hand in (None, pitchers_hand)]
 
 
 def _surely_more(his: _Choices, usual: _Choices) -> list[int]:
-    """The choice, if any, that the batter most surely should see more of than others do."""
+    """Returns the choice, if any, that the batter most surely should see more of than others do."""
     weights = normalized(usual.thrown)[:, None] * usual.case.split.worths.mix[usual.places]
 
-    def planned(own: _Choices) -> Array:
-        """[draw, choice], to first order. The pitcher is drawn alike for both batters."""
-        worths = own.case.drawn or own.case.split.worths
-        each = ratio(worths.by_pitch[..., own.places, :], own.thrown[:, None])
+    def planned(choices: _Choices) -> Array:
+        """Returns the plan's shifts as [draw, choice], to first order.
+
+        The pitcher is drawn alike for both batters.
+        """
+        worths = choices.case.drawn or choices.case.split.worths
+        each = ratio(worths.by_pitch[..., choices.places, :], choices.thrown[:, None])
         advantage = (each * normalized(weights)).sum(axis=-1, keepdims=True) - each
         moved = weights * advantage / (usual.case.plan.temperature or np.inf)
-        return np.atleast_2d(moved.sum(axis=-2) @ own.members.T)
+        return np.atleast_2d(moved.sum(axis=-2) @ choices.members.T)
 
     surely = np.quantile(planned(his) - planned(usual), 1 - _SURE, axis=0)
     worth_saying = his.planned - np.maximum(usual.planned, his.habit) >= _LEAST_MORE
@@ -206,7 +212,10 @@ def _surely_more(his: _Choices, usual: _Choices) -> list[int]:
 
 
 def _habits(average: Split, rows: Rows, first: bool) -> Iterator[tuple[str, Array, Array]]:
-    """Each in words, with what he did at each chance and an average batter's odds of it there."""
+    """Yields each of the batter's habits in words, with its evidence.
+
+    That is what he did at each chance, and an average batter's odds of it there.
+    """
     kernel, swung = average.league.kernel, rows["action"] == SWING
     rates = average.play.swing_by_cue[rows["balls"], rows["strikes"]]
     if average.cues is not None:
@@ -222,7 +231,7 @@ def _habits(average: Split, rows: Rows, first: bool) -> Iterator[tuple[str, Arra
 
 
 def _habit(average: Split, rows: Rows, first: bool) -> str:
-    """The one that stands out most, if any does."""
+    """Returns a sentence on the batter's habit that stands out most, if any does."""
     found = [(_LEAST_ERRORS, "")]
     for words, did, odds in _habits(average, rows, first):
         if len(did) >= ENOUGH_PITCHES and abs(did.mean() - odds.mean()) >= _LEAST_GAP:

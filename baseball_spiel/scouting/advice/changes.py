@@ -38,11 +38,11 @@ _HANDS = "right", "left"
 
 
 def plural(name: str) -> str:
-    return "/".join(own + ("es" if own.endswith("ch") else "s") for own in name.split("/"))
+    return "/".join(word + ("es" if word.endswith("ch") else "s") for word in name.split("/"))
 
 
 def count_groups(rules: Rules) -> dict[str, list[int]]:
-    """Places on the scoreboard."""
+    """Returns each group of counts by its name, as places on the scoreboard."""
     groups: dict[str, list[int]] = {}
     for place, (balls, strikes) in enumerate(np.ndindex(rules.balls, rules.strikes)):
         name = "two strikes" if strikes == 2 else "behind" if balls > strikes else "ahead"
@@ -61,9 +61,17 @@ def map_groups(rules: Rules) -> list[tuple[str, list[int]]]:
 
 
 def _words(
-    nudge: Nudge, name: str, group: str, counts: Sequence[str], hand: int | None, own: int | None
+    nudge: Nudge,
+    name: str,
+    group: str,
+    counts: Sequence[str],
+    hand: int | None,
+    own_hand: int | None,
 ) -> str:
-    """`name` is the pitch's, `hand` the opponent's, and `own` the player's if it has to be said."""
+    """Returns a change in words.
+
+    `name` is the pitch's, `hand` the opponent's, and `own_hand` the player's if it has to be said.
+    """
     when = ", ".join(counts)
     when = f"{GROUP_NAMES[group][nudge.player]} ({when})" if len(counts) > 1 else when
     against = ("to", "against")[nudge.player]
@@ -75,12 +83,16 @@ def _words(
         seen = f"what look like {pitches}" if nudge.kind else "pitches that look"
         at = f" at {seen} {nudge.where}" if nudge.where else ""
         what = f"swing {'more' if more else 'less'}{at}"
-    whose = "" if own is None else f"{_HANDS[own].capitalize()}-handed {PLAYERS[nudge.player]}s. "
+    whose = (
+        ""
+        if own_hand is None
+        else f"{_HANDS[own_hand].capitalize()}-handed {PLAYERS[nudge.player]}s. "
+    )
     return f"{whose}{when}{handed}: {what}, {nudge.usual:.0%} to {nudge.planned:.0%}"
 
 
 def _nearest_choices(kernel: Kernel, rows: Rows, player: int) -> Array:
-    """For each row, the pitch whose aim is nearest, or the cue that would be true of it."""
+    """Returns each row's pitch whose aim is nearest, or the cue that would be true of it."""
     if not kernel.surface:
         return rows["pitch"] if player == PITCHER else np.zeros(len(rows), int)
     if player == BATTER:
@@ -92,7 +104,10 @@ def _nearest_choices(kernel: Kernel, rows: Rows, player: int) -> Array:
 
 
 def _pitches_behind(split: Split, player: int) -> Array | None:
-    """[place, pitch or cue]: how many he threw or saw. If he is not named, his opponent did."""
+    """Returns how many pitches the player threw or saw, as [place, pitch or cue].
+
+    If he is not named, they are his opponent's.
+    """
     league, kernel, rules = split.league, split.league.kernel, split.model.rules
     if league.rows is None or not split.request.names_a_player:
         return None
@@ -113,7 +128,7 @@ class Case(NamedTuple):
 
     @property
     def league_worths(self) -> Worths:
-        """Average players', with this pitcher's mix of types.
+        """The worths to average players, with this pitcher's mix of types.
 
         With the league's mix, advice that holds for anyone would seem his on his main pitch.
         """
@@ -125,7 +140,7 @@ class Case(NamedTuple):
         return usual._replace(mix=mix, by_pitch=usual.by_pitch[:, his])
 
     def nudges(self, player: int) -> Iterator[tuple[Nudge, str, int | None]]:
-        """Each with its group of counts and the pitches behind it."""
+        """Yields each nudge with its group of counts and the pitches behind it."""
         nudges, seen = (
             Nudges(self.split.forecast, self.plan, player, self.split.strike_zone),
             _pitches_behind(self.split, player),
@@ -134,15 +149,15 @@ class Case(NamedTuple):
             for key, members in nudges.groups.items():
                 such = None if seen is None else seen @ members
                 thin = such is not None and such[places].min() < ENOUGH_PITCHES
-                for own in [places] if thin else [[place] for place in places]:
-                    pitches = None if such is None else int(such[own].sum())
-                    yield from ((nudge, group, pitches) for nudge in nudges.at(own, *key))
+                for together in [places] if thin else [[place] for place in places]:
+                    pitches = None if such is None else int(such[together].sum())
+                    yield from ((nudge, group, pitches) for nudge in nudges.at(together, *key))
 
     def changes(self, player: int) -> Iterator[tuple[Change, Nudge]]:
-        """All that would gain anything."""
+        """Yields all of the player's changes that would gain anything."""
         split, league, hand = self.split, self.league_worths, self.split.sides[1 - player].hand
         open_hand = split.request.sides[player].hand is None and not split.sides[player].switches
-        own = split.sides[player].hand if open_hand else None
+        own_hand = split.sides[player].hand if open_hand else None
         for nudge, group, pitches in self.nudges(player):
             worth, anyones = (PER * float(nudge.worth(each)) for each in (split.worths, league))
             if worth <= 0:
@@ -154,7 +169,12 @@ class Case(NamedTuple):
             enough = (pitches or 0) >= ENOUGH_PITCHES
             change = Change(
                 text=_words(
-                    nudge, split.request.pitch_names.get(nudge.kind, ""), group, counts, hand, own
+                    nudge,
+                    split.request.pitch_names.get(nudge.kind, ""),
+                    group,
+                    counts,
+                    hand,
+                    own_hand,
                 ),
                 player=PLAYERS[player],
                 balls=commonest.balls,
@@ -168,7 +188,7 @@ class Case(NamedTuple):
                 interval=interval or None,
                 supported=enough and exceeds(interval.low, max(anyones, 0)) if interval else None,
                 counts=counts,
-                own_hand=None if own is None else HANDS[own],
+                own_hand=None if own_hand is None else HANDS[own_hand],
                 pitches=pitches,
                 league_worth_per_100=anyones,
             )
@@ -178,14 +198,19 @@ class Case(NamedTuple):
 
 
 def _merit(change: Change) -> float:
-    """What is not supported counts only as far as it would help an average player too."""
+    """Returns a change's worth.
+
+    One that is not supported counts only as far as it would help an average player too.
+    """
     if change.supported is False:
         return min(change.worth_per_100, change.league_worth_per_100 or 0)
     return change.worth_per_100
 
 
 def best_changes(changes: Sequence[Change]) -> list[Change]:
-    """No two of them are for the same count and hand. The one worth most comes first.
+    """Returns the changes to list, with the one worth most first.
+
+    No two are for the same count and hand.
 
     With two pitches, fewer of one and more of the other are one change. "Fewer" wins such a tie.
     """

@@ -36,7 +36,7 @@ _BASES = np.array([1, 2, 3, 4, 0, 0, *[np.nan] * (len(ENDINGS) - 5)])
 
 @dataclass(frozen=True)
 class Tally:
-    """A mean or a rate, and how many it rests on. With none it is None."""
+    """A mean or a rate, and how many numbers it rests on. With none it is None."""
 
     value: float | None
     of: int
@@ -96,7 +96,7 @@ class Results:
 
 @dataclass(frozen=True)
 class ZoneMaps:
-    """A batter's, each by zone from the catcher's side."""
+    """A batter's rates, each by zone from the catcher's side."""
 
     pitcher_hand: str | None  # None: against both
     swing: list[Tally]  # of pitches
@@ -106,7 +106,10 @@ class ZoneMaps:
 
 @dataclass(frozen=True)
 class Scouting:
-    """A part is empty or None if nobody is named for it, or the files lack its columns."""
+    """What the rows show of two players.
+
+    A part is empty or None if nobody is named for it, or the files lack its columns.
+    """
 
     arsenal: list[Thrown] = field(default_factory=list)
     pitcher_results: Results | None = None
@@ -191,7 +194,10 @@ def _maps(rows: Rows, hand: int | None, called: StrikeZone) -> ZoneMaps | None:
 
 
 def batters_rows(rows: Rows, sides: Sides) -> tuple[Rows, int | None]:
-    """A named batter's against the pitcher's hand, and that hand; if those are few, all of his."""
+    """Returns a named batter's rows against the pitcher's hand, and that hand.
+
+    If those are few, it returns all of his.
+    """
     if len(split := rows_behind(rows, sides, BATTER)) >= _PITCHES_FOR_A_SPLIT:
         return split, sides[PITCHER].hand
     his, side = sides[BATTER].rows, sides[BATTER].hand
@@ -200,7 +206,10 @@ def batters_rows(rows: Rows, sides: Sides) -> tuple[Rows, int | None]:
 
 
 def scout(rows: Rows | None, sides: Sides, called: StrikeZone, by_hands: bool = True) -> Scouting:
-    """`by_hands` keeps each player's pitches to those against the other's hand."""
+    """Returns what the rows show.
+
+    `by_hands` keeps each player's pitches to those against the other's hand.
+    """
     found, (pitcher, batter) = Scouting(), sides
     if rows is None or rows.scorebook is None:
         return found

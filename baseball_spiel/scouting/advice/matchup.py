@@ -79,7 +79,7 @@ class Matchup:
         vars(self).update(renamed(state, _billing="_evidence"))
 
     def observed_at(self, solution: Solution) -> dict[str, Any]:
-        """Observed play against `solution`, which may be at another base-out state."""
+        """Returns the observed play beside `solution`, which may be at another base-out state."""
         model = solution.game.model
         return observed.compare(model, self._play, solution.value, self._pitchers_seen).to_dict()
 
@@ -156,7 +156,10 @@ def _assumptions(split: Split) -> list[str]:
 
 
 def _default_path(kernel: Kernel, given: Sequence[Given]) -> Path:
-    """Named after its content too, so that it never replaces a different kernel."""
+    """Returns a file name from the players and the kernel's content.
+
+    So it never replaces a different kernel.
+    """
     names = (
         re.sub(r"\W+", "_", str(player or "league")).strip("_").lower()[:40] for player in given
     )
@@ -193,8 +196,8 @@ def matchup(
     commonest, *others = request.splits()
     split = Split(request, *commonest)
     given = [
-        side.label if own is None and side.pitches else own
-        for own, side in zip((pitcher, batter), request.sides, strict=True)
+        side.label if player is None and side.pitches else player
+        for player, side in zip((pitcher, batter), request.sides, strict=True)
     ]
     path = split.save(Path(out or _default_path(split.kernel, given)).expanduser().absolute())
     if others:

@@ -24,7 +24,7 @@ Groups = dict[tuple[str, str], Array]  # by (kind, where); an empty word is any
 
 @dataclass(frozen=True, eq=False)
 class Nudge:
-    """More or fewer of one group of pitches, or of swings at one group of cues, at some counts.
+    """A shift at some counts, to more or fewer of some pitches, or of swings at some cues.
 
     It shifts their log odds, so it can be made from any habits.
     """
@@ -38,7 +38,7 @@ class Nudge:
     shift: Array  # [pitch or cue]
 
     def worth(self, worths: Worths) -> Array:
-        """To its player, in one plate appearance."""
+        """Returns what the nudge gains its player in one plate appearance."""
         mix, swing, by_pitch, by_swing = (part[..., self.places, :] for part in worths[:4])
         if self.player == PITCHER:
             return (by_pitch * (mix - normalized(mix * np.exp(self.shift)))).sum(axis=(-2, -1))
@@ -46,7 +46,10 @@ class Nudge:
 
 
 def regions_of(kernel: Kernel, called: StrikeZone) -> dict[str, Array]:
-    """Aims are weakly identified one by one, so advice is about whole regions."""
+    """Returns the pitches of each region, by its words.
+
+    Aims are weakly identified one by one, so advice is about whole regions.
+    """
     x, z = np.array([target_of(pitch) or (0.0, 0.0) for pitch in kernel.pitches]).T
     outside = ~called.inside[zone.cell_of(x, z)]
     regions = {"": np.ones(len(x), bool), "in the zone": ~outside, "off the plate": outside}
@@ -68,14 +71,14 @@ def pitch_groups(kernel: Kernel, called: StrikeZone) -> Groups:
 
 
 def cue_groups(kernel: Kernel, called: StrikeZone) -> Groups:
-    """By the family seen, and where it looks to be."""
+    """Returns groups of cues, by the family seen and where the pitch looks to be."""
     if len(kernel.cues) == 1:
         return {("", ""): np.ones(1, bool)}
     families, bands = np.array([(family_of(cue), aim_of(cue)) for cue in kernel.cues]).T
     seen = {"": True} | {family: families == family for family in FAMILIES}
     return {
-        (f, where): np.isin(bands, own) & seen[f]
-        for where, own in called.looks.items()
+        (f, where): np.isin(bands, look) & seen[f]
+        for where, look in called.looks.items()
         for f in seen
     }
 
@@ -89,13 +92,13 @@ def _cue_shares(row: figures.CountFigures) -> Array:
 
 
 def mean_swing(usual: figures.CountFigures, rates: Array, group: Array) -> float:
-    """Over the cues of `group`, as often as they are usually seen."""
+    """Returns the mean swing rate over the cues of `group`, as often as they are usually seen."""
     seen = _cue_shares(usual) * group
     return float(ratio(seen @ rates, seen.sum()))
 
 
 def _shift(rates: Array, weights: Array, wanted: float) -> float:
-    """The log odds that bring the weighted mean of `rates` to `wanted`."""
+    """Returns the log odds that bring the weighted mean of `rates` to `wanted`."""
     shift = 0.0
     for _ in range(50):
         mean = (weights * leaned_rates(rates, np.array(shift))).sum()
@@ -107,20 +110,20 @@ def _shift(rates: Array, weights: Array, wanted: float) -> float:
 
 
 class Nudges:
-    """One player's, from the forecast to the plan."""
+    """One player's nudges, from the forecast to the plan."""
 
     def __init__(self, forecast: Solution, plan: Solution, player: int, called: StrikeZone) -> None:
         kernel, self.player = forecast.game.model.kernel, player
         self._thrown = np.array([row.pitches_thrown for row in forecast.rows])
         self._seen = np.array([_cue_shares(row) for row in forecast.rows])
         self._usual, self._planned = (
-            np.array([swing_rates(r) if player else list(r.pitch_mix.values()) for r in own.rows])
-            for own in (forecast, plan)
+            np.array([swing_rates(r) if player else list(r.pitch_mix.values()) for r in play.rows])
+            for play in (forecast, plan)
         )
         self.groups = (cue_groups if player else pitch_groups)(kernel, called)
 
     def at(self, places: list[int], kind: str, where: str) -> Iterator[Nudge]:
-        """The nudge, if it is large enough."""
+        """Yields the nudge, if it is large enough."""
         members, weights = self.groups[kind, where], self._thrown[places]
         before, after = self._usual[places], self._planned[places]
         if self.player == BATTER:

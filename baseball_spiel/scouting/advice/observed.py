@@ -46,7 +46,7 @@ class Observed:
 
 
 def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
-    """[place on the scoreboard]: runs lost there by not playing the best response.
+    """Returns the runs that the player loses against a best response, by scoreboard place.
 
     Each state's loss is weighted by how often observed play gets there, with the best response
     taking over afterwards, so the costs add up to the best response's whole gain.
@@ -62,7 +62,10 @@ def _costs(model: PlateAppearance, observed: Profile, player: int) -> Array:
 def compare(
     model: PlateAppearance, play: Play, value: float, pitchers_seen: Array | None = None
 ) -> Observed:
-    """`value` is the equilibrium's, and `pitchers_seen[balls, strikes]` the pitcher's pitches."""
+    """Sets observed play beside the best.
+
+    `value` is the equilibrium's, and `pitchers_seen[balls, strikes]` counts the pitcher's pitches.
+    """
     observed, kernel = habits_of(model, play), model.kernel
     observed_value = float(evaluate(model, observed).values[0, 0])
     pitcher, batter = (PER * _costs(model, observed, player) for player in range(2))

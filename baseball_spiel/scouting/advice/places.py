@@ -80,7 +80,11 @@ def worst_miss(case: Case, called: Collection[str], sides: Miss | None = None) -
 
 
 def decisions_of(split: Split) -> Iterator[Decision]:
-    """By type: where swings gain most after the very middle, and where those he makes cost most."""
+    """Yields, by type of pitch, where to swing and where to lay off.
+
+    Those are where swings gain most after the very middle, and where the batter's usual swings cost
+    most.
+    """
     if (at := split.by_cell) is None or split.model.is_decided:
         return
     members = np.eye(len(PLACES))[split.strike_zone.places]

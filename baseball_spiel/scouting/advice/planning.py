@@ -47,9 +47,12 @@ def _tested() -> tuple[Paid, tuple[Repeated, ...]]:
 
 
 def average_players(splits: Sequence[Split]) -> list[Split]:
-    """With the same hands."""
+    """Returns the league's average pitcher and batter, with the requested pair's hands."""
     request = replace(splits[0].request, league=replace(splits[0].league, rows=None))
-    return [Split(request, [Side(s.label, s.hand) for s in own.sides], own.share) for own in splits]
+    return [
+        Split(request, [Side(s.label, s.hand) for s in split.sides], split.share)
+        for split in splits
+    ]
 
 
 def _drawn(split: Split, samples: int, seed: int) -> Worths | None:
@@ -57,15 +60,20 @@ def _drawn(split: Split, samples: int, seed: int) -> Worths | None:
     return Worths(*map(np.array, zip(*each, strict=True))) if each else None
 
 
-def cases_of(own: Adjustment, average: Sequence[Split], samples: int, seed: int) -> list[Case]:
+def cases_of(
+    adjustment: Adjustment, average: Sequence[Split], samples: int, seed: int
+) -> list[Case]:
     return [
-        Case(split, own.solution(split), usual, _drawn(split, samples, seed))
-        for split, usual in zip(own.splits, average, strict=True)
+        Case(split, adjustment.solution(split), usual, _drawn(split, samples, seed))
+        for split, usual in zip(adjustment.splits, average, strict=True)
     ]
 
 
 def _warranted(request: Request, change: float) -> float:
-    """A few pitches leave even his arsenal in doubt, so the plan moves less: as their root."""
+    """Scales the share of pitches to change by the square root of the player's pitch count.
+
+    A small sample leaves even his arsenal uncertain.
+    """
     rows, named = request.league.rows, [side.rows for side in request.sides if side.pitches]
     pitches = np.count_nonzero(~rows["lacks_hand"][named[0]]) if rows and named else FEW_PITCHES
     if not change or pitches >= FEW_PITCHES:
@@ -160,25 +168,28 @@ def _intervals(cases: Sequence[Case]) -> ForecastIntervals | None:
 
 
 class Planner:
-    """For the requests of one pitcher. What is the same for two batters is worked out once."""
+    """Makes plans for the requests of one pitcher.
+
+    What is the same for two batters is worked out once.
+    """
 
     def __init__(self, change: float, samples: int, seed: int) -> None:
         self._change, self._samples, self._seed = change, samples, seed
         self._averages: dict[Hashable, Adjustment] = {}
         self._usual: dict[Hashable, tuple[Case, SidePlan]] = {}
 
-    def _average(self, own: Adjustment, change: float) -> Adjustment:
-        """That of average players with the same hands."""
-        if not own.splits[0].request.names_a_player:
-            return own
-        if (key := (_hands_of(own.splits), change)) not in self._averages:
-            self._averages[key] = Adjustment(average_players(own.splits), change)
+    def _average(self, adjustment: Adjustment, change: float) -> Adjustment:
+        """Returns the adjustment of average players with the same hands."""
+        if not adjustment.splits[0].request.names_a_player:
+            return adjustment
+        if (key := (_hands_of(adjustment.splits), change)) not in self._averages:
+            self._averages[key] = Adjustment(average_players(adjustment.splits), change)
         return self._averages[key]
 
     def _against_anyone(
         self, case: Case, listed: list[Change], change: float
     ) -> tuple[Case, SidePlan]:
-        """The pitcher's, with an average batter from the same side."""
+        """Returns the pitcher's case and plan against an average batter from the same side."""
         pitcher, batter = case.split.request.sides
         if not batter.pitches:
             return case, _side_plan(case, listed)
@@ -191,22 +202,22 @@ class Planner:
         return self._usual[key]
 
     def plan(self, request: Request, path: Path | None) -> Plan:
-        """It saves the players' kernel at `path`, if there is one."""
+        """Returns the request's plan, and saves the players' kernel at `path` if there is one."""
         change, splits = _warranted(request, self._change), splits_of(request)
         if path:
             path = splits[0].save(path)
-        own = Adjustment(splits, change)
-        league = self._average(own, change)
-        cases = cases_of(own, league.splits, self._samples, self._seed)
+        adjustment = Adjustment(splits, change)
+        league = self._average(adjustment, change)
+        cases = cases_of(adjustment, league.splits, self._samples, self._seed)
         changes = [_changes(cases, player) for player in (PITCHER, BATTER)]
         listed = changes[PITCHER]
         pairings = [_pairing(c, listed, *self._against_anyone(c, listed, change)) for c in cases]
-        if own.temperature and own.change < 0.95 * change:
-            notify(f"No plan changes more than {own.change:.0%} of these pitches.")
+        if adjustment.temperature and adjustment.change < 0.95 * change:
+            notify(f"No plan changes more than {adjustment.change:.0%} of these pitches.")
         if path and len(splits) > 1:
             hands = f"{pairings[0].pitcher_hand} against {pairings[0].batter_side}"
             notify(f"A kernel has one pair of hands, so {path.name} is that of {hands}.")
-        gains = (PER * np.concatenate([own.gains, league.gains])).tolist()
+        gains = (PER * np.concatenate([adjustment.gains, league.gains])).tolist()
         rows, sides = request.league.rows, request.sides
         notes = {who: notes_on(rows, sides[role], role) for role, who in enumerate(PLAYERS)}
         return Plan(
@@ -216,13 +227,13 @@ class Planner:
             arsenal=request.league.arsenal(splits[0].sides),
             pairings=pairings,
             league=Outlook.of([s.forecast for s in league.splits], [s.share for s in splits]),
-            change=own.change,
-            temperature=own.temperature,
+            change=adjustment.change,
+            temperature=adjustment.temperature,
             changes=changes[PITCHER],
             batter_changes=changes[BATTER],
             gains=Gains(gains[0], gains[1], gains[2], gains[3], *_tested()),
             intervals=_intervals(cases),
-            assumptions=_assumptions(request, own.change),
+            assumptions=_assumptions(request, adjustment.change),
             kernel_path=path,
             league_pitches=request.league.own_pitches.get(request.league.season, 0),
             simulated=rows is not None and rows.origin.is_simulated,

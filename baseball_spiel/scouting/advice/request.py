@@ -68,23 +68,26 @@ class Request:
 
     @cached_property
     def _tags(self) -> Array | None:
-        rows, own = self.league.rows, self.sides[PITCHER].rows
-        return None if rows is None or own is None else rows["pitch_type"][own]
+        rows, his_rows = self.league.rows, self.sides[PITCHER].rows
+        return None if rows is None or his_rows is None else rows["pitch_type"][his_rows]
 
     @cached_property
     def pitch_names(self) -> dict[str, str]:
-        """By type or family: what the pitcher calls it."""
+        """What the pitcher calls each type or family."""
         families = {"breaking": "breaking ball", "offspeed": "offspeed pitch"}
-        own = pitch_names(np.zeros(0, int) if self._tags is None else self._tags)
-        return {family: families.get(family, family) for family in FAMILIES} | own
+        by_type = pitch_names(np.zeros(0, int) if self._tags is None else self._tags)
+        return {family: families.get(family, family) for family in FAMILIES} | by_type
 
     @cached_property
     def borrowed(self) -> dict[str, str]:
-        """As `borrowed_types`."""
+        """The pitcher's types that stand in for a rare pitch, as `borrowed_types` gives them."""
         return {} if self._tags is None else borrowed_types(self._tags)
 
     def splits(self) -> list[tuple[Sides, float]]:
-        """Commonest first. Hands chosen in the game settle those of a side that is left out."""
+        """Returns each pair of hands with its share, commonest first.
+
+        Hands chosen in the game settle those of a side that is left out.
+        """
         sides, parameters = list(self.sides), self.game.get_parameters()
         for role, key in enumerate(_HAND_KEYS):
             left_out = sides[role].hand is None and sides[role].rows is None
@@ -97,7 +100,7 @@ class Request:
         return any(side.pitches for side in self.sides)
 
     def draws(self, samples: int, seed: int) -> Iterator[Draw]:
-        """None if nobody is named."""
+        """Returns the draws behind the intervals. There are none if nobody is named."""
         return (Draw((seed, sample)) for sample in range(samples if self.names_a_player else 0))
 
 
@@ -133,7 +136,7 @@ def checked_game(game: AnyGame, pitches: Any, outs: Sequence[PathLike | None]) -
 
 
 def _fitted_season(game: BaseballGame) -> int | None:
-    """That of the pitches which the game's kernel was fitted to, if it is known."""
+    """Returns the season of the pitches that the game's kernel was fitted to, if it is known."""
     if game.get_parameters()["kernel"] in catalog.bundled("kernel"):
         return DEFAULT_SEASON
     provenance = game.files["kernel"].parsed.provenance
@@ -153,7 +156,7 @@ def _league_of(game: BaseballGame) -> PlayersLeague:
 
 
 def _needs(game: BaseballGame, needs: Needs, given: list[tuple[int, Given]]) -> Needs:
-    """`given` has each player with his role."""
+    """Returns the columns that these players need. `given` has each player with his role."""
     hands = (HAND_COLUMNS[role] for role, player in given if roster.hand_in(player) is not None)
     by_id = tuple(PLAYERS[role] for role, player in given if roster.is_id(player))
     needs = needs.plus(

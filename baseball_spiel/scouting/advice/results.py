@@ -29,7 +29,10 @@ class Interval:
 
     @classmethod
     def of(cls, samples: Any) -> "Interval":
-        """Weibull's quantiles hold a further sample as often as LEVEL says, even among few."""
+        """Returns the samples' interval.
+
+        Weibull's quantiles hold a further sample as often as LEVEL says, even among few.
+        """
         ends = (1 - LEVEL) / 2, (1 + LEVEL) / 2
         return cls(*np.quantile(samples, ends, method="weibull").tolist())
 
@@ -83,7 +86,7 @@ class Call:
     text: str
     pitches: tuple[tuple[str, str], ...]  # each a type and a place, the commoner first
     own: bool  # whether it differs from the call for any batter from his side
-    pitches_seen: int | None  # his, at such counts
+    pitches_seen: int | None  # by the batter, on first pitches or with two strikes
     apart: str = ""  # the part that is not true of any batter from his side
     counts: tuple[str, ...] = ()
     spots: tuple[str, ...] = ()  # the ninths of the zone at which it asks for more pitches
@@ -170,7 +173,10 @@ class ForecastIntervals:
 
 @dataclass(frozen=True, eq=False)
 class Pairing:
-    """One pair of hands. A hand is None where the game's kernel knows of none."""
+    """The forecast and the plan for one pair of hands.
+
+    A hand is None where the game's kernel knows of none.
+    """
 
     pitcher_hand: str | None
     batter_side: str | None

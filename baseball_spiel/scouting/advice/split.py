@@ -37,7 +37,7 @@ _QUICK_FOULS, _QUICK_STEP = 3, 4
 
 
 class Split:
-    """`share` is how often this pair of hands occurs."""
+    """Two sides' game for one pair of hands. `share` is how often that pair occurs."""
 
     def __init__(self, request: Request, sides: Sides, share: float) -> None:
         self.request, self.league, self.sides, self.share = request, request.league, sides, share
@@ -85,7 +85,7 @@ class Split:
 
     @cached_property
     def cues(self) -> Array | None:
-        """[type, cell, cue], where the batter has any."""
+        """The cues' chances as [type, cell, cue], if the batter has any."""
         return self.kernel.surface.cues() if self.kernel.surface else None
 
     def model_if(self, draw: Draw) -> PlateAppearance:
@@ -103,7 +103,10 @@ class Split:
         return parameters["control_error"] / 100, parameters["perception_error"] / 100
 
     def cells(self, draw: Draw, step: int = 1) -> tuple[Cells, Play] | None:
-        """With the habits over all their aims. None unless the league tells pitch types apart."""
+        """Returns the cells, with the habits over all their aims.
+
+        It is None unless the league tells pitch types apart.
+        """
         if (surface := self.league.surface_of(self.sides, draw)) is None:
             return None
         play = self.league.habits_of(self.sides, self.model.kernel.pitches, draw)
@@ -113,7 +116,7 @@ class Split:
 
     @property
     def by_cell(self) -> ByCell | None:
-        return (own := self.cells(Draw())) and follow_to_cells(self.quick, *own)
+        return (arrivals := self.cells(Draw())) and follow_to_cells(self.quick, *arrivals)
 
     @cached_property
     def strike_zone(self) -> StrikeZone:
@@ -123,11 +126,11 @@ class Split:
         return StrikeZone.of(surface, self.league.rows.origin.offset if self.league.rows else 0.0)
 
     def _quick_worths(self, draw: Draw) -> Worths:
-        if (own := self.cells(draw, _QUICK_STEP)) is None:
+        if (arrivals := self.cells(draw, _QUICK_STEP)) is None:
             play = self.league.habits_of(self.sides, self.model.kernel.pitches, draw)
             model = replace(self.model_if(draw), rules=self.quick.rules)
             return worths_of(model, count_state.habits_of(model, play))
-        found = worths_by_cell(self.quick, *own)
+        found = worths_by_cell(self.quick, *arrivals)
         return found._replace(mix=found.mix[:, self._kept], by_pitch=found.by_pitch[:, self._kept])
 
     @cached_property
@@ -135,7 +138,7 @@ class Split:
         return self._quick_worths(Draw())
 
     def worths_if(self, draw: Draw) -> Worths:
-        """The exact figures, moved by as much as the draw moves those of the quick game."""
+        """Returns the exact figures, moved by as much as the draw moves those of the quick game."""
         parts = zip(self.worths, self._quick_worths(draw), self._quick_estimate, strict=True)
         return Worths(*(exact + moved - estimate for exact, moved, estimate in parts))
 

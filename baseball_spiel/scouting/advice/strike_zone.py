@@ -23,7 +23,10 @@ PLACES = (*NINTHS, "off the plate inside", "off the plate away", "below the zone
 
 @dataclass(frozen=True, eq=False)
 class StrikeZone:
-    """For one pair of hands. Places are as in `model.zone`. By default it is the rule book's."""
+    """The called zone for one pair of hands, which is by default the rule book's.
+
+    Places are as in `model.zone`.
+    """
 
     # [cell]: above a half where a take is more often called a strike than not.
     called: Array = field(default_factory=lambda: 0.5 - zone.CELL_DISTANCE, repr=False)
@@ -31,13 +34,13 @@ class StrikeZone:
 
     @classmethod
     def of(cls, league: Surface, offset: float) -> "StrikeZone":
-        """On a first-pitch fastball."""
+        """Returns the zone that the league calls on a first-pitch fastball."""
         odds = features(league.repertoire.features)[0, 0] @ league.coefficients[0, TAKE]
         return cls(tilted(POSSIBLE[TAKE], odds)[:, STRIKE], offset)
 
     @property
     def inside(self) -> Array:
-        """[cell]."""
+        """Whether each cell is in the zone."""
         return self.called > 0.5
 
     @cached_property
@@ -48,14 +51,14 @@ class StrikeZone:
         return max(map(np.asarray, loops), key=np.size) if loops else RULE_BOOK._outline
 
     def from_the_catchers_side(self, places: Array, batter_side: str | None) -> Array:
-        """[..., axis], in the files' own feet."""
+        """Returns places [..., axis] as the catcher sees them, in the files' own feet."""
         return places * (-1 if batter_side == "L" else 1, 1) + (self.offset, 0)
 
     def outline(self, batter_side: str | None) -> Array:
         return self.from_the_catchers_side(self._outline, batter_side)
 
     def as_rule_book(self, x: Array, z: Array) -> Array:
-        """[axis, place], stretched so that this zone's edges fall on the rule book's."""
+        """Returns the places [axis, place], stretched so that this zone is the rule book's."""
         low, high = self._outline.min(axis=0), self._outline.max(axis=0)
         if np.abs([low + _HALVES, high - _HALVES]).max() < _NEAR:
             return np.array([x, z])
@@ -63,7 +66,7 @@ class StrikeZone:
 
     @cached_property
     def places(self) -> Array:
-        """[cell]: its index into PLACES."""
+        """Each cell's index into PLACES."""
         x, z = self.as_rule_book(zone.CELL_X, zone.CELL_Z)
         ninths = zone.statcast_zone(x.clip(-0.5, 0.5), z.clip(-0.5, 0.5))
         is_wide = np.abs(x) - zone.HALF_WIDTH > np.abs(z) - zone.HALF_HEIGHT

@@ -50,7 +50,10 @@ def worths_of(model: PlateAppearance, habits: Profile) -> Worths:
 
 
 class ByCell(NamedTuple):
-    """The first four are [type, count, cell]. Worths are summed over a plate appearance."""
+    """Worths by where a pitch arrives, summed over a plate appearance.
+
+    The first four fields are [type, count, cell].
+    """
 
     arrives: Array  # the chance that the count's pitch is that one
     swings: Array
@@ -62,7 +65,10 @@ class ByCell(NamedTuple):
 
 
 def follow_to_cells(model: PlateAppearance, cells: Cells, play: Play) -> ByCell:
-    """`play` has every aim of the types of `cells`."""
+    """Returns what each pitch is worth by where it arrives.
+
+    `play` has every aim of the types of `cells`.
+    """
     rules, (arrives, swings) = model.rules, cells.played(play)
     real = np.array([count.balls * REAL_STRIKES + count.strikes for count in rules.counts])
     chances, leads_to = cells.moves(arrives, swings)[real], rules.next_count[:, OUTCOME_OF_MOVE]
@@ -73,8 +79,10 @@ def follow_to_cells(model: PlateAppearance, cells: Cells, play: Play) -> ByCell:
     reach, values = visits[0], np.append(visits @ (chances * payoffs).sum(axis=1), 0)
     by_move = np.eye(COUNTS)[real].T @ (reach[:, None] * (payoffs + values[leads_to]))
     swinging, taking = (
-        np.einsum("tmkx,km->tkx", cells.outcomes[:, own], by_move[:, own].astype(swings.dtype))
-        for own in (SWINGS, TAKES)
+        np.einsum(
+            "tmkx,km->tkx", cells.outcomes[:, of_action], by_move[:, of_action].astype(swings.dtype)
+        )
+        for of_action in (SWINGS, TAKES)
     )
     results = rules.result[:, OUTCOME_OF_MOVE]
     rates = [reach @ (chances * (results == result)).sum(axis=1) for result in _RATES]
@@ -83,7 +91,7 @@ def follow_to_cells(model: PlateAppearance, cells: Cells, play: Play) -> ByCell:
 
 
 def worths_by_cell(model: PlateAppearance, cells: Cells, play: Play) -> Worths:
-    """As `worths_of` but without a kernel, and much sooner."""
+    """Returns what `worths_of` does, but without a kernel and much sooner."""
     at = follow_to_cells(model, cells, play)
     gain = at.swinging - at.taking
     by_pitch = (at.taking + at.swings * gain) @ cells.landing.swapaxes(1, 2)

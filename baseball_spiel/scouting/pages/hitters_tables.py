@@ -40,25 +40,27 @@ def side_title(pairing: Pairing) -> str:
 
 
 def _tallies(pairing: Pairing) -> tuple[Array, Array]:
-    """Pitches [type, count], and whether each type is a fastball."""
+    """Returns the pitches by [type, count], and whether each type is a fastball."""
     thrown = pairing.scouting.arsenal
-    is_fast = np.array([FAMILY_OF_TYPE[own.pitch] == "fastball" for own in thrown])
-    return np.array([own.by_count for own in thrown]), is_fast
+    is_fast = np.array([FAMILY_OF_TYPE[thrown_type.pitch] == "fastball" for thrown_type in thrown])
+    return np.array([thrown_type.by_count for thrown_type in thrown]), is_fast
 
 
 def usage_cells(plan: Plan, pairing: Pairing) -> TextTable:
     tallies = _tallies(pairing)[0]
     rows, totals = [], tallies.sum(axis=0)
-    for own, seen in zip(pairing.scouting.arsenal, tallies, strict=True):
+    for thrown_type, seen in zip(pairing.scouting.arsenal, tallies, strict=True):
         shares = zip(100 * seen / totals.clip(1), totals >= FEWEST_AT_A_COUNT, strict=True)
         cells = (f"{share:.0f}" if is_known else "-" for share, is_known in shares)
-        rows.append([words.pitch_name(plan, own.pitch), f"{100 * own.usage:.0f}", *cells])
+        rows.append(
+            [words.pitch_name(plan, thrown_type.pitch), f"{100 * thrown_type.usage:.0f}", *cells]
+        )
     rows.append(["Pitches", *(f"{total:,}" for total in (totals.sum(), *totals))])
     return ["<Percent", "All", *_COUNTS], rows
 
 
 def guessed_right(tallies: Array, overall: Array) -> float:
-    """The share of pitches that are the commonest type of their count, among the other pitches.
+    """Returns the share of pitches that are of their count's commonest type, among the others.
 
     A pitch is left out of its own guess, or a thin count would look easy. `overall` breaks ties.
     """
@@ -86,19 +88,23 @@ def predictability(plan: Plan, pairing: Pairing) -> str:
             f"{_COUNTS[at]} ({shares[at]:.0%} of {totals[at]})"
             for at in sorted(tells[:_MOST_TELLS])
         )
-        said += [f"Expect {kind} at {', '.join(listed)}."] * bool(tells)
+        if tells:
+            said.append(f"Expect {kind} at {', '.join(listed)}.")
     return " ".join(said)
 
 
 def decision_cells(plan: Plan, pairing: Pairing) -> TextTable:
-    """It has no rows unless the game's model tells pitch types apart."""
+    """Returns the table of where to swing.
+
+    It has no rows unless the game's model tells pitch types apart.
+    """
     decisions = pairing.usual.decisions if pairing.usual else []
 
     def listed(pitch: str, two_strikes: bool, swing: bool) -> str:
-        own = [
+        places = [
             d for d in decisions if (d.pitch, d.two_strikes, d.swing) == (pitch, two_strikes, swing)
         ]
-        return ", ".join(f"{each.where} ({each.share:.0%})" for each in own) or "-"
+        return ", ".join(f"{each.where} ({each.share:.0%})" for each in places) or "-"
 
     rows = [
         [
@@ -107,7 +113,11 @@ def decision_cells(plan: Plan, pairing: Pairing) -> TextTable:
             listed(pitch, False, False),
             listed(pitch, True, False),
         ]
-        for pitch in (own.pitch for own in pairing.scouting.arsenal if own.usage >= ARSENAL_SHARE)
+        for pitch in (
+            thrown_type.pitch
+            for thrown_type in pairing.scouting.arsenal
+            if thrown_type.usage >= ARSENAL_SHARE
+        )
         if any(decision.pitch == pitch for decision in decisions)
     ]
     return [

@@ -17,7 +17,7 @@ _ALTERNATIVES = 2
 
 
 def plan_cells(report: Report) -> TextTable:
-    """Each count's pitches and the cheapest unused ones, then the batter's two actions."""
+    """Returns each count's pitches and the cheapest unused ones, then the batter's two actions."""
     intervals, rows = report["intervals"], []
     for index, row in enumerate(report["counts"]):
         used = dict(wording.thrown(row["pitch_mix"]))

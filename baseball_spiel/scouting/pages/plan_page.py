@@ -22,7 +22,7 @@ from baseball_spiel.scouting.pages import (
 
 
 class Aims(NamedTuple):
-    """One type at some counts."""
+    """The aims of one type of pitch at some counts."""
 
     pitch: str
     usual: float
@@ -31,21 +31,23 @@ class Aims(NamedTuple):
 
 
 def _aims_by_counts(pairing: Pairing) -> Iterator[tuple[str, str, list[Aims]]]:
-    """Each group of counts in words, its counts, and its types, the commonest first."""
+    """Yields each group of counts in words, its counts, and its types, the commonest first."""
     for group, places in map_groups(pairing.forecast.game.model.rules):
         usual, planned = (
-            mixed_row([own.rows[place] for place in places], [1.0] * len(places)).pitch_mix
-            for own in (pairing.forecast, pairing.plan)
+            mixed_row([play.rows[place] for place in places], [1.0] * len(places)).pitch_mix
+            for play in (pairing.forecast, pairing.plan)
         )
         before, by_type = wording.by_family(usual), []
         for kind, share in wording.thrown(wording.by_family(planned), 0):
-            own = {pitch: weight for pitch, weight in planned.items() if family_of(pitch) == kind}
+            types_mix = {
+                pitch: weight for pitch, weight in planned.items() if family_of(pitch) == kind
+            }
             by_type.append(
                 Aims(
                     kind,
                     before[kind],
                     share,
-                    zone_maps.aims(own, pairing.batter_side, pairing.strike_zone),
+                    zone_maps.aims(types_mix, pairing.batter_side, pairing.strike_zone),
                 )
             )
         counts = ", ".join(str(pairing.plan.rows[place]) for place in places)

@@ -82,7 +82,7 @@ def amount(plan: Plan, number: float, sign: str = "", fewer_digits: int = 1) -> 
 
 
 def _real_results(plan: Plan) -> Iterator[list[str]]:
-    """Against the other's hand, where that is settled."""
+    """Yields each player's real results, against the other's hand where that is settled."""
     pairing, *others = plan.pairings
     seen = plan.scouting if others else pairing.scouting
     faced = (
@@ -153,8 +153,10 @@ def _lists(plan: Plan, changes: list[Change]) -> list[ChangeList]:
         return [ChangeList("", changes)]
     if not plan.intervals:
         return [ChangeList("Not checked against the pitches, as there are no samples", changes)]
-    own, anyones = ([c for c in changes if c.supported is wanted] for wanted in (True, False))
-    lists = [ChangeList("Shown by these pitches", own, "Nothing beyond what holds for anyone.")]
+    supported, anyones = ([c for c in changes if c.supported is wanted] for wanted in (True, False))
+    lists = [
+        ChangeList("Shown by these pitches", supported, "Nothing beyond what holds for anyone.")
+    ]
     if anyones:
         lists.append(ChangeList("True of the league as a whole", anyones))
     return lists
@@ -165,7 +167,10 @@ def pitchers_changes(plan: Plan) -> list[ChangeList]:
 
 
 def change_lists(plan: Plan) -> list[tuple[str, list[ChangeList]]]:
-    """With their headings. The batter's come first if he alone is named."""
+    """Returns both players' changes under their headings.
+
+    The batter's come first if he alone is named.
+    """
     lists = [
         (f"What the {who} should change", _lists(plan, changes))
         for who, changes in zip(PLAYERS, (plan.changes, plan.batter_changes), strict=True)
@@ -179,7 +184,7 @@ def worth_of(plan: Plan, change: Change) -> str:
     worth = f"{amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100"
     if change.pitches is None or change.league_worth_per_100 is None:
         return worth
-    pitches = f"{change.pitches:,} such pitch{'es' * (change.pitches != 1)}"
+    pitches = f"{change.pitches:,} such pitch{'es' if change.pitches != 1 else ''}"
     return f"{worth}, league {amount(plan, change.league_worth_per_100)}; {pitches}"
 
 

@@ -12,37 +12,40 @@ from baseball_spiel.scouting.pages import plan_tables as words
 
 
 def arsenal_cells(plan: Plan, arsenal: list[Thrown], with_results: bool = False) -> TextTable:
-    """A measure that the files lack has no column. One that some pitches lack has its sample."""
+    """Returns the arsenal's table.
 
-    def measured(own: Thrown, tally: Tally, spec: str) -> str:
+    A measure that the files lack has no column, and one that some pitches lack has its sample.
+    """
+
+    def measured(thrown: Thrown, tally: Tally, spec: str) -> str:
         return cell(tally.value, spec) + (
-            f" ({tally.of:,})" if 0 < tally.of < 0.9 * own.pitches else ""
+            f" ({tally.of:,})" if 0 < tally.of < 0.9 * thrown.pitches else ""
         )
 
     columns = {
-        "<Pitch": [words.pitch_name(plan, own.pitch) for own in arsenal],
-        "No.": [f"{own.pitches:,}" for own in arsenal],
-        "Usage": [f"{own.usage:.0%}" for own in arsenal],
-        "mph": [measured(own, own.speed, ".1f") for own in arsenal],
-        "Break,\narm side": [measured(own, own.arm_side_break, "z.0f") for own in arsenal],
-        "Break,\nup": [measured(own, own.vertical_break, "z.0f") for own in arsenal],
-        "Whiffs": [cell(own.whiff.value, ".0%") for own in arsenal],
-        "Swings": [f"{own.whiff.of:,}" for own in arsenal],
+        "<Pitch": [words.pitch_name(plan, thrown.pitch) for thrown in arsenal],
+        "No.": [f"{thrown.pitches:,}" for thrown in arsenal],
+        "Usage": [f"{thrown.usage:.0%}" for thrown in arsenal],
+        "mph": [measured(thrown, thrown.speed, ".1f") for thrown in arsenal],
+        "Break,\narm side": [measured(thrown, thrown.arm_side_break, "z.0f") for thrown in arsenal],
+        "Break,\nup": [measured(thrown, thrown.vertical_break, "z.0f") for thrown in arsenal],
+        "Whiffs": [cell(thrown.whiff.value, ".0%") for thrown in arsenal],
+        "Swings": [f"{thrown.whiff.of:,}" for thrown in arsenal],
     }
     if with_results:
         columns |= {
-            "Strikes": [cell(own.strike.value, ".0%") for own in arsenal],
-            "At bats\nended": [f"{own.average.of:,}" for own in arsenal],
-            "Strike-\nouts": [f"{own.strikeouts:,}" for own in arsenal],
-            "Avg.": [average(own.average.value) for own in arsenal],
-            "Slug.": [average(own.slugging.value) for own in arsenal],
+            "Strikes": [cell(thrown.strike.value, ".0%") for thrown in arsenal],
+            "At bats\nended": [f"{thrown.average.of:,}" for thrown in arsenal],
+            "Strike-\nouts": [f"{thrown.strikeouts:,}" for thrown in arsenal],
+            "Avg.": [average(thrown.average.value) for thrown in arsenal],
+            "Slug.": [average(thrown.slugging.value) for thrown in arsenal],
         }
     kept = {header: cells for header, cells in columns.items() if set(cells) != {"-"}}
     return list(kept), [list(row) for row in zip(*kept.values(), strict=True)]
 
 
 def in_halves(arsenal: TextTable) -> list[TextTable]:
-    """For a phone: what he throws, and then its results, each beside the pitches' names."""
+    """Splits the arsenal's table for a phone, into what he throws and its results."""
     rows, cut = [arsenal[0], *arsenal[1]], arsenal[0].index("Swings") + 1
     halves = [row[:cut] for row in rows], [row[:1] + row[cut:] for row in rows]
     return [(headers, cells) for headers, *cells in halves]
@@ -63,13 +66,13 @@ def forecast_headers(lineup: Lineup) -> list[str]:
 
 
 def _side(plan: Plan, pairing: Pairing) -> str:
-    side = f"{'S, as ' * plan.batter_switches}{pairing.batter_side or '-'}"
+    side = f"{'S, as ' if plan.batter_switches else ''}{pairing.batter_side or '-'}"
     both = len({each.pitcher_hand for each in plan.pairings}) > 1
     return f"{side} to {pairing.pitcher_hand}HP" if both else side
 
 
 def sides_of(plans: list[Plan]) -> list[Pairing]:
-    """One for each pair of hands, right before left."""
+    """Returns one pairing for each pair of hands, right before left."""
     by_hands = {(p.pitcher_hand, p.batter_side): p for plan in plans[::-1] for p in plan.pairings}
     return [by_hands[hands] for hands in sorted(by_hands, key=str, reverse=True)]
 
@@ -121,7 +124,7 @@ def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
 
 
 def lineup_title(lineup: Lineup) -> str:
-    batters = f"{len(lineup.plans)} batter{'s' * (len(lineup.plans) > 1)}"
+    batters = f"{len(lineup.plans)} batter{'s' if len(lineup.plans) > 1 else ''}"
     return f"{words.name_of(lineup.plans[0].pitcher)} against {lineup.opponent or batters}"
 
 

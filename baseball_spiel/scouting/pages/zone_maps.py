@@ -38,13 +38,13 @@ def _box(x: float, y: float, width: float, height: float) -> str:
 
 
 def density(spots: Array) -> list[Patch]:
-    """The smallest areas that hold each of SHARES_INSIDE; with few pitches, each one."""
+    """Returns the smallest areas that hold each of SHARES_INSIDE; with few pitches, each one."""
     if len(spots) < FEWEST_FOR_A_SHAPE:
         return [Patch(_box(x, -z, 0.2, 0.2), 0.8) for x, z in spots.clip(-1.9, 1.9)]
     width = 0.7 * len(spots) ** (-1 / 6)  # Scott's rule, for a usual spread of pitches
     across, down = (
-        np.exp(-(((_GRID[:, None] - own) / width) ** 2) / 2)
-        for own in (spots.clip(-3, 3) * (1, -1)).T
+        np.exp(-(((_GRID[:, None] - coordinate) / width) ** 2) / 2)
+        for coordinate in (spots.clip(-3, 3) * (1, -1)).T
     )
     smoothed = down @ across.T
     smoothed[[0, -1]] = smoothed[:, [0, -1]] = 0  # so that every outline closes
@@ -64,7 +64,7 @@ def outline(called: StrikeZone, batter_side: str | None) -> str:
 def aims(
     mix: Mapping[str, float], batter_side: str | None, called: StrikeZone = RULE_BOOK
 ) -> list[Patch]:
-    """A box at each aim of one type's pitches. The darkest has the most."""
+    """Returns a box at each aim of one type's pitches. The darkest has the most."""
     most = max(max(mix.values()), 1e-12)
     targets = ((target_of(pitch), share / most) for pitch, share in mix.items())
     return [
@@ -76,7 +76,7 @@ def aims(
 
 
 def _zone_shapes() -> list[tuple[str, float, float]]:
-    """Each zone's outline and the place of its text, in the order of `zone.statcast_zone`."""
+    """Returns each zone's outline and its text's place, in the order of `zone.statcast_zone`."""
     w, h = zone.HALF_WIDTH, zone.HALF_HEIGHT
     middles = [
         ((column - 1) * 2 * w / 3, (row - 1) * 2 * h / 3) for row, column in np.ndindex(3, 3)
@@ -91,7 +91,7 @@ def _zone_shapes() -> list[tuple[str, float, float]]:
 
 
 def rates(by_zone: Sequence[Tally], darkest: float, as_average: bool = False) -> list[Patch]:
-    """Percentages, or with `as_average` as a batting average is written."""
+    """Returns a patch for each zone, with a percentage, or with `as_average` a batting average."""
     patches = []
     for (outline, x, y), tally in zip(_zone_shapes(), by_zone, strict=True):
         text, heat = "-", 0.0

@@ -30,7 +30,10 @@ from baseball_spiel.scouting.players.sides import Sides, rows_behind
 
 @dataclass(eq=False)
 class PlayersLeague(ABC):
-    """It fits each player once. `TalliedLeague` and `MlbLeague` are the two ways to."""
+    """A league that fits each of its players once.
+
+    `TalliedLeague` and `MlbLeague` are the two ways to do that.
+    """
 
     kernel: Kernel  # with all of its pitches
     fitted_season: int | None
@@ -50,15 +53,18 @@ class PlayersLeague(ABC):
 
     @abstractmethod
     def _fit(self, role: int, rows: Rows, is_first: bool) -> Player:
-        """`is_first` is false for a batter who faces a named pitcher."""
+        """Fits one player to his rows.
+
+        `is_first` is false for a batter who faces a named pitcher.
+        """
 
     @abstractmethod
     def kernel_of(self, sides: Sides, draw: Draw) -> Kernel:
-        """With the pitcher's pitches alone."""
+        """Returns the two sides' kernel, with the pitcher's pitches alone."""
 
     @abstractmethod
     def _habits(self, sides: Sides, draw: Draw) -> Play:
-        """With all of the league's pitches."""
+        """Returns the two sides' habits, with all of the league's pitches."""
 
     @cached_property
     def pooling(self) -> Pooling:
@@ -75,15 +81,18 @@ class PlayersLeague(ABC):
         self.rows = rows
 
     def splits(self, sides: Sides) -> list[tuple[Sides, float]]:
-        """The sides for each pair of hands that needs a game of its own, and its share."""
+        """Returns the sides for each pair of hands that needs a game of its own, and its share."""
         return [(sides, 1.0)]
 
     def parameters(self, sides: Sides) -> dict[str, str | int]:
-        """What the two sides' game is to say of them."""
+        """Returns what the two sides' game is to say of them."""
         return {}
 
     def players(self, sides: Sides) -> dict[int, Player]:
-        """By role. Each is fitted once, or a switch hitter once for each side of the plate."""
+        """Returns the named players by role.
+
+        Each is fitted once, or a switch hitter once for each side of the plate.
+        """
         found: dict[int, Player] = {}
         for role, side in enumerate(sides):
             if self.rows is not None and side.rows is not None:
@@ -113,11 +122,11 @@ class PlayersLeague(ABC):
         return pitcher.arsenal if pitcher else self.kernel.families
 
     def surface_of(self, sides: Sides, draw: Draw) -> Surface | None:
-        """None unless it tells pitch types apart."""
+        """Returns the two sides' surface, or None if the league does not tell pitch types apart."""
         return None
 
     def pitches_seen(self, sides: Sides, role: int) -> Array:
-        """[balls, strikes]: how many pitches that side's habits rest on."""
+        """Returns how many pitches that side's habits rest on, as [balls, strikes]."""
         if self.rows is None:
             return self._usual.pitches_seen
         return tally(rows_behind(self.rows, sides, role), **BY_COUNT)

@@ -38,7 +38,7 @@ _DRAWS_CALIBRATED = 32
 
 @lru_cache(maxsize=8)
 def _usual_play(variants: Variants, setting: Setting) -> Play:
-    """Every draw starts from it."""
+    """Returns the league's habits, which are kept because every draw starts from them."""
     return variants.league(setting).play
 
 
@@ -54,7 +54,7 @@ class MlbLeague(PlayersLeague):
         return self.kernel.variants
 
     def season_for(self, chosen: int | None, rows: Rows | None) -> int:
-        """The one chosen, else the latest in the rows, and else the game's."""
+        """Returns the season that was chosen, else the latest in the rows, and else the game's."""
         if chosen or rows is None or not rows["year"].any():
             return self.variants.nearest(chosen or self.season)
         if (year := int(rows["year"].max())) != (nearest := self.variants.nearest(year)):
@@ -62,7 +62,7 @@ class MlbLeague(PlayersLeague):
         return nearest
 
     def adopt(self, rows: Rows) -> None:
-        """Where a season's rows are a league's, they are the league."""
+        """Takes the players' rows, and fits the league to each season that has a whole league's."""
         super().adopt(rows)
         if self.variants.own_zones and is_league(rows):
             self.rows = rows = centred(rows)
@@ -70,17 +70,17 @@ class MlbLeague(PlayersLeague):
         years, index = np.unique(rows["season"], return_inverse=True)
         fitted = np.array([self.variants.nearest(year) for year in years.tolist()])[index]
         for year in np.unique(fitted).tolist() if self.variants.own_zones else ():
-            if not is_league(own := rows.where(fitted == year)):
+            if not is_league(seasons_rows := rows.where(fitted == year)):
                 continue
-            if 0 < (outside := np.count_nonzero(own["outside_mlb"])) < len(own):
+            if 0 < (outside := np.count_nonzero(seasons_rows["outside_mlb"])) < len(seasons_rows):
                 notify(
-                    f"{len(own) - outside:,} of MLB's pitches and {outside:,} of another league's "
-                    "are taken as one league. Give one league's files at a time."
+                    f"{len(seasons_rows) - outside:,} of MLB's pitches and {outside:,} of another "
+                    "league's are taken as one league. Give one league's files at a time."
                 )
             with progress.track("Fitting the league in the rows"):
-                variants = with_own_league(self.variants, own, year)
+                variants = with_own_league(self.variants, seasons_rows, year)
             self.kernel = replace(self.kernel, variants=variants)
-            self.own_pitches[year] = len(own)
+            self.own_pitches[year] = len(seasons_rows)
 
     def splits(self, sides: Sides) -> list[tuple[Sides, float]]:
         shares, (pitcher, batter), splits = hand_shares(self.rows, sides), sides, []
@@ -100,13 +100,13 @@ class MlbLeague(PlayersLeague):
     @cached_property
     def prior(self) -> dict[str, Array]:
         """The kernel's own variances, but for those that it lacks or has in an older form."""
-        bundled, own = load_variants().prior or {}, self.variants.prior or {}
+        bundled, kernels = load_variants().prior or {}, self.variants.prior or {}
         return bundled | {
-            name: part for name, part in own.items() if part.shape == bundled[name].shape
+            name: part for name, part in kernels.items() if part.shape == bundled[name].shape
         }
 
     def _doubt(self, rows: Rows) -> float:
-        """The share of the gap from MLB to a player's league that its own rows leave unknown."""
+        """Returns the share of the gap from MLB to a player's league that its rows leave open."""
         known = self.own_pitches.get(self.season, 0)
         return float(rows["outside_mlb"].mean()) / (1 + _LEAGUE_GAP * known / _PITCHES_TO_STABILISE)
 
@@ -114,7 +114,7 @@ class MlbLeague(PlayersLeague):
         arsenal, rows = self._arsenal_in(rows), rows.modelled()
         rows = rows if self.variants.own_zones else in_zone_of_2024(rows)
         # The first takes up what is unknown of the league, which would else count twice.
-        doubt = self._doubt(rows) * is_first
+        doubt = self._doubt(rows) if is_first else 0.0
         wider = 1 + _LEAGUE_GAP * doubt
         outcomes = wider * np.vstack(
             [self._outcome_variances(role), self.prior["situations"][role]]
@@ -134,7 +134,9 @@ class MlbLeague(PlayersLeague):
         return Player(role, arsenal, effects, habits, shares)
 
     def _calibration(self, sides: Sides, for_draws: bool) -> Leanings:
-        """One player has the same against all hands. Two have one between them.
+        """Returns the leanings that calibrate the players.
+
+        One player has the same against all hands, and two have one between them.
 
         Draws have their own. Noise in the log odds of aims adds more to the rare ones, far off the
         plate, than it takes from them. So with the estimate's calibration, draws would walk more.
@@ -145,11 +147,11 @@ class MlbLeague(PlayersLeague):
             return Leanings.none()
         if (key := (players, for_draws, players[1:] and setting)) not in self._calibrations:
             habits = [player.habits for player in players if player.habits]
-            styles, random = [own.style() for own in habits], np.random.default_rng(0)
+            styles, random = [habit.style() for habit in habits], np.random.default_rng(0)
             estimate = reduce(Leanings.plus, (style.leanings for style in styles))
             leanings = [] if for_draws else [estimate]
-            for _ in range(_DRAWS_CALIBRATED * for_draws):
-                drawn = reduce(Leanings.plus, (own.style(random).leanings for own in habits))
+            for _ in range(_DRAWS_CALIBRATED if for_draws else 0):
+                drawn = reduce(Leanings.plus, (habit.style(random).leanings for habit in habits))
                 leanings += drawn, estimate.plus(estimate).plus(drawn, -1)  # and its mirror image
             thrown = np.isin(self.kernel.families, self.arsenal(sides))
             wanted = (

@@ -19,7 +19,7 @@ _PRIOR_VARIANCE = 0.25  # wide: the tallies are a whole season's
 
 
 def _usual_pitches(league: Kernel) -> Array:
-    """[count, family, place, action, outcome]: what the kernel expects of its league's pitches."""
+    """Returns the league's expected pitches, as [count, family, place, action, outcome]."""
     assert league.tallies is not None
     if league.surface:
         expected = league_pitches(league, 1.0)[:, :, :, zone.every(2)]
@@ -30,15 +30,18 @@ def _usual_pitches(league: Kernel) -> Array:
 
 
 def platoon_effects(league: Kernel, shares: Array) -> Array:
-    """[family, action, outcome], in log odds, for `shares[pitcher's hand, batter's side]`."""
+    """Returns the hands' effects in log odds, as [family, action, outcome].
+
+    `shares` is [pitcher's hand, batter's side].
+    """
     tallies = load_variants().tallies.reshape(4, REAL_BALLS * REAL_STRIKES, -1, *POSSIBLE.shape)
     if league.families == ZONE_FAMILIES:
         tallies = np.stack([tallies[:, :, 0], tallies[:, :, 1:].sum(axis=2)], axis=2)
     by_pair, everyone = tallies.sum(axis=(1, 2, 3, 4)), tallies.sum(axis=0)
-    own = np.tensordot(shares.ravel() * (shares.ravel() @ by_pair) / by_pair, tallies, 1)
-    thrown, usual = own.sum(axis=-1, keepdims=True), _usual_pitches(league)
+    weighted = np.tensordot(shares.ravel() * (shares.ravel() @ by_pair) / by_pair, tallies, 1)
+    thrown, usual = weighted.sum(axis=-1, keepdims=True), _usual_pitches(league)
     # How much commoner each outcome is than for all hands at the same counts.
-    excess = ratio(own.sum(axis=0), (thrown * normalized(everyone)).sum(axis=0), 1.0)
+    excess = ratio(weighted.sum(axis=0), (thrown * normalized(everyone)).sum(axis=0), 1.0)
     usual = usual * ratio(thrown, usual.sum(axis=(2, 4))[..., None])[:, :, None]
     wanted = normalized(usual.sum(axis=(0, 2)) * excess)
     fitted, family = [], np.indices(usual.shape[:3])[1].ravel()

@@ -14,7 +14,7 @@ from baseball_spiel.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Player:
-    """What his rows show, with its uncertainty."""
+    """What a player's rows show, with its uncertainty."""
 
     role: int
     arsenal: tuple[str, ...]
@@ -24,7 +24,7 @@ class Player:
 
 
 class Traits(NamedTuple):
-    """One player that he may be. The arrays are log odds."""
+    """The traits of one player that a fitted `Player` may be. The arrays are log odds."""
 
     by_kind: Array  # [family or type, action, outcome]
     by_situation: Array  # [situation, action, outcome]
@@ -34,19 +34,24 @@ class Traits(NamedTuple):
         assert self.style
         coefficients = surface.coefficients.copy()
         coefficients[:, :, list(SITUATIONS.values())] += self.by_situation.swapaxes(0, 1)
-        own = replace(surface, coefficients=coefficients, effects=surface.effects + self.by_kind)
-        return self.style.applied_to(own)
+        shifted = replace(
+            surface, coefficients=coefficients, effects=surface.effects + self.by_kind
+        )
+        return self.style.applied_to(shifted)
 
 
 @dataclass(frozen=True, eq=False)
 class Draw:
-    """One sample of all that is estimated for the players. With no `seed`, the estimates."""
+    """One sample of all that is estimated for the players. With no `seed`, it is the estimates."""
 
     seed: tuple[int, ...] = ()
     traits: dict[Player, Traits] = field(default_factory=dict)
 
     def random(self, stream: int) -> np.random.Generator | None:
-        """Each role has its own, so a pitcher is drawn alike whoever bats."""
+        """Returns a stream of random numbers.
+
+        Each role has its own, so a pitcher is drawn alike whoever bats.
+        """
         return np.random.default_rng([stream, *self.seed]) if self.seed else None
 
     def of(self, player: Player) -> Traits:

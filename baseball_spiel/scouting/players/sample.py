@@ -74,11 +74,12 @@ def _traits(kernel: Kernel, role: int, random: np.random.Generator) -> Traits:
 
 
 def _players(kernel: Kernel, random: np.random.Generator) -> list[_Player]:
-    """Team by team: its starters, its relievers and its batters."""
+    """Returns the players team by team: its starters, its relievers and its batters."""
     players = []
     for team in TEAMS:
         for place, (hand, arsenal) in enumerate(zip(_HANDS[PITCHER], _ARSENALS, strict=True)):
-            name = f"{team} {('Starter', 'Reliever')[place >= _STARTERS]} {place % _STARTERS + 1}"
+            role = "Starter" if place < _STARTERS else "Reliever"
+            name = f"{team} {role} {place % _STARTERS + 1}"
             players.append(_Player(name, hand, _traits(kernel, PITCHER, random), arsenal))
         for place, hand in enumerate(_HANDS[BATTER], 1):
             players.append(_Player(f"{team} Batter {place}", hand, _traits(kernel, BATTER, random)))
@@ -99,7 +100,7 @@ def _pair(variants: Variants, pitcher: _Player, batter: _Player) -> Opponents:
 
 
 def _schedule(rounds: int) -> pd.DataFrame:
-    """A row for each plate appearance. In a round every team is host to every other."""
+    """Returns a row for each plate appearance. In a round every team is host to every other."""
     roster, rows = _STARTERS + _RELIEVERS + _BATTERS, []
     for game, (home, away) in enumerate(list(permutations(range(len(TEAMS)), 2)) * rounds):
         day = game + game // 12  # so that a starter does not always meet the same team
@@ -128,16 +129,16 @@ def _zone_numbers(rows: pd.DataFrame) -> Array:
 
 
 def sample_season(rounds: int = 10) -> pd.DataFrame:
-    """In Statcast's columns, and `simulated`."""
+    """Returns a simulated season, in Statcast's columns and with the column `simulated`."""
     random, kernel = np.random.default_rng(0), load_kernel(FORECAST_KERNEL)
     assert kernel.variants
     players, turns = _players(kernel, random), _schedule(rounds)
     met, index = np.unique(turns[["pitcher", "batter"]], axis=0, return_inverse=True)
     pairs = [_pair(kernel.variants, players[pitcher], players[batter]) for pitcher, batter in met]
     rows = turns.join(simulate(pairs, index.ravel(), random))
-    own = random.normal(0, (2.0, 0.15, 0.15), (len(players), 3))[rows["pitcher"]]
+    deviation = random.normal(0, (2.0, 0.15, 0.15), (len(players), 3))[rows["pitcher"]]
     speed, across, up = random.normal(
-        _FLIGHTS.loc[rows["pitch_type"]].to_numpy() + own, (1.0, 0.2, 0.2)
+        _FLIGHTS.loc[rows["pitch_type"]].to_numpy() + deviation, (1.0, 0.2, 0.2)
     ).T
     names = np.array([player.name for player in players])
     return rows.assign(

@@ -37,7 +37,7 @@ def _many_dropped(rows: Rows, side: Side, role: int) -> list[str]:
 
 
 def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
-    """What to know of a named player's rows before trusting what is said of him."""
+    """Returns what to know of a named player's rows before trusting what is said of him."""
     if rows is None or side.rows is None or side.key is None:
         return []
     name, notes = spoken(side.label), []
@@ -59,11 +59,11 @@ def notes_on(rows: Rows | None, side: Side, role: int) -> list[str]:
             f"{name} looks like a position player who pitched. "
             "He is pooled toward real pitchers, so the result flatters him."
         )
-    notes += tag_notes(own := rows.where(side.rows), f"{name}'s")
+    notes += tag_notes(his_rows := rows.where(side.rows), f"{name}'s")
     notes += (
         f"The model has little to go on for {name}'s {pitch}. It starts from MLB's other slow "
         "pitches, and a change to it is listed only where his own pitches show a gain."
-        for pitch in borrowed_types(own["pitch_type"]).values()
+        for pitch in borrowed_types(his_rows["pitch_type"]).values()
     )
     return notes
 
@@ -78,7 +78,7 @@ def pair_up(rows: Rows | None, throwing: Side, batters: Sequence[Given]) -> list
 
 
 def hand_shares(rows: Rows | None, sides: Sides) -> Array:
-    """[pitcher's hand, batter's side]: how often each pair occurs for these two sides."""
+    """Returns how often each pair occurs for these sides, as [pitcher's hand, batter's side]."""
     # The league's shares count as a few pitches, which settles what the rows leave open.
     shares = load_variants().tallies.sum(axis=(2, 3, 4, 5, 6))
     shares = 20 * shares / shares.sum()
@@ -95,7 +95,7 @@ def hand_shares(rows: Rows | None, sides: Sides) -> Array:
 
 
 def rows_behind(rows: Rows, sides: Sides, role: int) -> Rows:
-    """A player's pitches against the other's hand; an unnamed side's, against the player."""
+    """Returns a player's pitches against the other's hand, or if he is unnamed, the other's."""
     named = [side.rows for side in (sides[role], sides[1 - role]) if side.rows is not None]
     marked = ~rows["lacks_hand"] & (named[0] if named else True)
     for column, side in zip(HAND_COLUMNS, sides, strict=True):

@@ -34,7 +34,7 @@ _EVENTS = np.array([*("field_out" if result == "out" else result for result in R
 
 
 class Opponents(NamedTuple):
-    """Two players. `play` has all of the league's pitches."""
+    """A pitcher and a batter. `play` has all of the league's pitches."""
 
     surface: Surface
     play: Play
@@ -43,7 +43,7 @@ class Opponents(NamedTuple):
 
 
 def _pick(random: np.random.Generator, chances: Array) -> Array:
-    """One choice for each row."""
+    """Returns one choice for each row."""
     totals = chances.cumsum(axis=1)
     return (totals <= random.random((len(totals), 1)) * totals[:, -1:]).sum(axis=1)
 
@@ -66,7 +66,10 @@ class _Pitching:
         self._effects = np.array([s.effects[0] for s in surfaces])
 
     def _landing(self, pair: Array, kind: Array, aim: Array) -> Array:
-        """[pitch, axis], as `miss_density` has it."""
+        """Returns where each pitch arrives, as [pitch, axis].
+
+        It misses as `miss_density` has it.
+        """
         (first, second), tilt = self._random.standard_normal((2, len(pair))), self._tilt[pair, kind]
         miss = np.column_stack([first, tilt * first + np.sqrt(1 - tilt**2) * second])
         if self._tail:
@@ -82,17 +85,20 @@ class _Pitching:
         seems = zone.distance_outside(*(spot + self._illusions[pair, kind, family]).T)
         cue = family * len(BANDS) + np.digitize(random.normal(seems, self._noise[pair]), BAND_EDGES)
         swung = random.random(len(pair)) < self._swing[pair, balls, strikes, cue]
-        own, at = (
+        chosen, at = (
             (pair, kind, np.where(swung, SWING, TAKE)),
             features(BY_TYPE.features)[balls, strikes, zone.cell_of(*spot.T)],
         )
-        odds = (at[:, None] @ self._coefficients[own])[:, 0] + self._effects[own]
-        outcome = _pick(random, tilted(POSSIBLE[own[-1]], odds))
+        odds = (at[:, None] @ self._coefficients[chosen])[:, 0] + self._effects[chosen]
+        outcome = _pick(random, tilted(POSSIBLE[chosen[-1]], odds))
         return {"type": kind, "x": spot[:, 0], "z": spot[:, 1], "swung": swung, "outcome": outcome}
 
 
 def simulate(pairs: Sequence[Opponents], turns: Array, random: np.random.Generator) -> pd.DataFrame:
-    """`turns` has each plate appearance's index into `pairs`. The rows are indexed by turn."""
+    """Simulates plate appearances.
+
+    `turns` has each one's index into `pairs`, and the rows are indexed by turn.
+    """
     pitching, thrown = _Pitching(pairs, random), list[pd.DataFrame]()
     turn, (balls, strikes) = np.arange(len(turns)), np.zeros((2, len(turns)), int)
     while len(turn):
@@ -104,7 +110,7 @@ def simulate(pairs: Sequence[Opponents], turns: Array, random: np.random.Generat
         # Where play goes on, a foul is the only strike that the count can have no room for.
         strikes = np.minimum(strikes + np.isin(outcome, (STRIKE, FOUL)), REAL_STRIKES - 1)
         turn, balls, strikes = (
-            own[result == NONE] for own in (turn, balls + (outcome == BALL), strikes)
+            by_turn[result == NONE] for by_turn in (turn, balls + (outcome == BALL), strikes)
         )
     rows = pd.concat(thrown).sort_index(kind="stable")
     hands, sides = np.array([pair[2:] for pair in pairs])[turns[rows.index]].T

@@ -29,7 +29,7 @@ from baseball_spiel.scouting.players.sides import Sides, hand_shares, rows_behin
 
 @dataclass(eq=False)
 class TalliedLeague(PlayersLeague):
-    """Of the paper's eight pitches, or of three families with aims and cues."""
+    """A league of the paper's eight pitches, or of three families with aims and cues."""
 
     _observed: dict[tuple[object, ...], Play] = field(default_factory=dict)
 
@@ -47,19 +47,19 @@ class TalliedLeague(PlayersLeague):
         return Player(role, arsenal, effects)
 
     def _baseline(self, rows: Rows) -> Baseline:
-        """Each row is measured against the league of its own hands and season."""
+        """Returns the baseline in which each row has the league of its own hands and season."""
         baseline = with_platoon(self.kernel, self.pooling.platoon, rows)
         if self.fitted_season is None:
             return baseline
         effects, season = np.zeros((len(rows), len(OUTCOMES))), load_variants().season
         for year in set(rows["season"].tolist()) - {self.fitted_season}:
-            own = rows.where(here := rows["season"] == year)
-            effects[here] = self._log_odds(season(year), own)
-            effects[here] -= self._log_odds(season(self.fitted_season), own)
+            seasons_rows = rows.where(here := rows["season"] == year)
+            effects[here] = self._log_odds(season(year), seasons_rows)
+            effects[here] -= self._log_odds(season(self.fitted_season), seasons_rows)
         return baseline.tilted(rows, effects)
 
     def _log_odds(self, season: Season, rows: Rows) -> Array:
-        """[row, outcome]."""
+        """Returns the season's log odds for each row, as [row, outcome]."""
         if not self.kernel.surface:
             return season.by_location[rows["pitch"] % len(zone.LOCATIONS), rows["action"]]
         at = features(BY_TYPE.features)[rows["balls"], rows["strikes"], rows["cell"]]

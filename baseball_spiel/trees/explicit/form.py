@@ -69,7 +69,7 @@ class BaseballSource:
         return self.tree.history_kernel is not None
 
     def _decisions(self, level: slice) -> tuple[Array, Array]:
-        """The level's (node, column) pairs, in the order in which enumeration meets them."""
+        """Returns the level's (node, column) pairs, in the order that enumeration meets them."""
         nodes = np.arange(level.start, level.stop)
         if self.cues == 1:
             node, card = np.indices(self.batter_set[level].shape).reshape(2, -1)
@@ -104,11 +104,14 @@ class BaseballSource:
 
     @cached_property
     def _chance(self) -> Array:
-        """[node, pitcher's card, batter's card]: chance's probability of the deal and the node."""
+        """The chance of the deal and the node, as [node, pitcher's card, batter's card]."""
         return self.tree.along_paths(self.tree.steps_by_deal()) * self.tree.model.deal
 
     def _matrix(self, cells: Array, first_row: int) -> sparse.csr_array:
-        """[n, i, j, p, c, k] -> [first_row + k-th row of the batter's set, pitcher's sequence]."""
+        """Turns cells [n, i, j, p, c, k] into a matrix by the two players' sequences.
+
+        A cell's row is `first_row` plus the k-th row of the batter's set.
+        """
         cells *= self._chance[..., None, None, None]
         rows_per_set, width = cells.shape[-1], cells.shape[1] * self.pitches
         node, column = np.nonzero(self.batter_set != NONE)
@@ -135,7 +138,10 @@ class BaseballSource:
         return matrix
 
     def payoff_matrix(self) -> sparse.csr_array:
-        """Only a leaf pays, as in OpenSpiel. In a rematch it pays for the earlier meetings too."""
+        """Returns the payoff matrix.
+
+        Only a leaf pays, as in OpenSpiel, and in a rematch it pays for the earlier meetings too.
+        """
         tree, model = self.tree, self.tree.model
         ends = model.rules.next_count == NONE
         cells = tree.over_outcomes(np.where(ends, model.rules.payoffs(model.utilities), 0.0))
@@ -155,7 +161,7 @@ class BaseballSource:
         )
 
     def _set_at(self, player: int, infosets: Any) -> tuple[Any, Any]:
-        """Their nodes and columns."""
+        """Returns the sets' nodes and columns."""
         if player == PITCHER:
             return np.divmod(infosets, self.tree.model.cards[PITCHER])
         return self.batter_node[infosets], self.batter_cue[infosets]
@@ -182,7 +188,7 @@ class BaseballSource:
         pitchers = strategies[PITCHER][1:].reshape(len(self.tree), -1, self.pitches)
         batters = strategies[BATTER][1:].reshape(-1, len(ACTIONS))[self.batter_set]
         return HistoryPolicy(
-            self.game, self.tree, [own.swapaxes(1, 2) for own in (pitchers, batters)]
+            self.game, self.tree, [table.swapaxes(1, 2) for table in (pitchers, batters)]
         )
 
     def certify(self, form: SequenceForm, strategies: Pair) -> Score | None:

@@ -54,7 +54,10 @@ class _Nodes:
 
 
 class HistoryTree(AllHistories):
-    """Every deal has the same branches. A probability that names no deal is the first one's."""
+    """Every history of a game, listed.
+
+    Every deal has the same branches, and a probability that names no deal is the first one's.
+    """
 
     def __init__(self, model: PlateAppearance, history_kernel: HistoryKernel | None = None) -> None:
         self.model, self.history_kernel = model, history_kernel
@@ -89,12 +92,12 @@ class HistoryTree(AllHistories):
 
     @property
     def places(self) -> Array:
-        """[node] -> its place on the scoreboard."""
+        """Each node's place on the scoreboard."""
         return self._board[self.nodes.count]
 
     @property
     def summary_rows(self) -> Array:
-        """[node] -> its row in a table by count."""
+        """Each node's row in a table by count."""
         return self.model.rules.summary_row[self.nodes.count]
 
     @property
@@ -114,7 +117,7 @@ class HistoryTree(AllHistories):
         return Cycle(NONE, pitch, cue, action, self.nodes.outcome[histories])  # type: ignore[arg-type]
 
     def batches(self, nodes: Array) -> Iterator[tuple[Array, Array]]:
-        """Batches of the sorted `nodes`, each with its [node, pitch, cue, action, outcome]."""
+        """Yields the sorted `nodes` in batches, with their [node, pitch, cue, action, outcome]."""
         step = max(_CELLS_PER_BATCH // self.cells_per_node, 1)
         levels = np.split(nodes, np.searchsorted(nodes, self.level_starts[1:]))
         for level in levels:
@@ -135,7 +138,7 @@ class HistoryTree(AllHistories):
         return HistoryBatch(balls, strikes, pitches, cues, actions, outcomes, base)
 
     def over_outcomes(self, weights: Array) -> Array:
-        """[node, both cards, pitch, cue, action]: the sum of P x `weights[count, outcome]`."""
+        """Sums P x `weights[count, outcome]` into [node, both cards, pitch, cue, action]."""
         if self.history_kernel:
             parts = [
                 np.einsum("npcao,no->npca", probabilities, weights[self.nodes.count[batch]])
@@ -147,12 +150,12 @@ class HistoryTree(AllHistories):
 
     @cached_property
     def payoff(self) -> Array:
-        """[node, pitch, cue, action]: P x utility, summed over the outcomes that have a result."""
+        """P x utility, summed over outcomes with a result, as [node, pitch, cue, action]."""
         return self.over_outcomes(self.model.rules.payoffs(self.model.utilities))[:, 0, 0]
 
     @cached_property
     def paid_before(self) -> Array:
-        """[node]: what the earlier meetings of a rematch have paid the batter."""
+        """What the earlier meetings of a rematch have paid the batter, as [node]."""
         payoffs, paid = self.model.rules.payoffs(self.model.utilities), np.zeros(len(self))
         for level in self.levels[1:]:
             parents, outcomes = self.nodes.parent[level], self.nodes.outcome[level]
@@ -160,7 +163,7 @@ class HistoryTree(AllHistories):
         return paid
 
     def steps_by_deal(self) -> Array:
-        """[node, both cards]: `nodes.chance` for each deal."""
+        """Returns `nodes.chance` for each deal, as [node, both cards]."""
         if not self.model.has_secret_cards:
             return self.nodes.chance[:, None, None]
         before, last = self.places[self.parent], self.cycle_into(np.arange(len(self)))
@@ -191,7 +194,7 @@ class HistoryTree(AllHistories):
             )
 
     def matrices(self, depth: int, values: Array) -> Array:
-        """[node, pitch, cue, action] for one level, given the values of the level below."""
+        """Returns one level's games [node, pitch, cue, action], from the next level's values."""
         level, *below = self.levels[depth : depth + 2]
         matrices = self.payoff[level].copy()
         for children in below:
@@ -201,7 +204,7 @@ class HistoryTree(AllHistories):
         return matrices
 
     def along_paths(self, steps: Array) -> Array:
-        """[node, ...]: the product of `steps` from the root down to each node."""
+        """Returns the product of `steps` from the root down to each node, as [node, ...]."""
         products = np.ones(steps.shape)
         for level in self.levels[1:]:
             products[level] = products[self.nodes.parent[level]] * steps[level]

@@ -41,7 +41,10 @@ def require_subgames(model: PlateAppearance, method: str) -> None:
 
 
 def induct(model: PlateAppearance, local: LocalSolver = saddle_points) -> tuple[Profile, Array]:
-    """The play, and V: [count, previous]. `local` sees payoffs in `model.working_unit`."""
+    """Returns the play, and the values [count, previous].
+
+    `local` sees payoffs in `model.working_unit`.
+    """
     require_subgames(model, "count_state")
     utilities = model.utilities[None] / model.working_unit
     batch = backward_induction(

@@ -10,7 +10,7 @@ from baseball_spiel.trees.induction.local_games import solve_local_games
 
 
 def induct(tree: HistoryTree) -> tuple[Profile, Array]:
-    """An equilibrium of every subgame, and each node's value."""
+    """Returns an equilibrium of every subgame, and each node's value."""
     pitches, cues, _ = tree.cell_shape
     values, unit = np.zeros(len(tree)), tree.model.working_unit
     mix, swing = np.empty((len(tree), pitches)), np.empty((len(tree), cues))

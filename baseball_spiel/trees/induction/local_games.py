@@ -66,7 +66,10 @@ def _compiled() -> Callable[..., None]:
 
 
 def _solve_programs(payoffs: Array, values: Array, mixes: Array, swings: Array) -> None:
-    """max v subject to v <= each pitch's payoff; the multipliers are the pitcher's mix."""
+    """Solves each game as an LP: max v subject to v <= each pitch's payoff.
+
+    The multipliers are the pitcher's mix.
+    """
     from baseball_spiel.efg.highs import Highs  # only games with cues load HiGHS
 
     _, pitches, cues, _ = payoffs.shape
@@ -82,7 +85,10 @@ def _solve_programs(payoffs: Array, values: Array, mixes: Array, swings: Array) 
 
 
 def solve_local_games(payoffs: Array) -> tuple[Array, Array, Array]:
-    """[..., pitch, cue, action] -> values [...], mixes [..., pitch], swing rates [..., cue]."""
+    """Solves games [..., pitch, cue, action].
+
+    It returns the values [...], the mixes [..., pitch] and the swing rates [..., cue].
+    """
     *batch, pitches, cues, actions = payoffs.shape
     flat = np.ascontiguousarray(payoffs, dtype=float).reshape(-1, pitches, cues, actions)
     values, mixes = np.empty(len(flat)), np.zeros((len(flat), pitches))

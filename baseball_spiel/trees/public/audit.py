@@ -34,14 +34,17 @@ _asked: WeakKeyDictionary[object, dict[int, _Pitches]] = WeakKeyDictionary()
 
 
 def _paid_by(state: BaseballState) -> float:
-    """A rematch's state pays only at its end, so it is asked what it would pay if it ended now."""
+    """Returns what the state would pay if it ended now, as a rematch pays only at its end."""
     ended = state.clone()
     ended.position = state.position._replace(phase=OVER)
     return ended.returns()[BATTER]
 
 
 def _ask(game: BaseballGame, tree: PublicTree, state: int) -> _Pitches:
-    """The `state` is numbered as in the whole game, and so are those that it reaches."""
+    """Asks OpenSpiel about every pitch at a state.
+
+    The `state` is numbered as in the whole game, and so are those that it reaches.
+    """
     shape = (*tree.actions, len(OUTCOMES))
     found = _Pitches(np.zeros((*shape, *tree.cards)), np.zeros(shape), np.full(shape, NONE))
     start = game.new_initial_state()
@@ -75,7 +78,7 @@ def _agree(ours: Array, theirs: Array, tolerance: float = _TOLERANCE) -> bool:
 
 
 def _deal(game: BaseballGame) -> Array:
-    """[pitcher's card, batter's card]: the chance of each pair."""
+    """Returns the chance of each pair, as [pitcher's card, batter's card]."""
     if not (start := game.new_initial_state()).is_chance_node():
         return np.ones((1, 1))
     return np.array(

@@ -30,8 +30,10 @@ def _vector(dtype: Any, lanes: int) -> ir.VectorType:
 
 
 class Block(types.Type):
-    """LLVM takes a vector apart number by number unless its length is a power of two. So rows are
-    held in *runs* of 1, 2, 4, ..., or one by one with spare lanes if they are of another length.
+    """The type of a small table in vector registers.
+
+    LLVM takes a vector apart number by number unless its length is a power of two. So rows are held
+    in *runs* of 1, 2, 4, ..., or one by one with spare lanes if they are of another length.
     """
 
     def __init__(self, dtype: Any, rows: int, columns: int) -> None:
@@ -54,13 +56,13 @@ class _BlockModel(models.PrimitiveModel):
 
 
 def _picked(builder: Any, vector: Any, lanes: Iterable[int]) -> Any:
-    """A lane past the vector's end is 0."""
+    """Returns those lanes of the vector. A lane past the vector's end is 0."""
     mask = [min(lane, vector.type.count) for lane in lanes]
     return builder.shuffle_vector(vector, vector.type(None), ir.VectorType(_INDEX, len(mask))(mask))
 
 
 def _runs(context: Any, builder: Any, value: Any, kind: Any, block: Block) -> list[Any]:
-    """A number, a row or a block, as vectors like `block`'s."""
+    """Returns a number, a row or a block, as vectors like `block`'s."""
     if isinstance(kind, Block) and kind.rows == block.rows:
         return [builder.extract_value(value, run) for run in range(len(block.runs))]
     if isinstance(kind, Block):
@@ -78,7 +80,7 @@ def _converted(builder: Any, vector: Any, dtype: Any) -> Any:
 
 
 def _places(context: Any, builder: Any, signature: Any, values: Any, block: Block) -> Iterator[Any]:
-    """The address of each run of block number `values[1]`, in the contiguous array `values[0]`."""
+    """Yields the address of each run of block `values[1]`, in the contiguous array `values[0]`."""
     table, index = (
         signature.args[0],
         context.cast(builder, values[1], signature.args[1], types.intp),
@@ -92,7 +94,7 @@ def _places(context: Any, builder: Any, signature: Any, values: Any, block: Bloc
 
 @intrinsic
 def load(typing: Any, table: Any, index: Any, shape: Any, like: Any) -> Any:
-    """Block number `index` of the array `table`, in the precision of the array `like`."""
+    """Loads block number `index` of the array `table`, in the precision of the array `like`."""
     block = Block(like.dtype, len(shape[0]), len(shape[1]))
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -165,7 +167,7 @@ def maximum(typing: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def where_above(typing: Any, tested: Any, bound: Any, then: Any, otherwise: Any) -> Any:
-    """`np.where(tested > bound, then, otherwise)`."""
+    """Returns a block as `np.where(tested > bound, then, otherwise)` would."""
     operands = tested, bound, then, otherwise
     return _largest(*operands)(*operands), _lane_by_lane(_where_above)
 
@@ -185,19 +187,22 @@ def _over_rows(block: Block, combine: Callable[..., Any]) -> Any:
 
 @intrinsic
 def total(typing: Any, block: Any) -> Any:
-    """`block.sum(axis=0)`."""
+    """Returns a row as `block.sum(axis=0)` would."""
     return _over_rows(block, lambda builder, left, right: builder.fadd(left, right))
 
 
 @intrinsic
 def greatest(typing: Any, block: Any) -> Any:
-    """`block.max(axis=0)`."""
+    """Returns a row as `block.max(axis=0)` would."""
     return _over_rows(block, _greater)
 
 
 @intrinsic
 def any_positive(typing: Any, row: Any) -> Any:
-    """Of a row as it was loaded, whose spare lanes are still 0."""
+    """Says whether any number in a row is positive.
+
+    The row must be as loaded, with its spare lanes still 0.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = builder.extract_value(values[0], 0)

@@ -45,7 +45,7 @@ class PublicCFR:
         self._tables = [
             blank_tables(self._tree.table_shape(p), weights, self._dtype) for p in range(2)
         ]
-        self._discounted_by = [1.0, 1.0]  # by player
+        self._discounted_by = [1.0, 1.0]  # each player's discounts so far, multiplied
         self._weighs_one = 1  # the iteration whose weight in the sums is 1
 
     def _prepare(self) -> None:
@@ -61,20 +61,23 @@ class PublicCFR:
         vars(self).update(state)
         self._prepare()
         self._tables = [
-            Tables(**own | {name: aligned(own[name], self._dtype) for name in ("weights", "sums")})
-            for own in state["_tables"]
+            Tables(
+                **stored
+                | {name: aligned(stored[name], self._dtype) for name in ("weights", "sums")}
+            )
+            for stored in state["_tables"]
         ]
 
-    def _learn(self, player: int, own: Tables, averaging_weight: float) -> tuple[Tables, float]:
-        """Updates `own` in place. Returns it as of this iteration, and the discount so far."""
+    def _learn(self, player: int, tables: Tables, averaging_weight: float) -> tuple[Tables, float]:
+        """Updates `tables` in place. Returns them as of this iteration, and the discount so far."""
         alpha, keep_negative, prediction, _ = self._weights
         keep_positive, earlier = (
-            positive_discount(alpha, own.latest + 1),
+            positive_discount(alpha, tables.latest + 1),
             self._discounted_by[player],
         )
         task = Task(LEARN, averaging_weight, earlier, keep_positive, keep_negative, prediction)
-        self._traversals[player].run(task, own, self._tables[1 - player])
-        return own._replace(latest=own.latest + 1), earlier * keep_positive
+        self._traversals[player].run(task, tables, self._tables[1 - player])
+        return tables._replace(latest=tables.latest + 1), earlier * keep_positive
 
     def _next_averaging_weight(self) -> float:
         age = self.iterations + 1 - self._since

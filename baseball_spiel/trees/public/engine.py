@@ -128,9 +128,9 @@ class PublicEngine(TreeEngine):
         return self._responder.value(player, others)
 
     def action_values(
-        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+        self, player: int, others: Array, strategy: Array | None = None, out: Array | None = None
     ) -> Array:
-        out = self.values_ahead(player, others, own, out)
+        out = self.values_ahead(player, others, strategy, out)
         if self.game.model.is_rematch:  # a payoff is that of all the meetings, as in OpenSpiel
             paid = self.reach_weights(player, others, np.empty(out[:, :1].shape, out.dtype))
             paid *= (self.tree.paid_before * (-1 if player == PITCHER else 1))[:, None, None]
@@ -138,14 +138,14 @@ class PublicEngine(TreeEngine):
         return out
 
     def values_ahead(
-        self, player: int, others: Array, own: Array | None = None, out: Array | None = None
+        self, player: int, others: Array, strategy: Array | None = None, out: Array | None = None
     ) -> Array:
         """Returns `action_values` without what the earlier meetings of a rematch have paid."""
         if out is None:
             out = np.zeros(self.table_shape(player))
         else:
             out.fill(0)  # what the other never reaches is skipped
-        self._responder.value(player, others, own, out)
+        self._responder.value(player, others, strategy, out)
         if (unit := self.game.model.working_unit) != 1:
             out *= unit
         return out
@@ -153,8 +153,8 @@ class PublicEngine(TreeEngine):
     def _by_set(self, player: int, out: Array | None) -> Array:
         return np.empty((len(self.tree), 1, self.tree.cards[player])) if out is None else out
 
-    def reach(self, player: int, own: Array, out: Array | None = None) -> Array:
-        return visits.own_reach(self.tree, player, own, self._by_set(player, out))
+    def reach(self, player: int, strategy: Array, out: Array | None = None) -> Array:
+        return visits.own_reach(self.tree, player, strategy, self._by_set(player, out))
 
     def reach_weights(self, player: int, others: Array, out: Array | None = None) -> Array:
         others_reach = self.reach(1 - player, others)

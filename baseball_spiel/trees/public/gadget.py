@@ -8,7 +8,10 @@ from baseball_spiel.runtime.compiling import compiled
 def learn_to_enter(
     values: Array, opt_out: Array, keep: float, regrets: Array, entering: Array
 ) -> None:
-    """One step of DCFR+. `regrets` is [enter or opt out, place], and the other arrays are flat."""
+    """Takes one step of DCFR+.
+
+    `regrets` is [enter or opt out, place], and the other arrays are flat.
+    """
     for place in range(len(values)):
         gain = values[place] - opt_out[place]
         enter = max(regrets[0, place] + gain * (1 - entering[place]), 0.0)

@@ -25,7 +25,9 @@ _MOST_HISTORIES = 2**62  # a larger subtree is never traversed, so its offsets n
 
 
 class Edges(NamedTuple):
-    """Each is an array by edge. A state's edges are together, by pitch, action and outcome.
+    """The tree's edges, as arrays by edge.
+
+    A state's edges are together, by pitch, action and outcome.
 
     Edge 0 is the deal, which leads to history 0.
     """
@@ -33,12 +35,15 @@ class Edges(NamedTuple):
     pitch: Array
     action: Array
     outcome: Array
-    state: Array  # the one reached
+    state: Array  # the state that the edge leads to
     offset: Array  # the child's number less its parent's
 
 
 class Roots(NamedTuple):
-    """Where traversals start. Several make a forest, whose trees lie apart in the tables."""
+    """The histories where traversals start.
+
+    Several make a forest, whose trees lie apart in the tables.
+    """
 
     states: Array  # [root]
     histories: Array  # [root]
@@ -46,7 +51,7 @@ class Roots(NamedTuple):
 
 
 def _successors(model: PlateAppearance) -> Array:
-    """[state, pitch, outcome] -> the state that follows in the whole game, or NONE."""
+    """Returns the state that follows each [state, pitch, outcome] in the whole game, or NONE."""
     contexts = len(model.kernel.previous)
     counts = np.repeat(model.rules.next_count, contexts, axis=0)[:, None]
     return np.where(counts == NONE, NONE, counts * contexts + model.kernel.context_after[:, None])
@@ -76,7 +81,9 @@ def _subgame_states(successors: Array, start: int, depth: int | None) -> tuple[A
 
 
 class PublicTree(AllHistories):
-    """`steps[edge, i, j]` is chance's probability of an edge. `endings[state, pitch, action, i, j]`
+    """A game's public histories.
+
+    `steps[edge, i, j]` is chance's probability of an edge. `endings[state, pitch, action, i, j]`
     sums probability x the batter's payoff over the outcomes that end a plate appearance.
 
     With a `start`, the tree is the subgame from that state of the whole game, cut after any `depth`
@@ -124,7 +131,7 @@ class PublicTree(AllHistories):
 
     @property
     def chances(self) -> Array:
-        """[i, j, state, pitch, action, outcome]."""
+        """The outcomes' chances, as [i, j, state, pitch, action, outcome]."""
         places, previous = self.model.rules.board[self.count_of], self.in_whole_game % self.contexts
         return self.model.tables[:, :, places, previous][:, :, :, :, 0]
 
@@ -135,14 +142,14 @@ class PublicTree(AllHistories):
         return slice(self.first_edge[state], self.first_edge[state + 1])
 
     def children_of(self, histories: Array, states: Array) -> tuple[Array, Array, Array]:
-        """For each child, in order: its parent's place in `histories`, its edge, and itself."""
+        """Returns each child's parent's place in `histories`, its edge, and itself, in order."""
         first, widths = self.first_edge[states], np.diff(self.first_edge)[states]
         left = np.repeat(np.arange(len(states)), widths)
         edges = np.arange(len(left)) + (first - np.cumsum(widths) + widths)[left]
         return left, edges, histories[left] + self.edges.offset[edges]
 
     def census(self, roots: Roots | None = None) -> Array:
-        """[depth, state]: how many histories there are."""
+        """Returns how many histories there are, as [depth, state]."""
         levels = np.zeros((self.model.size.longest, len(self.sizes)), np.int64)
         levels[0] = np.bincount((roots or self.root).states, None, len(self.sizes))
         for state in range(len(self.sizes)):
@@ -151,7 +158,7 @@ class PublicTree(AllHistories):
         return levels
 
     def nonzeros(self) -> int:
-        """Of the payoff matrix that it stands in for."""
+        """Returns the number of non-zeros in the payoff matrix that the tree stands in for."""
         rules = self.model.rules
         is_last = (
             rules.meetings_before[self.count_of] == rules.meetings - 1
@@ -171,12 +178,12 @@ class PublicTree(AllHistories):
 
     @property
     def parent(self) -> Array:
-        """[history]."""
+        """The history that each one follows."""
         return self._lineage[0]
 
     @property
     def edge_into(self) -> Array:
-        """[history]."""
+        """The edge that leads into each history."""
         return self._lineage[1]
 
     @property
@@ -194,7 +201,7 @@ class PublicTree(AllHistories):
 
     @cached_property
     def depths(self) -> Array:
-        """[history]: its number of pitches."""
+        """Each history's number of pitches."""
         depths = np.zeros(len(self), np.int16)
         for depth, level in enumerate(self.levels):
             depths[level] = depth
@@ -202,7 +209,7 @@ class PublicTree(AllHistories):
 
     @cached_property
     def paid_before(self) -> Array:
-        """[history]: what the earlier meetings of a rematch have paid the batter."""
+        """What the earlier meetings of a rematch have paid the batter, as [history]."""
         paid = np.zeros(len(self))
         for level in self.levels[1:]:
             parents, outcomes = self.parent[level], self.edges.outcome[self.edge_into[level]]

@@ -23,7 +23,7 @@ VAST = 1e12  # no payoff is near it, and regrets must stay within single precisi
 
 
 def weighted(deals: Array, pitchers: Array, batters: Array) -> Array:
-    """Beliefs [..., i, j], from chance's weights and each player's reach [..., card]."""
+    """Returns beliefs [..., i, j], from chance's weights and each player's reach [..., card]."""
     weights = deals * pitchers[..., :, None] * batters[..., None, :]
     return weights / weights.sum(axis=(-2, -1), keepdims=True)
 
@@ -34,11 +34,11 @@ def _asked(function: LeafValues, count: AnyCount, beliefs: Array) -> list[Array]
     answer = function(count, beliefs)
     if not (is_pair(answer)):
         raise InputError(f"leaf_values returned no pair at {in_words(count)}. {remedy}")
-    values = [as_numbers(own, "A part of what leaf_values returned") for own in answer]
-    for player, own, shape in zip(PLAYERS, values, shapes, strict=True):
-        if own.shape != shape:
-            raise InputError(f"leaf_values gave the {player} the shape {own.shape}. {remedy}")
-        if not np.abs(own, dtype=float).max(initial=0) < VAST:
+    values = [as_numbers(answered, "A part of what leaf_values returned") for answered in answer]
+    for player, answered, shape in zip(PLAYERS, values, shapes, strict=True):
+        if answered.shape != shape:
+            raise InputError(f"leaf_values gave the {player} the shape {answered.shape}. {remedy}")
+        if not np.abs(answered, dtype=float).max(initial=0) < VAST:
             raise InputError(
                 f"leaf_values gave the {player} NaN or a vast number at {in_words(count)}. "
                 "Return his expected payoff for every card, even for one that has almost no weight."
@@ -47,7 +47,7 @@ def _asked(function: LeafValues, count: AnyCount, beliefs: Array) -> list[Array]
 
 
 class Leaves:
-    """Those of a batch of subgames. It keeps the average of the function's answers."""
+    """The leaves of a batch of subgames. It keeps the average of the function's answers."""
 
     def __init__(self, tree: PublicTree, deals: Array, function: LeafValues) -> None:
         self._tree, self._function, self._size = tree, function, len(tree)
@@ -64,7 +64,7 @@ class Leaves:
         self._sums = [np.zeros((2, *deals.shape[:2], cards)) for cards in tree.cards]
 
     def _reach(self, player: int, table: Array) -> Array:
-        """[n, leaf, card]."""
+        """Returns the player's own reach at the leaves, as [n, leaf, card]."""
         reach, table = (
             self._entering[player][:, None],
             table.reshape(-1, self._size, *table.shape[1:]),
@@ -80,7 +80,7 @@ class Leaves:
         return table.reshape(-1, values.shape[2])
 
     def current(self, player: int, tables: Pair, entering: Array, averaging_weight: float) -> Array:
-        """`Boundary.leaf_values` at the beliefs that follow from `tables`."""
+        """Returns `Boundary.leaf_values` at the beliefs that follow from `tables`."""
         other = 1 - player
         if len(entering):
             self._entering[other] = entering
@@ -98,5 +98,5 @@ class Leaves:
         return self._by_history(values)
 
     def average(self, player: int) -> Array:
-        """Likewise, averaged over the iterations by how often the other player went there."""
+        """Returns the leaves' mean values, weighted by how often the other player went there."""
         return self._by_history(ratio(*self._sums[player]))

@@ -34,7 +34,7 @@ _HISTORY, _EDGE, _LAST_EDGE = range(3)
 class View(NamedTuple):
     """The tree as one player traverses it, in the precision that he works in."""
 
-    own: Shape  # [action, card]
+    own_shape: Shape  # [action, card]
     other: Shape
     edges: Array  # [edge, OWN_MOVE to LAST_EDGE], the last two being those of the state reached
     first_root: int  # this edge and those after it are deals, each of which leads to a root
@@ -45,7 +45,7 @@ class View(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """One player's. He plays in proportion to the positive part of his weights."""
+    """One player's tables. He plays in proportion to the positive part of his weights."""
 
     weights: Array  # [history, action, card]; in CFR, his regrets
     predicted: int  # if not 0, the history of `weights` at which those with a prediction start
@@ -73,7 +73,7 @@ class Boundary(NamedTuple):
 
 
 class Sharing(NamedTuple):
-    cut: int  # a depth
+    cut: int  # the depth at which the tree is cut into subtrees for the threads
     is_last: bool  # whether this is the last pass over the top
     claimed: Array  # [subtree]
     answers: Array  # [subtree, own card]
@@ -89,19 +89,26 @@ def traverse(
     sharing: Any,
     recorded: Array,
 ) -> Array:
-    """[root, own card]: values. `recorded`, unless empty, gets each action's, as a table.
+    """Traverses the tree, and returns the values [root, own card].
+
+    `recorded`, unless empty, gets each action's, as a table.
 
     The tuples are a `View`, two `Tables`, a `Task`, a `Boundary` and a `Sharing`, but plain: Numba
     dispatches on those much faster.
     """
-    own, other, edges, first_root, steps, endings, deepest, negligible = view
+    own_shape, other, edges, first_root, steps, endings, deepest, negligible = view
     entering, leaf_values = boundary
     regrets, own_predicted, own_updated, own_latest, _ = own_tables
     weights, others_predicted, others_updated, others_latest, sums = others_tables
     mode, averaging_weight, discounted_by, keep_positive, keep_negative, prediction = task
     cut, is_last, claimed, answers = sharing
-    actions, cards, replies, rivals = len(own[0]), len(own[1]), len(other[0]), len(other[1])
-    by_card, by_rival = ((0,), own[1]), ((0,), other[1])
+    actions, cards, replies, rivals = (
+        len(own_shape[0]),
+        len(own_shape[1]),
+        len(other[0]),
+        len(other[1]),
+    )
+    by_card, by_rival = ((0,), own_shape[1]), ((0,), other[1])
     undiscount, least_regret = 1 / discounted_by, 100 * negligible**2
 
     # Depth 0 is before the deal.
@@ -109,7 +116,7 @@ def traverse(
     chance = np.ones((deepest + 1, rivals, cards), steps.dtype)
     plan = np.ones((deepest + 1, replies, rivals), steps.dtype)
     worth = np.zeros((deepest + 1, actions, cards), steps.dtype)
-    nothing = load(worth, 0, own, steps)
+    nothing = load(worth, 0, own_shape, steps)
     root_values = np.zeros((len(edges) - first_root, cards), steps.dtype)
     depth, history, edge, last_edge, subtree = 0, 0, first_root, len(edges), -1
     while edge < last_edge or depth:
@@ -120,7 +127,8 @@ def traverse(
             if not any_positive(reach):
                 edge += 1
                 continue
-            subtree += depth == cut
+            if depth == cut:
+                subtree += 1
             if depth != cut or (not is_last and claim(claimed, subtree)):
                 stack[depth, _HISTORY], stack[depth, _EDGE] = history, edge
                 stack[depth, _LAST_EDGE] = last_edge
@@ -148,12 +156,12 @@ def traverse(
                     store(chance, depth * rivals + rival, weight)
                     if actions > replies:  # the same sum, grouped for the fewest products
                         for reply in range(replies):
-                            payoffs = load(endings, first + reply, own, steps)
+                            payoffs = load(endings, first + reply, own_shape, steps)
                             ending = ending + payoffs * (weight * plan[depth, reply, rival])
                     else:
-                        paid = load(endings, first, own, steps) * plan[depth, 0, rival]
+                        paid = load(endings, first, own_shape, steps) * plan[depth, 0, rival]
                         for reply in range(1, replies):
-                            payoffs = load(endings, first + reply, own, steps)
+                            payoffs = load(endings, first + reply, own_shape, steps)
                             paid = paid + payoffs * plan[depth, reply, rival]
                         ending = ending + paid * weight
                 if len(leaf_values):
@@ -170,7 +178,7 @@ def traverse(
                 edge += 1
                 continue
         else:
-            values, is_final = load(worth, depth, own, steps), is_last or depth > cut
+            values, is_final = load(worth, depth, own_shape, steps), is_last or depth > cut
             if len(recorded) and is_final:
                 store(recorded, history, values)
             if mode == RESPOND:
@@ -179,12 +187,15 @@ def traverse(
                 row = history
                 if own_predicted and own_updated[history] == own_latest:
                     row += own_predicted
-                own_positive = maximum(load(regrets, row, own, steps), 0)
+                own_positive = maximum(load(regrets, row, own_shape, steps), 0)
                 own_total = total(own_positive)
                 strategy = where_above(own_total, 0, own_positive * (1 / own_total), 1 / actions)
                 value = total(strategy * values)
             if mode == LEARN and is_final:
-                regret, gain = load(regrets, history, own, steps), (values - value) * undiscount
+                regret, gain = (
+                    load(regrets, history, own_shape, steps),
+                    (values - value) * undiscount,
+                )
                 if keep_negative:
                     decay = keep_negative ** (own_latest - own_updated[history]) * undiscount
                     regret = where_above(regret, 0, regret, regret * decay) + gain

@@ -37,7 +37,10 @@ class _Level(NamedTuple):
 
 
 def _sets_at(histories: Array, kept: Array, parents: Array) -> _Sets:
-    """`kept` is [n, card, action], and `parents` [n, card]."""
+    """Returns the sets that keep an action.
+
+    `kept` is [n, card, action], and `parents` [n, card].
+    """
     (_, cards, actions), widths = kept.shape, kept.sum(axis=2)
     row, card, action = np.nonzero(kept)
     cells = (histories[row] * actions + action) * cards + card
@@ -88,7 +91,10 @@ def _treeplex(levels: list[_Sets]) -> tuple[Treeplex, Array]:
 def restricted_tree(
     game: BaseballGame, tree: PublicTree, player: int, allowed: Array
 ) -> Restriction:
-    """`allowed` is the player's table, and true at least once in each set."""
+    """Returns the game with the player held to the actions that are `allowed`.
+
+    That is a table which is true at least once in each set.
+    """
     levels = list(_levels(tree, player, allowed))
     movers, cells = _treeplex([level.movers for level in levels])
     rivals, rivals_cells = _treeplex([level.rivals for level in levels])

@@ -56,7 +56,7 @@ class Lookahead:
 
     @property
     def size(self) -> int:
-        """One subgame's histories."""
+        """The number of histories in one subgame."""
         return self.tree.sizes[0]
 
 
@@ -95,7 +95,10 @@ def _checked_entering(given: Any, shape: tuple[int, ...]) -> Array:
 
 
 def _as_deals(beliefs: Array) -> Array:
-    """Probabilities. A card with no weight believes what the player's other cards do on average."""
+    """Returns the beliefs as probabilities.
+
+    A card with no weight believes what the player's other cards do on average.
+    """
     deals = np.divide(beliefs, beliefs.max(axis=(1, 2), keepdims=True), dtype=float)
     deals /= deals.sum(axis=(1, 2), keepdims=True)
     pitchers, batters = (deals.sum(axis=axis, keepdims=True) + _TRACE for axis in (2, 1))
@@ -103,7 +106,10 @@ def _as_deals(beliefs: Array) -> Array:
 
 
 def _given_own_card(roots: Roots, player: int) -> Roots:
-    """Scaling a card's regrets changes no strategy, so each card learns as if it were certain."""
+    """Returns the roots with each of the player's cards made certain.
+
+    Scaling a card's regrets changes no strategy.
+    """
     deals = roots.deals / roots.deals.sum(axis=2 - player, keepdims=True)
     return roots._replace(deals=deals * (deals > _NEGLIGIBLE))
 
@@ -114,13 +120,16 @@ def root_values(
     threads: int,
     player: int,
     others: Array,
-    own: Array | None = None,
+    table: Array | None = None,
     leaves: Leaves | None = None,
 ) -> Array:
-    """[root, card]: his own payoff given his card. With no table of his `own` he responds best."""
+    """Returns the player's own payoff given his card, as [root, card].
+
+    If he has no table, he responds best.
+    """
     traversal = Traversal(tree, player, np.float64, threads, _given_own_card(roots, player))
     boundary = Boundary(np.zeros((0, 0)), leaves.average(player)) if leaves else None
-    task, played = (Task(RESPOND), others) if own is None else (Task(FOLLOW), own)
+    task, played = (Task(RESPOND), others) if table is None else (Task(FOLLOW), table)
     values = traversal.run(task, fixed(played), fixed(others), boundary=boundary)
     return values * tree.model.working_unit
 
@@ -145,7 +154,7 @@ class SubgameCFR:
             self._leaves = Leaves(tree, deals, ahead.leaf_values)
 
     def update(self, player: int, entering: Any = None) -> Array:
-        """One step of the player's. Returns [n, card]: what he got in it, given his card.
+        """Takes one step of the player's, and returns what he got in it, as [n, card].
 
         `entering[n, other's card]` multiplies the weight of the other player's cards in this step,
         as a gadget does that lets him stay out. The values returned are then multiplied too.
@@ -153,7 +162,7 @@ class SubgameCFR:
         if self._ahead.stop.is_set():
             raise CancelledError
         player = check_player(player)
-        own, other = self._tables[player], self._tables[1 - player]
+        his_tables, other = self._tables[player], self._tables[1 - player]
         nothing = np.zeros((0, 0), self.dtype)
         shape = len(self._roots.states), other.sums.shape[2]
         if entering is not None:
@@ -165,9 +174,9 @@ class SubgameCFR:
             values = self._leaves.current(player, regrets, boundary.entering, weight)
             boundary = boundary._replace(leaf_values=values.astype(self.dtype))
         task = Task(LEARN, weight, self._discounted_by[player])
-        values = self._traversals[player].run(task, own, other, boundary=boundary)
-        self._discounted_by[player] *= positive_discount(VARIANT.alpha, own.latest + 1)
-        self._tables[player] = own._replace(latest=own.latest + 1)
+        values = self._traversals[player].run(task, his_tables, other, boundary=boundary)
+        self._discounted_by[player] *= positive_discount(VARIANT.alpha, his_tables.latest + 1)
+        self._tables[player] = his_tables._replace(latest=his_tables.latest + 1)
         return values * self._ahead.tree.model.working_unit
 
     def run(self, iterations: int) -> "SubgameCFR":
@@ -177,18 +186,18 @@ class SubgameCFR:
         return self
 
     def strategy(self, player: int) -> Array:
-        """[n, action, card]: his average strategy for the next pitch."""
+        """Returns his average strategy for the next pitch, as [n, action, card]."""
         return shares(self._tables[check_player(player)].sums[:: self._ahead.size])
 
     def _values(self, player: int, roots: Roots, responds: bool) -> Array:
-        own, others = (self._tables[each].sums for each in (player, 1 - player))
+        his_sums, others = (self._tables[each].sums for each in (player, 1 - player))
         tree, threads = self._ahead.tree, self._ahead.threads
         return root_values(
-            tree, roots, threads, player, others, None if responds else own, self._leaves
+            tree, roots, threads, player, others, None if responds else his_sums, self._leaves
         )
 
     def solutions(self) -> SubgameSolutions:
-        """Of the average strategies, with every card entering."""
+        """Returns what the average strategies are worth, with every card entering."""
         values, best = (
             [self._values(player, self._roots, responds) for player in range(2)]
             for responds in (False, True)
@@ -200,7 +209,7 @@ class SubgameCFR:
         return SubgameSolutions(value, np.maximum(gains / 2, 0), strategies, values, best)
 
     def response_after(self, player: int, deals: Array) -> Array:
-        """[n x edge, card]: his best response's values a pitch later, at the weights `deals`."""
+        """Returns his best response's values [n x edge, card] a pitch later, given `deals`."""
         tree = self._ahead.tree
         _, edges, histories = tree.children_of(self._roots.histories, self._roots.states)
         return self._values(player, Roots(tree.edges.state[edges], histories, deals), responds=True)

@@ -27,7 +27,10 @@ _CACHE_LINE = 64
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
-    """NumPy's own arrays start mid-way through a cache line, which splits every other load."""
+    """Returns zeros that start on a cache line.
+
+    NumPy's own start mid-way, which splits every other load.
+    """
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
     return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(dtype).reshape(shape)
@@ -40,7 +43,7 @@ def aligned(array: Array, dtype: Any) -> Array:
 
 
 def fixed(table: Array) -> Tables:
-    """A strategy that is only read."""
+    """Returns the tables of a strategy that is only read."""
     return Tables(table, 0, np.zeros(0, np.int64), 0, table)
 
 
@@ -69,7 +72,9 @@ def _view(tree: PublicTree, roots: Roots, player: int, dtype: Any) -> View:
 
 
 class Traversal:
-    """The result of a run is the same, to the last bit, on any number of threads.
+    """A traversal of the tree on threads.
+
+    Its result is the same, to the last bit, on any number of them.
 
     A run keeps its scratch arrays to itself, so several callers may share one traversal.
     """
@@ -98,14 +103,14 @@ class Traversal:
     def run(
         self,
         task: Task,
-        own: Tables,
+        his_tables: Tables,
         other: Tables,
         recorded: Array | None = None,
         boundary: Boundary | None = None,
     ) -> Array:
-        """[root, own card]: counterfactual values, in the model's working unit."""
+        """Returns the counterfactual values [root, own card], in the model's working unit."""
         recorded = self._unrecorded if recorded is None else recorded
-        given = tuple(own), tuple(other), tuple(task), tuple(boundary or [self._nothing] * 2)
+        given = tuple(his_tables), tuple(other), tuple(task), tuple(boundary or [self._nothing] * 2)
         claimed = np.zeros(self._subtrees, np.uint8)
         answers = np.zeros((self._subtrees, self._cards), self._nothing.dtype)
 
@@ -134,12 +139,15 @@ class Responder:
         self._traversal = cache(lambda player, dtype: Traversal(tree, player, dtype, threads))
 
     def value(
-        self, player: int, others: Array, own: Array | None = None, recorded: Array | None = None
+        self, player: int, others: Array, table: Array | None = None, recorded: Array | None = None
     ) -> float:
-        """With no table of his `own` he responds best. It works in the precision of `recorded`."""
+        """Returns the player's value.
+
+        If he has no table, he responds best. It works in the precision of `recorded`.
+        """
         traversal = self._traversal(player, np.dtype(float if recorded is None else recorded.dtype))
-        tables = fixed(others if own is None else own), fixed(others)
-        by_card = traversal.run(Task(RESPOND if own is None else FOLLOW), *tables, recorded)
+        tables = fixed(others if table is None else table), fixed(others)
+        by_card = traversal.run(Task(RESPOND if table is None else FOLLOW), *tables, recorded)
         return float(by_card.sum()) * self._unit
 
     def certify(self, tables: Sequence[Array]) -> Score:

@@ -34,16 +34,18 @@ def _fill_reach(
 
 @compiled
 def _fill_weights(depths: Array, edge_into: Array, steps: Array, others: Array, out: Array) -> None:
-    """`steps` is [edge, own card, other's card]."""
+    """Writes the reach weights into `out`. `steps` is [edge, own card, other's card]."""
     chance = np.ones((depths.max() + 2, *steps.shape[1:]))
     for history, edge in enumerate(edge_into):
         level = depths[history] + 1
-        for own in range(steps.shape[1]):
+        for card in range(steps.shape[1]):
             weight = 0.0
             for other in range(steps.shape[2]):
-                chance[level, own, other] = chance[level - 1, own, other] * steps[edge, own, other]
-                weight += chance[level, own, other] * others[history, 0, other]
-            out[history, 0, own] = weight
+                chance[level, card, other] = (
+                    chance[level - 1, card, other] * steps[edge, card, other]
+                )
+                weight += chance[level, card, other] * others[history, 0, other]
+            out[history, 0, card] = weight
 
 
 @compiled
@@ -54,7 +56,10 @@ def _add_play(
     batter: tuple[Array, Array, Any],
     played: Array,
 ) -> None:
-    """Each player comes as his table, his reach and the shape of his blocks."""
+    """Adds each history's play to `played`.
+
+    Each player comes as his table, his reach and the shape of his blocks.
+    """
     (depths, edge_into, states), (_, pitchers, pitches, _, batters) = lineage, played.shape
     by_action, by_batter = batter[2], ((0,), batter[2][1])
     chance, thrown = np.ones((depths.max() + 2, pitchers, batters)), np.ones((pitches, pitchers))
@@ -102,8 +107,11 @@ def _fill_leaf_payoffs(
     others_plan: Array,
     out: Array,
 ) -> None:
-    """`steps` is [edge, other's card, own card]. Both `endings` are [state, other's card, other's
-    action, own action, own card]: the chance that the game ends, and that times the last payoff.
+    """Writes each sequence's payoff at the leaves into `out`.
+
+    `steps` is [edge, other's card, own card]. Both `endings` are
+    [state, other's card, other's action, own action, own card]: the chance that the game ends, and
+    that times the last payoff.
     """
     (depths, edge_into, states), (ends, payoffs) = lineage, endings
     _, rivals, replies, actions, cards = ends.shape
@@ -145,14 +153,14 @@ def leaf_payoffs(tree: "PublicTree", player: int, others_plan: Array) -> Array:
 
 
 def own_reach(tree: "PublicTree", player: int, table: Array, out: Array) -> Array:
-    """By the player's own moves alone."""
+    """Returns the chance that the player's own moves lead to each set."""
     table, shape = np.ascontiguousarray(table), shape_of(*table.shape[1:])
     _fill_reach(tree.depths, tree.edge_into, tree.edges[player], table, shape, out)
     return out
 
 
 def reach_weights(tree: "PublicTree", player: int, others_reach: Array, out: Array) -> Array:
-    """By chance's moves and the other's."""
+    """Returns the chance that chance's moves and the other player's lead to each set."""
     steps = np.ascontiguousarray(tree.steps.swapaxes(1, 2) if player else tree.steps)
     _fill_weights(tree.depths, tree.edge_into, steps, others_reach, out)
     return out
@@ -163,7 +171,7 @@ def _player(table: Array, reach: Array) -> tuple[Array, Array, Any]:
 
 
 def play_by_state(tree: "PublicTree", tables: Sequence[Array], reaches: Sequence[Array]) -> Array:
-    """[state, pitcher's card, pitch, action, batter's card]: probabilities."""
+    """Returns the probability of each [state, pitcher's card, pitch, action, batter's card]."""
     played = np.zeros((len(tree.sizes), tree.cards[0], *tree.actions, tree.cards[1]))
     lineage = tree.depths, tree.edge_into, tree.edges.state
     _add_play(lineage, np.ascontiguousarray(tree.steps), *map(_player, tables, reaches), played)
