@@ -38,7 +38,6 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 
 docs: $(VENV)/.docs
-	$(BIN)/python docs/make_reference.py
 	rm -rf build/pages
 	mkdir -p build/pages/data
 	cp -R README.md CONTRIBUTING.md CITATION.cff docs examples build/pages

@@ -7,6 +7,22 @@ use_directory_urls: false
 theme:
   font: false
   features: [navigation.sections, content.code.copy]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            merge_init_into_class: true
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false, returns_multiple_items: false}
 markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true}

@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m baseball_spiel`."""
+
 import sys
 
 from baseball_spiel.cli.main import main

@@ -13,19 +13,56 @@ _LONGEST_SHOWN = 300  # characters
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """Bad input. The message names the cause and the remedy.
+
+    Example:
+        >>> import baseball_spiel
+        >>> try:
+        ...     baseball_spiel.load_game("python_baseball", outs=3)
+        ... except baseball_spiel.InputError as error:
+        ...     print("outs" in str(error))
+        True
+    """
 
 
 class TooLargeError(InputError):
-    """The work is past a documented size limit."""
+    """The work is past a documented size limit, or would not fit in the free memory.
+
+    Example:
+        >>> import baseball_spiel
+        >>> try:
+        ...     baseball_spiel.solve("python_baseball", "normal_form")
+        ... except baseball_spiel.TooLargeError:
+        ...     print("Another method fits.")
+        Another method fits.
+    """
 
 
 class SolverError(RuntimeError):
-    """A solver failed, or its answer failed the certificate."""
+    """A solver failed, or a best response could exploit an answer that should be exact.
+
+    Example:
+        >>> import baseball_spiel
+        >>> try:
+        ...     value = baseball_spiel.solve_double_oracle("kuhn_poker").value
+        ... except baseball_spiel.SolverError:
+        ...     value = None  # nothing was certified
+        >>> round(value, 6)
+        0.055556
+    """
 
 
 class Notice(UserWarning):
-    """Something the user should know about a result that is still usable."""
+    """A warning about something that the user should know, of a result that is still usable.
+
+    Example:
+        >>> import baseball_spiel, warnings
+        >>> with warnings.catch_warnings(record=True) as notices:
+        ...     warnings.simplefilter("always", baseball_spiel.Notice)
+        ...     game = baseball_spiel.load_game("python_tiny_baseball", season=2025)
+        >>> "no use for season" in str(notices[0].message)
+        True
+    """
 
 
 def notify(message: str) -> None:

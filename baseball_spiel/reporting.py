@@ -37,13 +37,30 @@ def write_report(
     path: LineOfPlay | None = None,
     report_for: str = "pitcher",
 ) -> None:
-    """Writes one HTML page that needs no network to `out`.
+    """Writes one HTML page that needs no network.
 
-    For a `plan` or a `plan_lineup` it is the evidence, the forecast and the advice, or with
-    `report_for="hitters"` one sheet on the pitcher for those who will face him. For a game or a
-    `matchup` it has all 24 base-out states, solved by `method`, and the strategies along `path` if
-    that is given, as for `strategy_along`. With the kernel `paper` it also redraws the paper's
-    figures.
+    For a plan or a line-up, the page has the evidence, the forecast and the advice. For a game or a
+    matchup, it has the play at all 24 base-out states. With the kernel "paper" it also redraws the
+    paper's figures.
+
+    Args:
+        subject: What `plan`, `plan_lineup` or `matchup` returned, or a baseball game without cards.
+        out: The file to write. Its name ends in .html.
+        method: For a game or a matchup, the method of `solve` that gives the play.
+        path: For a game or a matchup, a line of play to draw the strategies along. Its steps are
+            joined by commas. Each is pitch:action:outcome, or pitch:cue:action:outcome in a game
+            with cues. In a rematch it goes on into the next meeting.
+        report_for: For a plan, "pitcher", or "hitters" for one sheet on the pitcher for those who
+            will face him.
+
+    Raises:
+        InputError: The file cannot be written, or an option does not go with the subject.
+
+    Example:
+        >>> import baseball_spiel, pathlib
+        >>> baseball_spiel.write_report("python_baseball", "report.html")
+        >>> "What to throw and when to swing" in pathlib.Path("report.html").read_text()
+        True
     """
     check_destination(out)
     report_for = one_of("report_for", report_for, READERS)

@@ -1,4 +1,4 @@
-"""Discounted CFR+ in NumPy, for any game that `game_tree` takes: python examples/cfr.py GAME"""
+"""Discounted CFR+ in NumPy for any `game_tree`. Run it as `python examples/cfr.py GAME`."""
 
 import sys
 

@@ -22,8 +22,7 @@ from hypothesis import strategies as st
 import baseball_spiel as bs
 from baseball_spiel import InputError
 from baseball_spiel.pitches.classify import MOVES
-from docs.make_reference import reference
-from tests import synthetic
+from tests import reference, synthetic
 from tests.support import CARDS, ROOT, TOY, Network, fatigue
 
 pytestmark = pytest.mark.filterwarnings("ignore::baseball_spiel.Notice")
@@ -398,7 +397,14 @@ def test_numpys_types_and_paths_give_the_same_result(name):
 
 
 def test_every_argument_in_the_reference_is_tried():
-    for name in re.findall(r"^#+ (\S+)\n\n```text", reference(), re.MULTILINE):
+    functions = [name for name in bs.__all__ if inspect.isfunction(getattr(bs, name))]
+    methods = [
+        f"{owner}.{name}"
+        for owner in OWNERS
+        for name, member in reference.members(owner).items()
+        if inspect.isfunction(member)
+    ]
+    for name in [*functions, *methods, "BatchEnvironment", "CFRSolver", "Population"]:
         parameters = inspect.signature(_function(name)).parameters.values()
         named = {each.name for each in parameters if "VAR" not in each.kind.name}
         tried = {key for call in CALLS if call.partition(",")[0] == name for key in CALLS[call]()}

@@ -17,7 +17,6 @@ from baseball_spiel.benchmarking.rungs import FIGURES
 from baseball_spiel.cli import main
 from baseball_spiel.game.ladder import LADDER
 from baselines import __main__ as baselines_command
-from docs import make_reference
 from tests.support import EXPECTED, ROOT, TINY, slow_unless
 from tests.synthetic import ACE
 
@@ -87,16 +86,6 @@ def test_every_public_name_exists_and_is_in_the_manual():
     manual = "".join(text for page, text in TEXTS.items() if page != "docs/reference.md")
     for name in baseball_spiel.__all__:
         assert getattr(baseball_spiel, name) and re.search(rf"[`.]{name}\b", manual), name
-
-
-def test_the_reference_is_that_of_todays_docstrings():
-    assert TEXTS["docs/reference.md"] == make_reference.reference(), "Run `make docs`."
-
-
-def test_a_public_name_without_a_docstring_fails_the_reference(monkeypatch):
-    monkeypatch.setattr(baseball_spiel.GameTree.reach, "__doc__", None)
-    with pytest.raises(LookupError, match="reach is public and has no docstring"):
-        make_reference.reference()
 
 
 def test_the_site_and_the_readme_list_every_page():

@@ -144,7 +144,14 @@ def check_destination(path: PathLike) -> None:
 
 @dataclass(frozen=True)
 class BenchmarkResults:
-    """`runs` are as stored: the keys of a `Run`, and those of its last checkpoint."""
+    """The runs of a race, which `benchmark` and `load_benchmark` return.
+
+    Attributes:
+        environment: The machine and the libraries' versions, by name.
+        runs: A dictionary for each run. It has the `game`, the `solver`, the `seed`, the limits and
+            the `status`. Its `trace` lists the checkpoints, each with its `seconds` and
+            `exploitability`, and the last one's figures are also keys of the run.
+    """
 
     environment: dict[str, str]
     runs: list[dict[str, Any]]
@@ -155,11 +162,20 @@ class BenchmarkResults:
         return min(map(_version_of, self.runs), default=FORMAT_VERSION)
 
     def to_dict(self) -> dict[str, Any]:
+        """Gathers the results.
+
+        Returns:
+            What a .json file of them holds.
+        """
         stamp = {"format": FORMAT, "format_version": self._format_version}
         return stamp | {"environment": self.environment, "runs": self.runs}
 
     def rows(self) -> list[dict[str, Any]]:
-        """One per checkpoint, or one for a run that has none. `pandas.DataFrame` takes them."""
+        """Flattens the runs into rows that `pandas.DataFrame` takes.
+
+        Returns:
+            A dictionary for each checkpoint, or one for a run that has none.
+        """
         version = self._format_version
         of_runs, of_points = _stored_fields(Run, version), _stored_fields(Point, version)
 
@@ -179,6 +195,14 @@ class BenchmarkResults:
         ]
 
     def save(self, path: PathLike) -> None:
+        """Writes the results, which `load_benchmark` reads again.
+
+        Args:
+            path: A .json or .csv file.
+
+        Raises:
+            InputError: The file cannot be written, or has another ending.
+        """
         check_destination(path)
         as_csv = Path(path).suffix.lower() == ".csv"
         text = spreadsheet.to_csv(self.rows()) if as_csv else json.dumps(self.to_dict(), indent=1)
@@ -265,9 +289,24 @@ def _upgraded(results: BenchmarkResults, version: int) -> list[dict[str, Any]]:
 def load_benchmark(
     path: PathLike | BenchmarkResults, *more: PathLike | BenchmarkResults
 ) -> BenchmarkResults:
-    """Opens the JSON or CSV file at `path` that a benchmark stored, as `benchmark` returned it.
+    """Reads the results that `benchmark` stored, and merges several into one.
 
-    With `more` files, or results, it merges them all. Each run keeps its own `environment`.
+    Args:
+        path: A .json or .csv file of results.
+        *more: More files, or results, to merge with it. Each run keeps its own `environment`.
+
+    Returns:
+        A `BenchmarkResults`.
+
+    Raises:
+        InputError: A file cannot be read, or does not hold results.
+
+    Example:
+        >>> import baseball_spiel
+        >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
+        >>> race.save("race.json")
+        >>> baseball_spiel.load_benchmark("race.json").runs[0]["solver"]
+        'cfr+'
     """
     parts = [each if isinstance(each, BenchmarkResults) else _read(each) for each in (path, *more)]
     if not more:

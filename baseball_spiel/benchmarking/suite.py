@@ -84,18 +84,42 @@ def benchmark(
     seed: int | Sequence[int] = 0,
     out: PathLike | None = None,
 ) -> results.BenchmarkResults:
-    """Races solvers on games, once for each `seed`, and each run in a process of its own.
+    """Races solvers on games, with each run in a process of its own.
 
-    A game is as for `load_game`. A solver is a name from `benchmark --list`, `all`, or a class (or
-    `module:Class`) with OpenSpiel's two solver methods. Give it arguments as `module:Class(lr=0.1)`
-    or by `functools.partial`. It stops at `iterations`, `samples`, `time_limit` seconds of solving
-    or `target_exploitability`; with none of the first three it gets 2 s. A sample is one player's
-    decision, and a solver counts its own in an attribute `samples`. `setup_limit` is for each
-    step off the clock, the search for a game's exact value among them. Each checkpoint comes
-    `spacing` times the iterations after the last. The result has `runs`, `rows()` and `save(path)`.
+    A run stops at the first of its limits. With no `time_limit`, `iterations` or `samples` it gets
+    2 s. After Ctrl-C the runs so far are returned, the last with the status "interrupted".
 
-    `out` is rewritten after every run. On an interrupt the runs so far are returned, the last
-    with the status `interrupted`. The memory limit defaults to half of the machine's.
+    Args:
+        games: One game or a list of them. A game is an OpenSpiel game or its string, a rung's name
+            such as "cards_medium", the path of a Gambit .efg or .nfg file, or a `SequenceForm`.
+        solvers: One solver or a list of them. A solver is a name from
+            `baseball-spiel benchmark --list`, "all", or a class with OpenSpiel's two solver
+            methods, which may be named as "module:Class". Give it arguments as
+            "module:Class(lr=0.1)", or by `functools.partial`.
+        time_limit: The most seconds of solving in a run.
+        iterations: The most iterations in a run.
+        samples: The most samples in a run. A sample is one player's decision, and a solver counts
+            its own in an attribute `samples`.
+        setup_limit: The most seconds for each step that is off the clock, such as building the
+            solver or finding the game's exact value.
+        memory_limit_mb: The most memory that a run may use. The default is half of the machine's.
+        target_exploitability: A run stops once its policy is no more exploitable than this.
+        spacing: How far apart the checkpoints are, as a share of the iterations so far.
+        seed: One seed or a list of them. Each solver runs once for each.
+        out: A .json or .csv file, which is written again after every run.
+
+    Returns:
+        A `BenchmarkResults`. A solver that crashes or runs out of time gets that as its status.
+
+    Raises:
+        InputError: A game or a solver is unknown, a limit is unsound, or `out` cannot be written.
+
+    Example:
+        >>> import baseball_spiel
+        >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
+        >>> (run,) = race.runs
+        >>> run["status"], run["exploitability"] < 0.01
+        ('used_its_iterations', True)
     """
     if time_limit is None and iterations is None and samples is None:
         time_limit = DEFAULT_SECONDS

@@ -10,15 +10,32 @@ from baseball_spiel.errors import SolverError
 
 @dataclass(frozen=True)
 class Check:
+    """One check of `verify`.
+
+    Attributes:
+        name: What was checked.
+        status: "passed", "failed" or "skipped".
+        error: The largest error that it found, or None if it did not run.
+        tolerance: The most that the error may be.
+        detail: What it was checked against, where it failed, or why it was skipped.
+    """
+
     name: str
-    status: str  # passed, failed or skipped
-    error: float | None = None  # the largest error that it found
+    status: str
+    error: float | None = None
     tolerance: float | None = None
     detail: str = ""
 
 
 @dataclass(frozen=True)
 class Verification:
+    """The checks on one game, which `verify` returns.
+
+    Attributes:
+        game: The game's string.
+        checks: Each `Check`, in the order that they ran.
+    """
+
     game: str
     checks: list[Check]
 
@@ -28,6 +45,11 @@ class Verification:
         return {check.status for check in self.checks} - {"skipped"} == {"passed"}
 
     def to_dict(self) -> dict[str, Any]:
+        """Gathers the checks.
+
+        Returns:
+            What `verify --format=json` prints.
+        """
         return asdict(self) | {"passed": self.passed}
 
 

@@ -34,12 +34,27 @@ def _groups(subject: Subject) -> Iterator[Group]:
 
 
 def verify(game: AnyGame, *, seed: int = 0, thorough: bool = False) -> Verification:
-    """Checks the solvers on a game against each other, OpenSpiel and the dual identity.
+    """Checks the solvers on a game against each other, against OpenSpiel and by the dual identity.
 
-    `game` is any game that `sequence_form` takes, and `seed` draws the random opponents. The result
-    has `checks`, each with a `name`, a `status` and its `error`, and `passed`, which needs at least
-    one check to have run. A check that the game's size rules out is listed as skipped, and so is
-    one that would be slow, such as the whole LP of a large game, unless `thorough` is set.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`. It needs a sequence form or a public
+            tree.
+        seed: The seed of the random opponents.
+        thorough: Whether to run the slow checks too, such as the whole LP of a large game.
+
+    Returns:
+        A `Verification`, with its `checks` and whether it `passed`. A check that is too slow, or
+        that the game's size rules out, is listed as skipped.
+
+    Raises:
+        InputError: The game is not two-player and constant-sum with perfect recall and information
+            states.
+
+    Example:
+        >>> import baseball_spiel
+        >>> baseball_spiel.verify("kuhn_poker").passed
+        True
     """
     seed, thorough = whole_number("seed", seed), switch("thorough", thorough)
     subject = Subject(in_turns(load_game(game)), seed, thorough)

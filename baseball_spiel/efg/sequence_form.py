@@ -71,12 +71,27 @@ def _strategy_of_plan(sets: Treeplex, given: Any, name: str) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class SequenceForm:
-    """A game as sparse matrices. `sequence_form(game)` makes one.
+    """A game as sparse matrices, which `sequence_form` makes.
 
-    `A[player 1's sequence, player 0's]` sums chance's probability times player 1's payoff over
-    the leaves. `E` and `F` are the constraints on player 1's plan x and on player 0's plan y.
-    `infoset_labels` and `sequence_labels` name the rows and columns, `plan_of` and `policy_of`
-    convert between plans and OpenSpiel policies, and `exploitability` scores a policy.
+    A player's *sequence* is a list of his own moves, and his realization *plan* gives each
+    sequence's probability. Player 1's plan is x and player 0's is y. They obey E x = e and F y = f,
+    and player 1 gets x'A y. `infoset_labels` and `sequence_labels` name the rows and columns,
+    `plan_of` and `policy_of` convert between plans and policies, and `exploitability` scores a
+    policy. The other methods serve this package's solvers, and may change.
+
+    Attributes:
+        game: The OpenSpiel game, with any simultaneous moves made in turn.
+        A: Chance's probability times player 1's payoff, summed over the leaves, as
+            [player 1's sequence, player 0's].
+
+    Example:
+        >>> import baseball_spiel
+        >>> form = baseball_spiel.sequence_form("kuhn_poker")
+        >>> exact = baseball_spiel.solve_lp(form)
+        >>> round(float(exact.x @ form.A @ exact.y), 6)
+        0.055556
+        >>> form.exploitability(form.policy_of(exact.x, exact.y)) < 1e-9
+        True
     """
 
     game: pyspiel.Game
@@ -110,14 +125,17 @@ class SequenceForm:
 
     @cached_property
     def E(self) -> sparse.csr_array:
+        """The constraints on player 1's plan: a row for the root, and one for each of his sets."""
         return self.players[1].constraints()
 
     @cached_property
     def F(self) -> sparse.csr_array:
+        """The constraints on player 0's plan: a row for the root, and one for each of his sets."""
         return self.players[0].constraints()
 
     @cached_property
     def chance(self) -> ChanceWeights:
+        """Chance's probabilities alone, at the leaves and at each player's sets."""
         return self.source.chance_weights()
 
     def leaf_payoffs(self, player: int, opponent_plan: Array) -> Array:
@@ -152,11 +170,25 @@ class SequenceForm:
         return found
 
     def infoset_labels(self, player: int) -> list[str]:
-        """OpenSpiel's information-state strings, in order."""
+        """Names a player's information sets.
+
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            OpenSpiel's information-state strings, in the form's order.
+        """
         return [state.information_state_string() for state in self.states(player)]
 
     def sequence_labels(self, player: int) -> list[str]:
-        """Each sequence as 'information state -> last action'; the empty one is ''."""
+        """Names a player's sequences.
+
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            Each sequence as "information state -> last action". The first is the empty one, "".
+        """
         player = check_player(player)
         return [""] + [
             f"{state.information_state_string()} -> {state.action_to_string(player, action)}"
@@ -178,14 +210,38 @@ class SequenceForm:
         return treeplex.strategy(found) if policy.members(player)[1:] else found
 
     def plan_of(self, played: Any, player: int, view: str = INFORMATION_STATE) -> Array:
-        """The realization plan of a player under a policy, given as for `score`."""
+        """Converts a policy into one player's realization plan.
+
+        Args:
+            played: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or
+                a function `policy(player, tensors[n, size], legal[n, actions])` that returns
+                `probabilities[n, actions]`.
+            player: 0 or 1.
+            view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state"
+                or "observation".
+
+        Returns:
+            The probability of each of the player's sequences.
+
+        Raises:
+            InputError: The policy is of another game and does not carry over, or its answer has
+                NaN, the wrong shape, weight on an illegal action or a row that does not sum to 1.
+        """
         player = check_player(player)
         return self.players[player].plan(self.strategy_of(played, player, view))
 
     def policy_of(self, x: Array, y: Array) -> "SequencePolicy":
-        """The OpenSpiel policy of player 1's plan x and player 0's plan y.
+        """Converts two realization plans into a policy.
 
-        A plan that is not finite, not of the right length, negative or all 0 raises `InputError`.
+        Args:
+            x: Player 1's plan.
+            y: Player 0's plan.
+
+        Returns:
+            An OpenSpiel policy for both players.
+
+        Raises:
+            InputError: A plan is not finite, not of the right length, negative or all 0.
         """
         strategies = [
             _strategy_of_plan(treeplex, plan, f"The plan {name}")
@@ -226,7 +282,22 @@ class SequenceForm:
         return found.value, found.exploitability
 
     def exploitability(self, played: Any, view: str = INFORMATION_STATE) -> float:
-        """The exploitability of a policy, given as for `score`."""
+        """Scores a policy by both best responses.
+
+        Args:
+            played: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or
+                a function `policy(player, tensors[n, size], legal[n, actions])` that returns
+                `probabilities[n, actions]`.
+            view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state"
+                or "observation".
+
+        Returns:
+            What a best response gains, as the mean over the two players.
+
+        Raises:
+            InputError: The policy is of another game and does not carry over, or its answer has
+                NaN, the wrong shape, weight on an illegal action or a row that does not sum to 1.
+        """
         return self.score([self.strategy_of(played, player, view) for player in range(2)])[1]
 
 

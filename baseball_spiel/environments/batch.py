@@ -38,16 +38,12 @@ def _require_room(rows: int, tensor_size: int) -> None:
 
 
 class BatchEnvironment:
-    """Plays a game in many rows at once, and makes chance's moves itself.
+    """An environment that plays a game in many rows at once, and makes chance's moves itself.
 
-    `reset()` and `step(actions)` return a step with `player[n]`, `tensors[n, size]`,
-    `legal[n, actions]`, `rewards[n, 2]`, `done[n]` and `index[n, 1 or 2]`. The index is the place
-    of the mover's information set in `game_tree`'s tables, with his card where they have one. It is
-    None if the tree is too large to list. A finished row starts again at once.
-
-    In baseball all rows have the same mover: the pitcher, then the batter. Each plate appearance is
-    paid as it ends, and a row is `done` after the last. In other games the rows' movers may differ,
-    and a play is paid at its end.
+    `reset` and `step` each return a `Step`, and a finished row starts again at once. In baseball
+    all rows have the same mover: the pitcher, then the batter. Each plate appearance is paid as it
+    ends, and a row is `done` after the last. In other games the rows' movers may differ, and a play
+    is paid at its end.
 
     Args:
         game: A baseball game of any size, or another game that `game_tree` takes.
@@ -57,15 +53,21 @@ class BatchEnvironment:
         rewards: "sampled" pays what happens. "expected", in baseball, pays each pitch its mean
             payoff, which keeps every policy's value and has less noise.
 
+    Attributes:
+        game: The OpenSpiel game.
+        size: The number of rows.
+        view: Which tensors a step has.
+
     Raises:
         InputError: The game has no sequence form, or no tensor of that view.
         TooLargeError: The game is too large to list, or one step would not fit in memory.
 
     Example:
-        >>> env = BatchEnvironment("kuhn_poker", size=3)
+        >>> import baseball_spiel
+        >>> env = baseball_spiel.BatchEnvironment("kuhn_poker", size=3)
         >>> step = env.reset()
-        >>> env.step(step.legal.argmax(axis=1)).player
-        array([1, 1, 1])
+        >>> env.step(step.legal.argmax(axis=1)).player.tolist()
+        [1, 1, 1]
     """
 
     def __init__(
@@ -98,11 +100,14 @@ class BatchEnvironment:
         vars(self).update(state)
 
     def reset(self, seed: int | None = None) -> Step:
-        """Starts a new play in every row, and returns its first step.
+        """Starts a new play in every row.
 
         Args:
             seed: Play is then that of a new environment with this seed, after its first `reset()`.
                 With None, the random numbers go on from where they were.
+
+        Returns:
+            The first `Step`.
         """
         if seed is not None:
             self._random = _generator(seed)
@@ -111,10 +116,13 @@ class BatchEnvironment:
         return self._rows.shown(np.zeros((self.size, 2)), np.zeros(self.size, bool))
 
     def step(self, actions: Any) -> Step:
-        """Plays one action in each row, and returns the next step.
+        """Plays one action in each row.
 
         Args:
             actions: One whole number for each row.
+
+        Returns:
+            The next `Step`.
 
         Raises:
             InputError: An action is illegal. Nothing has then changed.

@@ -18,23 +18,23 @@ def jax_environment(
 ) -> "JaxEnvironment":
     """Returns one play of a game as two pure functions, which work under `jit`, `vmap` and `scan`.
 
-    `state, step = env.reset(key)` starts a play, and `state, step = env.step(state, action)` makes
-    the mover's move. A step has the fields of `BatchEnvironment`'s, with no row axis. A finished
-    play starts again at once. An illegal action finishes the play with rewards of NaN.
-
     Args:
         game: A baseball game of any size, or another game that `game_tree` takes.
         view: Which of the mover's tensors a step has: "information_state" or "observation".
         rewards: "sampled" pays what happens. "expected", in baseball, pays each pitch its mean
             payoff, which keeps every policy's value and has less noise.
 
+    Returns:
+        A `JaxEnvironment`. `state, step = env.reset(key)` starts a play, and
+        `state, step = env.step(state, action)` makes the mover's move.
+
     Raises:
         InputError: JAX is not installed, or the game has no sequence form or no such tensor.
         TooLargeError: The game is not baseball, and is too large to list.
 
     Example:
-        >>> import jax
-        >>> env = jax_environment("cards_medium")
+        >>> import baseball_spiel, jax
+        >>> env = baseball_spiel.jax_environment("cards_medium")
         >>> state, step = env.reset(jax.random.key(0))
         >>> state, step = jax.jit(env.step)(state, 2)
         >>> int(step.player), step.tensors.shape

@@ -35,22 +35,39 @@ def _either(condition: jax.Array, chosen: Any, other: Any) -> Any:
 
 
 class JaxEnvironment(ABC):
-    """Plays one game with two pure functions, which work under `jit`, `vmap` and `scan`."""
+    """One play of a game as two pure functions, which `jax_environment` returns.
+
+    Attributes:
+        game: The OpenSpiel game.
+        view: Which tensors a step has.
+    """
 
     def __init__(self, setting: Setting) -> None:
         self.game, self.view = setting.game, setting.view
 
     def reset(self, key: jax.Array) -> tuple[State, Step]:
-        """Returns the state and the first step of a new play, whose chances `key` draws."""
+        """Starts a new play.
+
+        Args:
+            key: A JAX random key, which draws chance's moves.
+
+        Returns:
+            The state, and the first `Step`, which has no row axis.
+        """
         steps = jnp.zeros((), jnp.uint32)
         play = self._start(jax.random.uniform(jax.random.fold_in(key, steps)))
         return State(key, steps, play), self._shown(play, jnp.zeros(2), jnp.bool_(False))
 
     def step(self, state: State, action: Any) -> tuple[State, Step]:
-        """Returns the state and the step after the mover's `action`.
+        """Makes the mover's move. A finished play starts again at once.
 
-        A finished play starts again at once. Compiled code cannot raise an error, so an illegal
-        action finishes the play with rewards of NaN.
+        Args:
+            state: The state that `reset` or `step` last returned.
+            action: The action's id. Compiled code cannot raise an error, so an illegal action
+                finishes the play with rewards of NaN.
+
+        Returns:
+            The next state, and the next `Step`.
         """
         action = jnp.asarray(action)
         if action.shape or not jnp.issubdtype(action.dtype, jnp.integer):

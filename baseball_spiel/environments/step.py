@@ -7,16 +7,24 @@ from baseball_spiel.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Where a row is `done`, `rewards` ends one play of the game and the rest starts the next.
+    """What an environment shows after a move.
 
-    A step of the JAX environment is of one play, and so has no row axis.
+    Where a row is `done`, `rewards` ends one play of the game and the rest starts the next. A step
+    of the JAX environment is of one play, and so has no row axis.
+
+    Attributes:
+        player: Who moves next, as [row].
+        tensors: What he sees, as [row, size] in float32.
+        legal: Which of his actions are legal, as [row, action].
+        rewards: What each player was just paid, as [row, player].
+        done: Whether the row's play has just ended, as [row].
+        index: The place of his information set in `game_tree`'s tables, with his card where they
+            have one, as [row, 1 or 2]. It is None if the tree is too large to list.
     """
 
-    player: Array  # [row]: who moves next
-    tensors: Array  # [row, size], float32: what he sees
-    legal: Array  # [row, action], bool
-    rewards: Array  # [row, player]
-    done: Array  # [row], bool
-    # [row, 1 or 2]: the place of his information set in `game_tree`'s tables, and any card.
-    # It is None if the tree is too large to list.
+    player: Array
+    tensors: Array
+    legal: Array
+    rewards: Array
+    done: Array
     index: Array | None = None

@@ -42,7 +42,11 @@ _RUNNERS, _OUTS = np.array(
 
 @dataclass(frozen=True, eq=False)
 class BaseRunningFit:
-    """`runs[bases, outs]` is the run expectancy that follows from the table."""
+    """A table of where runners go, which `fit_base_running` returns.
+
+    Attributes:
+        plays: How many plays it rests on.
+    """
 
     plays: int
     _running: BaseRunning = field(repr=False)
@@ -51,13 +55,26 @@ class BaseRunningFit:
 
     @property
     def runs(self) -> dict[BaseOutState, float]:
+        """The run expectancy that follows from the table, keyed by (bases, outs)."""
         return dict(self._running.run_expectancy)
 
     def save(self, path: PathLike) -> None:
-        """Writes the file that the game's `base_running` parameter takes."""
+        """Writes the file that a game's `base_running` parameter takes.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         write_base_running(self._running, path)
 
     def to_dict(self) -> dict[str, Any]:
+        """Gathers the run expectancy and the account of the rows.
+
+        Returns:
+            What `fit --model=base_running --format=json` prints.
+        """
         base_outs = [
             base_out._asdict() | {"runs": runs, "plate_appearances": seen}
             for (base_out, runs), seen in zip(self.runs.items(), self._seen.tolist(), strict=True)
@@ -136,10 +153,40 @@ def _shares(weights: Array) -> Array:
 def fit_base_running(
     pitches: Any, *, start: Date = None, end: Date = None, spring: bool = False
 ) -> BaseRunningFit:
-    """Fits where runners go after each result, from whole games with runners and scores.
+    """Fits where runners go after each result of a plate appearance.
 
-    The arguments are as for `fit`. The result has `plays`, the run expectancy `runs[bases, outs]`
-    and `save(path)`, which writes the file that a game's `base_running` parameter takes.
+    With under 50,000 plays, the table is topped up from MLB's season of 2024, with a notice.
+
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them. They must be whole games, with the runners and the scores.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
+
+    Returns:
+        A `BaseRunningFit`, which can `save` the file that a game takes.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch.
+        TooLargeError: There are over 15 million rows.
+
+    Example:
+        Here each side hits a single and a home run in the first inning, and then makes three outs.
+
+        >>> import baseball_spiel, pandas
+        >>> half = pandas.DataFrame({
+        ...     "events": ["single", "home_run", "field_out", "field_out", "field_out"],
+        ...     "on_1b": [None, 1, None, None, None],
+        ...     "outs_when_up": [0, 0, 0, 1, 2],
+        ...     "bat_score": [0, 0, 2, 2, 2],
+        ...     "post_bat_score": [0, 2, 2, 2, 2],
+        ... }).assign(game_pk=1, inning=1, pitch_number=1, on_2b=None, on_3b=None)
+        >>> rows = pandas.concat(half.assign(inning_topbot=side) for side in ("Top", "Bot"))
+        >>> rows = rows.assign(at_bat_number=range(1, 11), balls=0, strikes=0)
+        >>> fitted = baseball_spiel.fit_base_running(rows.assign(description="hit_into_play"))
+        >>> fitted.plays  # the last batter has no next one, who would show where the runners went
+        9
     """
     rows = read_rows(pitches, NEEDS, start, end, spring)
     results = _keep_plays(rows)

@@ -48,23 +48,41 @@ CREDIT = "Fitted to MLB Statcast data, which is MLB Advanced Media's."
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A fitted kernel or deck, and the account of its rows."""
+    """A fitted kernel or deck with the account of its rows, which `fit` returns.
+
+    Attributes:
+        rows_read: How many rows the files had. It is `rows_used` plus those that were dropped.
+        rows_used: How many pitches the fit rests on.
+        swings: How many of those were swung at.
+        dropped: How many rows were dropped, by the reason.
+    """
 
     rows_read: int
     rows_used: int
     swings: int
-    dropped: dict[str, int]  # by reason
+    dropped: dict[str, int]
     _kernel: Kernel | Deck = field(repr=False)  # pickles know it by this name
 
     def save(self, path: PathLike) -> None:
-        """Writes the file that the game's `kernel` or `deck` parameter takes."""
+        """Writes the file that a game's `kernel` or `deck` parameter takes.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         if isinstance(self._kernel, Deck):
             write_deck(self._kernel, path)
         else:
             write_kernel(self._kernel, path)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `fit --format=json` prints."""
+        """Gathers the account of the fit.
+
+        Returns:
+            What `fit --format=json` prints.
+        """
         return dict(self._kernel.provenance)
 
 
@@ -170,15 +188,42 @@ def fit(
     end: Date = None,
     spring: bool = False,
 ) -> Fit:
-    """Fits a kernel to pitches: a file, a folder or a data frame, or a list of them.
+    """Fits a game's outcome probabilities, or a deck of cards, to pitches.
 
-    `model` is zones (for `python_baseball`), realistic, mlb, or deck for the cards of
-    `python_bayesian_baseball`. `sequencing` adds the previous pitch's effect, `start` and `end`
-    (YYYY-MM-DD) limit the days, and `spring` keeps spring games. The result has `rows_read`,
-    `rows_used`, `swings`, `dropped` and `save(path)`.
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them.
+        model: "zones" for `python_baseball`, "realistic" for `python_realistic_baseball`, "mlb" for
+            `python_mlb_baseball`, or "deck" for the cards of `python_bayesian_baseball`.
+        specification: For "zones": "interaction" (the default) gives each family and location its
+            own effect, "additive" adds the two up, and "by_count" also has an effect of the count.
+        sequencing: Whether to fit the previous pitch's effect too. It is for "zones" and
+            "realistic".
+        pooling: Whether to measure how much players differ too, so that the kernel can be the prior
+            of a `plan` or a `matchup`.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
 
-    `specification` is for the model `zones`: interaction (the default), additive or by_count.
-    `pooling` also measures how players differ, so that the kernel can be `matchup`'s prior.
+    Returns:
+        A `Fit`, which counts the rows and can `save` the file that a game takes.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch. Or an option
+            does not go with the model.
+        TooLargeError: There are over 15 million rows.
+
+    Example:
+        The command `baseball-spiel sample` writes simulated pitches to try this on.
+
+        >>> import baseball_spiel, subprocess, sys
+        >>> command = [sys.executable, "-m", "baseball_spiel", "sample", "--out=sample.csv"]
+        >>> _ = subprocess.run(command, capture_output=True, check=True)
+        >>> fitted = baseball_spiel.fit("sample.csv")
+        >>> fitted.rows_used == fitted.rows_read
+        True
+        >>> fitted.save("kernel.json")
+        >>> game = baseball_spiel.load_game("python_baseball", kernel="kernel.json")
     """
     model = one_of("model", model, MODELS)
     specification = one_of("specification", specification, (None, *logit.SPECIFICATIONS))

@@ -26,7 +26,14 @@ ENOUGH = 100
 
 @dataclass(frozen=True, eq=False)
 class RunExpectancyFit:
-    runs: dict[BaseOutState, float]  # keyed by (bases, outs)
+    """A table of run expectancy, which `fit_run_expectancy` returns.
+
+    Attributes:
+        runs: The mean runs to the end of the half-inning, keyed by (bases, outs).
+        plate_appearances: How many plate appearances began in each of those states.
+    """
+
+    runs: dict[BaseOutState, float]
     plate_appearances: dict[BaseOutState, int]
     _account: Account = field(repr=False)
 
@@ -35,10 +42,22 @@ class RunExpectancyFit:
         vars(self).update(state, _account=Account(**kept) if isinstance(kept, dict) else kept)
 
     def save(self, path: PathLike) -> None:
-        """Writes the file that the game's `run_expectancy` parameter takes."""
+        """Writes the file that a game's `run_expectancy` parameter takes.
+
+        Args:
+            path: The file to write.
+
+        Raises:
+            InputError: The file cannot be written.
+        """
         write_run_expectancy(self.runs, path)
 
     def to_dict(self) -> dict[str, Any]:
+        """Gathers the table and the account of its rows.
+
+        Returns:
+            What `fit --model=run_expectancy --format=json` prints.
+        """
         seen = self.plate_appearances
         base_outs = [
             r._asdict() | {"runs": self.runs[r], "plate_appearances": seen[r]}
@@ -112,9 +131,38 @@ def tabulate(rows: Rows) -> RunExpectancyFit:
 def fit_run_expectancy(
     pitches: Any, *, start: Date = None, end: Date = None, spring: bool = False
 ) -> RunExpectancyFit:
-    """The mean runs to the end of complete half-innings 1 to 8, at each of the 24 base-out states.
+    """Fits the mean runs from each of the 24 base-out states to the end of the half-inning.
 
-    The arguments are as for `fit`. The result has `runs[bases, outs]`, `plate_appearances` and
-    `save(path)`, which writes the file that a game's `run_expectancy` parameter takes.
+    It uses the complete halves of innings 1 to 8. A state with under 100 plate appearances is
+    topped up from MLB's season of 2024, with a notice.
+
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them. They need the runners, the outs, the innings and the scores.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
+
+    Returns:
+        A `RunExpectancyFit`, with `runs[bases, outs]`.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch.
+        TooLargeError: There are over 15 million rows.
+
+    Example:
+        Here each side is out in order in the first inning of 200 games. The bottom halves are left
+        out, because no later half shows that they are complete.
+
+        >>> import baseball_spiel, pandas
+        >>> rows = pandas.DataFrame(
+        ...     {"game_pk": game, "at_bat_number": batter + 1, "outs_when_up": batter % 3}
+        ...     | {"inning": 1, "inning_topbot": "Top" if batter < 3 else "Bot"}
+        ...     for game in range(200)
+        ...     for batter in range(6)
+        ... ).assign(pitch_number=1, bat_score=0, post_bat_score=0)
+        >>> fitted = baseball_spiel.fit_run_expectancy(rows.assign(on_1b=0, on_2b=0, on_3b=0))
+        >>> fitted.runs[0, 0], fitted.plate_appearances[0, 0]
+        (0.0, 200)
     """
     return tabulate(read_rows(pitches, NEEDS, start, end, spring))

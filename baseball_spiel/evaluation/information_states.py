@@ -21,11 +21,22 @@ from baseball_spiel.trees.engine import TreeEngine
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    sets: slice  # the rows' places among all of the player's sets
-    tensors: Array  # [row, size], float32
-    legal: Array  # [row, action], bool
-    probabilities: Array | None  # [row, action]: the policy's, if one was given
-    index: Array | None = None  # [row, 1 or 2]: the place in `game_tree`'s tables, and any card
+    """Some of one player's information sets, as `information_states` gives them.
+
+    Attributes:
+        sets: The rows' slice of `infoset_labels(player)`, and of a best response's arrays.
+        tensors: What the player sees, as [row, size] in float32.
+        legal: Which actions are legal, as [row, action].
+        probabilities: The policy's, as [row, action]. It is None if no policy was given.
+        index: Each row's place in `game_tree`'s tables, and any card, as [row, 1 or 2]. The tables'
+            order may differ from that of `sets`.
+    """
+
+    sets: slice
+    tensors: Array
+    legal: Array
+    probabilities: Array | None
+    index: Array | None = None
 
 
 def _batches(
@@ -49,12 +60,32 @@ def information_states(
     *,
     size: int | None = None,
 ) -> Iterator[Batch]:
-    """Each of `player`'s information sets once, in batches of at most `size` rows (8,192).
+    """Gives each of a player's information sets once, in batches of tensors.
 
-    A batch has `tensors[n, size]` of the `view` and `legal[n, actions]`, as a function gets them
-    from `score`. With a `policy`, given as for `score`, it has that policy's `probabilities` too.
-    `sets` is the batch's slice of `infoset_labels(player)`, and of a best response's arrays.
-    `index[n, 1 or 2]` has each row's place in `game_tree`'s tables, whose order may differ.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        player: 0 or 1.
+        policy: If one is given, each batch also has its probabilities, which can be a network's
+            training targets. It is an OpenSpiel policy, a `Population`, a pair (player 0's policy,
+            player 1's), or a function `policy(player, tensors[n, size], legal[n, actions])` that
+            returns `probabilities[n, actions]`.
+        view: Which tensors a batch has, and a function is given: "information_state" or
+            "observation".
+        size: The most rows in a batch. The default is 8,192, or fewer if the tensors are long.
+
+    Returns:
+        An iterator of `Batch`, each with `tensors`, `legal`, `probabilities`, `sets` and `index`.
+
+    Raises:
+        InputError: The game has no tensor of that view, or the policy's answer is unsound.
+        TooLargeError: The game is too large to list.
+
+    Example:
+        >>> import baseball_spiel
+        >>> (batch,) = baseball_spiel.information_states("kuhn_poker", 0)
+        >>> batch.tensors.shape, batch.legal.shape
+        ((6, 11), (6, 2))
     """
     player, view = check_player(player), checked_view(view)
     size = None if size is None else whole_number("size", size, least=1)

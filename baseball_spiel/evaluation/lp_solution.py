@@ -18,9 +18,24 @@ from baseball_spiel.trees.engine import TreeEngine
 
 @dataclass(frozen=True, eq=False)
 class LPSolution:
-    """`value` is player 1's, and equals both p[0] and q[0] to within twice the exploitability.
+    """An exact equilibrium, which `solve_lp` and `solve_double_oracle` return.
 
     The plans, the duals and the form are worked out when they are first asked for.
+
+    Attributes:
+        value: Player 1's payoff. It equals p[0] and q[0] to within twice the exploitability.
+        exploitability: What a best response gains, as the mean over the two players.
+        x: Player 1's realization plan, by his sequences.
+        y: Player 0's realization plan.
+        p: The least dual of player 1's constraints: the root, and then each of his sets.
+        q: The same for player 0's constraints, in player 1's payoff.
+        policy: An OpenSpiel policy for both players.
+        form: The game's `SequenceForm`.
+        backend: The LP solver whose answer this is.
+        rounds: How many programs were solved.
+        share: The last program's size, as a share of the whole game's.
+        restricted_player: The player whom the double oracle held to some of his actions. It is None
+            if the last program was the whole LP.
     """
 
     value: float
@@ -31,10 +46,10 @@ class LPSolution:
     q: Array = field(repr=False)
     policy: Policy = field(repr=False)
     form: SequenceForm = field(repr=False)
-    backend: str = "highs"  # the one whose answer this is
-    rounds: int = 1  # the programs that were solved
-    share: float = 1.0  # the last one's size, as a share of the whole game's
-    restricted_player: int | None = None  # by the double oracle, in that program
+    backend: str = "highs"
+    rounds: int = 1
+    share: float = 1.0
+    restricted_player: int | None = None
 
     def __getattr__(self, name: str) -> Any:
         """Fills a field that `certified` left unset."""

@@ -202,16 +202,37 @@ def strategy_along(
     game: AnyGame | None = None,
     view: str = INFORMATION_STATE,
 ) -> "pd.DataFrame":
-    """One row for each pitch of a path such as 'fastball_top:take:ball,offspeed_chase:swing:out'.
+    """Returns both players' strategies before each pitch of one line of play.
 
-    `solution` is a `Solution`, or any policy with its `view`, as for `score`. `game` is needed if
-    the policy does not say which game it is for, as a function does not. A step of the path is
-    pitch:action:outcome, or pitch:cue:action:outcome in a game with cues. In a rematch the path
-    simply goes on into the next meeting.
+    Args:
+        solution: A `Solution`, or a policy. That is an OpenSpiel policy, a `Population`, a pair
+            (player 0's policy, player 1's), or a function
+            `policy(player, tensors[n, size], legal[n, actions])` that returns
+            `probabilities[n, actions]`.
+        path: The line of play. Its steps are joined by commas. Each is pitch:action:outcome, or
+            pitch:cue:action:outcome in a game with cues. In a rematch it goes on into the next
+            meeting.
+        cards: With a deck, the numbers of the pitcher's card and the batter's. By default each
+            figure is the mean over the deals that fit the path so far.
+        game: The game that the policy is for. It is needed if the policy does not say, as a
+            function does not.
+        view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state" or
+            "observation".
 
-    With a deck, `pitcher_belief` is the chance that the pitcher gives each of the batter's cards,
-    and `batter_belief` the reverse. `cards` is the pair that was dealt; with none, each figure is
-    the mean over the deals that fit the path so far.
+    Returns:
+        A DataFrame with a row for each pitch, which has the count, the `pitch_mix` and the `swing`
+        rate. With a deck, `pitcher_belief` is the chance that the pitcher gives each of the
+        batter's cards, and `batter_belief` is the reverse.
+
+    Raises:
+        InputError: The path cannot be played, or the policy's game is not known.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)")
+        >>> along = baseball_spiel.strategy_along(solution, "offspeed_chase:take:ball")
+        >>> along["swing"].round(3).tolist()
+        [0.532, 0.642]
     """
     import pandas as pd
 

@@ -43,9 +43,14 @@ def _minimized(presolve: str, *program: Any) -> tuple[Array, Array]:
 
 
 class BestResponse:
-    """Values are in the responder's own payoff. Each is worked out when first asked for.
+    """One player's best response, which `best_response` returns.
 
-    A dual has one entry for the root, then one for each of `form.infoset_labels(player)`.
+    Values are in the responder's own payoff, and each is worked out when it is first asked for. An
+    array by information set is in the order of `form.infoset_labels(player)`. A dual has one entry
+    for the root before those. The plan and the duals need a game that has a sequence form.
+
+    Attributes:
+        player: The responder, 0 or 1.
     """
 
     def __init__(self, engine: TreeEngine, player: int, others: Array) -> None:
@@ -63,11 +68,12 @@ class BestResponse:
 
     @property
     def form(self) -> SequenceForm:
+        """The game's `SequenceForm`. On the public tree it is built only if asked for."""
         return self._engine.form
 
     @cached_property
     def value(self) -> float:
-        """By the Bellman recursion."""
+        """The responder's expected payoff, by the Bellman recursion."""
         return self._engine.response_value(self.player, self._others)
 
     @cached_property
@@ -96,10 +102,12 @@ class BestResponse:
 
     @cached_property
     def counterfactual_values(self) -> Array:
+        """Each information set's reach weight times its conditional value."""
         return self._engine.in_set_order(self._action_values().max(axis=1, keepdims=True)).ravel()
 
     @cached_property
     def reach_weights(self) -> Array:
+        """The probability that chance and the opponent lead to each information set."""
         return self._engine.in_set_order(self._reach_weights).ravel()
 
     @cached_property
@@ -115,7 +123,7 @@ class BestResponse:
 
     @property
     def conditional_values(self) -> Array:
-        """NaN where the opponent and chance never lead."""
+        """The best that the responder can expect from each set, or NaN if play never gets there."""
         return ratio(self.counterfactual_values, self.reach_weights, np.nan)
 
     @cached_property
@@ -157,7 +165,7 @@ class BestResponse:
 
     @property
     def plan(self) -> Array:
-        """The primal LP's solution."""
+        """The best response as a realization plan, which solves the primal LP."""
         return self._primal[0]
 
     @property
@@ -171,11 +179,12 @@ class BestResponse:
 
     @property
     def dual(self) -> Array:
-        """The dual LP's solution."""
+        """An optimal dual, from solving the dual LP."""
         return self._dual[0]
 
     @cached_property
     def least_dual(self) -> Array:
+        """The optimal dual with the least sum. Past the root it is the counterfactual values."""
         return self._solve_dual(np.ones(len(self._root)))[0]
 
     def _solve_dual(self, cost: Array) -> tuple[Array, Array]:
@@ -191,7 +200,11 @@ class BestResponse:
             raise SolverError(f"The LP gives {objective}, but the best response {self.value}.")
 
     def table(self) -> pd.DataFrame:
-        """One row per information set."""
+        """Sets the values and the duals side by side.
+
+        Returns:
+            A DataFrame with a row for each information set.
+        """
         import pandas as pd  # slow to load, and only this needs it
 
         return pd.DataFrame(
@@ -215,12 +228,34 @@ def best_response(
     *,
     threads: int | None = None,
 ) -> BestResponse:
-    """`player`'s best response to the other's part of `opponent`, a policy as for `score`.
+    """Returns one player's best response to the other's part of a policy.
 
-    The result has its `value` and `policy`, each information set's `reach_weights`,
-    `conditional_values` and `counterfactual_values`, the LP's `dual` and `least_dual`, and
-    `table()`, which sets them side by side. The last three need a game that has a sequence form.
-    Large trees use every core, or at most `threads`.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        player: The responder, 0 or 1.
+        opponent: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or a
+            function `policy(player, tensors[n, size], legal[n, actions])` that returns
+            `probabilities[n, actions]`.
+        view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state" or
+            "observation".
+        threads: The most threads to use on a large tree. The default is one for each core.
+
+    Returns:
+        A `BestResponse`, with its `value`, its `policy`, each information set's
+        `counterfactual_values`, and the LP's `dual`.
+
+    Raises:
+        InputError: The policy is of another game and does not carry over, or its answer has NaN,
+            the wrong shape, weight on an illegal action or a row that does not sum to 1.
+        TooLargeError: The game is too large to list, or to work on in the free memory.
+
+    Example:
+        >>> import baseball_spiel
+        >>> equilibrium = baseball_spiel.solve("python_tiny_baseball(outs=1)").policy
+        >>> response = baseball_spiel.best_response(equilibrium.game, 1, equilibrium)
+        >>> round(response.value, 6), len(response.counterfactual_values)
+        (-0.088125, 217)
     """
     player, opponent = check_player(player), as_policy(opponent, view)
     engine = tree_engine(game, "best_response", threads, opponent)

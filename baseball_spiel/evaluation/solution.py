@@ -18,30 +18,45 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A pair of strategies and what follows from it. `solve` returns one.
+    """Both players' strategies in a baseball game, and what follows from them.
 
-    `value` is the batter's, in runs, or in wins where the game's payoff is. `outcomes` has each
-    result's probability, `policy` is an OpenSpiel policy for both players, and `counts` is a
-    DataFrame with the pitch mix, swing rate, gaps and leverage at each count. With a deck, `cards`
-    has each card's strategy by count, and `face_up_value` is the value if both cards were shown.
-    In a rematch, `value` is that of all the meetings together, `outcomes` is their mean, and
-    `meetings` has each one's own figures.
+    `solve` and `summarize` return one. In a rematch, `value` is that of all the meetings together,
+    and `outcomes` is their mean.
+
+    Attributes:
+        game: The game that was solved.
+        method: The method's name, or "given" from `summarize`.
+        value: The batter's expected payoff, in runs, or in wins if the game is paid in those.
+        exploitability: What a best response gains, as the mean over the two players. That is half
+            of NashConv, as in OpenSpiel.
+        outcomes: The probability of each way that a plate appearance can end.
+        policy: An OpenSpiel policy for both players.
+        lp: From "lp" and "double_oracle", the `LPSolution` with the plans and the duals.
+        temperature: From "quantal", its temperature.
+        residual: From "quantal", the most by which a probability departs from its definition.
+        bracket: With secret cards, two numbers that the game's value is certified to lie between.
+        interrupted: Whether Ctrl-C stopped CFR before its limit.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)")
+        >>> round(solution.value, 6), round(float(solution.counts["swing"][0]), 3)
+        (-0.088125, 0.532)
     """
 
     game: BaseballGame
     method: str
     value: float
-    exploitability: float  # half of NashConv, as in OpenSpiel
-    outcomes: dict[str, float]  # probability by result
+    exploitability: float
+    outcomes: dict[str, float]
     policy: Policy = field(repr=False)
     _rows: list[CountFigures] = field(repr=False)
-    lp: LPSolution | None = field(default=None, repr=False)  # from lp and double_oracle
-    temperature: float | None = None  # from method="quantal"
-    residual: float | None = None  # likewise: the largest error in a probability
-    # The game's value lies in it, by the two best responses. It is given with secret cards.
+    lp: LPSolution | None = field(default=None, repr=False)
+    temperature: float | None = None
+    residual: float | None = None
     bracket: tuple[float, float] | None = None
     _cards: tuple[CardFigures, ...] = field(default=(), repr=False)
-    interrupted: bool = False  # whether Ctrl-C stopped CFR before its limit
+    interrupted: bool = False
     _meetings: tuple[MeetingFigures, ...] = field(default=(), repr=False)  # of a rematch
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -51,26 +66,33 @@ class Solution:
 
     @property
     def rows(self) -> list[CountFigures]:
-        """`counts` as plain records."""
+        """The rows of `counts` as plain records."""
         return self._rows
 
     @cached_property
     def counts(self) -> pd.DataFrame:
-        """One row per count; the columns are the keys of `to_dict()["counts"]`."""
+        """A DataFrame with a row for each count.
+
+        Its columns are `balls`, `strikes`, the batter's `value`, the chance of getting there as
+        `reach`, `pitches_thrown`, the `pitch_mix` and the `swing` rate. Each player also has
+        `action_values`, `gaps` from his best choice, the largest gap as `leverage`, and that times
+        the reach as `weighted_leverage`, as in `pitcher_gaps`. A game with cues adds `cue_share`,
+        `swing_by_cue` and `swing_gain_by_cue`, and a rematch adds `meeting`.
+        """
         import pandas as pd  # slow to load, and `solve` does not need it
 
         return pd.DataFrame(self.to_dict()["counts"])
 
     @cached_property
     def cards(self) -> pd.DataFrame:
-        """One row per card and count, with the pitcher's mix or the batter's swing rate."""
+        """A DataFrame with a row for each card and count, which has its pitch mix or swing rate."""
         import pandas as pd
 
         return pd.DataFrame(self._card_rows())
 
     @cached_property
     def meetings(self) -> pd.DataFrame:
-        """One row per meeting, with its value, its pitches and the probability of each result."""
+        """A DataFrame with a row for each meeting, which has its value, pitches and outcomes."""
         import pandas as pd
 
         only = MeetingFigures(1, self.value, self.outcomes, self._pitches_per_plate_appearance)
@@ -88,7 +110,7 @@ class Solution:
 
     @property
     def face_up_value(self) -> float | None:
-        """Exact, and the mean over all deals. None in a game with no deck."""
+        """The exact value if both cards were shown, over all deals. It is None with no deck."""
         cards = [card for card in self._cards if card.player == "pitcher"]
         total = sum(card.prior for card in cards)
         return sum(card.prior * card.face_up_value for card in cards) / total if cards else None
@@ -98,7 +120,11 @@ class Solution:
         return {name: getattr(self.lp, name) for name in names}
 
     def to_dict(self) -> dict[str, Any]:
-        """What `solve --format=json` prints."""
+        """Gathers the solution's figures.
+
+        Returns:
+            What `solve --format=json` prints.
+        """
         base_out = self.game.model.base_out
         quantal = {"temperature": self.temperature, "residual": self.residual}
         return {

@@ -41,11 +41,32 @@ def solution_on_tree(
 def summarize(
     policy: Any, *, game: AnyGame | None = None, view: str = INFORMATION_STATE
 ) -> Solution:
-    """What `solve` reports of an equilibrium, for any policy of a baseball game.
+    """Returns a `Solution` for any policy of a baseball game, whether or not it is an equilibrium.
 
-    That is its value and exploitability, its `outcomes`, and its tables by count and by card. The
-    result works in every plot. `policy` and `view` are as for `score`. `game` is needed if the
-    policy does not say which game it is for, as a function does not.
+    Args:
+        policy: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or a
+            function `policy(player, tensors[n, size], legal[n, actions])` that returns
+            `probabilities[n, actions]`.
+        game: The game that the policy is for. It is needed if the policy does not say, as a
+            function does not.
+        view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state" or
+            "observation".
+
+    Returns:
+        A `Solution` with the policy's value, exploitability, outcomes and tables. It works in every
+        plot.
+
+    Raises:
+        InputError: The policy's game is not known or is not baseball, or its answer is unsound.
+        TooLargeError: The policy goes by the history, and the game is too large to list.
+
+    Example:
+        >>> import baseball_spiel
+        >>> def uniform(player, tensors, legal):
+        ...     return legal / legal.sum(axis=1, keepdims=True)
+        >>> summary = baseball_spiel.summarize(uniform, game="python_tiny_baseball")
+        >>> summary.counts["swing"].round(2).tolist()
+        [0.5, 0.5, 0.5, 0.5, 0.5, 0.5]
     """
     policy = as_policy(policy, view)
     game = baseball_for(policy, game)

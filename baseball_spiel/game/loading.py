@@ -67,10 +67,61 @@ def _as_parameter(key: str, given: Any) -> Any:
 
 
 def load_game(game: AnyGame, **parameters: Any) -> pyspiel.Game:
-    """Like `pyspiel.load_game`, for every form in which this package takes a game.
+    """Returns the OpenSpiel game for any form in which this package takes one.
 
-    That is a game, its string, the name of a rung such as `cards_medium`, the path of a Gambit
-    .efg or .nfg file, or a `SequenceForm`. `parameters` override those of a baseball game.
+    The baseball games are "python_tiny_baseball" (the paper's reduced game), "python_baseball" (its
+    full game), "python_realistic_baseball" (with aims that miss, and a batter who sees),
+    "python_mlb_baseball" (with eight types of pitch, hands and seasons) and
+    "python_bayesian_baseball" (with secret cards). Their defaults differ, and a game's
+    `get_parameters()` shows them.
+
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        **parameters: Values that override those of a baseball game. They are listed below.
+
+    Keyword Args:
+        balls (int): How many balls make a walk, from 1 to 12.
+        strikes (int): How many strikes make a strikeout, from 1 to 12.
+        max_fouls (int): How many fouls with two strikes leave the count unchanged, from 0 to 100.
+        pitches (str): The pitches that may be thrown: "all", or their names joined by "+".
+        bases (int): The occupied bases: 0, 1, 2, 3, 12, 13, 23 or 123.
+        outs (int): 0, 1 or 2.
+        kernel (str): The outcome probabilities: a bundled name, or the path of a file from `fit`.
+        run_expectancy (str): The runs expected from each base-out state: a bundled name,
+            "fixed_point", or a path.
+        base_running (str): Where runners go after each result: "paper", a bundled name, or a path.
+        reveal_pitches (bool): Whether the batter learns which pitch it was, once it is over.
+        control_error (int): How far the pitcher misses his aim, in percent of the fitted miss.
+        perception_error (int): The same for the batter's eye. Both need a kernel with cues.
+        pitcher_hand (str): "R" or "L". It needs a kernel with hands, as do the next two.
+        batter_side (str): "R" or "L".
+        season (int): The season whose strike zone and level of play are used.
+        payoff (str): "runs", or "wins" for the change in the batting side's chance of winning.
+        inning (int): With wins, the inning.
+        half (str): With wins, "top" or "bottom".
+        lead (int): With wins, the batting side's lead, which is negative if it trails.
+        postseason (bool): With wins, whether extra innings start with the bases empty.
+        deck (str): With cards, the bundled deck's name, or the path of one from `fit`.
+        pitcher_cards (int): With cards, how many the pitcher may be dealt, from 1 to 16.
+        batter_cards (int): With cards, how many the batter may be dealt.
+        pitcher_prior (str): With cards, "uniform", or his cards' weights, such as "7:1:1:1".
+        batter_prior (str): With cards, the same for the batter.
+        meetings (int): With cards, how many plate appearances the two play with the same cards.
+        digests (str): What a stored game knows of your files' contents. The game sets it itself.
+
+    Returns:
+        The `pyspiel.Game`. In baseball, player 0 is the pitcher and player 1 the batter.
+
+    Raises:
+        InputError: The game or a parameter is unknown, a value is out of range, or a file cannot be
+            read.
+
+    Example:
+        >>> import baseball_spiel
+        >>> game = baseball_spiel.load_game("cards_tiny", bases=13, outs=1)
+        >>> game.get_type().short_name, game.get_parameters()["outs"]
+        ('python_bayesian_baseball', 1)
     """
     parameters = {key: _as_parameter(key, value) for key, value in parameters.items()}
     if isinstance(game, str | os.PathLike):

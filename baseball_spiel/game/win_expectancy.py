@@ -17,11 +17,29 @@ def win_expectancy(
     base_running: PathLike = MLB_BASE_RUNNING,
     postseason: bool = False,
 ) -> float:
-    """The batting side's chance of winning, between equal teams, as a plate appearance starts.
+    """Returns the batting side's chance of winning between equal teams, as a batter comes up.
 
-    `half` is top or bottom, `lead` is the batting side's, and `bases` lists the occupied ones: 13
-    is first and third. Extra innings start with a runner on second, or in the `postseason` with
-    nobody on. `base_running` is `paper`, a bundled name or a path, as in the games.
+    Args:
+        inning: The inning, from 1.
+        half: "top" or "bottom".
+        lead: The batting side's lead, which is negative if it trails.
+        bases: The occupied bases. So 13 is runners on first and third.
+        outs: 0, 1 or 2.
+        base_running: Where runners go after each result: "paper", a bundled name, or a path.
+        postseason: Whether extra innings start with the bases empty. By default they start with a
+            runner on second.
+
+    Returns:
+        A probability.
+
+    Raises:
+        InputError: No game can be in that situation, or the base running cannot be read.
+
+    Example:
+        >>> import baseball_spiel
+        >>> chance = baseball_spiel.win_expectancy(9, "bottom", lead=-1, bases=2, outs=1)
+        >>> round(chance, 2)
+        0.27
     """
     situation = checked_situation(inning, half, lead, postseason)
     base_out = checked_base_out(bases, outs)

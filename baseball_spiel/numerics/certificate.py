@@ -10,10 +10,14 @@ NEAR_EQUILIBRIUM = 1e-3
 
 @dataclass(frozen=True)
 class Score:
-    """`value` is player 1's expected payoff, and `exploitability` half of NashConv.
+    """What both players' best responses say of a policy. `score` returns one.
 
-    `best_response_values[player]` is the most that the player can get against the other's
-    strategy, in his own payoff.
+    Attributes:
+        value: Player 1's expected payoff when both players follow the policy.
+        exploitability: What a best response gains, as the mean over the two players. That is half
+            of NashConv, as in OpenSpiel.
+        best_response_values: By player, the most that he can get against the other's strategy, in
+            his own payoff.
     """
 
     value: float

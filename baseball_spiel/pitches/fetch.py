@@ -50,9 +50,18 @@ class _Counts(NamedTuple):
 
 
 class Download(_Counts):
-    """Not a fifth field, because programs unpack the four."""
+    """What `fetch` did. It unpacks as its first four fields.
 
-    doubtful_days: tuple[datetime.date, ...] = ()  # empty, and asked for again on the next run
+    Attributes:
+        folder: Where the files are.
+        days_fetched: How many days were downloaded.
+        days_skipped: How many days were in the folder already.
+        rows: How many pitches the downloaded days have.
+        doubtful_days: The days that came back empty, which the next call asks for again.
+    """
+
+    # This is no fifth field, because programs unpack the four.
+    doubtful_days: tuple[datetime.date, ...] = ()
 
 
 class _BadReply(Exception):
@@ -163,12 +172,36 @@ def fetch(
     timeout: float = 120.0,
     retries: int = 4,
 ) -> Download:
-    """Downloads each day from `start` to `end` (YYYY-MM-DD) into FOLDER/YYYY-MM-DD.csv.
+    r"""Downloads pitches from Baseball Savant, as one file for each day.
 
     Days that the folder has are skipped, so a second call resumes. A failed query can look like a
-    day without games, so an empty day is doubtful until a later call finds it empty too. Requests
-    are `pause` seconds apart, each with `timeout` seconds and `retries` further tries. The result
-    has `folder`, `days_fetched`, `days_skipped`, `rows` and `doubtful_days`.
+    day without games, so an empty day is doubtful until a later call finds it empty too.
+
+    Args:
+        start: The first day, as a date or as "YYYY-MM-DD".
+        end: The last day. Today and yesterday are left out.
+        folder: Where the files go, each as YYYY-MM-DD.csv.
+        url: The address of Savant's search.
+        pause: The seconds between two requests.
+        timeout: The most seconds to wait for one reply.
+        retries: How many more times to try a request that fails.
+
+    Returns:
+        A `Download`, which counts the days and the rows.
+
+    Raises:
+        InputError: The dates are unsound, the folder cannot be written, or a day could not be had.
+        TooLargeError: The dates span over 3,700 days.
+
+    Example:
+        This folder has the day already, so nothing is asked of Savant.
+
+        >>> import baseball_spiel, pathlib
+        >>> pathlib.Path("april").mkdir(exist_ok=True)
+        >>> _ = pathlib.Path("april/2024-04-01.csv").write_text("pitch_type,zone\nFF,5\n")
+        >>> found = baseball_spiel.fetch("2024-04-01", "2024-04-01", "april")
+        >>> found.days_fetched, found.days_skipped
+        (0, 1)
     """
     if not 0 <= as_float(pause) < math.inf:
         raise refusal("pause", pause, "0 or more seconds")

@@ -25,11 +25,30 @@ _ALWAYS_READ_CELLS = 200_000
 
 
 class Population:
-    """Policies played as one mixed strategy, as in PSRO and fictitious play.
+    """Policies that are played as one mixed strategy, as in PSRO and fictitious play.
 
-    Before play starts, each player draws one of `policies` for himself, in proportion to `weights`
-    (equal by default), and follows it to the end. That differs from averaging their probabilities
-    at each decision. A member is anything that `score` takes.
+    Before play starts, each player draws one of the policies for himself, and follows it to the
+    end. That differs from averaging their probabilities at each decision.
+
+    Args:
+        policies: The members. Each is an OpenSpiel policy, a function of tensors, a pair of those,
+            or another population.
+        weights: How likely each member is, in proportion. By default they are equally likely.
+
+    Attributes:
+        policies: The members, as a tuple.
+        weights: Their chances, which sum to 1.
+
+    Raises:
+        InputError: There is no member, one is no policy, or the weights do not fit them.
+
+    Example:
+        >>> import baseball_spiel, numpy as np
+        >>> def always(action):
+        ...     return lambda player, tensors, legal: np.eye(2)[[action] * len(legal)]
+        >>> mixed = baseball_spiel.Population([always(0), always(1)], weights=[3, 1])
+        >>> round(baseball_spiel.score("matrix_mp", mixed).exploitability, 4)
+        0.5
     """
 
     def __init__(self, policies: Iterable[Any], weights: Iterable[float] | None = None) -> None:

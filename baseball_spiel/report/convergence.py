@@ -75,13 +75,27 @@ def _draw_pool(panel: Any, pool: Pool, axis: str, index: int, variation: int) ->
 
 
 def plot_convergence(results: BenchmarkResults) -> "Figure":
-    """A matplotlib figure of a `benchmark`'s exploitability against iterations and seconds.
+    """Draws a race's exploitability against iterations and against seconds.
 
     A solver's runs with the same budget are drawn as their median, in a band from the least to the
     most. A run that was cut short, as by Ctrl-C, is left out of it, and the legend says so.
 
-    If a solver counted samples, a third panel has the exploitability against those. There, a
-    solver that counts none is a level line at its last figure.
+    If a solver counted samples, a third panel has the exploitability against those. There, a solver
+    that counts none is a level line at its last figure.
+
+    Args:
+        results: What `benchmark` or `load_benchmark` returned.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is not the results of a race.
+
+    Example:
+        >>> import baseball_spiel
+        >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
+        >>> baseball_spiel.plot_convergence(race).savefig("convergence.png")
     """
     from matplotlib.figure import Figure
 
@@ -140,10 +154,25 @@ def _longest_pools(runs: Sequence[StoredRun]) -> dict[str, list[StoredRun]]:
 def plot_scaling(
     results: BenchmarkResults, targets: Sequence[float] = (1e-3, 1e-6, 1e-8)
 ) -> "Figure":
-    """A matplotlib figure of a `benchmark`'s seconds to each exploitability, against game size.
+    """Draws the seconds that a race's solvers took to each exploitability, against the games' size.
 
-    Each is the median over the seeds, with the solver's largest budget on that game. An open
-    triangle marks a solver stopped before it got there.
+    Each point is the median over the seeds, with the solver's largest budget on that game. An open
+    triangle marks a solver that was stopped before it got there.
+
+    Args:
+        results: What `benchmark` or `load_benchmark` returned.
+        targets: The exploitabilities, each of which gets a panel.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is not the results of a race, or a target is not positive.
+
+    Example:
+        >>> import baseball_spiel
+        >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
+        >>> baseball_spiel.plot_scaling(race, targets=[0.01]).savefig("scaling.png")
     """
     from matplotlib.colors import to_rgba
     from matplotlib.figure import Figure

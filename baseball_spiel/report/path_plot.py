@@ -68,9 +68,27 @@ def _beliefs(
 
 
 def plot_path(solutions: Solutions, path: LineOfPlay, *, cards: Cards = None) -> Figure:
-    """A matplotlib figure of both strategies along `path`, and with a deck of both beliefs.
+    """Draws both strategies along one line of play, and with a deck both players' beliefs.
 
-    `path` and `cards` are as for `strategy_along`.
+    Args:
+        solutions: A `Solution`, or a list of them. Each gets a column.
+        path: The line of play. Its steps are joined by commas. Each is pitch:action:outcome, or
+            pitch:cue:action:outcome in a game with cues. In a rematch it goes on into the next
+            meeting.
+        cards: With a deck, the numbers of the pitcher's card and the batter's. By default each
+            figure is the mean over the deals that fit the path so far.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: The path cannot be played, or what was given is no `Solution`.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_baseball")
+        >>> path = "offspeed_chase:take:ball,offspeed_chase:swing:strike"
+        >>> baseball_spiel.plot_path(solution, path).savefig("path.png")
     """
     listed = as_list(solutions)
     along = [path_rows(solution.game, solution.policy, path, cards) for solution in listed]

@@ -84,7 +84,22 @@ def _grid_figure(solution: Solution, width: float, height: float) -> Figure:
 
 
 def plot_strategy(solution: Solution) -> Figure:
-    """A matplotlib figure of a solution's commonest pitches and its swing rate at each count."""
+    """Draws the commonest pitches and the swing rate at each count.
+
+    Args:
+        solution: A `Solution`.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is no `Solution`.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_baseball")
+        >>> baseball_spiel.plot_strategy(solution).savefig("strategy.png")
+    """
     _check_single(solution)
     figure = _grid_figure(solution, 3, 2)
     colours = palette.family_colours(solution.game.model.kernel.pitches)
@@ -103,7 +118,22 @@ def plot_strategy(solution: Solution) -> Figure:
 
 
 def plot_aims(solution: Solution) -> Figure:
-    """A matplotlib figure of where a solution aims at each count. Discs grow with their share."""
+    """Draws where the pitcher aims at each count, with discs that grow with their share.
+
+    Args:
+        solution: A `Solution`.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is no `Solution`.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_baseball")
+        >>> baseball_spiel.plot_aims(solution).savefig("aims.png")
+    """
     _check_single(solution)
     pitches = solution.game.model.kernel.pitches
     if not any(map(target_of, pitches)):
@@ -152,9 +182,23 @@ def _heat_map(panel: Any, solution: Solution, key: str, scale: float) -> None:
 def plot_leverage(
     solutions: Solutions, *, player: str | None = None, weighted: bool = True
 ) -> Figure:
-    """A matplotlib figure of heat maps by count, with a column for each solution.
+    """Draws heat maps of what a player's worst choice costs at each count.
 
-    `player` is pitcher or batter, or None for a row each. `weighted` multiplies by reach.
+    Args:
+        solutions: A `Solution`, or a list of them. Each gets a column.
+        player: "pitcher" or "batter". By default each gets a row.
+        weighted: Whether to multiply by the chance of getting to the count.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is no `Solution`.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_baseball")
+        >>> baseball_spiel.plot_leverage(solution, player="pitcher").savefig("leverage.png")
     """
     player, weighted = one_of("player", player, (None, *PLAYERS)), switch("weighted", weighted)
     listed, players = as_list(solutions), [player] if player else PLAYERS
@@ -175,7 +219,22 @@ def plot_leverage(
 
 
 def plot_swing_rates(solutions: Solutions) -> Figure:
-    """A matplotlib figure of one or more solutions' swing rates by count, beside the league's."""
+    """Draws the batter's swing rate at each count, beside the league's.
+
+    Args:
+        solutions: A `Solution`, or a list of them.
+
+    Returns:
+        A matplotlib `Figure`.
+
+    Raises:
+        InputError: What was given is no `Solution`.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_baseball")
+        >>> baseball_spiel.plot_swing_rates(solution).savefig("swings.png")
+    """
     listed = as_list(solutions)
     first = listed[0]
     league, name = league_of(first.game.model.kernel), league_name(first)

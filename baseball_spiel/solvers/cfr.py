@@ -33,16 +33,36 @@ _SECONDS_BETWEEN_REPORTS = 5.0
 
 
 class CFRSolver:
-    """Counterfactual regret minimisation on a game, its string or its `SequenceForm`.
-
-    `variant` is cfr, cfr+, dcfr, pcfr+, sapcfr+, dcfr+ or pdcfr+: by default dcfr+ with secret
-    cards, and else pcfr+. Iteration t counts t ** `averaging_power` times in the average, which
-    defaults to the variant's published weight. With `restart=True` it starts again from its average
-    whenever that has halved its exploitability, which pays below a gap of about 1e-5. Large
-    trees use every core unless `threads` is given.
+    """Counterfactual regret minimisation (CFR), in compiled code.
 
     Call `run` with a limit, or OpenSpiel's `evaluate_and_update_policy` in a loop, and then
     `average_policy`. A solver can be pickled, and then goes on as it would have.
+
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        variant: "cfr", "cfr+", "dcfr", "pcfr+", "sapcfr+", "dcfr+" or "pdcfr+". The default is
+            "dcfr+" with secret cards, and else "pcfr+".
+        threads: The most threads to use on a large tree. The default is one for each core.
+        averaging_power: Iteration t counts t ** averaging_power times in the average. The default
+            is the variant's published power.
+        restart: Whether to start again from the average whenever that has halved its
+            exploitability. This pays below about 1e-5.
+
+    Attributes:
+        variant: The name of the variant that it runs.
+
+    Raises:
+        InputError: The variant is unknown, or the game has no sequence form.
+        TooLargeError: The solver's tables would not fit in the free memory.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solver = baseball_spiel.CFRSolver("kuhn_poker", "cfr+")
+        >>> solver.run(target_exploitability=1e-5) <= 1e-5
+        True
+        >>> round(baseball_spiel.score("kuhn_poker", solver.average_policy()).value, 3)
+        0.056
     """
 
     _next_look = math.inf  # the iteration after which a restart is next considered
@@ -109,7 +129,7 @@ class CFRSolver:
         self._next_look += max(int(_LOOK_AFTER_SHARE * self.iterations), _LOOK_AFTER_LEAST)
 
     def evaluate_and_update_policy(self) -> None:
-        """Runs one iteration."""
+        """Runs one iteration, in which each player is updated in turn."""
         if self._cfr.is_atomic and self._next_look == math.inf:
             return self._cfr.iterate(1)
         with uninterrupted():
@@ -122,9 +142,21 @@ class CFRSolver:
         time_limit: float | None = None,
         iterations: int | None = None,
     ) -> float:
-        """Iterates until the first of the given limits, and returns the exploitability.
+        """Iterates until the first of the given limits is reached.
 
         After Ctrl-C the solver is at the end of an iteration, and can be run on or pickled.
+
+        Args:
+            target_exploitability: It stops once the average policy is no more exploitable than
+                this.
+            time_limit: It stops after so many seconds.
+            iterations: It stops after so many more iterations.
+
+        Returns:
+            The average policy's exploitability.
+
+        Raises:
+            InputError: No limit is given.
         """
         target_exploitability, time_limit, iterations = checked_stops(
             target_exploitability, time_limit, iterations
@@ -155,17 +187,30 @@ class CFRSolver:
         return self.exploitability()
 
     def exploitability(self) -> float:
-        """The average policy's exploitability, by both best responses in double precision."""
+        """Scores the average policy, by both best responses in double precision.
+
+        Returns:
+            What a best response gains, as the mean over the two players.
+        """
         return self._engine.exploitability(self._cfr.average())
 
     def current_policy(self) -> Policy:
-        """The last iterate, as an OpenSpiel policy."""
+        """Copies the last iterate.
+
+        Returns:
+            An OpenSpiel policy for both players.
+        """
         return self._engine.policy(self._cfr.current())
 
     def average_policy(self, *, copy: bool = True) -> Policy:
-        """The weighted average of the iterates, which converges to an equilibrium.
+        """Averages the iterates by their weights. That average converges to an equilibrium.
 
-        `copy=False` saves memory on a large tree, but the policy may change if the solver runs on.
+        Args:
+            copy: False saves memory on a large tree, but the policy may then change if the solver
+                runs on.
+
+        Returns:
+            An OpenSpiel policy for both players.
         """
         strategies = self._cfr.average()
         if switch("copy", copy):
@@ -173,10 +218,14 @@ class CFRSolver:
         return self._engine.policy(strategies)
 
     def counterfactual_values(self, player: int, *, average: bool = True) -> Array:
-        """The counterfactual value of each of the player's sets, in his own payoff.
+        """Works out the counterfactual value of each of a player's information sets.
 
-        They are ordered as `form.infoset_labels(player)`. With `average=False` they are those of
-        the last iterate.
+        Args:
+            player: 0 or 1. The values are in his own payoff.
+            average: Whether both play the average policy. With False they play the last iterate.
+
+        Returns:
+            An array in the order of `form.infoset_labels(player)`.
         """
         engine, player = self._engine, check_player(player)
         played = self._cfr.average() if switch("average", average) else self._cfr.current()

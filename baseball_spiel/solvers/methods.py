@@ -51,22 +51,54 @@ def solve(
     restart: bool | None = None,
     threads: int | None = None,
 ) -> Solution:
-    """Finds an equilibrium of a baseball game, given as a game or as its string.
+    """Finds an equilibrium of a baseball game, or the other play that `method` names.
 
-    `method` is count_state, history_tree, lp, double_oracle, cfr, openspiel_lp or normal_form.
-    With none, it is count_state where the game splits by count, and else cfr. An exact method whose
-    answer a best response can exploit raises `SolverError`. `history_kernel` replaces the game's
-    kernel by a function of the whole history. Large trees use every core, or at most `threads`.
+    Every exact method is certified by both players' best responses. With none of its three limits,
+    CFR stops after ten minutes or at an exploitability of 1e-4 runs. In a game paid in wins, that
+    target is 1e-4 of half the payoffs' range. After Ctrl-C it returns the policy that it has
+    reached, with `interrupted` set.
 
-    For lp, `backend` is as in `solve_lp`. For cfr, `variant`, `averaging_power` and `restart` are
-    as in `CFRSolver`; with none of the three limits it stops after ten minutes, or at an
-    exploitability of 1e-4 runs. In a game paid in wins, that target is 1e-4 of half the payoffs'
-    range. After Ctrl-C it returns the policy that it has reached, with `interrupted` set.
+    Args:
+        game: A baseball game or its string, or a rung's name such as "cards_medium".
+        method: "count_state", "history_tree", "lp", "double_oracle", "openspiel_lp" and
+            "normal_form" are exact, and "cfr" approaches an equilibrium. "habits" is the league's
+            real play, as the kernel carries it. "quantal" weights each choice by anchor x exp(worth
+            / temperature). The default is "count_state" if the game splits by count, and else
+            "cfr".
+        history_kernel: A function that takes the place of a baseball game's kernel. It gets a
+            `HistoryBatch`, and returns probabilities in the shape of that batch's `base`.
+        variant: For "cfr". "cfr", "cfr+", "dcfr", "pcfr+", "sapcfr+", "dcfr+" or "pdcfr+". The
+            default is "dcfr+" with secret cards, and else "pcfr+".
+        target_exploitability: For "cfr": it stops once its policy is no more exploitable than this.
+        time_limit: For "cfr": it stops after so many seconds.
+        iterations: For "cfr": it stops after so many iterations.
+        averaging_power: For "cfr". Iteration t counts t ** averaging_power times in the average.
+            The default is the variant's published power.
+        backend: For "lp". "highs" is the simplex method, "piqp" an interior-point method, and
+            "auto" picks by size.
+        temperature: For "quantal": how freely worse choices are made. The default is 0.02.
+        anchor: For "quantal": the play that it stays near. That is "uniform" (the default),
+            "habits", or a policy that depends on no more than the count and the cue.
+        restart: For "cfr". Whether to start again from the average whenever that has halved its
+            exploitability. This pays below about 1e-5.
+        threads: The most threads to use on a large tree. The default is one for each core.
 
-    Two methods give other play than an equilibrium. `habits` is the league's, as the kernel carries
-    it. `quantal` weights each choice by anchor x exp(worth / `temperature`), 0.02 by default. Its
-    `anchor` is "uniform" (the default), "habits", or a policy as `score` takes it, which may
-    depend on the count and the cue.
+    Returns:
+        A `Solution`, with the `value`, the `policy` and a table of `counts`.
+
+    Raises:
+        InputError: The method cannot solve this game, or an option belongs to another method.
+        TooLargeError: The game is past the method's size limit. The message names one that fits.
+        SolverError: A best response can exploit an exact method's answer.
+
+    Example:
+        >>> import baseball_spiel
+        >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)", "lp")
+        >>> round(solution.value, 6)
+        -0.088125
+        >>> near = baseball_spiel.solve("cards_tiny", "cfr", target_exploitability=1e-4)
+        >>> near.exploitability <= 1e-4
+        True
     """
     method = one_of("method", method, (None, *METHODS))
     check_function("history_kernel", history_kernel)

@@ -24,12 +24,28 @@ _LONG_WARM_UP = 2_000
 
 
 def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
-    """An exact equilibrium of a game, its string or its `SequenceForm`, by linear programming.
+    """Finds an exact equilibrium of any game that has a sequence form, by one linear program.
 
-    `backend` is `highs` (simplex), `piqp` (interior point) or `auto`, which picks by size. The
-    result has player 1's `value`, the `exploitability`, an OpenSpiel `policy`, the plans `x` and
-    `y`, the duals `p` and `q`, and the `form`. An answer that a best response can exploit raises
-    `SolverError`, and a program too large for the free memory `TooLargeError`.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        backend: "highs" is the simplex method, "piqp" an interior-point method, and "auto" picks by
+            size.
+
+    Returns:
+        An `LPSolution`, with player 1's `value`, a `policy`, the plans `x` and `y`, and the duals
+        `p` and `q`.
+
+    Raises:
+        InputError: The game is not two-player and constant-sum with perfect recall and information
+            states.
+        TooLargeError: The program would not fit in the free memory.
+        SolverError: A best response can exploit the answer.
+
+    Example:
+        >>> import baseball_spiel
+        >>> round(baseball_spiel.solve_lp("kuhn_poker").value, 6)  # 1/18
+        0.055556
     """
     backend = one_of("LP backend", backend, BACKENDS)
     form = as_form(game, "lp")
@@ -49,16 +65,33 @@ def _warm_start(engine: TreeEngine) -> Pair:
 
 
 def solve_double_oracle(game: AnyGame) -> LPSolution:
-    """What `solve_lp` returns, from programs on only the part of the game that matters.
+    """Finds an exact equilibrium by linear programs on only the part of the game that matters.
 
     CFR finds the actions that one player may need, and each round adds those that a best response
-    shows to be missing. The plans, the duals and the certificate are the whole game's. `rounds`
-    counts the programs, `share` is the last one's size against the whole LP's, and
-    `restricted_player` is None if supports were so wide that it ended as the whole LP.
+    shows to be missing. The plans, the duals and the certificate are the whole game's. On the
+    public tree it builds no matrix of the whole game, so it takes games whose `form` would raise
+    `TooLargeError`.
 
-    On the public tree it builds no matrix of the whole game, so it takes games whose `form` would
-    raise `TooLargeError`. If it cannot certify an answer it raises `SolverError`, whose `bracket`
-    has the best lower and upper bound that it found.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+
+    Returns:
+        An `LPSolution`, as from `solve_lp`. Its `rounds` counts the programs, and its `share` is
+        the last one's size against the whole LP's.
+
+    Raises:
+        InputError: The game is not two-player and constant-sum with perfect recall and information
+            states.
+        TooLargeError: The game is past the method's size limit.
+        SolverError: No answer could be certified. The error's `bracket` has the best lower and
+            upper bound that were found.
+
+    Example:
+        >>> import baseball_spiel
+        >>> exact = baseball_spiel.solve_double_oracle("cards_tiny")
+        >>> abs(exact.value - baseball_spiel.solve_lp("cards_tiny").value) < 1e-8
+        True
     """
     engine = tree_engine(game, "double_oracle")
     if isinstance(engine, SparseEngine):

@@ -49,22 +49,48 @@ from baseball_spiel.trees.public.subgames import (
 
 @dataclass(frozen=True)
 class BeliefStates:
-    """What a searcher is given: a batch of public histories at one count."""
+    """A batch of public histories at one count, which `search` gives to a searcher.
+
+    Below, n is the history, i is the pitcher's card and j is the batter's.
+
+    Attributes:
+        count: The histories' count, which has `balls`, `strikes` and `fouls`.
+        iterations: The iterations that `search` was given.
+        histories: The histories' places in `game_tree`'s tables, as [n].
+        chance: The probability of the deal and of the outcomes so far, as [n, i, j].
+        reach: By player, the probability of his own moves so far, as [n, card]. It is never 0.
+        opt_out: By player, his best response's value against the play so far, as [n, card]. It is
+            None unless the searcher returned a solver for the other player at the last pitch.
+    """
 
     count: AnyCount
-    iterations: int  # as given to `search`
-    histories: Array  # [n]: their places in `game_tree`'s tables
-    chance: Array  # [n, i, j]: the probability of the deal and of the outcomes so far
-    reach: Pair  # [n, card]: the probability of the player's own moves so far, and never 0
-    opt_out: list[Array | None]  # [n, card]: his best response's value against the play so far
+    iterations: int
+    histories: Array
+    chance: Array
+    reach: Pair
+    opt_out: list[Array | None]
     _ahead: Lookahead = field(repr=False)
 
     def beliefs(self, player: int | None = None) -> Array:
-        """[n, i, j]: by chance and both players' reach, or by chance and one `player`'s alone."""
+        """Weighs each deal by chance and by the players' reach.
+
+        Args:
+            player: The one player whose reach is to count. By default both players' does.
+
+        Returns:
+            The weights, as [n, i, j].
+        """
         return _beliefs(self.chance, self.reach, None if player is None else check_player(player))
 
     def cfr(self, beliefs: Any) -> SubgameCFR:
-        """A solver for these subgames, with the `depth` and `leaf_values` given to `search`."""
+        """Makes a solver for these subgames, with the `depth` and `leaf_values` given to `search`.
+
+        Args:
+            beliefs: The weight of each deal, as [n, i, j].
+
+        Returns:
+            A `SubgameCFR` that has not yet run.
+        """
         beliefs = shaped_beliefs(beliefs, self._ahead.tree.cards)
         check_beliefs(beliefs)
         return SubgameCFR(self._ahead, beliefs)
@@ -193,23 +219,48 @@ def search(
     threads: int | None = None,
     show_progress: bool = True,
 ) -> Policy:
-    """What a searcher would play at every public history, as a policy that `score` takes.
+    """Returns what a searcher would play at every public history, as one policy.
 
-    Before each pitch the searcher solves what is left, with `iterations`, `depth` and `leaf_values`
-    as for `solve_subgames`. "unsafe" re-solving takes the beliefs that both players' strategies so
-    far imply. "safe" re-solving assumes nothing of the opponent: it solves for each player in turn,
-    and lets the other opt out for what his best response earned against the last solve.
+    Before each pitch the searcher solves what is left of the game. The result is the same on any
+    number of threads, and `score` judges it exactly.
 
-    A `blueprint` is any policy, given with its `view` as for `score`. It plays the first pitch, and
-    stands for the last solve at the second.
+    Args:
+        game: A baseball game, its string or a rung's name. It must have no cues, and must reveal
+            past pitches.
+        searcher: "unsafe" re-solves from the beliefs that both players' strategies so far imply.
+            "safe" assumes nothing of the opponent: it solves for each player in turn, and lets the
+            other opt out for what his best response earned against the last solve. Your own
+            function is called with a `BeliefStates` for each batch of histories, count by count, on
+            the calling thread. It returns the pitcher's play and the batter's, each as strategies
+            [n, action, card] or as a solver that `BeliefStates.cfr` made.
+        iterations: How many iterations of DCFR+ each solve gets.
+        blueprint: A policy that plays the first pitch, and stands for the last solve at the second.
+            It is an OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or a
+            function `policy(player, tensors[n, size], legal[n, actions])` that returns
+            `probabilities[n, actions]`.
+        view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state" or
+            "observation".
+        depth: After so many pitches a solve stops, and asks `leaf_values`. By default it goes to
+            the end.
+        leaf_values: With `depth`, what the rest of the game is worth. "face_up" is the value if
+            both cards were then shown. A function `leaf_values(count, beliefs[m, i, j])` returns
+            the pitcher's values [m, i] and the batter's [m, j], each in his own payoff given his
+            card. It is asked twice an iteration about all the leaves at each count.
+        threads: The most threads to use on a large tree. The default is one for each core.
+        show_progress: Whether to show progress on standard error.
 
-    Your own searcher is called with batches of histories, count by count, on the calling thread. It
-    gets `count`, `iterations`, `histories`, `chance`, `reach`, `opt_out`, `beliefs(player)` and
-    `cfr(beliefs)` on one object, as the built-in two do. It returns the pitcher's play and the
-    batter's, each as strategies [n, action, card] or as a solver that `cfr` made. After a solver
-    the other player has an `opt_out` at the next pitch, and after strategies it is None.
+    Returns:
+        An OpenSpiel policy for both players.
 
-    The result is the same on any number of `threads`. Progress goes to standard error.
+    Raises:
+        InputError: The game cannot be searched, or what your function returned is unsound.
+        TooLargeError: The policy would not fit in the free memory.
+
+    Example:
+        >>> import baseball_spiel
+        >>> policy = baseball_spiel.search("cards_tiny", iterations=100, show_progress=False)
+        >>> baseball_spiel.score("cards_tiny", policy).exploitability < 0.002
+        True
     """
     game = searchable(game)
     iterations = whole_number("iterations", iterations, least=1)

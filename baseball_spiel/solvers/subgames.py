@@ -185,28 +185,40 @@ def solve_subgames(
 ) -> SubgameSolutions:
     """Solves a batch of subgames from one count by DCFR+, each with its own beliefs.
 
-    `count` is (balls, strikes), or (balls, strikes, two-strike fouls so far). In a rematch a fourth
-    number is the meeting, from 1, and the subgame runs to the end of the last one. `beliefs` holds
-    weights [n, pitcher's card, batter's card], which need not sum to 1. The result has, for each of
-    the n subgames:
-
-        value[n]                             the batter's
-        exploitability[n]
-        strategies[player][n, action, card]  for the next pitch
-        values[player][n, card]              his own payoff, given his card
-        best_response_values[player][n, card]
-
     A card with no weight plays its best against the other's strategy, and believes what the
-    player's other cards do on average.
+    player's other cards do on average. With `depth`, the figures are those of the shortened game,
+    with the average answers of `leaf_values` at its leaves. A large batch is worked in parts.
 
-    With `depth`, play stops after so many pitches, and `leaf_values` says what the rest is worth.
-    That is "face_up", the value if both cards were then shown, or a function that answers as this
-    one's `values` do. It is asked twice an iteration about all the leaves at each count:
+    Args:
+        game: A baseball game, its string or a rung's name. It must have no cues, and must reveal
+            past pitches.
+        count: (balls, strikes), or (balls, strikes, two-strike fouls so far). In a rematch a fourth
+            number is the meeting, from 1, and the subgame runs to the end of the last one.
+        beliefs: The weights [n, pitcher's card, batter's card], which need not sum to 1.
+        iterations: How many iterations each subgame gets.
+        depth: After so many pitches a solve stops, and asks `leaf_values`. By default it goes to
+            the end.
+        leaf_values: With `depth`, what the rest of the game is worth. "face_up" is the value if
+            both cards were then shown. A function `leaf_values(count, beliefs[m, i, j])` returns
+            the pitcher's values [m, i] and the batter's [m, j], each in his own payoff given his
+            card. It is asked twice an iteration about all the leaves at each count.
+        threads: The most threads to use on a large tree. The default is one for each core.
 
-        leaf_values(count, beliefs[m, i, j]) -> (pitcher's values[m, i], batter's values[m, j])
+    Returns:
+        A `SubgameSolutions`, with each subgame's `value`, `exploitability`, `strategies` for the
+        next pitch, and `values` by card.
 
-    The figures are then those of the shortened game, with the function's average answers at its
-    leaves. It uses every core, or at most `threads`, and works a large batch in parts.
+    Raises:
+        InputError: The game cannot be searched, it lacks that count, or the beliefs or the leaves'
+            values have the wrong shape or are unsound.
+        TooLargeError: One subgame would not fit in the free memory.
+
+    Example:
+        >>> import baseball_spiel, numpy as np
+        >>> game = baseball_spiel.load_game("cards_tiny", pitcher_cards=2, batter_cards=2)
+        >>> found = baseball_spiel.solve_subgames(game, (1, 1), np.ones((5, 2, 2)))
+        >>> found.value.shape, found.strategies[1].shape
+        ((5,), (5, 2, 2))
     """
     game = searchable(game)
     model = game.model

@@ -31,12 +31,30 @@ from baseball_spiel.trees.sparse import SparseEngine
 def sequence_form(
     game: AnyGame, *, walk: bool = False, history_kernel: HistoryKernel | None = None
 ) -> SequenceForm:
-    """The sequence form of a two-player zero-sum or constant-sum game with perfect recall.
+    """Writes a two-player zero-sum or constant-sum game with perfect recall as sparse matrices.
 
-    `game` is as for `load_game`. Simultaneous moves are made in turn, and the form's `game` is then
-    the turn-based one. A baseball game is built straight from its model, under `history_kernel` if
-    given; with `walk=True` it is enumerated state by state, as any other game is. A game with no
-    such form raises `InputError`.
+    Simultaneous moves are made in turn, and the form's `game` is then the turn-based one.
+
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`.
+        walk: Whether to visit a baseball game state by state, as any other game is visited. By
+            default it is built straight from its rules.
+        history_kernel: A function that takes the place of a baseball game's kernel. It gets a
+            `HistoryBatch`, and returns probabilities in the shape of that batch's `base`.
+
+    Returns:
+        The game's `SequenceForm`.
+
+    Raises:
+        InputError: The game is not two-player and constant-sum with perfect recall and information
+            states.
+        TooLargeError: The game is too large to list.
+
+    Example:
+        >>> import baseball_spiel
+        >>> baseball_spiel.sequence_form("kuhn_poker").A.shape
+        (13, 13)
     """
     game, walk = load_game(game), switch("walk", walk)
     check_function("history_kernel", history_kernel)

@@ -44,15 +44,25 @@ def _float(dtype: Any) -> np.dtype:
 class GameTree:
     """Both players' information sets, and the quantities that solvers are made of.
 
-    A *table* is an array of one player's numbers with the action's id on axis 1. Its other axes
-    name the information set: [history, action, card] on the public tree, and [set, action]
-    elsewhere. So code that works along `axis=1` runs on every game.
+    `game_tree` makes one, and several threads may share it. A *table* is an array of one player's
+    numbers, with the action's id on axis 1. Its other axes name the information set: a table is
+    [history, action, card] on the public tree, and [set, action] elsewhere. So code that works
+    along `axis=1` runs on every game.
 
-    `tables` is a pair, player 0's and player 1's. Each plays in proportion to his table, and
-    uniformly where a row is all 0. NaN, negative numbers and weight on an illegal action raise
-    `InputError`. A result is in single precision if both tables are, and goes into `out` if that is
-    given. `dtype` is the precision that our own CFR uses on this game. Several threads may share a
-    tree.
+    A player plays in proportion to his table, and uniformly where a row is all 0. A result is in
+    single precision if both players' tables are.
+
+    Attributes:
+        game: The OpenSpiel game, with any simultaneous moves made in turn.
+        dtype: The precision that our own CFR uses on this game.
+
+    Example:
+        >>> import baseball_spiel
+        >>> tree = baseball_spiel.game_tree("kuhn_poker")
+        >>> tables = [tree.uniform(player) for player in (0, 1)]
+        >>> holds_king = tree.index(tree.game.new_initial_state().child(2).child(0))
+        >>> tree.action_values(0, tables)[holds_king].round(4).tolist()
+        [0.25, 0.5]
     """
 
     def __init__(self, engine: TreeEngine) -> None:
@@ -64,11 +74,26 @@ class GameTree:
         return f"GameTree({brief(self.game)})"
 
     def legal(self, player: int) -> Array:
-        """Which actions are legal, as booleans that broadcast against the player's table."""
+        """Marks a player's legal actions.
+
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            Booleans that broadcast against his table.
+        """
         return self._engine.legal(check_player(player))
 
     def uniform(self, player: int, dtype: Any = np.float64) -> Array:
-        """A new table in which the legal actions of each set are equally likely."""
+        """Makes a table in which the legal actions of each set are equally likely.
+
+        Args:
+            player: 0 or 1.
+            dtype: The table's precision, `numpy.float32` or `numpy.float64`.
+
+        Returns:
+            A new table.
+        """
         player = check_player(player)
         legal, table = self.legal(player), np.empty(self._engine.table_shape(player), _float(dtype))
         return np.divide(legal, legal.sum(axis=1, keepdims=True), out=table)
@@ -111,10 +136,23 @@ class GameTree:
         best_response: bool = False,
         out: Array | None = None,
     ) -> Array:
-        """A table of the counterfactual value of each action, in the player's own payoff.
+        """Works out the counterfactual value of each of a player's actions.
 
-        That is its expected payoff times the set's reach weight, and 0 for an illegal action. After
-        the action he follows his table, or with `best_response=True` takes the best actions.
+        That is its expected payoff times the set's reach weight, and 0 for an illegal action.
+
+        Args:
+            player: 0 or 1. The values are in his own payoff.
+            tables: A pair of tables, player 0's and player 1's.
+            best_response: Whether he takes the best actions afterwards. By default he follows his
+                table.
+            out: An array to write the result into.
+
+        Returns:
+            A table of the values.
+
+        Raises:
+            InputError: A table has the wrong shape, NaN, a negative number or weight on an illegal
+                action.
         """
         player, responds = check_player(player), switch("best_response", best_response)
         out = self._output(player, tables, out, by_action=True)
@@ -123,16 +161,24 @@ class GameTree:
         return self._engine.action_values(player, others, strategy, out)
 
     def gradient(self, player: int, tables: Sequence[Array], *, out: Array | None = None) -> Array:
-        """Returns a table of what each of the player's sequences earns at the leaves.
+        """Works out what each of a player's sequences earns at the leaves.
 
         A sequence is an action at a set, and its leaves are those where it is his last move. Each
-        counts with the probability that chance and the other player lead there. So this is A y
-        for player 1, and the gradient of a player's payoff in his realization plan.
+        counts with the probability that chance and the other player lead there. So this is A y for
+        player 1, and the gradient of a player's payoff in his realization plan. Leaves that he
+        never moves before are left out.
 
         Args:
             player: 0 or 1. The table is in his own payoff.
             tables: Both players' tables, of which only the other's is read.
             out: An array to write the result into.
+
+        Returns:
+            A table of the earnings.
+
+        Raises:
+            InputError: A table has the wrong shape, NaN, a negative number or weight on an illegal
+                action.
         """
         player = check_player(player)
         out = self._output(player, tables, out, by_action=True)
@@ -140,7 +186,20 @@ class GameTree:
         return out
 
     def reach(self, player: int, tables: Sequence[Array], *, out: Array | None = None) -> Array:
-        """The probability that the player's own moves lead to each set. Axis 1 has length 1."""
+        """Works out the probability that a player's own moves lead to each of his sets.
+
+        Args:
+            player: 0 or 1.
+            tables: A pair of tables, player 0's and player 1's.
+            out: An array to write the result into.
+
+        Returns:
+            An array like his table, but with length 1 on axis 1.
+
+        Raises:
+            InputError: A table has the wrong shape, NaN, a negative number or weight on an illegal
+                action.
+        """
         player = check_player(player)
         out = self._output(player, tables, out, by_action=False)
         return self._engine.reach(player, self._strategy(player, tables), out)
@@ -148,24 +207,63 @@ class GameTree:
     def reach_weights(
         self, player: int, tables: Sequence[Array], *, out: Array | None = None
     ) -> Array:
-        """The probability that chance and the other player lead to each set, over its states."""
+        """Works out the probability that chance and the other player lead to each of his sets.
+
+        Args:
+            player: 0 or 1.
+            tables: A pair of tables, player 0's and player 1's.
+            out: An array to write the result into.
+
+        Returns:
+            The sums over each set's states, like his table but with length 1 on axis 1.
+
+        Raises:
+            InputError: A table has the wrong shape, NaN, a negative number or weight on an illegal
+                action.
+        """
         player = check_player(player)
         out = self._output(player, tables, out, by_action=False)
         return self._engine.reach_weights(player, self._strategy(1 - player, tables), out)
 
     def parents(self, player: int) -> tuple[Array, Array]:
-        """For each place on axis 0, the place and the action of the player's last move before it.
+        """Finds a player's last move before each of his sets.
 
-        So `table[places, actions]` has each set's parent. Both are -1 before his first move.
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            Two arrays by the place on axis 0, so that `table[places, actions]` has each set's
+            parent. Both are -1 before his first move.
         """
         return self._engine.parents(check_player(player))
 
     def levels(self, player: int) -> list[Array]:
-        """The places on axis 0, grouped by how many moves the player has made, from none on."""
+        """Groups a player's sets by how many moves he has made.
+
+        With `parents`, this is the tree of his decisions, or *treeplex*, that a method with a
+        dilated regulariser needs.
+
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            The places on axis 0 with no move made, then those with one, and so on.
+        """
         return self._engine.levels(check_player(player))
 
     def index(self, state: pyspiel.State, player: int | None = None) -> Any:
-        """`tables[player][index]` is the row for a state. Name the `player` only if both move."""
+        """Finds a state's row in the mover's table.
+
+        Args:
+            state: An OpenSpiel state of the game.
+            player: Whose row to find. It is needed only if both players move.
+
+        Returns:
+            The index for which `tables[player][index]` is the state's row.
+
+        Raises:
+            InputError: The player does not move at that state, or it is of another game.
+        """
         if not isinstance(state, pyspiel.State):
             raise refusal("state", state, "an OpenSpiel state")
         player = state.current_player() if player is None else check_player(player)
@@ -178,7 +276,18 @@ class GameTree:
         return self._engine.index(state, player)
 
     def state(self, player: int, index: Any) -> pyspiel.State:
-        """One state of the set at `index`: what `index` gave, or a place and any card."""
+        """Finds one state of an information set.
+
+        Args:
+            player: 0 or 1.
+            index: What `index` gave, or a place on axis 0 and any card.
+
+        Returns:
+            An OpenSpiel state.
+
+        Raises:
+            InputError: The player has no such set.
+        """
         player, given = check_player(player), index if isinstance(index, tuple) else [index]
         places, _, *cards = self._engine.table_shape(player)
         parts = [each for each in given if not (isinstance(each, slice) and each == slice(None))]
@@ -196,15 +305,52 @@ class GameTree:
         return self._engine.state_at(player, *map(int, parts))
 
     def label(self, player: int, index: Any) -> str:
-        """OpenSpiel's information-state string for the set at `index`."""
+        """Names an information set.
+
+        Args:
+            player: 0 or 1.
+            index: What `index` gave, or a place on axis 0 and any card.
+
+        Returns:
+            OpenSpiel's information-state string.
+
+        Raises:
+            InputError: The player has no such set.
+        """
         return self.state(player, index).information_state_string(check_player(player))
 
     def policy(self, tables: Sequence[Array]) -> Policy:
-        """A copy of the tables as an OpenSpiel policy, which `score` and `save_policy` take."""
+        """Copies both players' tables into a policy.
+
+        Args:
+            tables: A pair of tables, player 0's and player 1's.
+
+        Returns:
+            An OpenSpiel policy, which `score`, `save_policy` and `benchmark` take.
+
+        Raises:
+            InputError: A table has the wrong shape, NaN, a negative number or weight on an illegal
+                action.
+        """
         return self._engine.policy([self._strategy(p, tables).copy() for p in range(2)])
 
     def tables(self, policy: Any, view: str = INFORMATION_STATE) -> list[Array]:
-        """Both players' probabilities under any policy, given as for `score`, in new tables."""
+        """Reads any policy into tables.
+
+        Args:
+            policy: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or
+                a function `policy(player, tensors[n, size], legal[n, actions])` that returns
+                `probabilities[n, actions]`.
+            view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state"
+                or "observation".
+
+        Returns:
+            Two new tables of probabilities, player 0's and player 1's.
+
+        Raises:
+            InputError: The policy is of another game and does not carry over, or its answer has
+                NaN, the wrong shape, weight on an illegal action or a row that does not sum to 1.
+        """
         strategies = self._engine.strategies(as_policy(policy, view))
         return [
             self._engine.table_of(player, strategy) for player, strategy in enumerate(strategies)
@@ -220,9 +366,26 @@ def _compile(small: GameTree, precision: Any) -> None:
 
 
 def game_tree(game: AnyGame, *, threads: int | None = None) -> GameTree:
-    """The `GameTree` of any game that has a sequence form or a public tree.
+    """Returns a game's tree as NumPy arrays, for writing a solver of your own.
 
-    `game` is as for `load_game`. Large trees use every core, or at most `threads`.
+    Args:
+        game: An OpenSpiel game or its string, a rung's name such as "cards_medium", the path of a
+            Gambit .efg or .nfg file, or a `SequenceForm`. It needs a sequence form or a public
+            tree.
+        threads: The most threads to use on a large tree. The default is one for each core.
+
+    Returns:
+        The game's `GameTree`, with its loops already compiled.
+
+    Raises:
+        InputError: The game is not two-player and constant-sum with perfect recall and information
+            states.
+        TooLargeError: The game is too large to list.
+
+    Example:
+        >>> import baseball_spiel
+        >>> baseball_spiel.game_tree("kuhn_poker").uniform(0).shape
+        (6, 2)
     """
     engine = tree_engine(game := loaded(game), "game_tree", threads)
     _compile(GameTree(one_pitch_like(game)), engine.precision)

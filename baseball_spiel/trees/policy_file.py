@@ -45,10 +45,29 @@ def check_destination(path: PathLike, game: pyspiel.Game) -> None:
 def save_policy(
     policy: Any, path: PathLike, *, game: AnyGame | None = None, view: str = INFORMATION_STATE
 ) -> None:
-    """Writes both players' play, and the game that it is for, to an .npz file.
+    """Writes both players' play, and the game that it is for, to a file.
 
-    `policy` and `view` are as for `score`. `game` is needed if the policy does not say which game
-    it is for, as a function does not. The file scores the same as the policy, to the last bit.
+    The file scores the same as the policy, to the last bit.
+
+    Args:
+        policy: An OpenSpiel policy, a `Population`, a pair (player 0's policy, player 1's), or a
+            function `policy(player, tensors[n, size], legal[n, actions])` that returns
+            `probabilities[n, actions]`.
+        path: The file to write. Its name ends in .npz.
+        game: The game that the policy is for. It is needed if the policy does not say, as a
+            function does not.
+        view: Which tensors a function gets, as up to 8,192 rows of float32: "information_state" or
+            "observation".
+
+    Raises:
+        InputError: The policy's game is not known, its answer is unsound, or the file cannot be
+            written.
+        TooLargeError: The policy goes by the history, and the game is too large to list.
+
+    Example:
+        >>> import baseball_spiel
+        >>> policy = baseball_spiel.solve_lp("kuhn_poker").policy
+        >>> baseball_spiel.save_policy(policy, "kuhn.npz")
     """
     policy = as_policy(policy, view)
     given = game_for(policy, game)
@@ -121,11 +140,27 @@ def _read(path: Path, given: pyspiel.Game | None) -> Policy:
 
 
 def load_policy(path: PathLike, *, game: AnyGame | None = None) -> Policy:
-    """The OpenSpiel policy in a file that `save_policy` or `solve --out` wrote. It has its `game`.
+    """Reads a policy that `save_policy` or `solve --out` wrote.
 
-    Give the `game` if the one that the file records cannot be loaded, as when a file of its own has
-    moved. If `game` has other information sets, the policy is carried over to it as `score` would
-    do it, or is refused with the reason.
+    Args:
+        path: The .npz file.
+        game: The game to load it for, if the one that the file records cannot be loaded, as when a
+            file of its own has moved. If this game has other information sets, the policy is
+            carried over to it.
+
+    Returns:
+        An OpenSpiel policy, which has its `game`.
+
+    Raises:
+        InputError: The file cannot be read, its game cannot be loaded, or the policy does not carry
+            over.
+
+    Example:
+        >>> import baseball_spiel
+        >>> baseball_spiel.save_policy(baseball_spiel.solve_lp("kuhn_poker").policy, "kuhn.npz")
+        >>> policy = baseball_spiel.load_policy("kuhn.npz")
+        >>> round(baseball_spiel.score(policy.game, policy).value, 6)
+        0.055556
     """
     path, given = file_path("path", path), None if game is None else load_game(game)
     try:

@@ -30,8 +30,10 @@ def _pitches(split: Split, truth: Draw, how_many: int, random: np.random.Generat
 
 
 def _held(study: Study, role: str, number: int) -> Array:
-    """[size, figure], against right-handers. Three say whether the intervals of the value, the
-    strikeouts and the walks hold the truth. The last is the share of draws above his own walks.
+    """Returns how a player's intervals fare against right-handers, as [size, figure].
+
+    Three figures say whether the intervals of the value, the strikeouts and the walks hold the
+    truth. The last is the share of draws above his own walks.
     """
     random, rows = np.random.default_rng(number), study.season
     (real,) = splits_for(study.bundled, rows.where(rows[role] == number), role, number, "R")

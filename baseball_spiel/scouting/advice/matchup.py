@@ -52,11 +52,18 @@ class Intervals:
 
 @dataclass(frozen=True, eq=False)
 class Matchup:
-    """`solution.game` is the game of the two players, with its kernel saved at `kernel_path`."""
+    """The equilibrium between two players, which `matchup` returns.
+
+    Attributes:
+        pitcher: The pitcher's name, or words for the pitchers that he stands for.
+        batter: The same for the batter.
+        kernel_path: The file of the players' kernel, or None if it could not be saved.
+        solution: The `Solution`. Its `game` is that of the two players.
+    """
 
     pitcher: str
     batter: str
-    kernel_path: Path | None  # None if the kernel could not be saved
+    kernel_path: Path | None
     solution: Solution
     _play: Play = field(repr=False)
     _evidence: Evidence = field(repr=False)
@@ -79,12 +86,23 @@ class Matchup:
         vars(self).update(renamed(state, _billing="_evidence"))
 
     def observed_at(self, solution: Solution) -> dict[str, Any]:
-        """Returns the observed play beside `solution`, which may be at another base-out state."""
+        """Sets the players' observed play beside a solution.
+
+        Args:
+            solution: A solution of their game, which may be at another base-out state.
+
+        Returns:
+            What the key `observed` of `to_dict()` holds.
+        """
         model = solution.game.model
         return observed.compare(model, self._play, solution.value, self._pitchers_seen).to_dict()
 
     def to_dict(self) -> dict[str, Any]:
-        """What `matchup --format=json` prints."""
+        """Gathers the solution, the observed play and the intervals.
+
+        Returns:
+            What `matchup --format=json` prints.
+        """
         return (
             self.solution.to_dict()
             | self._evidence.to_dict()
@@ -181,12 +199,39 @@ def matchup(
     end: Date = None,
     spring: bool = False,
 ) -> Matchup:
-    """Solves `game` for two players, each given by id, by name, as L or R, or left out.
+    """Solves the game between two real players exactly, and saves their kernel.
 
-    `pitches`, `start`, `end` and `spring` are as for `fit`. The game's kernel is the prior, and the
-    matchup's is saved at `out`, or else in the current folder. `samples` is the number of draws
-    behind each interval. The result has `solution`, `kernel_path` and `to_dict()`. For a
-    forecast or for advice, use `plan`.
+    An equilibrium is neither a forecast nor advice. For those, use `plan`.
+
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them. Players who are given by hand need none.
+        pitcher: An id, a name, or "L" or "R" for an average player of that hand. By default it is
+            the whole league.
+        batter: An id, a name, or "L" or "R" for an average player of that hand. By default it is
+            the whole league.
+        game: The baseball game, which sets the situation. Its kernel is the league that the players
+            are pooled toward.
+        out: The file for the players' kernel. By default it is named after them, in the current
+            folder.
+        samples: How many random draws each interval rests on. With 0 there are no intervals.
+        seed: The seed of those draws.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
+
+    Returns:
+        A `Matchup`, with the `solution` and the `kernel_path`.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player is
+            not in them, or the game has cards.
+
+    Example:
+        >>> import baseball_spiel
+        >>> found = baseball_spiel.matchup(pitcher="L", batter="R", out="lefty.json")
+        >>> found.pitcher, found.solution.exploitability < 1e-9
+        ('left-handed pitchers', True)
     """
     samples, seed = checked_draws(samples, seed)
     game = checked_game(game, pitches, [out])

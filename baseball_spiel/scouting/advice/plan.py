@@ -69,14 +69,37 @@ def plan(
 ) -> Plan:
     """Forecasts two players' plate appearance, and advises each on what to change.
 
-    A player is an id, a name, L or R, or is left out for the league, of both hands. `pitches`,
-    `start`, `end` and `spring` are as for `fit`. `change` is the share of pitches that may differ
-    from the habit; a player with under 500 pitches gets less. `game` sets the situation, as in
-    "python_mlb_baseball(bases=13,outs=1)", and `samples` the draws behind each interval. The
-    players' kernel is saved only if `out` is given.
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them. Players who are given by hand need none.
+        pitcher: An id, a name, or "L" or "R" for an average player of that hand. By default it is
+            the whole league.
+        batter: An id, a name, or "L" or "R" for an average player of that hand. By default it is
+            the whole league.
+        change: The share of pitches that may differ from the habit. A player with under 500 pitches
+            gets less.
+        game: The baseball game, which sets the situation, as in
+            "python_mlb_baseball(bases=13,outs=1)".
+        out: A file in which to save the players' kernel. By default none is written.
+        samples: How many random draws each interval rests on. With 0 there are no intervals.
+        seed: The seed of those draws.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
 
-    The result has the pitcher's `changes`, the `batter_changes` and the `gains`. Its `to_dict()`
-    also has the `forecast`, the `plan` and `nash` play, and `write_report` makes a page of it.
+    Returns:
+        A `Plan`, with the pitcher's `changes`, the `batter_changes` and the calls. `write_report`
+        makes a page of it.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player is
+            not in them, or the game has cards.
+
+    Example:
+        >>> import baseball_spiel
+        >>> advice = baseball_spiel.plan(pitcher="L", batter="R", change=0.1)
+        >>> advice.changes[0].worth_per_100 > 0, advice.pairings[0].put_away.counts
+        (True, ('0-2', '1-2'))
     """
     planner = _planner(change, samples, seed)
     game = checked_game(game, pitches, [out])
@@ -102,14 +125,42 @@ def plan_lineup(
     end: Date = None,
     spring: bool = False,
 ) -> Lineup:
-    """`plan` for one pitcher against up to 15 `batters`, with the files read and him fitted once.
+    """Plans one pitcher against a whole line-up, with the files read and him fitted only once.
 
-    In place of `batters`, `opponent` names a team and takes the nine who bat most for it, or with
-    `lineup="latest"` its latest starting line-up against a pitcher of that hand. With
-    `out="k.json"` the kernels are saved as k_1.json, k_2.json and so on. The rest is as for `plan`.
+    Args:
+        pitches: Statcast, TrackMan, Yakkertech or TruMedia pitches: a file, a folder or a data
+            frame, or a list of them. Players who are given by hand need none.
+        pitcher: An id, a name, or "L" or "R" for an average player of that hand. By default it is
+            the whole league.
+        batters: Up to 15 batters in order, each as an id, a name, "L" or "R".
+        opponent: A team's name, in place of `batters`.
+        lineup: Which nine of the opponent's batters to take. "busiest" is those who bat most.
+            "latest" is its latest starting line-up against a pitcher of that hand.
+        change: The share of pitches that may differ from the habit. A player with under 500 pitches
+            gets less.
+        game: The baseball game, which sets the situation, as in
+            "python_mlb_baseball(bases=13,outs=1)".
+        out: With "k.json", the batters' kernels are saved as k_1.json, k_2.json and so on.
+        samples: How many random draws each interval rests on. With 0 there are no intervals.
+        seed: The seed of those draws.
+        start: The first day to use, as a date or as "YYYY-MM-DD".
+        end: The last day to use.
+        spring: Whether to keep spring training and exhibition games.
 
-    The result's `plans` are those that `plan` gives, in order. It has `to_dict()`, and
-    `write_report` makes an advance report of it.
+    Returns:
+        A `Lineup`, whose `plans` are those that `plan` gives. `write_report` makes an advance
+        report of it.
+
+    Raises:
+        InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player or
+            the team is not in them, or both or neither of `batters` and `opponent` is given.
+        TooLargeError: There are over 15 batters.
+
+    Example:
+        >>> import baseball_spiel
+        >>> lineup = baseball_spiel.plan_lineup(pitcher="R", batters=["L", "R"])
+        >>> [each.batter for each in lineup.plans]
+        ['left-handed batters', 'right-handed batters']
     """
     planner, listed = _planner(change, samples, seed), _listed(batters, opponent, pitches)
     lineup = one_of("lineup", lineup, LINEUPS)

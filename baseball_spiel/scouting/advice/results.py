@@ -58,38 +58,68 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Change:
-    """`usual` and `planned` are shares of the pitches at its `counts`, or swing rates."""
+    """One piece of advice, such as fewer changeups with two strikes.
+
+    Attributes:
+        text: The advice in words.
+        player: "pitcher" or "batter".
+        balls: With `strikes`, the commonest of its counts.
+        strikes: With `balls`, the commonest of its counts.
+        opponent_hand: The hand that it is for, "R" or "L".
+        pitch: The type, or for a batter the family that it looks like. It is empty for any.
+        where: The place in words. It is empty for anywhere.
+        usual: The share of the pitches at those counts, or the swing rate, by his habits.
+        planned: The same in the plan.
+        worth_per_100: What it gains in 100 plate appearances against that hand.
+        interval: The 90% interval of that worth, if there are samples.
+        supported: Whether enough pitches put that interval above both 0 and the league's worth. It
+            is None with no interval.
+        counts: The counts that it is for.
+        own_hand: The player's own hand, if he stands for those of either.
+        pitches: How many such pitches he threw or saw there. If he is not named, they are his
+            opponent's.
+        league_worth_per_100: What the same shift would gain an average player.
+    """
 
     text: str
     player: str
-    balls: int  # with `strikes`, the commonest of its counts
+    balls: int
     strikes: int
     opponent_hand: str | None
-    pitch: str  # the type, or for a batter the family that it looks like; empty for any
+    pitch: str
     where: str
     usual: float
     planned: float
-    worth_per_100: float  # plate appearances against that hand
+    worth_per_100: float
     interval: Interval | None
-    # Whether enough pitches put the interval above 0 and the league's worth; None without one.
     supported: bool | None
     counts: tuple[str, ...] = ()
-    own_hand: str | None = None  # where the player stands for those of either hand
-    pitches: int | None = None  # such ones, that he threw or saw there; if unnamed, his opponent
-    league_worth_per_100: float | None = None  # of the same shift of average players' habits
+    own_hand: str | None = None
+    pitches: int | None = None
+    league_worth_per_100: float | None = None
 
 
 @dataclass(frozen=True)
 class Call:
-    """What to throw a batter at some counts, in one line."""
+    """What to throw a batter at some counts, in one line.
+
+    Attributes:
+        text: The call in words.
+        pitches: Each pitch that it names, as a type and a place.
+        own: Whether it differs from the call for any batter from his side.
+        pitches_seen: How many first pitches, or two-strike pitches, the batter has seen.
+        apart: The part of the call that is not true of any batter from his side.
+        counts: The counts that it is for.
+        spots: The ninths of the zone at which it asks for more pitches.
+    """
 
     text: str
-    pitches: tuple[tuple[str, str], ...]  # each a type and a place, the commoner first
-    own: bool  # whether it differs from the call for any batter from his side
-    pitches_seen: int | None  # by the batter, on first pitches or with two strikes
-    apart: str = ""  # the part that is not true of any batter from his side
+    pitches: tuple[tuple[str, str], ...]
+    own: bool
+    pitches_seen: int | None
+    apart: str = ""
     counts: tuple[str, ...] = ()
-    spots: tuple[str, ...] = ()  # the ninths of the zone at which it asks for more pitches
+    spots: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -152,7 +182,16 @@ class Repeated:
 
 @dataclass(frozen=True)
 class Gains:
-    """Per 100 plate appearances, as the model promises them if the opponent keeps his habits."""
+    """What whole plans gain in 100 plate appearances, if the opponent keeps his habits.
+
+    Attributes:
+        pitcher_per_100: The pitcher's gain, as the model promises it.
+        batter_per_100: The batter's gain.
+        league_pitcher_per_100: What an average pitcher's plan would gain.
+        league_batter_per_100: What an average batter's plan would gain.
+        paid: The share of such gains from the mix of types that later pitches bore out.
+        repeated: The same for the model's differences between batters.
+    """
 
     pitcher_per_100: float
     batter_per_100: float
@@ -175,7 +214,21 @@ class ForecastIntervals:
 class Pairing:
     """The forecast and the plan for one pair of hands.
 
-    A hand is None where the game's kernel knows of none.
+    Attributes:
+        pitcher_hand: "R" or "L", or None if the game's kernel knows of no hands.
+        batter_side: The same for the batter.
+        share: How often this pair of hands occurs.
+        forecast: The `Solution` in which both players keep their habits.
+        plan: The `Solution` in which both follow the plan.
+        start: The `Call` for the first pitch.
+        finish: One `Call` for 0-2, 1-2 and 2-2 together.
+        scouting: What the rows show before any model, against the other's hand.
+        usual: The calls and the changes for an average batter from this side.
+        worst_miss: The ninth of the zone that the pitcher should keep away from, in words.
+        strike_zone: The zone that the league's umpires call.
+        put_away: The `Call` for 0-2 and 1-2.
+        two_two: The `Call` for 2-2.
+        miss: `worst_miss` with the real pitches behind it.
     """
 
     pitcher_hand: str | None
@@ -190,18 +243,32 @@ class Pairing:
     usual: SidePlan | None = None
     worst_miss: str | None = None
     strike_zone: StrikeZone = RULE_BOOK
-    put_away: Call | None = None  # at 0-2 and 1-2
+    put_away: Call | None = None
     two_two: Call | None = None
-    miss: Miss | None = None  # `worst_miss`, with its evidence
+    miss: Miss | None = None
 
     @cached_property
     def nash(self) -> Solution:
+        """The `Solution` in which both players play an equilibrium of the same game."""
         return solve_count_state(self.forecast.game)
 
     def figures(self, style: str) -> dict[str, Any]:
+        """Gathers the figures of one way to play.
+
+        Args:
+            style: "forecast", "plan" or "nash".
+
+        Returns:
+            Its value, its outcomes and its rows by count, as in the JSON.
+        """
         return Outlook.of([getattr(self, style)], [1.0]).to_dict()
 
     def to_dict(self) -> dict[str, Any]:
+        """Gathers this pair of hands' figures and calls.
+
+        Returns:
+            One of the `pairings` that `plan --format=json` prints.
+        """
         names = "start", "finish", "put_away", "two_two", "miss", "usual"
         parts = {name: getattr(self, name) for name in names}
         return (
@@ -245,14 +312,38 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A forecast and advice for two players. `to_dict()` has all of it."""
+    """A forecast and advice for two players, which `plan` returns.
 
-    game: BaseballGame  # the league's, which the players were fitted against
+    Attributes:
+        game: The league's game, which the players were fitted against.
+        evidence: Who plays, and how many pitches are known of each.
+        season: The season that is played in.
+        arsenal: The types of pitch that the pitcher throws.
+        pairings: A `Pairing` for each pair of hands, commonest first.
+        league: The forecast for average players with the same hands.
+        change: The share of pitches that the plan changes.
+        temperature: The temperature of the quantal play that does so, or None if nothing changes.
+        changes: Each `Change` that is asked of the pitcher, with the one worth most first.
+        batter_changes: The same for the batter.
+        gains: The `Gains` of each player's whole plan.
+        intervals: The forecast's 90% intervals, or None if nobody is named or there are no samples.
+        assumptions: Sentences on what the plan assumes.
+        kernel_path: The file of the players' kernel, if one was saved.
+        league_pitches: How many pitches the league was fitted to, or 0 if it is the kernel's own.
+        simulated: Whether the pitches are from `baseball-spiel sample`.
+        batter_switches: Whether the batter bats from both sides.
+        pitch_names: What the pitcher calls each type of pitch.
+        notes: The notices on the "pitcher", on the "batter" and on the "files".
+        scouting: What the rows show before any model, against both hands.
+        dates: Each named player's first and last date as YYYY-MM-DD, if the files have dates.
+    """
+
+    game: BaseballGame
     evidence: Evidence
     season: int
     arsenal: tuple[str, ...]
     pairings: list[Pairing] = field(repr=False)
-    league: Outlook = field(repr=False)  # the forecast for average players with the same hands
+    league: Outlook = field(repr=False)
     change: float
     temperature: float | None
     changes: list[Change] = field(repr=False)
@@ -261,15 +352,12 @@ class Plan:
     intervals: ForecastIntervals | None = field(repr=False)
     assumptions: list[str] = field(repr=False)
     kernel_path: Path | None = None
-    league_pitches: int = 0  # those that the league was fitted to; 0 if it is the kernel's
+    league_pitches: int = 0
     simulated: bool = False
     batter_switches: bool = False
-    pitch_names: dict[str, str] = field(default_factory=dict, repr=False)  # by type: his words
-    notes: dict[str, list[str]] = field(
-        default_factory=dict, repr=False
-    )  # by role, or of the files
-    scouting: Scouting = field(default=_NOT_SCOUTED, repr=False)  # against both hands
-    # By role: a named player's first and last date, as YYYY-MM-DD, if the files have dates.
+    pitch_names: dict[str, str] = field(default_factory=dict, repr=False)
+    notes: dict[str, list[str]] = field(default_factory=dict, repr=False)
+    scouting: Scouting = field(default=_NOT_SCOUTED, repr=False)
     dates: dict[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -283,19 +371,32 @@ class Plan:
 
     @property
     def pitcher(self) -> str:
+        """The pitcher's name, or words for the pitchers that he stands for."""
         return self.evidence.pitcher
 
     @property
     def batter(self) -> str:
+        """The batter's name, or words for the batters that he stands for."""
         return self.evidence.batter
 
     def outlook(self, style: str) -> Outlook:
-        """Of `forecast`, `plan` or `nash`."""
+        """Sums up one style of play over all pairs of hands.
+
+        Args:
+            style: "forecast" for the players' habits, "plan", or "nash" for the equilibrium.
+
+        Returns:
+            The `value`, `exploitability`, `outcomes` and `counts` of that play.
+        """
         solutions = [getattr(pairing, style) for pairing in self.pairings]
         return Outlook.of(solutions, [pairing.share for pairing in self.pairings])
 
     def to_dict(self) -> dict[str, Any]:
-        """What `plan --format=json` prints."""
+        """Gathers the whole plan, with the `forecast`, the `plan` and `nash` play.
+
+        Returns:
+            What `plan --format=json` prints.
+        """
         model = self.game.model
         styles = {style: self.outlook(style).to_dict() for style in STYLES}
         styles["plan"] |= {"change": self.change, "temperature": self.temperature}
@@ -326,17 +427,30 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class Lineup:
-    """One pitcher's plan against each batter, in the order given."""
+    """One pitcher's plans against several batters, which `plan_lineup` returns.
+
+    Attributes:
+        plans: A `Plan` for each batter, in order.
+        opponent: The batters' team, if they were picked from it.
+        left_out: Sentences on that team's other batters.
+        lineup: "busiest" or "latest", or None if the batters were listed.
+        basis: A sentence on how the batters were picked.
+        date: The date of the latest line-up, as YYYY-MM-DD.
+    """
 
     plans: list[Plan]
     opponent: str | None = None
-    left_out: tuple[str, ...] = ()  # sentences on the team's other batters
-    lineup: str | None = None  # "busiest" or "latest"; None if the batters were listed
-    basis: str = ""  # a sentence on how the batters were picked
-    date: str | None = None  # of the latest line-up, as YYYY-MM-DD
+    left_out: tuple[str, ...] = ()
+    lineup: str | None = None
+    basis: str = ""
+    date: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `plan --format=json` prints for a line-up."""
+        """Gathers all of the plans.
+
+        Returns:
+            What `plan --format=json` prints for a line-up.
+        """
         return {
             "pitcher": self.plans[0].pitcher,
             "pitcher_id": self.plans[0].evidence.pitcher_id,

@@ -29,15 +29,26 @@ _CELLS_PER_BATCH = 50_000
 
 
 class HistoryBatch(NamedTuple):
-    """A batch of equally long histories, as a history kernel receives them."""
+    """A batch of equally long histories, which a `history_kernel` is given.
 
-    balls: Array  # [history]
-    strikes: Array  # [history]
-    pitches: Array  # [history, pitch number]: indices into the game's pitches
-    cues: Array  # [history, pitch number]
-    actions: Array  # [history, pitch number]: 0 is a swing, 1 a take
-    outcomes: Array  # [history, pitch number]: indices into OUTCOMES
-    base: Array  # [history, pitch, cue, action, outcome]: the game's own kernel
+    Attributes:
+        balls: Each history's balls, as [history].
+        strikes: Each history's strikes, as [history].
+        pitches: Indices into the game's pitches, as [history, pitch number].
+        cues: Indices into the game's cues, as [history, pitch number].
+        actions: 0 for a swing and 1 for a take, as [history, pitch number].
+        outcomes: Indices into `OUTCOMES`, as [history, pitch number].
+        base: The game's own probabilities for the next pitch, as
+            [history, pitch, cue, action, outcome].
+    """
+
+    balls: Array
+    strikes: Array
+    pitches: Array
+    cues: Array
+    actions: Array
+    outcomes: Array
+    base: Array
 
 
 HistoryKernel = Callable[[HistoryBatch], Array]

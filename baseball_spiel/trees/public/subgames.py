@@ -32,13 +32,21 @@ _NEGLIGIBLE = 1e-12  # a smaller chance of the other's card is 0, which keeps de
 
 
 class SubgameSolutions(NamedTuple):
-    """What `solve_subgames` says of each subgame. The last three are indexed by player."""
+    """The solutions of n subgames, which `solve_subgames` returns.
 
-    value: Array  # [n], the batter's
-    exploitability: Array  # [n]
-    strategies: Pair  # [n, action, card], for the next pitch
-    values: Pair  # [n, card]: his own payoff, given his card
-    best_response_values: Pair  # likewise, if he alone changed to his best response
+    Attributes:
+        value: The batter's payoff, as [n].
+        exploitability: What a best response gains in each subgame, as [n].
+        strategies: By player, his play at the next pitch, as [n, action, card].
+        values: By player, his own payoff given his card, as [n, card].
+        best_response_values: By player, the same if he alone changed to his best response.
+    """
+
+    value: Array
+    exploitability: Array
+    strategies: Pair
+    values: Pair
+    best_response_values: Pair
 
 
 @dataclass(frozen=True)
@@ -135,7 +143,12 @@ def root_values(
 
 
 class SubgameCFR:
-    """DCFR+ on a batch of subgames. The caller updates the two players in turn."""
+    """DCFR+ on a batch of n subgames. The caller updates the two players in turn.
+
+    Attributes:
+        count: The count at which the subgames start.
+        dtype: The precision that it works in, which is single on the largest games.
+    """
 
     def __init__(self, ahead: Lookahead, beliefs: Array) -> None:
         self._ahead, tree, n = ahead, ahead.tree, len(beliefs)
@@ -154,10 +167,15 @@ class SubgameCFR:
             self._leaves = Leaves(tree, deals, ahead.leaf_values)
 
     def update(self, player: int, entering: Any = None) -> Array:
-        """Takes one step of the player's, and returns what he got in it, as [n, card].
+        """Takes one step of the player's.
 
-        `entering[n, other's card]` multiplies the weight of the other player's cards in this step,
-        as a gadget does that lets him stay out. The values returned are then multiplied too.
+        Args:
+            player: 0 or 1.
+            entering: Factors [n, other's card] on the weight of the other player's cards in this
+                step, as a gadget has that lets him stay out. The values are then multiplied too.
+
+        Returns:
+            What the player got in this step given his card, as [n, card].
         """
         if self._ahead.stop.is_set():
             raise CancelledError
@@ -180,13 +198,27 @@ class SubgameCFR:
         return values * self._ahead.tree.model.working_unit
 
     def run(self, iterations: int) -> "SubgameCFR":
-        """Updates the pitcher and then the batter, so many times."""
+        """Updates the pitcher and then the batter, over and over.
+
+        Args:
+            iterations: How many times to do so.
+
+        Returns:
+            This solver.
+        """
         for step in range(2 * whole_number("iterations", iterations)):
             self.update(step % 2)
         return self
 
     def strategy(self, player: int) -> Array:
-        """Returns his average strategy for the next pitch, as [n, action, card]."""
+        """Averages a player's strategies for the next pitch.
+
+        Args:
+            player: 0 or 1.
+
+        Returns:
+            His probabilities, as [n, action, card].
+        """
         return shares(self._tables[check_player(player)].sums[:: self._ahead.size])
 
     def _values(self, player: int, roots: Roots, responds: bool) -> Array:
@@ -197,7 +229,11 @@ class SubgameCFR:
         )
 
     def solutions(self) -> SubgameSolutions:
-        """Returns what the average strategies are worth, with every card entering."""
+        """Scores the average strategies, with every card entering.
+
+        Returns:
+            A `SubgameSolutions`.
+        """
         values, best = (
             [self._values(player, self._roots, responds) for player in range(2)]
             for responds in (False, True)
