@@ -20,39 +20,42 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
-            merge_init_into_class: true
+            filters: ["!^_"]
             docstring_section_style: list
             docstring_options: {warn_missing_types: false, returns_multiple_items: false}
 markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true}
 nav:
-  - Start:
-      - Overview: README.md
+  - Overview: README.md
+  - For researchers:
       - docs/tutorial.md
-      - docs/paper.md
-      - docs/explorer.md
-      - docs/glossary.md
-  - Games and solvers:
       - docs/game.md
       - docs/cards.md
       - docs/rematch.md
       - docs/solvers.md
+      - docs/scoring.md
       - docs/game_tree.md
       - docs/search.md
-      - docs/learning.md
       - docs/environments.md
       - docs/baselines.md
-      - docs/duals.md
+      - docs/libraries.md
       - docs/benchmarking.md
       - docs/performance.md
-  - Baseball:
+      - docs/policy_files.md
+      - docs/explorer.md
+      - docs/paper.md
+      - docs/duals.md
+  - For analysts:
       - docs/matchups.md
+      - docs/limits.md
       - docs/data.md
       - docs/validation.md
       - data/README.md
-  - Look up:
-      - docs/commands.md
-      - docs/reference.md
+  - For contributors:
       - docs/architecture.md
       - CONTRIBUTING.md
+  - Look up:
+      - docs/glossary.md
+      - docs/commands.md
+      - docs/reference.md

@@ -2,7 +2,7 @@
 
 The names in `__all__` are the public interface. The submodules may change between releases.
 
-Example:
+Examples:
     >>> import baseball_spiel, pyspiel
     >>> game = pyspiel.load_game("python_baseball(bases=13,outs=1)")
     >>> solution = baseball_spiel.solve(game)

@@ -15,7 +15,7 @@ _LONGEST_SHOWN = 300  # characters
 class InputError(ValueError):
     """Bad input. The message names the cause and the remedy.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> try:
         ...     baseball_spiel.load_game("python_baseball", outs=3)
@@ -28,7 +28,7 @@ class InputError(ValueError):
 class TooLargeError(InputError):
     """The work is past a documented size limit, or would not fit in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> try:
         ...     baseball_spiel.solve("python_baseball", "normal_form")
@@ -41,7 +41,7 @@ class TooLargeError(InputError):
 class SolverError(RuntimeError):
     """A solver failed, or a best response could exploit an answer that should be exact.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> try:
         ...     value = baseball_spiel.solve_double_oracle("kuhn_poker").value
@@ -55,7 +55,7 @@ class SolverError(RuntimeError):
 class Notice(UserWarning):
     """A warning about something that the user should know, of a result that is still usable.
 
-    Example:
+    Examples:
         >>> import baseball_spiel, warnings
         >>> with warnings.catch_warnings(record=True) as notices:
         ...     warnings.simplefilter("always", baseball_spiel.Notice)

@@ -56,7 +56,7 @@ def write_report(
     Raises:
         InputError: The file cannot be written, or an option does not go with the subject.
 
-    Example:
+    Examples:
         >>> import baseball_spiel, pathlib
         >>> baseball_spiel.write_report("python_baseball", "report.html")
         >>> "What to throw and when to swing" in pathlib.Path("report.html").read_text()

@@ -19,8 +19,9 @@ TOY_PACKAGE = {
     "constants.py": "STEP = 1\n",
     "unrelated.py": "",
     "helpers.py": "from toy.constants import STEP\ndef step(): return STEP\n",
-    "loops.py": "from baseball_spiel.compiling import compiled\nfrom toy import helpers\n"
-    "step = compiled(helpers.step)\n@compiled\ndef loop(times): return times * step()\n",
+    "loops.py": "from baseball_spiel.runtime.compiling import compiled\n"
+    "from toy import helpers\nstep = compiled(helpers.step)\n"
+    "@compiled\ndef loop(times): return times * step()\n",
 }
 
 

@@ -28,7 +28,7 @@ TEXTS = {page.relative_to(ROOT).as_posix(): page.read_text(encoding="utf-8") for
 QUICK = ["docs/game.md", "docs/solvers.md", "docs/duals.md"]
 
 
-NEED_JAX = ["docs/environments.md", "docs/learning.md"]
+NEED_JAX = ["docs/environments.md", "docs/libraries.md"]
 
 
 def _pages_with_examples():
@@ -94,6 +94,14 @@ def test_the_site_and_the_readme_list_every_page():
     assert {*re.findall(r"\(([\w/]+\.md)", TEXTS["README.md"]), "README.md"} == set(TEXTS)
 
 
+def test_the_readmes_methods_have_the_figures_of_their_own_pages():
+    rows = re.findall(r"^\| ([^|]+) \| [^|]+ \| (0\.\d+) \|$", TEXTS["README.md"], re.MULTILINE)
+    assert len(rows) == 7
+    for method, figure in rows:
+        as_learner = re.search(rf"\| {method} \|[^|]*\| {figure} ", TEXTS["docs/baselines.md"])
+        assert as_learner or re.search(rf"\| {method}[^|]*\| {figure} ", TEXTS["docs/search.md"])
+
+
 def test_each_command_is_listed():
     listed = re.findall(r"^\| `(\w+)` \|", TEXTS["docs/commands.md"], re.MULTILINE)
     assert sorted(listed) == sorted(each.__name__.rpartition(".")[2] for each in main.COMMANDS)
@@ -155,7 +163,7 @@ def _pettingzoo_episodes(env):
 
 
 def test_the_pettingzoo_recipe_plays_the_right_game_for_the_right_rewards():
-    (code,) = (b[3] for b in BLOCK.findall(TEXTS["docs/learning.md"]) if b[2] == "petting.py")
+    (code,) = (b[3] for b in BLOCK.findall(TEXTS["docs/libraries.md"]) if b[2] == "petting.py")
     exec(code, names := {})
     game = baseball_spiel.load_game("python_baseball(bases=13,outs=1)")
     for state, rewards in _pettingzoo_episodes(names["env"]):

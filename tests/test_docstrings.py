@@ -93,7 +93,7 @@ def test_load_game_explains_every_parameter_of_the_games():
 @pytest.mark.parametrize("name", _marked(PUBLIC, SLOW))
 def test_the_example_runs(name, monkeypatch):
     monkeypatch.delattr("baseball_spiel.pitches.fetch._request")  # no example may download
-    text = _section(_found(name), "Example")
+    text = _section(_found(name), "Examples")
     example = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
     failed, attempted = doctest.DocTestRunner().run(example)
     assert attempted and not failed

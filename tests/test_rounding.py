@@ -95,7 +95,7 @@ def test_a_matchup_lists_tied_pitches_and_counts_in_order():
         observed = found.to_dict()["observed"]
         for count, cost in zip(observed["counts"], disturbed([1] * 12, seed), strict=True):
             count["pitcher_cost_per_100"] = cost
-        assert "0-0 (1.00), 0-1 (1.00), 0-2" in wording.gain_sentences(observed, "runs")[0]
+        assert "0-0 (1.00), 0-1 (1.00), 0-2" in matchup_tables._gain_sentences(observed, "runs")[0]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

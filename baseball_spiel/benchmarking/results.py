@@ -301,7 +301,7 @@ def load_benchmark(
     Raises:
         InputError: A file cannot be read, or does not hold results.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
         >>> race.save("race.json")

@@ -114,7 +114,7 @@ def benchmark(
     Raises:
         InputError: A game or a solver is unknown, a limit is unsound, or `out` cannot be written.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
         >>> (run,) = race.runs

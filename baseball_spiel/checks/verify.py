@@ -51,7 +51,7 @@ def verify(game: AnyGame, *, seed: int = 0, thorough: bool = False) -> Verificat
         InputError: The game is not two-player and constant-sum with perfect recall and information
             states.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> baseball_spiel.verify("kuhn_poker").passed
         True

@@ -84,7 +84,7 @@ class SequenceForm:
         A: Chance's probability times player 1's payoff, summed over the leaves, as
             [player 1's sequence, player 0's].
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> form = baseball_spiel.sequence_form("kuhn_poker")
         >>> exact = baseball_spiel.solve_lp(form)

@@ -62,7 +62,7 @@ class BatchEnvironment:
         InputError: The game has no sequence form, or no tensor of that view.
         TooLargeError: The game is too large to list, or one step would not fit in memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> env = baseball_spiel.BatchEnvironment("kuhn_poker", size=3)
         >>> step = env.reset()

@@ -32,7 +32,7 @@ def jax_environment(
         InputError: JAX is not installed, or the game has no sequence form or no such tensor.
         TooLargeError: The game is not baseball, and is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel, jax
         >>> env = baseball_spiel.jax_environment("cards_medium")
         >>> state, step = env.reset(jax.random.key(0))

@@ -171,7 +171,7 @@ def fit_base_running(
         InputError: The files cannot be read, lack a column, or have no usable pitch.
         TooLargeError: There are over 15 million rows.
 
-    Example:
+    Examples:
         Here each side hits a single and a home run in the first inning, and then makes three outs.
 
         >>> import baseball_spiel, pandas

@@ -213,7 +213,7 @@ def fit(
             does not go with the model.
         TooLargeError: There are over 15 million rows.
 
-    Example:
+    Examples:
         The command `baseball-spiel sample` writes simulated pitches to try this on.
 
         >>> import baseball_spiel, subprocess, sys

@@ -150,7 +150,7 @@ def fit_run_expectancy(
         InputError: The files cannot be read, lack a column, or have no usable pitch.
         TooLargeError: There are over 15 million rows.
 
-    Example:
+    Examples:
         Here each side is out in order in the first inning of 200 games. The bottom halves are left
         out, because no later half shows that they are complete.
 

@@ -81,7 +81,7 @@ def information_states(
         InputError: The game has no tensor of that view, or the policy's answer is unsound.
         TooLargeError: The game is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> (batch,) = baseball_spiel.information_states("kuhn_poker", 0)
         >>> batch.tensors.shape, batch.legal.shape

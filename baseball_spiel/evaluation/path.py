@@ -227,7 +227,7 @@ def strategy_along(
     Raises:
         InputError: The path cannot be played, or the policy's game is not known.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)")
         >>> along = baseball_spiel.strategy_along(solution, "offspeed_chase:take:ball")

@@ -250,7 +250,7 @@ def best_response(
             the wrong shape, weight on an illegal action or a row that does not sum to 1.
         TooLargeError: The game is too large to list, or to work on in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> equilibrium = baseball_spiel.solve("python_tiny_baseball(outs=1)").policy
         >>> response = baseball_spiel.best_response(equilibrium.game, 1, equilibrium)

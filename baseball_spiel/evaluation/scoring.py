@@ -37,7 +37,7 @@ def score(
             the wrong shape, weight on an illegal action or a row that does not sum to 1.
         TooLargeError: The game is too large to list, or to score in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> def uniform(player, tensors, legal):
         ...     return legal / legal.sum(axis=1, keepdims=True)

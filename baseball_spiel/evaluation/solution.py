@@ -37,7 +37,7 @@ class Solution:
         bracket: With secret cards, two numbers that the game's value is certified to lie between.
         interrupted: Whether Ctrl-C stopped CFR before its limit.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)")
         >>> round(solution.value, 6), round(float(solution.counts["swing"][0]), 3)

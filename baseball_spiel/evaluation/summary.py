@@ -60,7 +60,7 @@ def summarize(
         InputError: The policy's game is not known or is not baseball, or its answer is unsound.
         TooLargeError: The policy goes by the history, and the game is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> def uniform(player, tensors, legal):
         ...     return legal / legal.sum(axis=1, keepdims=True)

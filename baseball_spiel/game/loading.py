@@ -117,7 +117,7 @@ def load_game(game: AnyGame, **parameters: Any) -> pyspiel.Game:
         InputError: The game or a parameter is unknown, a value is out of range, or a file cannot be
             read.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> game = baseball_spiel.load_game("cards_tiny", bases=13, outs=1)
         >>> game.get_type().short_name, game.get_parameters()["outs"]

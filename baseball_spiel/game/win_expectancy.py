@@ -35,7 +35,7 @@ def win_expectancy(
     Raises:
         InputError: No game can be in that situation, or the base running cannot be read.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> chance = baseball_spiel.win_expectancy(9, "bottom", lead=-1, bases=2, outs=1)
         >>> round(chance, 2)

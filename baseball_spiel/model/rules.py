@@ -18,10 +18,20 @@ PLAYERS = ("pitcher", "batter")
 ACTIONS = ("swing", "take")
 SWING, TAKE = range(2)
 
-IN_PLAY = ("single", "double", "triple", "home_run", "out")
-OUTCOMES = (*IN_PLAY, "strike", "ball", "foul", "hit_by_pitch")
+OUTCOMES = (
+    "single",
+    "double",
+    "triple",
+    "home_run",
+    "out",
+    "strike",
+    "ball",
+    "foul",
+    "hit_by_pitch",
+)
 """What chance can pick after a pitch, in the order of its action ids."""
 SINGLE, DOUBLE, TRIPLE, HOME_RUN, OUT, STRIKE, BALL, FOUL, HIT_BY_PITCH = range(9)
+IN_PLAY = OUTCOMES[:STRIKE]
 RESULTS = (*IN_PLAY, "strikeout", "walk", "hit_by_pitch")
 
 # [action, outcome]: what can happen on a real field. The paper's kernel does not respect it.

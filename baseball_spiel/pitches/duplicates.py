@@ -44,11 +44,17 @@ def _by_content(rows: Rows) -> Array:
     return (alike & (_as_before(ids[order]) | by_counters))[np.argsort(order)]
 
 
+def _totals(marked: Array, by: list[Array]) -> Array:
+    """Returns, for each row, how many marked rows agree with it in the columns `by`."""
+    group = np.unique(np.column_stack(by), axis=0, return_inverse=True)[1].ravel()
+    return np.bincount(group, marked)[group]
+
+
 def _twins(rows: Rows, occasion: Array, is_day: bool) -> Array:
     """Marks the second copies of pitches within each game or day, where there are several.
 
     A day can have so many games that some places agree by chance. So there the speeds must agree
-    too, and the several must be of one pitcher in one game.
+    too, and the several must be of one pitcher, between the same two games.
     """
     is_tracked, keys = ~np.isnan(rows["plate_x"] + rows["plate_z"]), rows["key"]
     # The batter and the call stand in for missing counters and a missing place.
@@ -60,10 +66,11 @@ def _twins(rows: Rows, occasion: Array, is_day: bool) -> Array:
     content = [*(np.nan_to_num(part, nan=-99) for part in parts), occasion]
     order = np.lexsort(content)
     again = _as_before(*(column[order] for column in content))[np.argsort(order)]
-    outings = [occasion, keys // PITCHES_PER_KEY**2, rows["pitcher_name"]] if is_day else [occasion]
-    group = np.unique(np.column_stack(outings), axis=0, return_inverse=True)[1].ravel()
-    twins, tracked = (np.bincount(group, each) for each in (again & is_tracked, is_tracked))
-    return again & (twins >= np.clip(tracked / 2, 1, _FEWEST_TWINS))[group]
+    games = keys // PITCHES_PER_KEY**2
+    outing = [occasion, games, rows["pitcher_name"]] if is_day else [occasion]
+    first_copys_game = np.roll(games[order], 1)[np.argsort(order)]
+    twins = _totals(again & is_tracked, by=[*outing, first_copys_game] if is_day else outing)
+    return again & (twins >= np.clip(_totals(is_tracked, by=outing) / 2, 1, _FEWEST_TWINS))
 
 
 def exported_again(rows: Rows, among: Array) -> Array:

@@ -193,7 +193,7 @@ def fetch(
         InputError: The dates are unsound, the folder cannot be written, or a day could not be had.
         TooLargeError: The dates span over 3,700 days.
 
-    Example:
+    Examples:
         This folder has the day already, so nothing is asked of Savant.
 
         >>> import baseball_spiel, pathlib

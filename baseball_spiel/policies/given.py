@@ -42,7 +42,7 @@ class Population:
     Raises:
         InputError: There is no member, one is no policy, or the weights do not fit them.
 
-    Example:
+    Examples:
         >>> import baseball_spiel, numpy as np
         >>> def always(action):
         ...     return lambda player, tensors, legal: np.eye(2)[[action] * len(legal)]

@@ -92,7 +92,7 @@ def plot_convergence(results: BenchmarkResults) -> "Figure":
     Raises:
         InputError: What was given is not the results of a race.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
         >>> baseball_spiel.plot_convergence(race).savefig("convergence.png")
@@ -169,7 +169,7 @@ def plot_scaling(
     Raises:
         InputError: What was given is not the results of a race, or a target is not positive.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> race = baseball_spiel.benchmark("kuhn_poker", "cfr+", iterations=50)
         >>> baseball_spiel.plot_scaling(race, targets=[0.01]).savefig("scaling.png")

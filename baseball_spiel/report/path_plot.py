@@ -84,7 +84,7 @@ def plot_path(solutions: Solutions, path: LineOfPlay, *, cards: Cards = None) ->
     Raises:
         InputError: The path cannot be played, or what was given is no `Solution`.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_baseball")
         >>> path = "offspeed_chase:take:ball,offspeed_chase:swing:strike"

@@ -95,7 +95,7 @@ def plot_strategy(solution: Solution) -> Figure:
     Raises:
         InputError: What was given is no `Solution`.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_baseball")
         >>> baseball_spiel.plot_strategy(solution).savefig("strategy.png")
@@ -129,7 +129,7 @@ def plot_aims(solution: Solution) -> Figure:
     Raises:
         InputError: What was given is no `Solution`.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_baseball")
         >>> baseball_spiel.plot_aims(solution).savefig("aims.png")
@@ -195,7 +195,7 @@ def plot_leverage(
     Raises:
         InputError: What was given is no `Solution`.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_baseball")
         >>> baseball_spiel.plot_leverage(solution, player="pitcher").savefig("leverage.png")
@@ -230,7 +230,7 @@ def plot_swing_rates(solutions: Solutions) -> Figure:
     Raises:
         InputError: What was given is no `Solution`.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_baseball")
         >>> baseball_spiel.plot_swing_rates(solution).savefig("swings.png")

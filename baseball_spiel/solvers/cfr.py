@@ -56,7 +56,7 @@ class CFRSolver:
         InputError: The variant is unknown, or the game has no sequence form.
         TooLargeError: The solver's tables would not fit in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solver = baseball_spiel.CFRSolver("kuhn_poker", "cfr+")
         >>> solver.run(target_exploitability=1e-5) <= 1e-5

@@ -91,7 +91,7 @@ def solve(
         TooLargeError: The game is past the method's size limit. The message names one that fits.
         SolverError: A best response can exploit an exact method's answer.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> solution = baseball_spiel.solve("python_tiny_baseball(outs=1)", "lp")
         >>> round(solution.value, 6)

@@ -42,7 +42,7 @@ def solve_lp(game: AnyGame, *, backend: str = "auto") -> LPSolution:
         TooLargeError: The program would not fit in the free memory.
         SolverError: A best response can exploit the answer.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> round(baseball_spiel.solve_lp("kuhn_poker").value, 6)  # 1/18
         0.055556
@@ -87,7 +87,7 @@ def solve_double_oracle(game: AnyGame) -> LPSolution:
         SolverError: No answer could be certified. The error's `bracket` has the best lower and
             upper bound that were found.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> exact = baseball_spiel.solve_double_oracle("cards_tiny")
         >>> abs(exact.value - baseball_spiel.solve_lp("cards_tiny").value) < 1e-8

@@ -60,7 +60,7 @@ class BeliefStates:
         chance: The probability of the deal and of the outcomes so far, as [n, i, j].
         reach: By player, the probability of his own moves so far, as [n, card]. It is never 0.
         opt_out: By player, his best response's value against the play so far, as [n, card]. It is
-            None unless the searcher returned a solver for the other player at the last pitch.
+            None unless the other player's last pitch came from a solver or from the blueprint.
     """
 
     count: AnyCount
@@ -78,7 +78,7 @@ class BeliefStates:
             player: The one player whose reach is to count. By default both players' does.
 
         Returns:
-            The weights, as [n, i, j].
+            The weights, as [n, i, j]. Each history's sum to 1.
         """
         return _beliefs(self.chance, self.reach, None if player is None else check_player(player))
 
@@ -256,7 +256,7 @@ def search(
         InputError: The game cannot be searched, or what your function returned is unsound.
         TooLargeError: The policy would not fit in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> policy = baseball_spiel.search("cards_tiny", iterations=100, show_progress=False)
         >>> baseball_spiel.score("cards_tiny", policy).exploitability < 0.002
@@ -271,7 +271,7 @@ def search(
     limits.require_fit(game.model, "search")
     play, calls_user = _SearchersPlay(game), callable(searcher)
     states, batches = play.tree.states_of(), []
-    for state in np.unique(states[blueprint is not None :]):  # a state is a count here
+    for state in np.unique(states if blueprint is None else states[1:]):  # a state is a count here
         ahead = lookahead(game, state, depth, leaf_values, threads)
         batches.append((ahead, np.flatnonzero(states == state)))
 

@@ -213,7 +213,7 @@ def solve_subgames(
             values have the wrong shape or are unsound.
         TooLargeError: One subgame would not fit in the free memory.
 
-    Example:
+    Examples:
         >>> import baseball_spiel, numpy as np
         >>> game = baseball_spiel.load_game("cards_tiny", pitcher_cards=2, batter_cards=2)
         >>> found = baseball_spiel.solve_subgames(game, (1, 1), np.ones((5, 2, 2)))

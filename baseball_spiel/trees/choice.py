@@ -51,7 +51,7 @@ def sequence_form(
             states.
         TooLargeError: The game is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> baseball_spiel.sequence_form("kuhn_poker").A.shape
         (13, 13)

@@ -56,7 +56,7 @@ class GameTree:
         game: The OpenSpiel game, with any simultaneous moves made in turn.
         dtype: The precision that our own CFR uses on this game.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> tree = baseball_spiel.game_tree("kuhn_poker")
         >>> tables = [tree.uniform(player) for player in (0, 1)]
@@ -382,7 +382,7 @@ def game_tree(game: AnyGame, *, threads: int | None = None) -> GameTree:
             states.
         TooLargeError: The game is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> baseball_spiel.game_tree("kuhn_poker").uniform(0).shape
         (6, 2)

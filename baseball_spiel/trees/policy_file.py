@@ -64,7 +64,7 @@ def save_policy(
             written.
         TooLargeError: The policy goes by the history, and the game is too large to list.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> policy = baseball_spiel.solve_lp("kuhn_poker").policy
         >>> baseball_spiel.save_policy(policy, "kuhn.npz")
@@ -155,7 +155,7 @@ def load_policy(path: PathLike, *, game: AnyGame | None = None) -> Policy:
         InputError: The file cannot be read, its game cannot be loaded, or the policy does not carry
             over.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> baseball_spiel.save_policy(baseball_spiel.solve_lp("kuhn_poker").policy, "kuhn.npz")
         >>> policy = baseball_spiel.load_policy("kuhn.npz")

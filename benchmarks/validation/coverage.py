@@ -12,7 +12,7 @@ from baseball_spiel.scouting.advice.results import LEVEL, Interval
 from baseball_spiel.scouting.advice.split import Split
 from baseball_spiel.scouting.advice.worths import worths_of
 from baseball_spiel.scouting.players.player import Draw
-from baseball_spiel.scouting.players.simulation import Pair, simulate
+from baseball_spiel.scouting.players.simulation import Opponents, simulate
 from baseball_spiel.solvers import count_state
 from benchmarks.measure import Finding
 from benchmarks.validation.study import Report, Study, Table, regulars, splits_for
@@ -25,7 +25,9 @@ def _pitches(split: Split, truth: Draw, how_many: int, random: np.random.Generat
     league, names = split.league, split.model.kernel.pitches
     play = league.habits_of(split.sides, names, truth)
     play = play.among(league.kernel.places_of(names), len(league.kernel.pitches))
-    pair = Pair(league.surface_of(split.sides, truth), play, *(side.hand for side in split.sides))
+    pair = Opponents(
+        league.surface_of(split.sides, truth), play, *(side.hand for side in split.sides)
+    )
     return simulate([pair], np.zeros(how_many, int), random)[:how_many].assign(pitcher=1, batter=1)
 
 

@@ -9,7 +9,7 @@ from baseball_spiel.efg import cfr_loops, openspiel_lp
 from baseball_spiel.efg.variants import Variant
 from baseball_spiel.evaluation.response import BestResponse
 from baseball_spiel.game.loading import load_game
-from baseball_spiel.solvers import count_state, programs
+from baseball_spiel.solvers import programs
 from baseball_spiel.trees.induction import by_count
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.public.traversal import Responder
@@ -101,7 +101,7 @@ def test_a_corrupted_count_state_policy_fails(monkeypatch, run):
         profile, values = honest(model)
         return profile._replace(swing=0.9 * profile.swing), values
 
-    monkeypatch.setattr(count_state, "induct", corrupted)
+    monkeypatch.setattr(by_count, "induct", corrupted)
     failed = _with_status(verify(TOY), "failed")
     assert {"exploitability: count_state", "conditional value = V(count)"} <= failed
     assert run("verify", f"--game={TOY}").status == 1

@@ -7,12 +7,12 @@ from open_spiel.python.policy import UniformRandomPolicy
 
 from baseball_spiel import SolverError, score, solve, solve_subgames
 from baseball_spiel.efg import normal_form, openspiel_lp
-from baseball_spiel.evaluation import count_figures, history_figures
+from baseball_spiel.evaluation import count_figures
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.policies.baseball import tables_of
 from baseball_spiel.trees.explicit.certify import certify
 from baseball_spiel.trees.explicit.histories import HistoryTree
-from baseball_spiel.trees.induction import by_count, recursion
+from baseball_spiel.trees.induction import by_count, by_history, recursion
 from baseball_spiel.trees.public.histories import PublicTree
 from tests.support import CARDS, CUES, TINY, TOY, Network, openspiel_exploitability
 
@@ -27,7 +27,7 @@ def test_history_tree_notices_halved_continuation_values(monkeypatch, game):
 
 @pytest.mark.parametrize("spoilt", ["mix", "swing"])
 @pytest.mark.parametrize(
-    ("module", "method"), [(recursion, "count_state"), (history_figures, "history_tree")]
+    ("module", "method"), [(recursion, "count_state"), (by_history, "history_tree")]
 )
 def test_a_slightly_wrong_local_answer_of_either_player_is_noticed(
     monkeypatch, module, method, spoilt

@@ -5,7 +5,7 @@ import pytest
 import baseball_spiel
 from baseball_spiel.model.base_out import BASE_OUT_STATES
 from baseball_spiel.model.base_running import result_utilities
-from baseball_spiel.solvers import count_state
+from baseball_spiel.trees.induction.recursion import backward_induction
 from tests.support import EXPECTED, TINY, all_states, play
 
 PRINTED, STORED = EXPECTED["printed_in_the_paper"], EXPECTED["stored_by_the_authors"]
@@ -86,7 +86,7 @@ def test_the_policy_answers_deep_in_the_full_game():
 def test_a_batch_of_kernels_and_records_equals_single_games():
     games = [pyspiel.load_game(f"python_baseball(kernel={k})") for k in ("paper", "mlb_2024")]
     model = games[0].model
-    values, _, _ = count_state.backward_induction(
+    values, _, _ = backward_induction(
         model.rules,
         np.array([game.model.table for game in games]),
         model.kernel.context_after,

@@ -226,8 +226,9 @@ def matchup(
     Raises:
         InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player is
             not in them, or the game has cards.
+        TooLargeError: There are over 15 million rows.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> found = baseball_spiel.matchup(pitcher="L", batter="R", out="lefty.json")
         >>> found.pitcher, found.solution.exploitability < 1e-9

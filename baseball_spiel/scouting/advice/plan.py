@@ -94,8 +94,9 @@ def plan(
     Raises:
         InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player is
             not in them, or the game has cards.
+        TooLargeError: There are over 15 million rows.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> advice = baseball_spiel.plan(pitcher="L", batter="R", change=0.1)
         >>> advice.changes[0].worth_per_100 > 0, advice.pairings[0].put_away.counts
@@ -154,9 +155,9 @@ def plan_lineup(
     Raises:
         InputError: The files cannot be read, lack a column, or have no usable pitch. Or a player or
             the team is not in them, or both or neither of `batters` and `opponent` is given.
-        TooLargeError: There are over 15 batters.
+        TooLargeError: There are over 15 batters, or over 15 million rows.
 
-    Example:
+    Examples:
         >>> import baseball_spiel
         >>> lineup = baseball_spiel.plan_lineup(pitcher="R", batters=["L", "R"])
         >>> [each.batter for each in lineup.plans]
