@@ -223,7 +223,7 @@ def test_a_solver_that_dies_is_one_clear_error():
 @pytest.mark.slow
 def test_a_child_ends_even_if_its_parent_died_before_it_was_under_way():
     done = in_a_new_process(
-        "import os, time, baseball_spiel.processes as p\n"
+        "import os, time, baseball_spiel.runtime.processes as p\n"
         "child = p.Child('baseball_spiel.efg.isolation', stderr=None)\n"
         "child.send((time.sleep, (100,))); os._exit(0)",
         timeout=90,

@@ -23,9 +23,10 @@ from baseball_spiel import (
 from baseball_spiel.efg import lp
 from baseball_spiel.efg.program import Pull
 from baseball_spiel.runtime import memory
-from baseball_spiel.solvers import count_state, double_oracle, programs
+from baseball_spiel.solvers import double_oracle, programs
 from baseball_spiel.trees import limits
 from baseball_spiel.trees.choice import tree_engine
+from baseball_spiel.trees.induction import by_count
 from baseball_spiel.trees.public.engine import PublicEngine
 from baseball_spiel.trees.sparse import SparseEngine
 from tests.support import CARDS, CUES, FOULS, HIDDEN, REMATCH, TINY, TOY, fatigue, matrix_efg
@@ -84,7 +85,7 @@ def test_it_restricts_whoever_uses_less_of_his_game():
 def test_a_small_part_solves_baseball_without_the_recursion(monkeypatch):
     exact = solve(EIGHT).value
     for name in ("induct", "backward_induction"):
-        monkeypatch.delattr(count_state, name)
+        monkeypatch.delattr(by_count, name)
     found = solve_double_oracle(EIGHT)
     assert found.value == pytest.approx(exact, abs=1e-9)
     assert found.restricted_player == 0 and found.share < 0.1
