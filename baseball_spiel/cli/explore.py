@@ -28,7 +28,7 @@ def add_flags(parser: ArgumentParser) -> None:
         metavar="FILE.npz",
         help="from solve --out or save_policy; with none, the game is solved",
     )
-    parser.add_argument("--method", help="as for solve")
+    shared.add_method(parser)
     parser.add_argument("--threads", type=int, metavar="N", help="at most (default: every core)")
     parser.add_argument(
         "--port", type=int, default=DEFAULT_PORT, help=f"default {DEFAULT_PORT}; 0 for any free one"

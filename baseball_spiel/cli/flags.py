@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from baseball_spiel.game.parameters import parameter_value
+from baseball_spiel.solvers.methods import METHODS
 
 _PARAMETER_HELP = {
     "balls": "balls for a walk",
@@ -42,6 +43,12 @@ def share(text: str) -> float:
 
 def add_format(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "json", "csv"), default="table")
+
+
+def add_method(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--method", help=f"{', '.join(METHODS)} (default count_state where it applies, else cfr)"
+    )
 
 
 def add_game(

@@ -16,7 +16,7 @@ def add_flags(parser: ArgumentParser) -> None:
     shared.add_game(parser, None, f"default python_baseball, or {DEFAULT_GAME} for a matchup")
     shared.add_format(parser)
     parser.add_argument("--out", default="report.html", help="the page (default report.html)")
-    parser.add_argument("--method", help="as for solve")
+    shared.add_method(parser)
     parser.add_argument("--path", help="also draw the strategies along PITCH:ACTION:OUTCOME,...")
 
 

@@ -16,7 +16,7 @@ from baseball_spiel.evaluation.path import check_path, path_rows
 from baseball_spiel.formats.atomic import keeping_the_result
 from baseball_spiel.game.loading import load_baseball
 from baseball_spiel.runtime.progress import tell
-from baseball_spiel.solvers.methods import METHODS, at_every_base_out, solve
+from baseball_spiel.solvers.methods import at_every_base_out, solve
 from baseball_spiel.solvers.options import Options
 
 
@@ -30,9 +30,7 @@ def _pair(text: str) -> tuple[int, int]:
 def add_flags(parser: ArgumentParser) -> None:
     shared.add_game(parser)
     shared.add_format(parser)
-    parser.add_argument(
-        "--method", help=f"{', '.join(METHODS)} (default count_state where it applies, else cfr)"
-    )
+    shared.add_method(parser)
     parser.add_argument("--all_records", action="store_true", help="solve all 24 bases and outs")
     parser.add_argument("--path", help="also show the strategies along PITCH:ACTION:OUTCOME,...")
     parser.add_argument(
