@@ -9,7 +9,7 @@ import numpy as np
 
 from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import COORDINATES, COUNT
-from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import NO_KEY, PITCHES_PER_KEY, Rows, games_of
 
 _SAME_PLACE = 0.1  # feet: a second export may round or correct a location
 _FEWEST_TWINS = 3  # fewer pitches of a game can agree by chance
@@ -66,7 +66,7 @@ def _twins(rows: Rows, occasion: Array, is_day: bool) -> Array:
     content = [*(np.nan_to_num(part, nan=-99) for part in parts), occasion]
     order = np.lexsort(content)
     again = _as_before(*(column[order] for column in content))[np.argsort(order)]
-    games = keys // PITCHES_PER_KEY**2
+    games = games_of(keys)
     outing = [occasion, games, rows["pitcher_name"]] if is_day else [occasion]
     first_copys_game = np.roll(games[order], 1)[np.argsort(order)]
     twins = _totals(again & is_tracked, by=[*outing, first_copys_game] if is_day else outing)
@@ -78,7 +78,7 @@ def exported_again(rows: Rows, among: Array) -> Array:
     marked = np.zeros(len(rows), bool)
     if "description" not in rows.arrays or not rows["outside_mlb"].any():
         return marked
-    games = np.where(rows["key"] == NO_KEY, np.nan, rows["key"] // PITCHES_PER_KEY**2)
+    games = np.where(rows["key"] == NO_KEY, np.nan, games_of(rows["key"]))
     for occasion, is_day in (games, False), (rows["day"], True):
         if (left := among & ~marked & rows["outside_mlb"] & ~np.isnan(occasion)).any():
             marked[left] = _twins(rows.where(left), occasion[left], is_day)

@@ -20,7 +20,7 @@ from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import ABSENT, RELEASE_POINT, id_of_text
 from baseball_spiel.pitches.hands import usual_hands
 from baseball_spiel.pitches.names import HAND_COLUMNS, a_letter_apart, name_key, name_words, spoken
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import Rows, games_of
 
 Item = TypeVar("Item")
 _LIKE_NAMES = 0.75
@@ -139,7 +139,7 @@ def _releases(rows: Rows, pitches: Array) -> list[Array]:
 def _appearances(rows: Rows, role: int) -> tuple[Array, list[_Player]]:
     """Returns each row's (name, id, team, game), and a player for each (name, id, team, hand)."""
     who, labels = PLAYERS[role], [*rows.origin.labels, ""]
-    game = rows["key"] // PITCHES_PER_KEY**2
+    game = games_of(rows["key"])
     columns = rows[f"{who}_name"], np.nan_to_num(rows[who]), rows[f"{who}_team"], game
     distinct, index, sizes = np.unique(
         np.column_stack(columns).astype(np.int64), axis=0, return_inverse=True, return_counts=True

@@ -13,7 +13,7 @@ from baseball_spiel.model.rules import BATTER
 from baseball_spiel.pitches.columns import date_of
 from baseball_spiel.pitches.names import name_key, spoken
 from baseball_spiel.pitches.roster import why_unusable
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import Rows, games_of
 
 REGULARS = 9
 LINEUPS = ("busiest", "latest")
@@ -65,7 +65,7 @@ def _games(rows: Rows, codes: list[int]) -> list[_Game]:
     book = book.where(
         np.isin(book["batter_team"], codes) & (book["day"] > 0) & (book["batter"] > 0)
     )
-    occasions, games = np.column_stack([book["day"], book["key"] // PITCHES_PER_KEY**2]), []
+    occasions, games = np.column_stack([book["day"], games_of(book["key"])]), []
     for occasion in np.unique(occasions, axis=0)[::-1]:
         game = book.where((occasions == occasion).all(axis=1))
         turns = [int(batter) for batter, _ in groupby(game["batter"])]

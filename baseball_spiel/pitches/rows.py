@@ -55,6 +55,11 @@ class Origin:
         return f"Rows dropped: {self.reasons(dropped)}. {remedies.get(main) or remedy_for(main)}."
 
 
+def games_of(keys: Array) -> Array:
+    """Returns the game in each key. Rows with no key share a negative one."""
+    return keys // PITCHES_PER_KEY**2
+
+
 def remedy_for(column: str) -> str:
     if column in _HAND_FLAGS:
         return f"Fill it in, or give {_HAND_FLAGS[column]} as R or L"

@@ -4,7 +4,7 @@ import numpy as np
 
 from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import read_pitches
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import Rows, games_of
 from baseball_spiel.scouting.advice.request import read_request
 from baseball_spiel.scouting.advice.split import splits_of
 from benchmarks.measure import Finding
@@ -26,7 +26,7 @@ def _forecast(study: Study, rows: Rows | None) -> Array:
 
 def _luck(rows: Rows) -> Array:
     """The root mean square gap between the real rates of two random halves of the games."""
-    game = np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
+    game = np.unique(games_of(rows["key"]), return_inverse=True)[1]
     random = np.random.default_rng(0)
     halves = (random.permutation(game.max() + 1)[game] % 2 == 0 for _ in range(500))
     gaps = [real_rates(rows.where(half))[0] - real_rates(rows.where(~half))[0] for half in halves]

@@ -21,7 +21,7 @@ from baseball_spiel.model.variants import Setting
 from baseball_spiel.numerics.arrays import Array, normalized
 from baseball_spiel.pitches.classify import BY_COUNT, tally
 from baseball_spiel.pitches.columns import RUNNERS
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import Rows, games_of
 from baseball_spiel.solvers.count_state import habits_of
 from baseball_spiel.solvers.methods import at_every_base_out
 from baseball_spiel.trees.induction.by_count import Profile
@@ -64,7 +64,7 @@ def _pitch_by_pitch(study: Study) -> Array:
 def _log_loss(study: Study) -> Finding:
     rows = study.judged
     old, new = (baseline_of(study.kernel(m), rows).log_losses(rows) for m in ("realistic", "mlb"))
-    change, game = new - old, np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
+    change, game = new - old, np.unique(games_of(rows["key"]), return_inverse=True)[1]
     error = np.linalg.norm(np.bincount(game, change - change.mean())) / len(change)
     met = new.mean() < min(old.mean(), _RELEASED_LOG_LOSS) - 3 * error
     measured = f"{new.mean():.4f}; the realistic model's is {old.mean():.4f}, ± {error:.4f}"

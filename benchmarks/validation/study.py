@@ -21,7 +21,7 @@ from baseball_spiel.model.variants import DEFAULT_SEASON
 from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.classify import HANDED, read_pitches, results_of
 from baseball_spiel.pitches.columns import KEY, PLAYER_IDS, RUNNERS
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY, Rows
+from baseball_spiel.pitches.rows import Rows, games_of
 from baseball_spiel.scouting.advice.request import read_request
 from baseball_spiel.scouting.advice.split import Split, splits_of
 from benchmarks.measure import Finding
@@ -68,7 +68,7 @@ def splits_for(
 
 
 def odd_and_even_games(rows: Rows) -> tuple[Rows, Rows]:
-    game = np.unique(rows["key"] // PITCHES_PER_KEY**2, return_inverse=True)[1]
+    game = np.unique(games_of(rows["key"]), return_inverse=True)[1]
     return rows.where(game % 2 == 0), rows.where(game % 2 == 1)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import RELEASE_POINT
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY
+from baseball_spiel.pitches.rows import games_of
 
 _MARKED_SHARE, _FEWEST_MARKED = 0.1, 3  # with less, a softball tag is a scorer's slip
 # A windmill pitch is let go beside the hip. A submariner's is as low, but much wider.
@@ -15,7 +15,7 @@ _FASTEST_MPH, _WINDMILL_SHARE = 78, 0.8
 
 def softball_rows(name: str, arrays: dict[str, Array]) -> Array:
     """Marks the rows of softball games, and raises `InputError` if the file has no others."""
-    _, game, sizes = np.unique(arrays["key"] // PITCHES_PER_KEY**2, False, True, True)
+    _, game, sizes = np.unique(games_of(arrays["key"]), False, True, True)
     marks, sideways, height, speed = (
         arrays.get(column, np.full(len(game), np.nan))
         for column in ("softball", *RELEASE_POINT, "release_speed")

@@ -5,7 +5,7 @@ import numpy as np
 from baseball_spiel.errors import InputError, notify
 from baseball_spiel.numerics.arrays import Array
 from baseball_spiel.pitches.columns import COORDINATES, RELEASE_POINT
-from baseball_spiel.pitches.rows import PITCHES_PER_KEY
+from baseball_spiel.pitches.rows import games_of
 
 _PER_METRIC_UNIT = {"release_speed": 1 / 1.609344, "pfx_x": 1 / 2.54, "pfx_z": 1 / 2.54} | (
     dict.fromkeys((*COORDINATES, *RELEASE_POINT), 1 / 0.3048)
@@ -34,7 +34,7 @@ def _is_metric(arrays: dict[str, Array], rows: Array) -> bool | None:
 
 def in_feet(name: str, arrays: dict[str, Array]) -> Array:
     """Converts metric rows, game by game, as files get joined. Marks the games that are unclear."""
-    _, game, sizes = np.unique(arrays["key"] // PITCHES_PER_KEY**2, False, True, True)
+    _, game, sizes = np.unique(games_of(arrays["key"]), False, True, True)
     order = np.argsort(game, kind="stable")
     whole = _is_metric(arrays, order)
     systems = [

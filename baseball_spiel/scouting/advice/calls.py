@@ -7,6 +7,7 @@ plan throws less often, because a plan stays near the habit and so still leans o
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from baseball_spiel.model.rules import BATTER, REAL_STRIKES, STRIKE, SWING, Rule
 from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.numerics.ties import TIED_FIGURES, first_largest, largest_first
 from baseball_spiel.pitches.rows import Rows
-from baseball_spiel.scouting.advice.changes import ENOUGH_PITCHES, Case
+from baseball_spiel.scouting.advice.changes import ENOUGH_PITCHES, Case, counted
 from baseball_spiel.scouting.advice.evidence import batters_rows
 from baseball_spiel.scouting.advice.nudges import pitch_groups, regions_of
 from baseball_spiel.scouting.advice.places import spots_of
@@ -86,10 +87,12 @@ class _Choices:
         self.keys, self.members = list(choices), np.array(list(choices.values()))
         self._is_vague = np.array([place == _ANYWHERE for _, place in self.keys])
         self.thrown = np.array([case.split.forecast.rows[at].pitches_thrown for at in self.places])
-        before, after = (
-            np.array([[*play.rows[at].pitch_mix.values()] for at in self.places]) @ self.members.T
+        by_count = [
+            np.array([[*play.rows[at].pitch_mix.values()] for at in self.places])
             for play in (case.split.forecast, case.plan)
-        )
+        ]
+        self.mixes = [normalized(self.thrown) @ mixes for mixes in by_count]
+        before, after = (mixes @ self.members.T for mixes in by_count)
         self.habit, self.planned = normalized(self.thrown) @ before, normalized(self.thrown) @ after
         cut, opposed = self.habit - self.planned, self._opposed_by(listed)
         is_cut = (cut > TIED_FIGURES) | (before - after > _LEAST_CUT).any(axis=0)
@@ -100,10 +103,6 @@ class _Choices:
         self._is_chase = np.array([place.endswith("out of the zone") for _, place in self.keys])
         self._is_chase &= occasion.names_chase
         self.may_chase = self._is_chase & (self.planned > 0) & (self.is_less | ~opposed)
-        self.mixes = [
-            normalized(self.thrown) @ [[*play.rows[at].pitch_mix.values()] for at in self.places]
-            for play in (case.split.forecast, case.plan)
-        ]
 
     def _opposed_by(self, listed: Sequence[Change]) -> Array:
         """Marks the choices that a listed change goes against.
@@ -142,7 +141,7 @@ class _Choices:
         is_second = others & ~self._is_chase & (self.planned >= _LEAST_SHARE)
         return first + self.best(self.planned, is_second)
 
-    @property
+    @cached_property
     def off_the_plate(self) -> float:
         regions = regions_of(self.case.split.model.kernel, self.case.split.strike_zone)
         return float(self.mixes[1] @ regions["off the plate"])
@@ -159,9 +158,8 @@ class _Choices:
     def main_pitch(self, chosen: list[int]) -> str:
         """Returns a sentence on the plan's commonest type, if the call does not name it."""
         kinds = np.array([*map(family_of, self.case.split.model.kernel.pitches)])
-        kind = largest_first(dict.fromkeys(kinds.tolist()), lambda k: self.mixes[1] @ (kinds == k))[
-            0
-        ]
+        distinct = dict.fromkeys(kinds.tolist())
+        kind = largest_first(distinct, lambda each: self.mixes[1] @ (kinds == each))[0]
         if kind in [self.keys[choice][0] for choice in chosen]:
             return ""
         shares = _from_and_to(*(mix @ (kinds == kind) for mix in self.mixes))
@@ -278,8 +276,8 @@ def _call(his: _Choices, usual: _Choices, occasion: _Occasion) -> Call:
         there = rows["balls"] + strikes == 0 if first else strikes == REAL_STRIKES - 1
         seen = int(there.sum())
         places = rows["balls"] * split.model.rules.strikes + strikes
-        at_counts = np.count_nonzero(there & np.isin(places, occasion.places))
-        sample = f"He saw {at_counts:,} such pitch{'' if at_counts == 1 else 'es'}."
+        at_counts = int(np.count_nonzero(there & np.isin(places, occasion.places)))
+        sample = f"He saw {counted(at_counts, 'such pitch')}."
         habit = _habit(his.case.average, rows.where(there), first) if occasion.names_habit else ""
     chosen, anyones, differs = _chosen(his, usual)
     text = "; or ".join(map(his.words, chosen)) or "no one pitch stands out, so follow the changes"
@@ -295,9 +293,9 @@ def _call(his: _Choices, usual: _Choices, occasion: _Occasion) -> Call:
             f"({his.planned[choice]:.0%} against {usual.planned[choice]:.0%})."
         )
         text, apart = f"{text} {extra}", f"{apart} {extra}"
-    such = f"{'first' if first else 'two-strike'} pitch{'' if seen == 1 else 'es'}"
     if seen is not None and seen < ENOUGH_PITCHES and occasion.names_habit:
-        text = f"Too little to go on ({seen} {such}). {text}"
+        such = counted(seen, "first pitch" if first else "two-strike pitch")
+        text = f"Too little to go on ({such}). {text}"
     return Call(
         f"{text} {habit}".strip(),
         pitches=tuple(his.keys[choice] for choice in dict.fromkeys(chosen + more)),

@@ -41,6 +41,11 @@ def plural(name: str) -> str:
     return "/".join(word + ("es" if word.endswith("ch") else "s") for word in name.split("/"))
 
 
+def counted(number: int, name: str) -> str:
+    """Returns words such as "1 pitch" and "1,200 pitches"."""
+    return f"{number:,} {name if number == 1 else plural(name)}"
+
+
 def count_groups(rules: Rules) -> dict[str, list[int]]:
     """Returns each group of counts by its name, as places on the scoreboard."""
     groups: dict[str, list[int]] = {}

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from baseball_spiel.estimate.cells import COUNTS
-from baseball_spiel.evaluation.figures import mixed_row
+from baseball_spiel.evaluation.solution import Solution
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of, target_of
 from baseball_spiel.model.rules import BATTER, PITCHER, REAL_STRIKES
-from baseball_spiel.numerics.arrays import Array, ratio
+from baseball_spiel.numerics.arrays import Array, normalized, ratio
 from baseball_spiel.numerics.ties import largest_first
 from baseball_spiel.scouting.advice.changes import Case, map_groups
 from baseball_spiel.scouting.advice.evidence import batters_rows
@@ -35,13 +35,21 @@ def spots_of(split: Split, mix: Array) -> list[str]:
     return [NINTHS[place] for place in np.unique(places) if place < len(NINTHS)]
 
 
+def pitch_mix_at(play: Solution, places: list[int]) -> dict[str, float]:
+    """Returns each pitch's share of all that are thrown at those counts."""
+    rows = [play.rows[at] for at in places]
+    weights = normalized(np.array([row.pitches_thrown for row in rows]))
+    mix = weights @ [[*row.pitch_mix.values()] for row in rows]
+    return dict(zip(rows[0].pitch_mix, mix.tolist(), strict=True))
+
+
 def _aimed_at(case: Case, where: str) -> tuple[str, ...]:
     """Returns the types that the plan often aims at that ninth, in any group of counts."""
     kinds, found = np.array([*map(family_of, case.split.model.kernel.pitches)]), []
     for _, places in map_groups(case.split.model.rules):
-        planned = mixed_row([case.plan.rows[at] for at in places], [1.0] * len(places)).pitch_mix
+        planned = np.array([*pitch_mix_at(case.plan, places).values()])
         for kind in case.split.model.kernel.families:
-            mix = np.array([*planned.values()]) * (kinds == kind)
+            mix = planned * (kinds == kind)
             if round(mix.max(), 9) >= _OFTEN and where in spots_of(case.split, mix):
                 found.append(kind)
     return tuple(dict.fromkeys(found))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from baseball_spiel.model.repertoire import FAMILY_OF_TYPE
 from baseball_spiel.model.rules import REAL_STRIKES
-from baseball_spiel.scouting.advice.changes import ENOUGH_PITCHES, plural
+from baseball_spiel.scouting.advice.changes import ENOUGH_PITCHES, counted, plural
 from baseball_spiel.scouting.advice.evidence import Thrown
 from baseball_spiel.scouting.advice.results import Call, Miss, Pairing, Plan, SidePlan
 
@@ -57,10 +57,10 @@ def _real(plan: Plan, pairing: Pairing, counts: Sequence[str], kinds: Sequence[s
     parts = []
     for kind in dict.fromkeys(kinds):
         pitches, name = sum(n for k, n in thrown if k == kind), plan.pitch_names.get(kind, kind)
-        parts.append(f"{pitches:,} {name if pitches == 1 else plural(name)}")
+        parts.append(counted(pitches, name))
     few = "only " if total < ENOUGH_PITCHES else ""
     listed = f"{', '.join(parts)} in " if parts else ""
-    return f"Real: {listed}{few}{total:,} pitch{'' if total == 1 else 'es'}."
+    return f"Real: {listed}{few}{counted(total, 'pitch')}."
 
 
 def _call_lines(plan: Plan, pairing: Pairing, calls: Pairing | SidePlan) -> Lines:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from baseball_spiel.evaluation.figures import mixed_row
 from baseball_spiel.model import zone
 from baseball_spiel.model.kernel import family_of
 from baseball_spiel.model.rules import PITCHER
@@ -11,6 +10,7 @@ from baseball_spiel.pitches.tags import ARSENAL_SHARE
 from baseball_spiel.report import wording
 from baseball_spiel.report.templating import environment_of
 from baseball_spiel.scouting.advice.changes import GROUP_NAMES, map_groups
+from baseball_spiel.scouting.advice.places import pitch_mix_at
 from baseball_spiel.scouting.advice.results import Lineup, Pairing, Plan
 from baseball_spiel.scouting.pages import (
     call_lines,
@@ -33,10 +33,7 @@ class Aims(NamedTuple):
 def _aims_by_counts(pairing: Pairing) -> Iterator[tuple[str, str, list[Aims]]]:
     """Yields each group of counts in words, its counts, and its types, the commonest first."""
     for group, places in map_groups(pairing.forecast.game.model.rules):
-        usual, planned = (
-            mixed_row([play.rows[place] for place in places], [1.0] * len(places)).pitch_mix
-            for play in (pairing.forecast, pairing.plan)
-        )
+        usual, planned = (pitch_mix_at(play, places) for play in (pairing.forecast, pairing.plan))
         before, by_type = wording.by_family(usual), []
         for kind, share in wording.thrown(wording.by_family(planned), 0):
             types_mix = {

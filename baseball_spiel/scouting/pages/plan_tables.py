@@ -12,6 +12,7 @@ from baseball_spiel.pitches.names import spoken
 from baseball_spiel.pitches.tags import pitch_names
 from baseball_spiel.report import wording
 from baseball_spiel.report.cells import Shown, TextTable, average, cell, table
+from baseball_spiel.scouting.advice.changes import counted
 from baseball_spiel.scouting.advice.evidence import Seen
 from baseball_spiel.scouting.advice.nudges import cue_groups, mean_swing, swing_rates
 from baseball_spiel.scouting.advice.observed import PER
@@ -184,7 +185,7 @@ def worth_of(plan: Plan, change: Change) -> str:
     worth = f"{amount(plan, change.worth_per_100)} {plan.game.model.unit} per 100"
     if change.pitches is None or change.league_worth_per_100 is None:
         return worth
-    pitches = f"{change.pitches:,} such pitch{'es' if change.pitches != 1 else ''}"
+    pitches = counted(change.pitches, "such pitch")
     return f"{worth}, league {amount(plan, change.league_worth_per_100)}; {pitches}"
 
 

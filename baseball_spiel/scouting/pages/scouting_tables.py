@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from baseball_spiel.report.cells import Shown, TextTable, average, cell, table
+from baseball_spiel.scouting.advice.changes import counted
 from baseball_spiel.scouting.advice.evidence import Tally, Thrown
 from baseball_spiel.scouting.advice.observed import PER
 from baseball_spiel.scouting.advice.results import Lineup, Pairing, Plan
@@ -98,11 +99,7 @@ def results_sentence(plan: Plan) -> str:
         name: round(getattr(real, rate) * real.plate_appearances) for rate, name in names.items()
     }
     totals = {"plate appearance": real.plate_appearances} | totals
-    return (
-        "In all: "
-        + ", ".join(f"{n:,} {name}{'' if n == 1 else 's'}" for name, n in totals.items())
-        + "."
-    )
+    return f"In all: {', '.join(counted(n, name) for name, n in totals.items())}."
 
 
 def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
@@ -124,7 +121,7 @@ def lineup_rows(lineup: Lineup) -> Iterator[LineupRow]:
 
 
 def lineup_title(lineup: Lineup) -> str:
-    batters = f"{len(lineup.plans)} batter{'s' if len(lineup.plans) > 1 else ''}"
+    batters = counted(len(lineup.plans), "batter")
     return f"{words.name_of(lineup.plans[0].pitcher)} against {lineup.opponent or batters}"
 
 
